@@ -1,0 +1,85 @@
+//! The error that every fallible call returns.
+
+use std::fmt;
+
+/// The result of a fallible call.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file could not be read or written.
+    Io,
+    /// An input is malformed or out of range, or the output format cannot hold the result.
+    Data,
+    /// The call itself is wrong: an unknown field, a size that is not positive, an unknown extension.
+    Usage,
+    /// The caller asked the run to stop.
+    Cancelled,
+}
+
+/// What went wrong and where. It prints as one line: `file: feature 12: cause`.
+#[derive(Clone, Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    input: Option<String>,
+    feature: Option<usize>,
+    cause: String,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
+        Self { kind, input: None, feature: None, cause: cause.to_string() }
+    }
+
+    pub(crate) fn data(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Data, cause)
+    }
+
+    pub(crate) fn usage(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Usage, cause)
+    }
+
+    /// Names the file or layer, unless a callee already has.
+    pub(crate) fn in_input(mut self, name: impl fmt::Display) -> Self {
+        self.input.get_or_insert_with(|| name.to_string());
+        self
+    }
+
+    /// Names the feature, unless a callee already has.
+    pub(crate) fn in_feature(mut self, row: usize) -> Self {
+        self.feature.get_or_insert(row);
+        self
+    }
+
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The row of the feature at fault, counted from 0, if one feature is.
+    pub fn feature(&self) -> Option<usize> {
+        self.feature
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(input) = &self.input {
+            write!(f, "{input}: ")?;
+        }
+        if let Some(row) = self.feature {
+            write!(f, "feature {row}: ")?;
+        }
+        f.write_str(&self.cause)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::new(ErrorKind::Io, error)
+    }
+}

@@ -1,0 +1,90 @@
+//! Points in sweep order, and boxes around them.
+
+use std::cmp::Ordering;
+
+use crate::{Error, Result};
+
+/// The largest coordinate accepted. Products of three differences stay finite below it.
+pub(crate) const MAX_COORDINATE: f64 = 1e100;
+
+/// A pair of doubles. `<` is the sweep order: by x, then by y.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub(crate) struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Point {
+    pub const fn new(x: f64, y: f64) -> Self {
+        Self { x, y }
+    }
+
+    /// The sweep order, for sorting. Coordinates are never NaN, and the two zeros are equal.
+    #[inline]
+    pub fn order(self, other: Self) -> Ordering {
+        self.partial_cmp(&other).unwrap_or(Ordering::Equal)
+    }
+
+    /// The larger coordinate, without its sign.
+    #[inline]
+    pub fn magnitude(self) -> f64 {
+        self.x.abs().max(self.y.abs())
+    }
+
+    #[inline]
+    pub fn is_in_range(self) -> bool {
+        self.x.abs() <= MAX_COORDINATE && self.y.abs() <= MAX_COORDINATE
+    }
+
+    pub fn checked(self) -> Result<Self> {
+        let Self { x, y } = self;
+        if self.is_in_range() {
+            Ok(self)
+        } else if x.is_finite() && y.is_finite() {
+            Err(Error::data(format!("coordinate ({x:?}, {y:?}) is larger than {MAX_COORDINATE:e}")))
+        } else {
+            Err(Error::data(format!("coordinate ({x:?}, {y:?}) is not finite")))
+        }
+    }
+}
+
+/// A closed axis-parallel box.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bounds {
+    pub min: Point,
+    pub max: Point,
+}
+
+impl Bounds {
+    pub const EMPTY: Self = Self {
+        min: Point::new(f64::INFINITY, f64::INFINITY),
+        max: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY),
+    };
+
+    pub fn of(points: &[Point]) -> Self {
+        points.iter().fold(Self::EMPTY, |bounds, &point| bounds.union(Self { min: point, max: point }))
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.min.x > self.max.x
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        // Plain comparisons compile to one instruction each, unlike the NaN-aware `f64::min`.
+        let min = |a: f64, b: f64| if a < b { a } else { b };
+        let max = |a: f64, b: f64| if a > b { a } else { b };
+        Self {
+            min: Point::new(min(self.min.x, other.min.x), min(self.min.y, other.min.y)),
+            max: Point::new(max(self.max.x, other.max.x), max(self.max.y, other.max.y)),
+        }
+    }
+
+    #[inline]
+    pub fn meets(self, other: Self) -> bool {
+        self.min.x <= other.max.x
+            && other.min.x <= self.max.x
+            && self.min.y <= other.max.y
+            && other.min.y <= self.max.y
+    }
+}

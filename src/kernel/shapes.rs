@@ -1,0 +1,236 @@
+//! The geometry of a layer in flat arrays: features hold parts, parts hold paths, paths hold points.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{Bounds, Point};
+use crate::Result;
+
+/// What a part is. A point has one path of one point, a line one path, and a polygon a path for each ring.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Dimension {
+    Point,
+    Line,
+    Polygon,
+}
+
+/// The geometry type of a feature. One with no parts is an empty geometry of its type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Kind {
+    Null,
+    Single(Dimension),
+    Multi(Dimension),
+    /// Nested collections and multi-geometries are flattened into its parts.
+    Collection,
+}
+
+impl Kind {
+    /// The narrowest type that holds parts of these dimensions.
+    pub fn fitting(dimensions: &[Dimension]) -> Self {
+        match dimensions {
+            [only] => Self::Single(*only),
+            [first, rest @ ..] if rest.iter().all(|other| other == first) => Self::Multi(*first),
+            _ => Self::Collection,
+        }
+    }
+}
+
+/// A run of features under construction. Push points, and end each path, part and feature in turn.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ShapesBuilder {
+    points: Vec<Point>,
+    path_ends: Vec<usize>,
+    part_ends: Vec<usize>,
+    dimensions: Vec<Dimension>,
+    feature_ends: Vec<usize>,
+    kinds: Vec<Kind>,
+}
+
+/// Where item `index` starts, given where each item ends.
+#[inline]
+fn start(ends: &[usize], index: usize) -> usize {
+    index.checked_sub(1).map_or(0, |previous| ends[previous])
+}
+
+#[inline]
+fn span(ends: &[usize], index: usize) -> Range<usize> {
+    start(ends, index)..ends[index]
+}
+
+impl ShapesBuilder {
+    pub fn with_capacity(points: usize) -> Self {
+        Self { points: Vec::with_capacity(points), ..Self::default() }
+    }
+
+    #[inline]
+    pub fn push(&mut self, point: Point) {
+        self.points.push(point);
+    }
+
+    #[inline]
+    pub fn extend(&mut self, points: impl IntoIterator<Item = Point>) {
+        self.points.extend(points);
+    }
+
+    /// Ends a path, unless it has no points.
+    pub fn end_path(&mut self) {
+        if self.points.len() > start(&self.path_ends, self.path_ends.len()) {
+            self.path_ends.push(self.points.len());
+        }
+    }
+
+    /// Ends a path, and closes it first if it is open.
+    pub fn end_ring(&mut self) {
+        let ring = &self.points[start(&self.path_ends, self.path_ends.len())..];
+        if let (Some(&first), Some(&last)) = (ring.first(), ring.last())
+            && first != last
+        {
+            self.points.push(first);
+        }
+        self.end_path();
+    }
+
+    /// Ends a part, unless it has no paths.
+    pub fn end_part(&mut self, dimension: Dimension) {
+        self.end_path();
+        if self.path_ends.len() > start(&self.part_ends, self.part_ends.len()) {
+            self.part_ends.push(self.path_ends.len());
+            self.dimensions.push(dimension);
+        }
+    }
+
+    pub fn end_feature(&mut self, kind: Kind) {
+        self.feature_ends.push(self.part_ends.len());
+        self.kinds.push(kind);
+    }
+
+    /// The dimensions of the parts ended since the last feature.
+    pub fn open_parts(&self) -> &[Dimension] {
+        &self.dimensions[start(&self.feature_ends, self.len())..]
+    }
+
+    /// Adds a copy of a part to the open feature.
+    pub fn push_part(&mut self, part: Part<'_>) {
+        for path in part.paths() {
+            self.points.extend_from_slice(path);
+            self.end_path();
+        }
+        self.end_part(part.dimension());
+    }
+
+    /// The number of features ended so far.
+    pub fn len(&self) -> usize {
+        self.kinds.len()
+    }
+
+    pub fn finish(self) -> Shapes {
+        Shapes::from_blocks([self])
+    }
+}
+
+/// The geometry of a layer, by row. Threads fill a block each, and the blocks are joined without a copy.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shapes {
+    blocks: Vec<ShapesBuilder>,
+    block_ends: Vec<usize>,
+}
+
+impl Shapes {
+    pub fn from_blocks(blocks: impl IntoIterator<Item = ShapesBuilder>) -> Self {
+        let mut shapes = Self::default();
+        for block in blocks.into_iter().filter(|block| block.len() > 0) {
+            shapes.block_ends.push(shapes.len() + block.len());
+            shapes.blocks.push(block);
+        }
+        shapes
+    }
+
+    pub fn len(&self) -> usize {
+        start(&self.block_ends, self.blocks.len())
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.blocks.iter().map(|block| block.points.len()).sum()
+    }
+
+    pub fn get(&self, row: usize) -> Shape<'_> {
+        let block = self.block_ends.partition_point(|&end| end <= row);
+        Shape { block: &self.blocks[block], index: row - start(&self.block_ends, block) }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Shape<'_>> {
+        self.blocks.iter().flat_map(|block| (0..block.len()).map(move |index| Shape { block, index }))
+    }
+
+    pub fn par_iter(&self) -> impl IndexedParallelIterator<Item = Shape<'_>> {
+        (0..self.len()).into_par_iter().map(|row| self.get(row))
+    }
+
+    /// Fails at the first feature with a coordinate that is not finite or is too large.
+    pub fn check_range(&self) -> Result<()> {
+        let stray = |shape: Shape<'_>| shape.points().iter().copied().find(|point| !point.is_in_range());
+        match self.par_iter().enumerate().find_map_first(|(row, shape)| Some((row, stray(shape)?))) {
+            Some((row, point)) => point.checked().map(drop).map_err(|error| error.in_feature(row)),
+            None => Ok(()),
+        }
+    }
+}
+
+/// The geometry of one feature.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape<'a> {
+    block: &'a ShapesBuilder,
+    index: usize,
+}
+
+impl<'a> Shape<'a> {
+    pub fn kind(self) -> Kind {
+        self.block.kinds[self.index]
+    }
+
+    pub fn parts(self) -> impl ExactSizeIterator<Item = Part<'a>> + Clone {
+        span(&self.block.feature_ends, self.index).map(move |index| Part { block: self.block, index })
+    }
+
+    /// Whether the geometry is null or empty.
+    pub fn is_empty(self) -> bool {
+        self.parts().len() == 0
+    }
+
+    /// The points of all its paths.
+    pub fn points(self) -> &'a [Point] {
+        let Range { start: first, end } = span(&self.block.feature_ends, self.index);
+        let point = |part| start(&self.block.path_ends, start(&self.block.part_ends, part));
+        &self.block.points[point(first)..point(end)]
+    }
+
+    pub fn bounds(self) -> Bounds {
+        Bounds::of(self.points())
+    }
+}
+
+/// One point, line or polygon of a feature.
+#[derive(Clone, Copy)]
+pub(crate) struct Part<'a> {
+    block: &'a ShapesBuilder,
+    index: usize,
+}
+
+impl<'a> Part<'a> {
+    pub fn dimension(self) -> Dimension {
+        self.block.dimensions[self.index]
+    }
+
+    /// Its paths, none of them empty. Rings are closed, and a polygon's shell comes first.
+    pub fn paths(self) -> impl ExactSizeIterator<Item = &'a [Point]> + Clone {
+        span(&self.block.part_ends, self.index)
+            .map(move |path| &self.block.points[span(&self.block.path_ends, path)])
+    }
+
+    /// The points of all its paths.
+    pub fn points(self) -> &'a [Point] {
+        let paths = span(&self.block.part_ends, self.index);
+        &self.block.points[start(&self.block.path_ends, paths.start)..start(&self.block.path_ends, paths.end)]
+    }
+}

@@ -1,0 +1,6 @@
+//! Exact map overlay.
+
+mod error;
+mod kernel;
+
+pub use error::{Error, ErrorKind, Result};
