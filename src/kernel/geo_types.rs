@@ -2,7 +2,7 @@
 
 use geo::{Coord, Geometry, GeometryCollection, LineString, Polygon};
 
-use super::{Dimension, Kind, Part, Point, Shape, ShapesBuilder};
+use super::{Dimension, Kind, Part, Point, Shape, Shapes, ShapesBuilder};
 
 impl From<Coord> for Point {
     fn from(Coord { x, y }: Coord) -> Self {
@@ -16,39 +16,99 @@ impl From<Point> for Coord {
     }
 }
 
+/// A `geo` geometry of any type, a reference to one, or an `Option` of one, where `None` is a null geometry.
+///
+/// Other crates cannot implement it.
+pub trait ToGeometry: sealed::Flatten {}
+
+impl<G: sealed::Flatten> ToGeometry for G {}
+
+mod sealed {
+    /// Hides the crate's own types from the public trait.
+    pub struct Sink<'a>(pub(super) &'a mut super::ShapesBuilder);
+
+    pub struct Flattened(pub(super) super::Kind);
+
+    pub trait Flatten {
+        /// Adds its parts to the open feature.
+        fn flatten(&self, sink: &mut Sink<'_>) -> Flattened;
+    }
+}
+
+use sealed::{Flatten, Flattened, Sink};
+
+macro_rules! flatten {
+    ($($type:ty => $kind:expr, |$this:pat_param, $shapes:ident| $push:expr;)*) => {$(
+        impl Flatten for $type {
+            fn flatten(&self, Sink($shapes): &mut Sink<'_>) -> Flattened {
+                let $this = self;
+                $push;
+                Flattened($kind)
+            }
+        }
+    )*};
+}
+
+flatten! {
+    geo::Point => Kind::Single(Dimension::Point), |point, shapes| shapes.push_path(&[point.0], Dimension::Point);
+    geo::Line => Kind::Single(Dimension::Line), |line, shapes| shapes.push_path(&[line.start, line.end], Dimension::Line);
+    LineString => Kind::Single(Dimension::Line), |line, shapes| shapes.push_path(&line.0, Dimension::Line);
+    Polygon => Kind::Single(Dimension::Polygon), |polygon, shapes| shapes.push_polygon(polygon);
+    geo::Rect => Kind::Single(Dimension::Polygon), |rect, shapes| shapes.push_polygon(&rect.to_polygon());
+    geo::Triangle => Kind::Single(Dimension::Polygon), |triangle, shapes| shapes.push_polygon(&triangle.to_polygon());
+    geo::MultiPoint => Kind::Multi(Dimension::Point), |all, shapes| shapes.push_parts(all);
+    geo::MultiLineString => Kind::Multi(Dimension::Line), |all, shapes| shapes.push_parts(all);
+    geo::MultiPolygon => Kind::Multi(Dimension::Polygon), |all, shapes| shapes.push_parts(all);
+    GeometryCollection => Kind::Collection, |all, shapes| shapes.push_parts(all);
+}
+
+impl Flatten for Geometry {
+    fn flatten(&self, sink: &mut Sink<'_>) -> Flattened {
+        match self {
+            Self::Point(inner) => inner.flatten(sink),
+            Self::Line(inner) => inner.flatten(sink),
+            Self::LineString(inner) => inner.flatten(sink),
+            Self::Polygon(inner) => inner.flatten(sink),
+            Self::Rect(inner) => inner.flatten(sink),
+            Self::Triangle(inner) => inner.flatten(sink),
+            Self::MultiPoint(inner) => inner.flatten(sink),
+            Self::MultiLineString(inner) => inner.flatten(sink),
+            Self::MultiPolygon(inner) => inner.flatten(sink),
+            Self::GeometryCollection(inner) => inner.flatten(sink),
+        }
+    }
+}
+
+impl<G: Flatten> Flatten for &G {
+    fn flatten(&self, sink: &mut Sink<'_>) -> Flattened {
+        G::flatten(self, sink)
+    }
+}
+
+impl<G: Flatten> Flatten for Option<G> {
+    fn flatten(&self, sink: &mut Sink<'_>) -> Flattened {
+        self.as_ref().map_or(Flattened(Kind::Null), |geometry| geometry.flatten(sink))
+    }
+}
+
+impl Shapes {
+    pub fn of(geometries: impl IntoIterator<Item: ToGeometry>) -> Self {
+        let mut shapes = ShapesBuilder::default();
+        geometries.into_iter().for_each(|geometry| shapes.push_geometry(&geometry));
+        shapes.finish()
+    }
+}
+
 impl ShapesBuilder {
     /// Adds a whole feature.
-    pub fn push_geometry(&mut self, geometry: &Geometry) {
-        self.push_parts(geometry);
-        self.end_feature(match geometry {
-            Geometry::Point(_) => Kind::Single(Dimension::Point),
-            Geometry::Line(_) | Geometry::LineString(_) => Kind::Single(Dimension::Line),
-            Geometry::Polygon(_) | Geometry::Rect(_) | Geometry::Triangle(_) => {
-                Kind::Single(Dimension::Polygon)
-            }
-            Geometry::MultiPoint(_) => Kind::Multi(Dimension::Point),
-            Geometry::MultiLineString(_) => Kind::Multi(Dimension::Line),
-            Geometry::MultiPolygon(_) => Kind::Multi(Dimension::Polygon),
-            Geometry::GeometryCollection(_) => Kind::Collection,
-        });
+    pub fn push_geometry(&mut self, geometry: &impl ToGeometry) {
+        let Flattened(kind) = geometry.flatten(&mut Sink(self));
+        self.end_feature(kind);
     }
 
-    fn push_parts(&mut self, geometry: &Geometry) {
-        match geometry {
-            Geometry::Point(point) => self.push_path(&[point.0], Dimension::Point),
-            Geometry::Line(line) => self.push_path(&[line.start, line.end], Dimension::Line),
-            Geometry::LineString(line) => self.push_path(&line.0, Dimension::Line),
-            Geometry::Polygon(polygon) => self.push_polygon(polygon),
-            Geometry::Rect(rect) => self.push_polygon(&rect.to_polygon()),
-            Geometry::Triangle(triangle) => self.push_polygon(&triangle.to_polygon()),
-            Geometry::MultiPoint(all) => {
-                all.iter().for_each(|one| self.push_path(&[one.0], Dimension::Point))
-            }
-            Geometry::MultiLineString(all) => {
-                all.iter().for_each(|one| self.push_path(&one.0, Dimension::Line))
-            }
-            Geometry::MultiPolygon(all) => all.iter().for_each(|one| self.push_polygon(one)),
-            Geometry::GeometryCollection(all) => all.iter().for_each(|one| self.push_parts(one)),
+    fn push_parts(&mut self, members: impl IntoIterator<Item: Flatten>) {
+        for member in members {
+            member.flatten(&mut Sink(self));
         }
     }
 

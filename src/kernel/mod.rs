@@ -1,8 +1,28 @@
 //! Points, segments, flat geometry storage and every exact decision about them.
+//!
+//! Each decision is tried in plain doubles with a proven error bound, then in about twice that precision,
+//! and at last in big integers. Nothing outside this folder looks at the sign of a computed number to
+//! decide order, side or crossing.
 
+mod crossing;
+mod exact;
 mod geo_types;
+mod grid;
+mod lists;
 mod point;
 mod shapes;
+mod side;
+mod site;
+mod tiers;
+mod wide;
 
+pub(crate) use crossing::Crossing;
+pub(crate) use exact::{Exact, ExactLine, ExactPoint};
+pub use geo_types::ToGeometry;
+pub(crate) use grid::Grid;
+pub(crate) use lists::Lists;
 pub(crate) use point::{Bounds, Point};
 pub(crate) use shapes::{Dimension, Kind, Part, Shape, Shapes, ShapesBuilder};
+pub(crate) use side::Side;
+pub(crate) use site::Site;
+pub(crate) use tiers::Tier;

@@ -25,10 +25,9 @@ impl Point {
         self.partial_cmp(&other).unwrap_or(Ordering::Equal)
     }
 
-    /// The larger coordinate, without its sign.
     #[inline]
-    pub fn magnitude(self) -> f64 {
-        self.x.abs().max(self.y.abs())
+    pub fn is_finite(self) -> bool {
+        self.x.is_finite() && self.y.is_finite()
     }
 
     #[inline]
@@ -40,11 +39,43 @@ impl Point {
         let Self { x, y } = self;
         if self.is_in_range() {
             Ok(self)
-        } else if x.is_finite() && y.is_finite() {
+        } else if self.is_finite() {
             Err(Error::data(format!("coordinate ({x:?}, {y:?}) is larger than {MAX_COORDINATE:e}")))
         } else {
             Err(Error::data(format!("coordinate ({x:?}, {y:?}) is not finite")))
         }
+    }
+}
+
+/// Plain floating-point measures. They serve tolerances and sizes, and never decide order, side or crossing.
+impl Point {
+    pub fn distance(self, other: Self) -> f64 {
+        (self.x - other.x).hypot(self.y - other.y)
+    }
+
+    /// The point that lies a share of the way to `other`.
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        Self::new(self.x + share * (other.x - self.x), self.y + share * (other.y - self.y))
+    }
+
+    /// How far along a segment its projection lies: 0 at the start and 1 at the end.
+    pub fn share_along(self, [from, to]: [Self; 2]) -> f64 {
+        let (dx, dy) = (to.x - from.x, to.y - from.y);
+        ((self.x - from.x) * dx + (self.y - from.y) * dy) / (dx * dx + dy * dy)
+    }
+
+    pub fn nearest_on(self, [from, to]: [Self; 2]) -> Self {
+        match self.share_along([from, to]) {
+            1.0.. => to,
+            share @ 0.0.. => from.towards(to, share),
+            _ => from,
+        }
+    }
+
+    /// The area inside a closed ring, negative if it runs clockwise.
+    pub fn signed_area(ring: &[Self]) -> f64 {
+        let Some(&Self { x, y }) = ring.first() else { return 0.0 };
+        ring.array_windows().map(|[a, b]| (a.x - x) * (b.y - y) - (b.x - x) * (a.y - y)).sum::<f64>() / 2.0
     }
 }
 
@@ -77,6 +108,13 @@ impl Bounds {
         Self {
             min: Point::new(min(self.min.x, other.min.x), min(self.min.y, other.min.y)),
             max: Point::new(max(self.max.x, other.max.x), max(self.max.y, other.max.y)),
+        }
+    }
+
+    pub fn grown(self, by: f64) -> Self {
+        Self {
+            min: Point::new(self.min.x - by, self.min.y - by),
+            max: Point::new(self.max.x + by, self.max.y + by),
         }
     }
 

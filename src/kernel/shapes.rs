@@ -15,6 +15,10 @@ pub(crate) enum Dimension {
     Polygon,
 }
 
+impl Dimension {
+    pub const ALL: [Self; 3] = [Self::Point, Self::Line, Self::Polygon];
+}
+
 /// The geometry type of a feature. One with no parts is an empty geometry of its type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Kind {
@@ -152,6 +156,11 @@ impl Shapes {
 
     pub fn point_count(&self) -> usize {
         self.blocks.iter().map(|block| block.points.len()).sum()
+    }
+
+    /// Whether any feature has a part of this dimension.
+    pub fn has(&self, dimension: Dimension) -> bool {
+        self.blocks.iter().any(|block| block.dimensions.contains(&dimension))
     }
 
     pub fn get(&self, row: usize) -> Shape<'_> {

@@ -1,0 +1,93 @@
+//! Joins the edges of a row into lines that are as long as they can be.
+
+use ordered_float::OrderedFloat;
+use rustc_hash::FxHashMap;
+
+use super::cells::Key;
+use super::map::Map;
+use super::touches::owners_of;
+use crate::dcel::{EdgeId, HalfEdgeId, VertexId};
+use crate::kernel::{Dimension, Point, ShapesBuilder};
+use crate::sweep::Source;
+
+/// An edge as part of an input line. Steps sort in the order of travel.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Step {
+    line: Source,
+    segment: Source,
+    progress: [OrderedFloat<f64>; 2],
+    half: HalfEdgeId,
+}
+
+/// Adds the lines with these edges to the open feature.
+pub(super) fn build_lines(map: &Map<'_>, key: &Key, edges: &[EdgeId], shapes: &mut ShapesBuilder) {
+    let (mut steps, mut borders) = (Vec::new(), Vec::new());
+    for &edge in edges {
+        match step(map, key, edge) {
+            Some(step) => steps.push(step),
+            None => borders.push(edge),
+        }
+    }
+    steps.sort_unstable();
+    let runs = steps.chunk_by(|a, b| a.line == b.line).flat_map(|line| runs_along(map, line));
+    for run in runs.chain(runs_of_borders(map, &borders)) {
+        let vertices = run
+            .iter()
+            .map(|&half| map.graph.edges.origin(half))
+            .chain(run.last().map(|&last| map.graph.edges.target(last)));
+        shapes.extend(vertices.map(|vertex| map.graph.sites[vertex]));
+        shapes.end_part(Dimension::Line);
+    }
+}
+
+/// Where the row's first line along this edge first travels it. `None` where polygons only touch.
+fn step(map: &Map<'_>, key: &Key, edge: EdgeId) -> Option<Step> {
+    let (_, segments) = map.inputs.by_dimension(map.graph.sources(edge));
+    let mut lines = segments.iter().map(|&segment| (segment, map.inputs.line_of(segment)));
+    let (segment, line) = lines.find(|(_, line)| owners_of(key).any(|owner| owner == line.owner))?;
+    // Rounding is monotone, so every piece of a segment still runs its way in both x and y.
+    let [from, to] = [0, 1].map(|end| line.points[(segment - line.first) as usize + end]);
+    let progress = |point: Point| {
+        [point.x * (to.x - from.x).signum(), point.y * (to.y - from.y).signum()].map(OrderedFloat)
+    };
+    let [left, right] = map.graph.geometry(edge).map(progress);
+    let half = if left < right { edge.forward() } else { edge.backward() };
+    Some(Step { line: line.first, segment, progress: left.min(right), half })
+}
+
+/// The unbroken runs of one line. If that is closed, a run may go on through its start.
+fn runs_along(map: &Map<'_>, steps: &[Step]) -> Vec<Vec<HalfEdgeId>> {
+    let edges = &map.graph.edges;
+    let joins = |a: &Step, b: &Step| edges.target(a.half) == edges.origin(b.half);
+    let mut runs: Vec<Vec<_>> =
+        steps.chunk_by(joins).map(|run| run.iter().map(|step| step.half).collect()).collect();
+    if let [first, .., last] = steps
+        && let points = map.inputs.line_of(first.line).points
+        && runs.len() > 1
+        && points.first() == points.last()
+        && joins(last, first)
+        && let Some(last_run) = runs.pop()
+    {
+        runs[0].splice(..0, last_run);
+    }
+    runs
+}
+
+/// Borders have no direction, so their runs go on through every vertex at which just two meet.
+fn runs_of_borders(map: &Map<'_>, borders: &[EdgeId]) -> Vec<Vec<HalfEdgeId>> {
+    let edges = &map.graph.edges;
+    let halves = || borders.iter().flat_map(|edge| [edge.forward(), edge.backward()]);
+    let mut leaving: FxHashMap<VertexId, Vec<HalfEdgeId>> = FxHashMap::default();
+    halves().for_each(|half| leaving.entry(edges.origin(half)).or_default().push(half));
+    let onward = |half: &HalfEdgeId| match leaving[&edges.target(*half)][..] {
+        [a, b] => Some(if a == half.twin() { b } else { a }),
+        _ => None,
+    };
+    let mut unused: rustc_hash::FxHashSet<EdgeId> = borders.iter().copied().collect();
+    // Open runs come first, from their ends. What is left then are loops.
+    let starts = halves().filter(|half| onward(&half.twin()).is_none()).chain(halves());
+    let runs = starts.map(|start| {
+        std::iter::successors(Some(start), onward).take_while(|half| unused.remove(&half.edge())).collect()
+    });
+    runs.filter(|run: &Vec<_>| !run.is_empty()).collect()
+}

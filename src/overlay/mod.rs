@@ -1,0 +1,28 @@
+//! The overlay of whole layers: operations, options, and the rows that come out.
+
+mod borders;
+mod cells;
+mod geo_api;
+mod inputs;
+mod lines;
+mod map;
+mod measure;
+mod operation;
+mod options;
+mod patches;
+mod pipeline;
+mod polygons;
+mod relevance;
+mod rows;
+mod selection;
+mod shares;
+mod slivers;
+mod snap;
+mod touches;
+
+pub use geo_api::{Piece, dissolve, overlay, overlay_all};
+pub(crate) use measure::first_off_the_globe;
+pub use operation::Operation;
+pub use options::{Options, Rows};
+pub(crate) use pipeline::{Input, Outcome, dissolve_shapes, overlay_shapes};
+pub(crate) use rows::Pieces;

@@ -1,0 +1,142 @@
+//! The settings of an overlay.
+
+use std::sync::Arc;
+
+use crate::monitor::Monitor;
+use crate::{Error, ErrorKind, Result};
+
+/// What one row of a result stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Rows {
+    /// What one feature from each layer have in common, or what is left of a feature. Rows overlap wherever the
+    /// features of one layer do.
+    #[default]
+    Pairs,
+    /// One connected area that the same features cover throughout. Rows never overlap. For polygons only.
+    Faces,
+}
+
+/// The settings of an overlay. By default nothing is moved or merged.
+///
+/// ```
+/// use overlace::{Options, Rows};
+///
+/// let options = Options::default().rows(Rows::Faces).grid_size(0.01).threads(4);
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) rows: Rows,
+    pub(crate) keep_lower_dimensions: bool,
+    pub(crate) grid_size: Option<f64>,
+    pub(crate) snap: Option<f64>,
+    pub(crate) min_area: Option<f64>,
+    pub(crate) geodesic: Option<bool>,
+    pub(crate) apportion: Vec<String>,
+    pub(crate) assume_same_crs: bool,
+    pub(crate) threads: Option<usize>,
+    pub(crate) monitor: Option<Arc<Monitor>>,
+}
+
+impl Options {
+    /// Chooses what a row stands for.
+    pub fn rows(self, rows: Rows) -> Self {
+        Self { rows, ..self }
+    }
+
+    /// Keeps results of every dimension, such as the lines and points where features only touch. Otherwise a
+    /// result keeps the dimension of the first layer.
+    pub fn keep_lower_dimensions(self, keep: bool) -> Self {
+        Self { keep_lower_dimensions: keep, ..self }
+    }
+
+    /// Snap-rounds the result to a grid of this spacing, in the units of the coordinates.
+    pub fn grid_size(self, size: f64) -> Self {
+        Self { grid_size: Some(size), ..self }
+    }
+
+    /// Moves later layers onto the first where they are within this distance, in the units of the coordinates.
+    pub fn snap(self, distance: f64) -> Self {
+        Self { snap: Some(distance), ..self }
+    }
+
+    /// Merges each face smaller than this into the neighbour with which it shares the longest border.
+    pub fn min_area(self, area: f64) -> Self {
+        Self { min_area: Some(area), ..self }
+    }
+
+    /// Says whether coordinates are longitude and latitude, so that areas and lengths are measured on the WGS 84
+    /// ellipsoid, in metres. By default a file's CRS decides, and `geo` geometries are planar.
+    pub fn geodesic(self, geodesic: bool) -> Self {
+        Self { geodesic: Some(geodesic), ..self }
+    }
+
+    /// Scales these numeric fields by each piece's share of its source feature. For layers with attributes only.
+    pub fn apportion(self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { apportion: fields.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Takes all layers to be in the CRS of the first, and reprojects none.
+    pub fn assume_same_crs(self, assume: bool) -> Self {
+        Self { assume_same_crs: assume, ..self }
+    }
+
+    /// Runs on this many threads, and not in the current `rayon` pool. The result is the same.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        for (name, size) in
+            [("grid size", self.grid_size), ("snap distance", self.snap), ("minimum area", self.min_area)]
+        {
+            if let Some(size) = size.filter(|size| !(size.is_finite() && *size > 0.0)) {
+                return Err(Error::usage(format!(
+                    "the {name} must be a finite number above zero, not {size}"
+                )));
+            }
+        }
+        if self.threads == Some(0) {
+            return Err(Error::usage("the number of threads must be at least 1"));
+        }
+        if self.rows == Rows::Faces && (self.keep_lower_dimensions || !self.apportion.is_empty()) {
+            return Err(Error::usage(
+                "rows of faces have no fields to apportion and no lower dimensions to keep",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether any option needs areas or lengths.
+    pub(crate) fn measures(&self) -> bool {
+        self.min_area.is_some() || !self.apportion.is_empty()
+    }
+
+    pub(crate) fn refuse_fields(&self) -> Result<()> {
+        match self.apportion.first() {
+            Some(field) => {
+                Err(Error::usage(format!("plain geometries have no field {field:?} to apportion")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn refuse_all_but_the_grid(&self) -> Result<()> {
+        if self.measures() || self.snap.is_some() || self.keep_lower_dimensions || self.rows != Rows::Pairs {
+            return Err(Error::usage("dissolve takes no options but the grid size and the threads"));
+        }
+        Ok(())
+    }
+
+    /// Checks the options, then does the work on the threads that they ask for.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Monitor) -> Result<T> + Send) -> Result<T> {
+        self.check()?;
+        let monitor = self.monitor.clone().unwrap_or_default();
+        let Some(threads) = self.threads else { return work(&monitor) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool
+            .map_err(|error| Error::new(ErrorKind::Io, format!("cannot start {threads} threads: {error}")))?;
+        pool.install(|| work(&monitor))
+    }
+}

@@ -1,0 +1,32 @@
+//! Groups faces into patches: connected areas that the same features cover.
+//!
+//! Faces are finer than that wherever a line or the seam between two polygons of one feature runs through.
+
+use rayon::prelude::*;
+
+use super::map::Map;
+use super::selection::Selection;
+use crate::dcel::{EdgeId, FaceId, Id, Table};
+use crate::subdivision::UnionFind;
+use crate::sweep::batches;
+
+/// For each face that the selection keeps, the first face of its patch.
+pub(super) fn patches(map: &Map<'_>, selection: Selection) -> Table<FaceId, Option<FaceId>> {
+    let shown = |face| selection.shown(map.present(face));
+    let seams = batches(map.graph.edges.len()).flat_map_iter(|batch| {
+        let mut ending = Vec::new();
+        batch.map(|edge| map.faces.beside(EdgeId::new(edge))).filter(move |&[a, b]| {
+            let mut layers = (0..map.layer_count()).filter(|layer| shown(a) >> layer & 1 == 1);
+            let mut none_ends = |layer, faces| {
+                map.list_ending(layer, faces, &mut ending);
+                ending.is_empty()
+            };
+            a != b
+                && shown(a) == shown(b)
+                && layers.all(|layer| none_ends(layer, [a, b]) && none_ends(layer, [b, a]))
+        })
+    });
+    let mut patches = UnionFind::of(&map.faces.floors);
+    seams.collect::<Vec<_>>().into_iter().for_each(|[a, b]| patches.join(a, b));
+    patches.into_roots().iter().map(|&patch| (shown(patch) != 0).then_some(patch)).collect()
+}

@@ -1,0 +1,154 @@
+//! The stages of an overlay, in order.
+
+use super::inputs::Inputs;
+use super::map::Map;
+use super::measure::Metric;
+use super::operation::MAX_LAYERS;
+use super::relevance::relevant_rows;
+use super::selection::Selection;
+use super::shares::shares;
+use super::slivers::{Merged, merge_slivers};
+use super::snap::snap_layers;
+use super::{Operation, Options, Pieces, Rows, first_off_the_globe};
+use crate::kernel::{Dimension, Grid, Lists, Shape, Shapes};
+use crate::monitor::Monitor;
+use crate::{Error, Result, sweep};
+
+/// The geometry of a layer, and what to call it in an error.
+pub(crate) struct Input<'a> {
+    pub name: String,
+    pub shapes: &'a Shapes,
+}
+
+pub(crate) struct Outcome {
+    pub pieces: Pieces,
+    /// For each layer, each piece's share of its source feature. Empty unless there are fields to apportion.
+    pub shares: Vec<Vec<f64>>,
+    pub merged: Option<Merged>,
+}
+
+pub(crate) fn overlay_shapes(
+    inputs: &[Input<'_>],
+    operation: Operation,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Outcome> {
+    operation.check_layer_count(inputs.len())?;
+    inputs.iter().try_for_each(|input| input.check_against(options))?;
+    let metric = if options.geodesic == Some(true) { Metric::Geodesic } else { Metric::Planar };
+    let given: Vec<&Shapes> = inputs.iter().map(|input| input.shapes).collect();
+    let selection = Selection::new(operation, &given, options.keep_lower_dimensions);
+
+    let snapped =
+        options.snap.map(|distance| monitor.stage("snap", || snap_layers(&given, distance))).transpose()?;
+    let layers = snapped.as_ref().map_or(given, |snapped| snapped.iter().collect());
+    let rows =
+        monitor.stage("boxes", || Ok(relevant_rows(&layers, operation, options.grid_size.unwrap_or(0.0))))?;
+    let features =
+        layers.iter().zip(&rows).map(|(layer, rows)| rows.iter().map(|&row| (row, layer.get(row as usize))));
+    let mut map = build_map(features, options, monitor)?;
+    let merged = options
+        .min_area
+        .map(|area| monitor.stage("slivers", || Ok(merge_slivers(&mut map, selection, area, metric))));
+    let pieces = monitor.stage("rows", || match options.rows {
+        Rows::Pairs => Pieces::of_pairs(&map, selection, monitor),
+        Rows::Faces => Pieces::of_faces(&map, selection, monitor),
+    })?;
+    let row_counts: Vec<usize> = layers.iter().map(|layer| layer.len()).collect();
+    let shares = if options.apportion.is_empty() {
+        Vec::new()
+    } else {
+        monitor.stage("shares", || Ok(shares(&map, &pieces, &row_counts, metric)))?
+    };
+    Ok(Outcome { pieces, shares, merged: merged.transpose()? })
+}
+
+/// One piece for each group of rows. It is null if they have no extent.
+pub(crate) fn dissolve_shapes(
+    input: &Input<'_>,
+    groups: Lists<u32>,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Pieces> {
+    options.refuse_all_but_the_grid()?;
+    input.check_against(options)?;
+    let features = groups
+        .iter()
+        .zip(0..)
+        .flat_map(|(rows, group)| rows.iter().map(move |&row| (group, input.shapes.get(row as usize))));
+    let map = build_map(std::iter::once(features), options, monitor)?;
+    let pieces = monitor.stage("rows", || Pieces::of_pairs(&map, Selection::everything(1), monitor))?;
+    Ok(pieces.into_groups(groups))
+}
+
+fn build_map<'a>(
+    layers: impl Iterator<Item = impl Iterator<Item = (u32, Shape<'a>)>>,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Map<'a>> {
+    let (inputs, mut segments) = monitor.stage("edge records", || {
+        let (inputs, drawing) = Inputs::draw(layers);
+        Ok((inputs, drawing.to_segments()?))
+    })?;
+    monitor.count("segments", segments.len());
+    if let Some(size) = options.grid_size {
+        segments = sweep::snap_round(segments, Grid::new(size), monitor)?;
+    }
+    let graph = sweep::arrange(segments, monitor)?;
+    let map = monitor.stage("faces", || Ok(Map::new(inputs, graph)))?;
+    monitor.count("vertices", map.graph.sites.len());
+    monitor.count("edges", map.graph.edges.len());
+    monitor.count("faces", map.faces.floors.len());
+    Ok(map)
+}
+
+impl Operation {
+    pub(crate) fn check_layer_count(self, count: usize) -> Result<()> {
+        let least = if self == Self::Union { 1 } else { 2 };
+        if (least..=MAX_LAYERS).contains(&count) {
+            return Ok(());
+        }
+        Err(Error::usage(format!("{self} takes {least} to {MAX_LAYERS} layers, not {count}")))
+    }
+}
+
+impl<'a> Input<'a> {
+    pub fn numbered(layer: usize, shapes: &'a Shapes) -> Self {
+        Self { name: format!("layer {layer}"), shapes }
+    }
+
+    pub fn check_range(&self) -> Result<()> {
+        self.shapes.check_range().map_err(|error| error.in_input(&self.name))
+    }
+
+    /// Fails at the first feature that the options cannot work on.
+    fn check_against(&self, options: &Options) -> Result<()> {
+        let fault = |row: usize, error: Error| error.in_feature(row).in_input(&self.name);
+        if options.rows == Rows::Faces
+            && let Some(row) = self
+                .shapes
+                .iter()
+                .position(|shape| shape.parts().any(|part| part.dimension() != Dimension::Polygon))
+        {
+            return Err(fault(
+                row,
+                Error::data("rows of faces need polygons, and this is a line or a point"),
+            ));
+        }
+        if options.measures()
+            && options.geodesic == Some(true)
+            && let Some(row) = first_off_the_globe(self.shapes)
+        {
+            return Err(fault(row, Error::data("its coordinates are not longitude and latitude")));
+        }
+        let Some(grid) = options.grid_size.map(Grid::new) else { return Ok(()) };
+        let check = |(row, shape): (usize, Shape<'_>)| {
+            shape
+                .points()
+                .iter()
+                .try_for_each(|&point| grid.check_reach(point))
+                .map_err(|error| fault(row, error))
+        };
+        self.shapes.iter().enumerate().try_for_each(check)
+    }
+}

@@ -1,0 +1,123 @@
+//! Turns the map into the rows of the result.
+
+use rayon::prelude::*;
+
+use super::borders::{collect_borders, pair_borders};
+use super::cells::{ABSENT, Cell, Collector, RowCells};
+use super::lines::build_lines;
+use super::map::Map;
+use super::patches::patches;
+use super::polygons::PolygonBuilder;
+use super::selection::Selection;
+use super::touches::lines_and_points;
+use crate::Result;
+use crate::dcel::{FaceId, Id};
+use crate::kernel::{Dimension, Kind, Lists, Shapes, ShapesBuilder};
+use crate::monitor::Monitor;
+
+/// Into how many blocks the rows are dealt for each thread, since rows differ widely in size.
+const BLOCKS_PER_THREAD: usize = 32;
+
+/// The geometry of each row, and the features that it comes from.
+pub(crate) struct Pieces {
+    pub shapes: Shapes,
+    layer_count: usize,
+    /// For each row, one list for each layer.
+    sources: Lists<u32>,
+}
+
+impl Pieces {
+    /// The rows of a layer that a piece comes from. A pair has at most one.
+    pub fn sources(&self, piece: usize, layer: usize) -> &[u32] {
+        &self.sources[piece * self.layer_count + layer]
+    }
+
+    /// The first source in a layer of each piece.
+    pub fn first_sources(&self, layer: usize) -> impl ExactSizeIterator<Item = Option<u32>> {
+        (0..self.shapes.len()).map(move |piece| self.sources(piece, layer).first().copied())
+    }
+
+    /// One row for each choice of a feature from every layer shown.
+    pub(super) fn of_pairs(map: &Map<'_>, selection: Selection, monitor: &Monitor) -> Result<Self> {
+        let mut batches =
+            if selection.keeps(Dimension::Polygon) { pair_borders(map, selection) } else { Vec::new() };
+        batches.extend(lines_and_points(map, selection));
+        let rows = RowCells::new(map.layer_count(), batches);
+        let list_sources = || {
+            let mut sources = Lists::default();
+            for &row in (0..rows.len()).flat_map(|row| rows.key(row)) {
+                sources.push_list((row != ABSENT).then_some(row));
+            }
+            sources
+        };
+        let (shapes, sources) = rayon::join(|| build_shapes(map, &rows, monitor), list_sources);
+        Ok(Self { shapes: shapes?, layer_count: map.layer_count(), sources })
+    }
+
+    /// One row for each connected area that the same features cover.
+    pub(super) fn of_faces(map: &Map<'_>, selection: Selection, monitor: &Monitor) -> Result<Self> {
+        let patch_of = &patches(map, selection);
+        let batches = collect_borders(map, 1, || {
+            |collector: &mut Collector, half, [face, beyond]: [FaceId; 2]| {
+                if let Some(patch) = patch_of[face].filter(|_| patch_of[face] != patch_of[beyond]) {
+                    collector.add(&[patch.index() as u32], Cell::Border(half));
+                }
+            }
+        });
+        let rows = RowCells::new(1, batches);
+        let (mut sources, mut features) = (Lists::default(), Vec::new());
+        for face in (0..rows.len()).map(|row| FaceId::new(rows.key(row)[0] as usize)) {
+            let shown = selection.shown(map.present(face));
+            for layer in 0..map.layer_count() {
+                map.list(layer, face, &mut features);
+                sources.push_list(features.iter().copied().filter(|_| shown >> layer & 1 == 1));
+            }
+        }
+        Ok(Self { shapes: build_shapes(map, &rows, monitor)?, layer_count: map.layer_count(), sources })
+    }
+
+    /// Takes the rows of the only layer to be groups, and gives each group a piece with its members as sources.
+    pub(super) fn into_groups(self, groups: Lists<u32>) -> Self {
+        if self.shapes.len() == groups.len() {
+            return Self { sources: groups, ..self };
+        }
+        let mut shapes = ShapesBuilder::default();
+        let mut found = self.sources.items.iter().zip(self.shapes.iter()).peekable();
+        for group in 0..groups.len() as u32 {
+            let shape = found.next_if(|(row, _)| **row == group).map(|(_, shape)| shape);
+            shape.iter().flat_map(|shape| shape.parts()).for_each(|part| shapes.push_part(part));
+            shapes.end_feature(shape.map_or(Kind::Null, |shape| shape.kind()));
+        }
+        Self { shapes: shapes.finish(), layer_count: 1, sources: groups }
+    }
+}
+
+fn build_shapes(map: &Map<'_>, rows: &RowCells, monitor: &Monitor) -> Result<Shapes> {
+    monitor.expect(rows.len());
+    let block_len = rows.len().div_ceil(rayon::current_num_threads() * BLOCKS_PER_THREAD).max(1);
+    let blocks = (0..rows.len()).into_par_iter().step_by(block_len).with_max_len(1).map(|first| {
+        let block = first..rows.len().min(first + block_len);
+        let (mut shapes, mut polygons) = (ShapesBuilder::default(), PolygonBuilder::new(map));
+        let (mut borders, mut edges, mut vertices) = (Vec::new(), Vec::new(), Vec::new());
+        for row in block.clone() {
+            rows.cells(row).for_each(|cell| match cell {
+                Cell::Border(half) => borders.push(half),
+                Cell::Line(edge) => edges.push(edge),
+                Cell::Point(vertex) => vertices.push(vertex),
+            });
+            polygons.build(&borders, &mut shapes);
+            if !edges.is_empty() {
+                build_lines(map, rows.key(row), &edges, &mut shapes);
+            }
+            for vertex in vertices.drain(..) {
+                shapes.push(map.graph.sites[vertex]);
+                shapes.end_part(Dimension::Point);
+            }
+            shapes.end_feature(Kind::fitting(shapes.open_parts()));
+            borders.clear();
+            edges.clear();
+        }
+        monitor.advance(block.len()).map(|()| shapes)
+    });
+    Ok(Shapes::from_blocks(blocks.collect::<Result<Vec<_>>>()?))
+}

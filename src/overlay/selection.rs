@@ -1,0 +1,39 @@
+//! Which cells make rows.
+
+use super::Operation;
+use super::operation::LayerSet;
+use crate::kernel::{Dimension, Shapes};
+
+#[derive(Clone, Copy)]
+pub(super) struct Selection {
+    operation: Operation,
+    layer_count: usize,
+    /// Whether rows may have each dimension.
+    dimensions: [bool; 3],
+    /// Whether rows get the lines and points at which features only touch.
+    pub keeps_touches: bool,
+}
+
+impl Selection {
+    pub fn new(operation: Operation, layers: &[&Shapes], keep_lower_dimensions: bool) -> Self {
+        let of_first = Dimension::ALL.map(|dimension| layers[0].has(dimension));
+        let keeps_all = keep_lower_dimensions || !of_first.contains(&true);
+        let dimensions = of_first.map(|has| has || keeps_all);
+        Self { operation, layer_count: layers.len(), dimensions, keeps_touches: keep_lower_dimensions }
+    }
+
+    /// All of every feature.
+    pub fn everything(layer_count: usize) -> Self {
+        Self { operation: Operation::Union, layer_count, dimensions: [true; 3], keeps_touches: false }
+    }
+
+    /// The layers whose features make up the rows of a place where the given layers are.
+    #[inline]
+    pub fn shown(self, present: LayerSet) -> LayerSet {
+        self.operation.shown(present, self.layer_count)
+    }
+
+    pub fn keeps(self, dimension: Dimension) -> bool {
+        self.dimensions[dimension as usize]
+    }
+}

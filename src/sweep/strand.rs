@@ -1,0 +1,117 @@
+//! A segment while the sweep line cuts it.
+
+use std::cmp::Ordering;
+
+use super::Segments;
+use crate::dcel::{EdgeId, Id};
+use crate::kernel::{Crossing, Side, Site};
+
+/// Stands for no site and no segment.
+const NONE: u32 = u32::MAX;
+
+/// An entry of the status. Segments that overlap share one, which has the geometry of the last to end.
+#[derive(Clone, Copy)]
+pub(super) struct Strand<S> {
+    /// The least and greatest y, which settle most questions without arithmetic.
+    low: f64,
+    high: f64,
+    geometry: [S; 2],
+    /// The site at which it ends.
+    pub end: u32,
+    pub segment: u32,
+    /// The segment again or, counting on past all segments, the bundle of those that overlap here.
+    pub label: u32,
+    /// The edge record that is open along it.
+    pub edge: EdgeId,
+}
+
+impl<S: Site> Strand<S> {
+    #[inline]
+    pub fn new(segments: &Segments<S>, segment: u32) -> Self {
+        let geometry = segments.geometry(segment);
+        let [a, b] = geometry.map(|site| site.point().y);
+        let (low, high) = (if a < b { a } else { b }, if a > b { a } else { b });
+        let end = segments.ends[segment as usize][1];
+        Self { low, high, geometry, end, segment, label: segment, edge: EdgeId::NONE }
+    }
+
+    /// A strand at an infinite height, which spares every real one from being first or last.
+    pub fn sentinel(y: f64) -> Self {
+        Self {
+            low: y,
+            high: y,
+            geometry: [S::default(); 2],
+            end: NONE,
+            segment: NONE,
+            label: NONE,
+            edge: EdgeId::NONE,
+        }
+    }
+
+    pub fn along(self, edge: EdgeId) -> Self {
+        Self { edge, ..self }
+    }
+
+    /// On which side a site on the sweep line lies. Left is above.
+    #[inline]
+    pub fn side(&self, site: S) -> Side {
+        let y = site.point().y;
+        // One branch that is rarely taken, in place of two that are hard to predict.
+        if (self.low <= y) & (y <= self.high) && self.end != NONE {
+            site.side_of(self.geometry)
+        } else if y >= self.high && self.high != f64::INFINITY {
+            Side::Left
+        } else {
+            Side::Right
+        }
+    }
+
+    /// Whether the site with this rank, which is on the sweep line, lies on the strand.
+    #[inline]
+    pub fn holds(&self, rank: u32, site: S) -> bool {
+        self.end == rank || self.side(site) == Side::On
+    }
+
+    /// Where this strand, now just below `upper`, goes on to cross it. To touch is not to cross.
+    #[inline]
+    pub fn crossing_with(&self, upper: &Self) -> Option<Crossing> {
+        if self.high < upper.low || self.end == NONE || upper.end == NONE {
+            return None;
+        }
+        let crosses = match self.end.cmp(&upper.end) {
+            Ordering::Less => self.geometry[1].side_of(upper.geometry) == Side::Left,
+            Ordering::Greater => upper.geometry[1].side_of(self.geometry) == Side::Right,
+            Ordering::Equal => false,
+        };
+        crosses.then(|| S::crossing(self.geometry, upper.geometry))
+    }
+
+    /// Which of two strands through `site` is lower after it. `Equal` if they overlap.
+    #[inline]
+    pub fn order_after(&self, other: &Self, site: S) -> Ordering {
+        other.geometry[1].side_of([site, self.geometry[1]]).line_to_point()
+    }
+
+    /// Which of two strands is lower just left of `x`, where both are. `Equal` if they overlap.
+    pub fn order_before(&self, other: &Self, x: f64) -> Ordering {
+        if self.high < other.low {
+            return Ordering::Less;
+        } else if self.segment > other.segment {
+            return other.order_before(self, x).reverse();
+        }
+        // Segments are numbered by their left ends, so `other` starts while `self` is there.
+        let at_start = other.geometry[0].side_of(self.geometry).line_to_point();
+        let crossing = match at_start {
+            Ordering::Less => self.crossing_with(other),
+            Ordering::Greater => other.crossing_with(self),
+            Ordering::Equal => return other.geometry[1].side_of(self.geometry).line_to_point(),
+        };
+        if crossing.is_some_and(|crossing| crossing.is_left_of(x)) { at_start.reverse() } else { at_start }
+    }
+
+    /// Roughly its y at `x`, to bring strands almost in order.
+    pub fn estimate_at(&self, x: f64) -> f64 {
+        let [from, to] = self.geometry.map(Site::point);
+        from.y + (to.y - from.y) * ((x - from.x) / (to.x - from.x))
+    }
+}
