@@ -17,6 +17,12 @@ pub enum ErrorKind {
     Usage,
     /// The caller asked the run to stop.
     Cancelled,
+    /// An edit would make an edge of a subdivision cross or touch another.
+    WouldCross,
+    /// An edge cannot be contracted, wherever the point is put.
+    NotContractible,
+    /// An id names an element that has been removed, or that the subdivision never had.
+    UnknownId,
 }
 
 /// What went wrong and where. It prints as one line: `file: feature 12: cause`.

@@ -5,7 +5,7 @@ mod error;
 mod kernel;
 mod monitor;
 mod overlay;
-mod subdivision;
+pub mod subdivision;
 mod sweep;
 #[cfg(test)]
 mod testing;
@@ -13,3 +13,4 @@ mod testing;
 pub use error::{Error, ErrorKind, Result};
 pub use kernel::ToGeometry;
 pub use overlay::{Operation, Options, Piece, Rows, dissolve, overlay, overlay_all};
+pub use subdivision::Subdivision;

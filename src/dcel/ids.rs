@@ -12,6 +12,10 @@ pub(crate) trait Id: Copy + PartialEq {
 
     fn get(self) -> usize;
 
+    fn up_to(count: usize) -> std::iter::Map<std::ops::Range<usize>, fn(usize) -> Self> {
+        (0..count).map(Self::new)
+    }
+
     #[inline]
     fn some(self) -> Option<Self> {
         (self != Self::NONE).then_some(self)
@@ -65,6 +69,17 @@ id! {
     FaceId
 }
 
+/// A vertex, an edge or a face: what a point lies in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Element {
+    /// A vertex.
+    Vertex(VertexId),
+    /// An edge, without its ends.
+    Edge(EdgeId),
+    /// A face, without its boundaries.
+    Face(FaceId),
+}
+
 impl EdgeId {
     /// The half-edge that runs the way the edge was made.
     #[inline]
@@ -76,6 +91,11 @@ impl EdgeId {
     #[inline]
     pub fn backward(self) -> HalfEdgeId {
         self.forward().twin()
+    }
+
+    #[inline]
+    pub(crate) fn halves(self) -> [HalfEdgeId; 2] {
+        [self.forward(), self.backward()]
     }
 }
 
@@ -94,7 +114,13 @@ impl HalfEdgeId {
 
     #[inline]
     pub(crate) fn is_forward(self) -> bool {
-        self.0 & 1 == 0
+        self.side() == 0
+    }
+
+    /// Its place among the halves of its edge.
+    #[inline]
+    pub(crate) fn side(self) -> usize {
+        self.index() & 1
     }
 }
 

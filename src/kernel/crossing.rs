@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::wide::{WIDE_ERROR, Wide, is_clear_of_underflow};
+use super::wide::{WIDE_ERROR, Wide, is_moderate};
 use super::{Point, Side, Site, Tier};
 
 /// A rounded coordinate, and how the true one compares with it.
@@ -33,7 +33,7 @@ impl Crossing {
     }
 
     fn in_wide_floats([a, b]: [Point; 2], [c, d]: [Point; 2]) -> Option<Self> {
-        if !is_clear_of_underflow(&[a, b, c, d]) {
+        if !is_moderate(&[a, b, c, d]) {
             return None;
         }
         let vector = |from: Point, to: Point| [Wide::sum(to.x, -from.x), Wide::sum(to.y, -from.y)];

@@ -6,8 +6,10 @@
 
 mod crossing;
 mod exact;
+mod extended;
 mod geo_types;
 mod grid;
+mod incidence;
 mod lists;
 mod point;
 mod shapes;
@@ -18,8 +20,12 @@ mod wide;
 
 pub(crate) use crossing::Crossing;
 pub(crate) use exact::{Exact, ExactLine, ExactPoint};
+pub(crate) use extended::Extended;
 pub use geo_types::ToGeometry;
 pub(crate) use grid::Grid;
+pub(crate) use incidence::{
+    Contact, angular_order, contact, encloses, height_order, in_sweep_order, is_inside,
+};
 pub(crate) use lists::Lists;
 pub(crate) use point::{Bounds, Point};
 pub(crate) use shapes::{Dimension, Kind, Part, Shape, Shapes, ShapesBuilder};

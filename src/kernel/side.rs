@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::wide::is_clear_of_underflow;
+use super::wide::is_moderate;
 use super::{ExactLine, Point, Tier};
 
 /// A side of a directed line. Left is above for a line that runs in sweep order, so sides sort upwards.
@@ -35,7 +35,7 @@ impl Side {
         let on_one_axis = (from.x == to.x && to.x == point.x) || (from.y == to.y && to.y == point.y);
         if on_one_axis || point == from || point == to {
             Self::On
-        } else if is_clear_of_underflow(&[from, to, point]) {
+        } else if is_moderate(&[from, to, point]) {
             Tier::AdaptiveSide.note();
             let coord = |Point { x, y }| robust::Coord { x, y };
             let area = robust::orient2d(coord(from), coord(to), coord(point));

@@ -9,9 +9,9 @@ use super::Point;
 /// A bound on the relative error of a difference of two products: `32 u^2`.
 pub(super) const WIDE_ERROR: f64 = 8.0 * f64::EPSILON * f64::EPSILON;
 
-/// Whether no product of two differences between these points can underflow.
-pub(super) fn is_clear_of_underflow(points: &[Point]) -> bool {
-    let is_clear = |value: f64| value.abs() >= 1e-100 || value == 0.0;
+/// Whether no product of two differences between these points can underflow or overflow.
+pub(super) fn is_moderate(points: &[Point]) -> bool {
+    let is_clear = |value: f64| (1e-100..=1e100).contains(&value.abs()) || value == 0.0;
     points.iter().all(|point| is_clear(point.x) && is_clear(point.y))
 }
 

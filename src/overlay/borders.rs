@@ -8,7 +8,7 @@ use super::cells::{ABSENT, Batch, Cell, Collector, Key, for_each_key};
 use super::map::Map;
 use super::operation::LayerSet;
 use super::selection::Selection;
-use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id};
+use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links};
 use crate::sweep::batches;
 
 /// Lets `collect` sort into rows each half-edge that may bound one, given the faces to its left and right.
@@ -35,7 +35,7 @@ pub(super) fn collect_borders<F: FnMut(&mut Collector, HalfEdgeId, [FaceId; 2])>
         }
         collector.finish()
     };
-    batches(edges.len()).map(collect_batch).collect()
+    batches(edges.count()).map(collect_batch).collect()
 }
 
 /// The borders of the rows that pair up features.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::cells::Key;
 use super::map::Map;
 use super::touches::owners_of;
-use crate::dcel::{EdgeId, HalfEdgeId, VertexId};
+use crate::dcel::{EdgeId, HalfEdgeId, Links, VertexId};
 use crate::kernel::{Dimension, Point, ShapesBuilder};
 use crate::sweep::Source;
 

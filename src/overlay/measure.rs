@@ -4,7 +4,7 @@ use geo::{Distance, Geodesic, GeodesicArea, LineString, Polygon};
 use rayon::prelude::*;
 
 use super::map::Map;
-use crate::dcel::{EdgeId, FaceId, Table};
+use crate::dcel::{EdgeId, FaceId, Links, Table};
 use crate::kernel::{Dimension, Lists, Part, Point, Shapes};
 
 /// Of the WGS 84 ellipsoid, in square metres.

@@ -6,14 +6,14 @@ use rayon::prelude::*;
 
 use super::map::Map;
 use super::selection::Selection;
-use crate::dcel::{EdgeId, FaceId, Id, Table};
+use crate::dcel::{EdgeId, FaceId, Id, Links, Table};
 use crate::subdivision::UnionFind;
 use crate::sweep::batches;
 
 /// For each face that the selection keeps, the first face of its patch.
 pub(super) fn patches(map: &Map<'_>, selection: Selection) -> Table<FaceId, Option<FaceId>> {
     let shown = |face| selection.shown(map.present(face));
-    let seams = batches(map.graph.edges.len()).flat_map_iter(|batch| {
+    let seams = batches(map.graph.edges.count()).flat_map_iter(|batch| {
         let mut ending = Vec::new();
         batch.map(|edge| map.faces.beside(EdgeId::new(edge))).filter(move |&[a, b]| {
             let mut layers = (0..map.layer_count()).filter(|layer| shown(a) >> layer & 1 == 1);

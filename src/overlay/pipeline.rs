@@ -10,6 +10,7 @@ use super::shares::shares;
 use super::slivers::{Merged, merge_slivers};
 use super::snap::snap_layers;
 use super::{Operation, Options, Pieces, Rows, first_off_the_globe};
+use crate::dcel::Links;
 use crate::kernel::{Dimension, Grid, Lists, Shape, Shapes};
 use crate::monitor::Monitor;
 use crate::{Error, Result, sweep};
@@ -97,7 +98,7 @@ fn build_map<'a>(
     let graph = sweep::arrange(segments, monitor)?;
     let map = monitor.stage("faces", || Ok(Map::new(inputs, graph)))?;
     monitor.count("vertices", map.graph.sites.len());
-    monitor.count("edges", map.graph.edges.len());
+    monitor.count("edges", map.graph.edges.count());
     monitor.count("faces", map.faces.floors.len());
     Ok(map)
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::map::Map;
-use crate::dcel::{EdgeId, HalfEdgeId};
+use crate::dcel::{EdgeId, HalfEdgeId, HalfEdges};
 use crate::kernel::{Dimension, ShapesBuilder};
 use crate::subdivision::{Bits, RingTracer};
 
@@ -17,7 +17,7 @@ struct Placed {
 
 pub(super) struct PolygonBuilder<'a> {
     map: &'a Map<'a>,
-    tracer: RingTracer<'a, Bits>,
+    tracer: RingTracer<'a, HalfEdges, Bits>,
     placed: Vec<Placed>,
     /// Edges with the row above them and their polygons. They move to the map when a hole needs them.
     traced: Vec<(EdgeId, usize)>,

@@ -12,7 +12,7 @@ use super::map::Map;
 use super::measure::Metric;
 use super::patches::patches;
 use super::selection::Selection;
-use crate::dcel::{EdgeId, FaceId, Id, Table};
+use crate::dcel::{EdgeId, FaceId, Id, Links, Table};
 use crate::subdivision::UnionFind;
 
 /// What has changed owner.
@@ -93,7 +93,7 @@ fn borders(
     is_small: impl Fn(FaceId) -> bool + Sync,
     metric: Metric,
 ) -> FxHashMap<FaceId, Borders> {
-    let stretches = (0..map.graph.edges.len()).into_par_iter().map(EdgeId::new).filter_map(|edge| {
+    let stretches = (0..map.graph.edges.count()).into_par_iter().map(EdgeId::new).filter_map(|edge| {
         let [Some(a), Some(b)] = map.faces.beside(edge).map(|face| patch_of[face]) else { return None };
         (a != b && (is_small(a) || is_small(b))).then(|| (a, b, metric.edge_length(map, edge)))
     });

@@ -10,7 +10,7 @@ use super::inputs::Owner;
 use super::map::Map;
 use super::operation::LayerSet;
 use super::selection::Selection;
-use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Table, VertexId};
+use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, Table, VertexId};
 use crate::kernel::Dimension;
 use crate::sweep::{Source, batches};
 
@@ -24,7 +24,7 @@ pub(super) fn lines_and_points(map: &Map<'_>, selection: Selection) -> Vec<Batch
     let graph = &map.graph;
     let mut found = Vec::new();
     if selection.keeps_touches || (selection.keeps(Dimension::Line) && !map.inputs.lines.is_empty()) {
-        found.par_extend(batches(graph.edges.len()).map(|batch| {
+        found.par_extend(batches(graph.edges.count()).map(|batch| {
             let (mut finder, mut collector) = (finder(), Collector::new(map.layer_count()));
             batch.for_each(|edge| finder.collect_edge(EdgeId::new(edge), &mut collector));
             collector.finish()

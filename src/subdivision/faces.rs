@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::UnionFind;
-use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Table, VertexId};
+use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, Table, VertexId};
 use crate::kernel::Site;
 use crate::sweep::{Arrangement, Look};
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::dcel::{EdgeRecords, HalfEdgeId, VertexId};
+use crate::dcel::{HalfEdgeId, Links, VertexId};
 use crate::kernel::{Lists, Point};
 
 /// A set of ids, by index.
@@ -49,8 +49,8 @@ impl Marks for HashSet<usize> {
 }
 
 /// Follows half-edges that have a region on their left and none of it on their right.
-pub(crate) struct RingTracer<'a, M> {
-    edges: &'a EdgeRecords,
+pub(crate) struct RingTracer<'a, R, M> {
+    edges: &'a R,
     points: &'a [Point],
     /// The half-edges of the boundary that are still to be traced.
     pending: M,
@@ -62,9 +62,9 @@ pub(crate) struct RingTracer<'a, M> {
     pub rings: Lists<Point>,
 }
 
-impl<'a, M: Marks> RingTracer<'a, M> {
+impl<'a, R: Links, M: Marks> RingTracer<'a, R, M> {
     /// `half_edges` and `vertices` are empty marks.
-    pub fn new(edges: &'a EdgeRecords, points: &'a [Point], half_edges: M, vertices: M) -> Self {
+    pub fn new(edges: &'a R, points: &'a [Point], half_edges: M, vertices: M) -> Self {
         let (path, junctions, rings) = Default::default();
         Self { edges, points, pending: half_edges, path, junctions, on_path: vertices, rings }
     }

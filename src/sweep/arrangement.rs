@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Segments, Source};
-use crate::dcel::{EdgeId, EdgeRecords, Id, Table, VertexId};
+use crate::dcel::{EdgeId, HalfEdges, Id, Links, Table, VertexId};
 use crate::kernel::{ExactLine, ExactPoint, Lists, Site};
 
 /// A direction along the sweep line.
@@ -21,7 +21,7 @@ pub(crate) struct Arrangement<S> {
     pub sites: Table<VertexId, S>,
     /// The nearest edge below and above each vertex, if there is one.
     pub(super) sights: Table<VertexId, [EdgeId; 2]>,
-    pub edges: EdgeRecords,
+    pub edges: HalfEdges,
     /// Which list of sources each edge has.
     pub(super) labels: Table<EdgeId, u32>,
     pub(super) sources: Lists<Source>,
@@ -45,6 +45,18 @@ impl<S: Site> Arrangement<S> {
     #[inline]
     pub fn geometry(&self, edge: EdgeId) -> [S; 2] {
         self.edges.ends(edge).map(|vertex| self.sites[vertex])
+    }
+
+    pub fn map_sites<T>(self, convert: impl Fn(S) -> T) -> Arrangement<T> {
+        let Self { sites, sights, edges, labels, sources, pins } = self;
+        Arrangement {
+            sites: sites.into_vec().into_iter().map(convert).collect(),
+            sights,
+            edges,
+            labels,
+            sources,
+            pins,
+        }
     }
 
     /// The indices of the edges that start at the vertices with the given indices.

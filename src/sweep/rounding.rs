@@ -16,7 +16,7 @@ use super::arrangement::Unrounded;
 use super::bulk::batches;
 use super::{Arrangement, Look, Ranking, Segments, Stroke, slabs};
 use crate::Result;
-use crate::dcel::{EdgeId, Id, Table, VertexId};
+use crate::dcel::{EdgeId, Id, Links, Table, VertexId};
 use crate::kernel::{ExactLine, Point, Side, Site};
 use crate::monitor::Monitor;
 
@@ -69,7 +69,7 @@ struct Sightings {
 
 impl Sightings {
     fn new<S: Site>(graph: &Arrangement<S>, look: Look) -> Self {
-        let mut last = Table::from(vec![VertexId::NONE; graph.edges.len()]);
+        let mut last = Table::from(vec![VertexId::NONE; graph.edges.count()]);
         let previous = graph.sites.ids().map(|vertex| {
             graph
                 .seen_from(vertex, look)
@@ -179,7 +179,7 @@ fn first_neighbour<S: Site>(graph: &Arrangement<S>, edge: EdgeId, look: Look) ->
     let start = graph.edges.origin(edge.forward());
     let sibling = if look == Look::Up { edge.index() + 1 } else { edge.index().wrapping_sub(1) };
     let has_sibling =
-        sibling < graph.edges.len() && graph.edges.origin(EdgeId::new(sibling).forward()) == start;
+        sibling < graph.edges.count() && graph.edges.origin(EdgeId::new(sibling).forward()) == start;
     if has_sibling { Some(EdgeId::new(sibling)) } else { graph.seen_from(start, look) }
 }
 
@@ -242,5 +242,5 @@ fn redraw<S: Site>(mut graph: Arrangement<S>, cuts: &BTreeMap<EdgeId, Vec<Point>
         strokes
     };
     let pins = graph.pins.iter().map(|&(vertex, source)| (vertex.index(), source));
-    Ok(Segments::new(ranking, batches(graph.edges.len()), draw, pins))
+    Ok(Segments::new(ranking, batches(graph.edges.count()), draw, pins))
 }

@@ -13,7 +13,7 @@ use super::queue::Event;
 use super::status::{Slot, Status};
 use super::strand::Strand;
 use super::{Segments, Source};
-use crate::dcel::{Departure, EdgeId, EdgeRecords, Id, Table, VertexId};
+use crate::dcel::{Departure, EdgeId, HalfEdges, Id, Links, Table, VertexId};
 use crate::kernel::{Lists, Side, Site};
 use crate::monitor::Monitor;
 use crate::{Error, Result};
@@ -34,7 +34,7 @@ pub(super) struct Share<S> {
     pub moved: Vec<bool>,
     pub pins: Vec<(VertexId, Source)>,
     /// The first `entering` edges stand in for those that come over the left border, from bottom to top.
-    pub edges: EdgeRecords,
+    pub edges: HalfEdges,
     pub entering: usize,
     /// The edges that go on over the right border, from bottom to top.
     pub leaving: Vec<EdgeId>,
@@ -119,7 +119,7 @@ impl<'a, S: Site> Slab<'a, S> {
         self.departures.sort_by_cached_key(|strand| OrderedFloat(strand.estimate_at(x)));
         self.order_departures(|a, b| a.order_before(b, x));
         for _ in &self.departures {
-            self.share.edges.make_halfedges(VertexId::NONE, VertexId::NONE);
+            self.share.edges.make_halfedges();
         }
         self.share.entering = self.departures.len();
         self.depart(Window { below: Slot::BOTTOM, above: Slot::TOP }, EdgeId::new(0));
@@ -154,6 +154,9 @@ impl<'a, S: Site> Slab<'a, S> {
         if !self.is_current(event) {
             return Ok(());
         }
+        if event.crossing.point.x.abs().max(event.crossing.point.y.abs()) == f64::MAX {
+            return Err(Error::data("two edges cross beyond the largest double"));
+        }
         self.meeting.clear();
         self.meeting.push(event.slot);
         while self.queue.peek() == Some(event)
@@ -177,7 +180,7 @@ impl<'a, S: Site> Slab<'a, S> {
         self.merge(event.crossing.point.into(), event.crossing.is_moved(), window);
 
         self.share.crossings += 1;
-        if self.share.edges.len() > MAX_EDGES {
+        if self.share.edges.count() > MAX_EDGES {
             return Err(too_many_edges());
         }
         if self.share.crossings.is_multiple_of(EVENTS_PER_REPORT) { self.monitor.advance(0) } else { Ok(()) }
@@ -357,7 +360,7 @@ impl<S: Site> Share<S> {
             sites: Vec::with_capacity(vertices).into(),
             sights: Vec::with_capacity(vertices),
             moved: Vec::with_capacity(vertices),
-            edges: EdgeRecords { links: Vec::with_capacity(2 * edges).into() },
+            edges: HalfEdges::from_links(Vec::with_capacity(2 * edges)),
             labels: Vec::with_capacity(edges),
             ..Self::default()
         }

@@ -8,7 +8,7 @@ use super::segments::cancel_pairs;
 use super::slab::{MAX_EDGES, Share, too_many_edges};
 use super::{Arrangement, Segments};
 use crate::Result;
-use crate::dcel::{EdgeId, EdgeRecords, HalfEdgeId, Id, Link, VertexId};
+use crate::dcel::{EdgeId, HalfEdgeId, HalfEdges, Id, Link, Links, VertexId};
 use crate::kernel::Site;
 
 /// Turns the ids of one slab into those of the whole.
@@ -36,7 +36,7 @@ impl Renumbering {
 
     #[inline]
     fn half(&self, half: HalfEdgeId) -> HalfEdgeId {
-        HalfEdgeId::new(self.edge(half.edge()).forward().index() | half.index() & 1)
+        HalfEdgeId::new(self.edge(half.edge()).forward().index() | half.side())
     }
 
     #[inline]
@@ -54,15 +54,15 @@ fn renumberings<S>(shares: &[Share<S>]) -> Result<Vec<Renumbering>> {
         let ids = Renumbering { first_vertex, first_edge, entering: leaving };
         leaving = share.leaving.iter().map(|&edge| ids.edge(edge)).collect();
         first_vertex += share.sites.len();
-        first_edge += share.edges.len() - share.entering;
+        first_edge += share.edges.count() - share.entering;
         all.push(ids);
     }
     if first_edge > MAX_EDGES { Err(too_many_edges()) } else { Ok(all) }
 }
 
-fn join_edges<S>(shares: &[Share<S>], ids: &[Renumbering]) -> EdgeRecords {
+fn join_edges<S>(shares: &[Share<S>], ids: &[Renumbering]) -> HalfEdges {
     let own = shares.iter().map(|share| &share.edges.links.as_slice()[2 * share.entering..]);
-    let mut edges = EdgeRecords { links: concatenate(own, |slab, link| ids[slab].link(link)).into() };
+    let mut edges = HalfEdges::from_links(concatenate(own, |slab, link| ids[slab].link(link)));
     // An edge that spans a border has its right end in the records of a later slab.
     for (share, ids) in shares.iter().zip(ids) {
         for (stand_in, edge) in share.edges.ids().zip(&ids.entering) {
@@ -80,7 +80,7 @@ fn join_edges<S>(shares: &[Share<S>], ids: &[Renumbering]) -> EdgeRecords {
 pub(super) fn stitch<S: Site>(mut shares: Vec<Share<S>>, mut segments: Segments<S>) -> Result<Unrounded<S>> {
     let ids = renumberings(&shares)?;
     let edges = join_edges(&shares, &ids);
-    shares.iter_mut().for_each(|share| share.edges = EdgeRecords::default());
+    shares.iter_mut().for_each(|share| share.edges = HalfEdges::default());
 
     let mut sources = take(&mut segments.sources);
     let bundles = || shares.iter().flat_map(|share| share.bundles.iter());

@@ -1,0 +1,149 @@
+//! Vertex split and edge contraction.
+
+use super::{Seam, at_infinity};
+use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, VertexId};
+use crate::kernel::Point;
+use crate::subdivision::mesh::{Boundaries, Mesh, infinity};
+use crate::{Error, ErrorKind, Result};
+
+impl Seam {
+    fn half(self) -> HalfEdgeId {
+        let (Self::LeftOf(half) | Self::Along(half)) = self;
+        half
+    }
+
+    fn opened(self) -> Option<HalfEdgeId> {
+        (self == Self::Along(self.half())).then(|| self.half())
+    }
+}
+
+impl<R: Links> Mesh<R> {
+    pub(super) fn split_vertex(
+        &mut self,
+        seams: [Seam; 2],
+        [old_at, new_at]: [Point; 2],
+        donors: &mut Vec<FaceId>,
+    ) -> Result<EdgeId> {
+        let old = self.check_seams(seams)?;
+        let [first, second] = seams.map(Seam::half);
+        let mut moving: Vec<HalfEdgeId> = self.edges.fan(first).skip(1).collect();
+        match moving.iter().position(|&half| half == second) {
+            Some(place) => moving.truncate(place + usize::from(seams[1].opened().is_none())),
+            None if seams[1].opened().is_none() => moving.clear(),
+            None => {}
+        }
+        self.try_moving(&[old], |mesh| {
+            let new = mesh.add_vertex(new_at);
+            mesh.points[old] = old_at;
+            let last = moving.last().copied();
+            let faces = [last.unwrap_or(first), first].map(|half| mesh.edges.left(half));
+            if let Some(last) = last {
+                mesh.edges.half_splice(first, last);
+                moving.iter().for_each(|&half| mesh.edges.set_origin(half, new));
+            }
+            let edge = mesh.connect([old, new], [Some(first), last], faces);
+            // Each triangle's two sides that are there already, in their order along the face that it is cut from.
+            let before = seams[0].opened().map(|half| [edge.backward(), half]);
+            let after = seams[1].opened().map(|half| [half.twin(), edge.forward()]);
+            donors.extend([before, after].into_iter().flatten().map(|sides| mesh.cut_off_triangle(sides)));
+            (edge, vec![old, new])
+        })
+    }
+
+    /// The vertex that both seams leave.
+    fn check_seams(&self, seams: [Seam; 2]) -> Result<VertexId> {
+        let [first, second] =
+            seams.map(|seam| self.edge(seam.half().edge()).map(|_| self.edges.origin(seam.half())));
+        let (vertex, mut opened) = (first?, seams.into_iter().filter_map(Seam::opened));
+        if vertex != second? {
+            Err(Error::usage("the seams leave different vertices"))
+        } else if seams[0] == seams[1] && seams[0].opened().is_some() {
+            Err(Error::usage("an edge cannot open into two triangles"))
+        } else if vertex == infinity() || opened.any(|half| self.edges.target(half) == infinity()) {
+            Err(at_infinity())
+        } else {
+            Ok(vertex)
+        }
+    }
+
+    /// Closes two consecutive half-edges into a new face, and returns the face that it is cut from.
+    fn cut_off_triangle(&mut self, [first, second]: [HalfEdgeId; 2]) -> FaceId {
+        let (donor, triangle) = (self.edges.left(first), FaceId::new(self.faces.len()));
+        let sectors = [self.edges.next(second), first];
+        let edge =
+            self.connect(sectors.map(|half| self.edges.origin(half)), sectors.map(Some), [triangle, donor]);
+        self.faces.push(Some(Boundaries { outer: Some(first), holes: Vec::new() }));
+        for half in [first, second] {
+            self.edges.set_left(half, triangle);
+            self.stand_in(donor, half, edge.backward());
+        }
+        donor
+    }
+
+    /// Lets another half-edge stand for a boundary of a face, if `half` did.
+    fn stand_in(&mut self, face: FaceId, half: HalfEdgeId, other: HalfEdgeId) {
+        let firsts = self.faces[face].iter_mut().flat_map(Boundaries::all_mut);
+        firsts.filter(|first| **first == half).for_each(|first| *first = other);
+    }
+
+    pub(super) fn contract(&mut self, edge: EdgeId, at: Point) -> Result<VertexId> {
+        let [kept, gone] = self.edge(edge)?;
+        // The side of each triangle that goes with it, as seen from within.
+        let doomed = [
+            (edge.forward(), self.edges.next(edge.forward())),
+            (edge.backward(), self.edges.prev(edge.backward())),
+        ];
+        let doomed: Vec<HalfEdgeId> = doomed
+            .into_iter()
+            .filter(|&(half, _)| self.is_empty_triangle(half))
+            .map(|(_, side)| side)
+            .collect();
+        self.check_contractible(edge, doomed.len())?;
+        self.try_moving(&[kept, gone], |mesh| {
+            for side in doomed {
+                mesh.delete(side.edge(), mesh.edges.left(side.twin()));
+            }
+            for half in edge.halves() {
+                let other = mesh.edges.cycle(half).find(|other| other.edge() != edge).unwrap_or(half);
+                mesh.stand_in(mesh.edges.left(half), half, other);
+            }
+            let moving: Vec<HalfEdgeId> = mesh.edges.fan(edge.backward()).skip(1).collect();
+            if let [Some(at_kept), Some(at_gone)] = mesh.disconnect(edge) {
+                mesh.edges.half_splice(at_kept, at_gone);
+            }
+            for half in moving {
+                mesh.edges.set_origin(half, kept);
+                mesh.leaving[kept] = half;
+            }
+            mesh.leaving[gone] = HalfEdgeId::NONE;
+            mesh.points[kept] = at;
+            (kept, vec![kept])
+        })
+    }
+
+    fn is_empty_triangle(&self, half: HalfEdgeId) -> bool {
+        let boundaries = self.boundaries(self.edges.left(half));
+        let corners = self.edges.cycle(half).take(4).map(|side| self.edges.origin(side));
+        boundaries.outer.is_some()
+            && boundaries.holes.is_empty()
+            && corners.clone().count() == 3
+            && corners.into_iter().all(|corner| corner != infinity())
+    }
+
+    fn check_contractible(&self, edge: EdgeId, triangles: usize) -> Result<()> {
+        let ends = self.edges.ends(edge);
+        let [first, second] = ends.map(|end| {
+            self.around_vertex(end).map(|half| self.edges.target(half)).collect::<rustc_hash::FxHashSet<_>>()
+        });
+        let cause = if ends.contains(&infinity()) {
+            "it is infinite"
+        } else if first.len() == 1 && second.len() == 1 {
+            "its vertex would be left alone"
+        } else if first.intersection(&second).filter(|&&apex| apex != infinity()).count() > triangles {
+            "it is on a cycle of three edges that is not an empty face"
+        } else {
+            return Ok(());
+        };
+        Err(Error::new(ErrorKind::NotContractible, format!("{edge:?} cannot be contracted: {cause}")))
+    }
+}
