@@ -287,6 +287,8 @@ impl<'a, S: Site> Slab<'a, S> {
                 strand.edge =
                     overlapping.iter().find_map(|member| member.edge.some()).unwrap_or(EdgeId::NONE);
                 self.share.bundles.push_list(overlapping.iter().map(|member| member.segment));
+                // Only the end of the whole strand has its hint kept up to date.
+                overlapping.iter().for_each(|member| self.set_hint(member.end, Slot::BOTTOM));
             }
             self.departures.push(strand);
         }
@@ -335,7 +337,13 @@ impl<'a, S: Site> Slab<'a, S> {
         let strand = &mut self.status[slot];
         strand.edge = edge;
         self.share.labels.push(strand.label);
-        if let Some(hint) = self.hints.get_mut((strand.end - self.sites.start) as usize) {
+        let end = strand.end;
+        self.set_hint(end, slot);
+    }
+
+    #[inline]
+    fn set_hint(&mut self, site: u32, slot: Slot) {
+        if let Some(hint) = self.hints.get_mut((site - self.sites.start) as usize) {
             *hint = slot;
         }
     }

@@ -42,12 +42,32 @@ impl<R: Links> Mesh<R> {
         if from.finite().is_some() { angular_order(from, to, other_to) } else { other_from.frame_order(from) }
     }
 
-    /// The half-edge to whose left a new one with these ends would leave the vertex.
-    fn sector(&self, vertex: VertexId, ends: [Extended; 2]) -> Option<HalfEdgeId> {
-        let is_before = |half| Self::fan_order(self.geometry(half), ends).is_le();
-        self.around_vertex(vertex).max_by(|&a, &b| {
-            is_before(a).cmp(&is_before(b)).then_with(|| Self::fan_order(self.geometry(a), self.geometry(b)))
-        })
+    /// Of some half-edges that leave one vertex, the one to whose left a new one with these ends would lie.
+    fn sector(
+        fan: impl Iterator<Item = (HalfEdgeId, [Extended; 2])>,
+        ends: [Extended; 2],
+    ) -> Option<HalfEdgeId> {
+        let is_before = |other| Self::fan_order(other, ends).is_le();
+        let last = fan
+            .max_by(|&(_, a), &(_, b)| is_before(a).cmp(&is_before(b)).then_with(|| Self::fan_order(a, b)));
+        last.map(|(half, _)| half)
+    }
+
+    /// Where each end of a new edge goes in its fan. A line has both in one, so its first end counts for the second.
+    fn sectors(&self, [from, to]: [Anchor; 2]) -> [Option<HalfEdgeId>; 2] {
+        let fan = |anchor: Anchor| {
+            anchor
+                .vertex
+                .into_iter()
+                .flat_map(|vertex| self.around_vertex(vertex))
+                .map(|half| (half, self.geometry(half)))
+        };
+        let own = (EdgeId::new(self.edges.count()).forward(), [from.site, to.site]);
+        let is_line = from.vertex.is_some() && from.vertex == to.vertex;
+        [
+            Self::sector(fan(from), own.1),
+            Self::sector(fan(to).chain(is_line.then_some(own)), [to.site, from.site]),
+        ]
     }
 
     pub(super) fn insert(&mut self, anchors: [Anchor; 2], donors: &mut Vec<FaceId>) -> Result<EdgeId> {
@@ -55,8 +75,7 @@ impl<R: Links> Mesh<R> {
         if from == to {
             return Err(would_cross());
         }
-        let sectors = [(anchors[0], [from, to]), (anchors[1], [to, from])]
-            .map(|(anchor, ends)| self.sector(anchor.vertex?, ends));
+        let sectors = self.sectors(anchors);
         let face = sectors[0]
             .map(|half| self.edges.left(half))
             .or(anchors[0].face)
@@ -101,7 +120,7 @@ impl<R: Links> Mesh<R> {
         let edge = self.edges.add_edge(vertices[0], vertices[1]);
         for (side, half) in edge.halves().into_iter().enumerate() {
             self.edges.set_left(half, faces[side]);
-            if let Some(sector) = sectors[side].or(self.leaving[vertices[side]].some()) {
+            if let Some(sector) = sectors[side] {
                 self.edges.half_splice(sector, half);
             }
             self.leaving[vertices[side]] = half;

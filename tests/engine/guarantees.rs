@@ -1,0 +1,94 @@
+//! The six guarantees, on crowded and nearly degenerate input.
+
+use geo::{Coord, CoordsIter, Geometry, Line, Triangle};
+use overlace::{ErrorKind, Operation, Options, Piece, Rows, Subdivision, overlay, overlay_all};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use rstest::rstest;
+
+use crate::oracle::{assert_complete, assert_valid, crossings, ulp};
+use crate::support::{Placement, corner, dirty_layers, on_any_threads, rect, seeded};
+
+fn union([a, b]: &[Vec<Geometry>; 2]) -> Vec<Piece> {
+    overlay(a, b, Operation::Union).unwrap()
+}
+
+fn vertices_of(lines: &[Line]) -> Vec<Coord> {
+    let map = Subdivision::from_curves(lines.iter().copied()).unwrap();
+    map.check().unwrap();
+    map.vertices().filter_map(|vertex| vertex.position()).collect()
+}
+
+fn lines(placement: impl Strategy<Value = Placement>) -> impl Strategy<Value = Vec<Line>> {
+    (placement, vec([corner(), corner()], 2..12)).prop_map(|(placement, lines)| {
+        let lines =
+            lines.into_iter().map(|[start, end]| Line::new(placement.place(start), placement.place(end)));
+        lines.filter(|line| line.start != line.end).collect()
+    })
+}
+
+fn true_vertices(lines: &[Line]) -> Vec<Coord> {
+    lines.iter().flat_map(|line| [line.start, line.end]).chain(crossings(lines)).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn g1_exact_finds_no_vertex_but_the_true_ones(lines in lines(Just(Placement::Exact))) {
+        let expected = true_vertices(&lines);
+        prop_assert!(vertices_of(&lines).iter().all(|vertex| expected.contains(vertex)));
+    }
+
+    #[test]
+    fn g2_faithful_keeps_every_end_and_rounds_crossings_to_nearest(lines in lines(Placement::any())) {
+        let found = on_any_threads(|| vertices_of(&lines));
+        prop_assert!(true_vertices(&lines).iter().all(|vertex| found.contains(vertex)));
+    }
+
+    #[test]
+    fn g3_valid_polygons_share_their_vertices(layers in dirty_layers(Placement::any())) {
+        assert_valid(&union(&layers));
+    }
+
+    #[test]
+    fn g5_stable_on_any_number_of_threads(layers in dirty_layers(Placement::any())) {
+        on_any_threads(|| union(&layers));
+    }
+
+    #[test]
+    fn g5_stable_results_overlay_to_themselves(layers in dirty_layers(Placement::any())) {
+        let options = Options::default().rows(Rows::Faces);
+        let faces = overlay_all(&layers, Operation::Union, &options).unwrap();
+        let again = overlay_all([faces.iter().map(Piece::geometry)], Operation::Union, &Options::default()).unwrap();
+        let corners = |piece: &Piece| {
+            let mut corners: Vec<_> = piece.geometry().coords_iter().map(|coord| [coord.x, coord.y].map(f64::to_bits)).collect();
+            corners.sort();
+            corners.dedup();
+            corners
+        };
+        prop_assert!(faces.iter().map(corners).eq(again.iter().map(corners)));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn g4_complete_rows_have_their_true_areas(layers in dirty_layers(Placement::any())) {
+        assert_complete(&layers, &union(&layers), ulp(&layers));
+    }
+}
+
+#[rstest]
+#[case(f64::NAN, "is not finite")]
+#[case(f64::NEG_INFINITY, "is not finite")]
+#[case(1.1e100, "is larger than 1e100")]
+fn g6_total_names_the_feature_that_is_out_of_range(#[case] x: f64, #[case] cause: &str) {
+    let bad = Triangle::from([(0.0, 0.0), (x, 0.0), (0.0, 1.0)]).into();
+    let error =
+        overlay([rect(0.0, 0.0, 1.0, 1.0)], [rect(0.0, 0.0, 1.0, 1.0), bad], Operation::Union).unwrap_err();
+    assert_eq!((error.kind(), error.feature()), (ErrorKind::Data, Some(1)));
+    let message = error.to_string();
+    assert!(message.starts_with("layer 1: feature 1: coordinate") && message.ends_with(cause), "{message}");
+}

@@ -1,0 +1,13 @@
+//! The geometry core, through its public interface. It needs no optional feature.
+
+mod dimensions;
+mod edits;
+mod guarantees;
+mod infinite;
+mod location;
+mod operations;
+mod oracle;
+mod regressions;
+mod subdivisions;
+mod support;
+mod tolerances;
