@@ -1,0 +1,94 @@
+//! `overlace info`.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::report::{Report, printable};
+use crate::kernel::{Bounds, Shape};
+use crate::layer::geometry::{area, type_name};
+use crate::{Layer, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Info {
+    /// The layer to describe
+    #[arg(value_name = "A")]
+    input: PathBuf,
+
+    /// Print JSON instead of text
+    #[arg(long)]
+    json: bool,
+}
+
+impl Info {
+    pub fn run(&self, report: &Report) -> Result<()> {
+        let layer = Layer::read(&self.input)?;
+        report.notices(layer.notices());
+        let facts = Facts::of(&layer);
+        let mut out = io::stdout().lock();
+        let printed =
+            if self.json { writeln!(out, "{:#}", facts.to_json()) } else { facts.print_text(&mut out) };
+        match printed {
+            // Whoever reads the pipe has seen enough.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+            other => Ok(other?),
+        }
+    }
+}
+
+struct Facts<'a> {
+    layer: &'a Layer,
+    types: BTreeMap<&'static str, usize>,
+    bounds: Option<[f64; 4]>,
+    area: f64,
+}
+
+impl<'a> Facts<'a> {
+    fn of(layer: &'a Layer) -> Self {
+        let mut types = BTreeMap::new();
+        for shape in layer.shapes.iter() {
+            *types.entry(type_name(shape.kind())).or_default() += 1;
+        }
+        let bounds = layer.shapes.iter().map(Shape::bounds).fold(Bounds::EMPTY, Bounds::union);
+        let Bounds { min, max } = bounds;
+        Self {
+            layer,
+            types,
+            bounds: (!bounds.is_empty()).then_some([min.x, min.y, max.x, max.y]),
+            area: layer.shapes.iter().map(area).fold(0.0, |sum, area| sum + area),
+        }
+    }
+
+    fn to_json(&self) -> serde_json::Value {
+        let fields = self.layer.fields().map(|(name, kind)| json!({"name": name, "type": kind.to_string()}));
+        json!({
+            "features": self.layer.len(),
+            "geometry_types": self.types,
+            "vertices": self.layer.shapes.point_count(),
+            "bounds": self.bounds,
+            "area": self.area,
+            "crs": self.layer.crs(),
+            "fields": fields.collect::<Vec<_>>(),
+        })
+    }
+
+    fn print_text(&self, out: &mut impl Write) -> io::Result<()> {
+        let layer = self.layer;
+        let types: Vec<_> = self.types.iter().map(|(name, count)| format!("{count} {name}")).collect();
+        writeln!(out, "features  {}", layer.len())?;
+        if let Some([west, south, east, north]) = self.bounds {
+            writeln!(out, "geometry  {}", types.join(", "))?;
+            writeln!(out, "vertices  {}", layer.shapes.point_count())?;
+            writeln!(out, "bounds    x {west:?} to {east:?}, y {south:?} to {north:?}")?;
+            let unit = if layer.is_geographic() { " square degrees" } else { "" };
+            writeln!(out, "area      {:?}{unit}", self.area)?;
+        }
+        let crs = layer.crs.as_ref().map_or("unknown".to_owned(), ToString::to_string);
+        writeln!(out, "crs       {}", printable(&crs))?;
+        writeln!(out, "fields    {}", layer.fields().len())?;
+        let width = layer.fields().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(40);
+        layer.fields().try_for_each(|(name, kind)| writeln!(out, "  {:width$}  {kind}", printable(name)))
+    }
+}

@@ -1,0 +1,54 @@
+//! Messages on standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::time::Instant;
+
+use crate::Error;
+
+/// Prints notices, the closing summary and errors, one line each.
+pub(super) struct Report {
+    quiet: bool,
+    start: Instant,
+}
+
+impl Report {
+    pub fn new(quiet: bool) -> Self {
+        Self { quiet, start: Instant::now() }
+    }
+
+    pub fn notices(&self, notices: impl IntoIterator<Item = impl Display>) {
+        if !self.quiet {
+            notices.into_iter().for_each(|notice| print_line(format_args!("notice: {notice}")));
+        }
+    }
+
+    /// Prints what was done, and how long the whole run took.
+    pub fn summary(&self, done: impl Display) {
+        if !self.quiet {
+            print_line(format_args!("{done} in {:.2} s", self.start.elapsed().as_secs_f64()));
+        }
+    }
+
+    pub fn error(&self, error: &Error) {
+        print_line(format_args!("error: {error}"));
+    }
+}
+
+fn print_line(message: impl Display) {
+    // There is nowhere left to report a failure of standard error.
+    let _ = writeln!(std::io::stderr(), "{}", printable(&message.to_string()));
+}
+
+/// Escapes control characters, so that text from a file cannot break a line or drive the terminal.
+pub(super) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control() {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}

@@ -1,0 +1,77 @@
+//! What a format's reader returns, and the checks that every format shares.
+
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
+use arrow_schema::{Field, Schema};
+
+use super::table::UniqueNames;
+use super::{Crs, Layer, limits};
+use crate::kernel::{Point, Shapes, ShapesBuilder};
+use crate::{Error, Result};
+
+/// The geometry of a run of features, and what was changed to make it fit.
+#[derive(Default)]
+pub(super) struct Block {
+    pub shapes: ShapesBuilder,
+    pub dropped_z_or_m: bool,
+    pub had_curves: bool,
+}
+
+impl Block {
+    /// With room for the points in this many bytes of a binary format.
+    pub fn for_bytes(size: usize) -> Self {
+        Self { shapes: ShapesBuilder::with_capacity(size / size_of::<Point>()), ..Self::default() }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Draft {
+    pub blocks: Vec<Block>,
+    pub columns: Vec<(Field, ArrayRef)>,
+    pub crs: Option<Crs>,
+    /// The file names no system, and its format implies WGS 84. Coordinates may show that to be untrue.
+    pub implies_wgs84: bool,
+    pub notices: Vec<String>,
+}
+
+impl Draft {
+    pub fn into_layer(self, name: &str) -> Result<Layer> {
+        let Self { blocks, columns, mut crs, implies_wgs84, mut notices } = self;
+        if blocks.iter().any(|block| block.dropped_z_or_m) {
+            notices.push("Z and M values were dropped".into());
+        }
+        if blocks.iter().any(|block| block.had_curves) {
+            notices.push("curves were turned into segments, one for about every 4 degrees of arc".into());
+        }
+        let shapes = Shapes::from_blocks(blocks.into_iter().map(|block| block.shapes));
+        shapes.check_range()?;
+        if implies_wgs84 && could_be_degrees(&shapes) {
+            crs = Some(Crs::wgs84());
+        } else if implies_wgs84 {
+            notices.push(
+                "it names no coordinate system and is not in longitude and latitude, so the system is unknown"
+                    .into(),
+            );
+        }
+        let table = table_of(columns, shapes.len(), &mut notices)?;
+        let notices = notices.into_iter().map(|notice| format!("{name}: {notice}")).collect();
+        Ok(Layer { name: name.to_owned(), shapes, table, crs, notices, coverage: None })
+    }
+}
+
+/// Allows longitudes up to 360, and the slight overshoot at the poles that real world maps have.
+fn could_be_degrees(shapes: &Shapes) -> bool {
+    use rayon::prelude::*;
+    shapes.par_iter().all(|shape| shape.points().iter().all(|at| at.x.abs() <= 361.0 && at.y.abs() <= 91.0))
+}
+
+fn table_of(columns: Vec<(Field, ArrayRef)>, rows: usize, notices: &mut Vec<String>) -> Result<RecordBatch> {
+    limits::check_fields(columns.len())?;
+    let (fields, arrays): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
+    let names = UniqueNames::exact().assign(fields.iter().map(|field| field.name().as_str()), notices);
+    let fields = fields.into_iter().zip(names).map(|(field, name)| field.with_name(name).with_nullable(true));
+    let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+    RecordBatch::try_new_with_options(schema, arrays, &RecordBatchOptions::new().with_row_count(Some(rows)))
+        .map_err(|_| Error::data("the attributes and the geometry differ in their number of rows"))
+}

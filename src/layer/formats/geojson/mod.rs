@@ -1,0 +1,24 @@
+//! GeoJSON (RFC 7946, with the `crs` member of 2008) and GeoJSON sequences (RFC 8142, or one feature a line).
+
+mod geometry;
+mod json;
+mod outline;
+mod read;
+mod write;
+
+use super::Format;
+
+pub(super) const COLLECTION: Format = Format {
+    name: "GeoJSON",
+    extensions: &["geojson", "json"],
+    read: Some(read::read),
+    write: write::collection,
+    other_layers: None,
+};
+
+pub(super) const SEQUENCE: Format = Format {
+    name: "GeoJSON sequence",
+    extensions: &["geojsonl", "geojsons", "geojsonseq", "ndjson", "jsonl"],
+    write: write::sequence,
+    ..COLLECTION
+};

@@ -1,0 +1,64 @@
+//! The quick first pass over a GeoJSON text, which finds where each feature is.
+
+use std::ops::Range;
+
+use super::json::Scanner;
+use crate::Result;
+
+const RECORD_SEPARATOR: u8 = 0x1E;
+/// DOS programs end a file with it.
+const END_OF_FILE: u8 = 0x1A;
+
+#[derive(Default)]
+pub(super) struct Outline {
+    /// Features and bare geometries.
+    pub features: Vec<Range<usize>>,
+    /// Where the value of each `crs` member of a top-level object starts.
+    pub systems: Vec<usize>,
+}
+
+impl Outline {
+    /// Takes any series of collections, features, geometries and arrays of features.
+    pub fn scan(&mut self, text: &str) -> Result<()> {
+        let mut json = Scanner::new(text, 0);
+        while let Some(next) = json.peek() {
+            match next {
+                RECORD_SEPARATOR | END_OF_FILE => json.at += 1,
+                b'[' => self.feature_array(&mut json)?,
+                b'{' => self.top_level_object(&mut json)?,
+                _ => return Err(json.expected("a GeoJSON object")),
+            }
+        }
+        Ok(())
+    }
+
+    fn top_level_object(&mut self, json: &mut Scanner) -> Result<()> {
+        let (start, mut is_collection) = (json.at, false);
+        json.object(|json, key| {
+            if key == "crs" {
+                self.systems.push(json.at);
+            }
+            match json.peek() {
+                Some(b'[') if key.eq_ignore_ascii_case("features") => {
+                    is_collection = true;
+                    self.feature_array(json)
+                }
+                Some(b'{') if key == "geometry" => {
+                    json.leap_over_object().map_err(|error| error.in_feature(self.features.len()))
+                }
+                _ => json.skip(0),
+            }
+        })?;
+        self.features.extend((!is_collection).then_some(start..json.at));
+        Ok(())
+    }
+
+    fn feature_array(&mut self, json: &mut Scanner) -> Result<()> {
+        json.array(|json| {
+            let start = json.at;
+            json.leap_over_object().map_err(|error| error.in_feature(self.features.len()))?;
+            self.features.push(start..json.at);
+            Ok(())
+        })
+    }
+}

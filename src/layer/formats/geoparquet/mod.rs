@@ -1,0 +1,26 @@
+//! GeoParquet: versions 0.x to 2 in, version 1.1 with WKB out.
+
+mod metadata;
+mod native;
+mod read;
+mod write;
+
+use parquet::errors::ParquetError;
+
+use super::Format;
+use crate::{Error, ErrorKind};
+
+pub(super) const FORMAT: Format = Format {
+    name: "GeoParquet",
+    extensions: &["parquet", "geoparquet", "parq", "pq"],
+    read: Some(read::read),
+    write: write::write,
+    other_layers: None,
+};
+
+fn parquet_error(error: impl Into<ParquetError>) -> Error {
+    match error.into() {
+        ParquetError::External(cause) if cause.is::<std::io::Error>() => Error::new(ErrorKind::Io, cause),
+        other => Error::data(other),
+    }
+}

@@ -1,0 +1,38 @@
+//! Bounds on what a file may ask of us. docs/formats.md states them.
+
+use crate::{Error, Result};
+
+/// The deepest nesting of geometries, JSON values and coordinate system text.
+pub(super) const MAX_DEPTH: usize = 64;
+
+/// The most fields in a layer.
+const MAX_FIELDS: usize = 10_000;
+
+/// A table may always have this many cells, and one for each byte of its file if that is more.
+const FREE_CELLS: usize = 20_000_000;
+
+pub(super) fn check_depth(depth: usize) -> Result<()> {
+    if depth > MAX_DEPTH {
+        return Err(Error::data(format!("the nesting is deeper than the limit of {MAX_DEPTH} levels")));
+    }
+    Ok(())
+}
+
+pub(super) fn check_fields(fields: usize) -> Result<()> {
+    if fields > MAX_FIELDS {
+        return Err(Error::data(format!("there are more fields than the limit of {MAX_FIELDS}")));
+    }
+    Ok(())
+}
+
+/// Formats that leave nulls out can describe a table far larger than themselves.
+pub(super) fn check_table(rows: usize, fields: usize, file_size: usize) -> Result<()> {
+    check_fields(fields)?;
+    let limit = FREE_CELLS.max(file_size);
+    if rows.saturating_mul(fields) > limit {
+        return Err(Error::data(format!(
+            "{rows} features with {fields} fields pass the limit of {limit} cells for a file of this size"
+        )));
+    }
+    Ok(())
+}

@@ -1,0 +1,99 @@
+//! Output that appears whole or not at all: it is written in a hidden folder and then moved into place.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::{fs, io};
+
+use crate::{Error, ErrorKind, Result};
+
+/// The hidden folders in use. The lock is held through a commit, so an interrupt never splits one.
+static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn folders() -> MutexGuard<'static, Vec<PathBuf>> {
+    FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes all unfinished output and blocks any more. The process must end next.
+pub(crate) fn abandon_outputs() {
+    let folders = folders();
+    for folder in folders.iter() {
+        // A writer may add a file while the folder is being emptied.
+        let _ = (0..10).any(|_| fs::remove_dir_all(folder).is_ok());
+    }
+    std::mem::forget(folders);
+}
+
+pub(super) struct Staging {
+    folder: PathBuf,
+    /// Each new file, and the path that it will take.
+    moves: Vec<(PathBuf, PathBuf)>,
+    retired: Vec<PathBuf>,
+}
+
+impl Staging {
+    pub fn new(parent: &Path) -> Result<Self> {
+        let mut folders = folders();
+        let folder = tempfile::Builder::new().prefix(".overlace-").tempdir_in(parent).map_err(|error| {
+            let cause = format!("cannot write in the folder {}: {}", parent.display(), error.kind());
+            Error::new(ErrorKind::Io, cause)
+        })?;
+        let folder = folder.keep();
+        folders.push(folder.clone());
+        Ok(Self { folder, moves: Vec::new(), retired: Vec::new() })
+    }
+
+    pub fn stand_in(&mut self, path: &Path) -> PathBuf {
+        let stand_in = self.folder.join(format!("new-{}", self.moves.len()));
+        self.moves.push((stand_in.clone(), path.into()));
+        stand_in
+    }
+
+    pub fn retire(&mut self, path: &Path) {
+        self.retired.push(path.into());
+    }
+
+    /// Moves the new files into place, and undoes every move if one fails.
+    pub fn commit(self) -> Result<()> {
+        let _uninterrupted = folders();
+        let mut done = Vec::new();
+        let outcome = self.move_all(&mut done);
+        if outcome.is_err() {
+            for (from, to) in done.iter().rev() {
+                let _ = fs::rename(to, from);
+            }
+        }
+        Ok(outcome?)
+    }
+
+    fn move_all(&self, done: &mut Vec<(PathBuf, PathBuf)>) -> io::Result<()> {
+        for (new, path) in &self.moves {
+            if let Ok(older) = fs::metadata(path) {
+                // Some file systems have no permissions to keep.
+                let _ = fs::set_permissions(new, older.permissions());
+            }
+        }
+        // The last move replaces its older file in one step. The others set theirs aside, to allow an undo.
+        let set_aside = self.moves.iter().rev().skip(1).map(|(_, path)| path).chain(&self.retired);
+        let last = self.moves.last().map(|(_, path)| path);
+        for (index, path) in set_aside.enumerate() {
+            if Some(path) != last && path.is_file() {
+                let aside = self.folder.join(format!("old-{index}"));
+                fs::rename(path, &aside)?;
+                done.push((path.clone(), aside));
+            }
+        }
+        for (new, path) in &self.moves {
+            fs::rename(new, path)?;
+            done.push((new.clone(), path.clone()));
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Staging {
+    fn drop(&mut self) {
+        let mut folders = folders();
+        let _ = fs::remove_dir_all(&self.folder);
+        folders.retain(|folder| *folder != self.folder);
+    }
+}
