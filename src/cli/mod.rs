@@ -3,14 +3,18 @@
 mod convert;
 mod info;
 mod interrupt;
+mod overlay;
+mod progress;
 mod report;
 
 use std::ffi::OsString;
+use std::io::Write;
 use std::num::NonZeroUsize;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Operation, Result};
+use overlay::{Dissolve, Overlay};
 use report::Report;
 
 const FILES_HELP: &str = "The extension picks the format, FILE#LAYER picks a layer, and - is GeoJSON on \
@@ -32,14 +36,56 @@ struct Arguments {
     quiet: bool,
 }
 
+/// The end of a subcommand's help.
+fn example(arguments: &str) -> String {
+    format!("Example:\n  overlace {arguments}\n\n{FILES_HELP}")
+}
+
 #[derive(Subcommand)]
 enum Command {
+    /// Everything that any layer covers, cut by all. With one layer, it cleans or flattens that
+    #[command(after_help = example("union counties.geojson zones.geojson -o pieces.geojson"))]
+    Union(Overlay),
+    /// What all layers cover
+    #[command(after_help = example("intersection tracts.gpkg districts.shp --apportion population -o parts.gpkg"))]
+    Intersection(Overlay),
+    /// All of the first layer, cut by the others
+    #[command(after_help = example("identity roads.fgb districts.fgb -o roads_by_district.fgb"))]
+    Identity(Overlay),
+    /// What the first layer covers and no other does
+    #[command(after_help = example("difference parcels.shp lakes.shp -o land.shp"))]
+    Difference(Overlay),
+    /// What exactly one layer covers
+    #[command(after_help = example("symmetric-difference old.parquet new.parquet -o changes.parquet"))]
+    SymmetricDifference(Overlay),
+    /// Everything, with later layers replacing earlier ones
+    #[command(after_help = example("update zoning.gpkg amendments.gpkg -o current.gpkg"))]
+    Update(Overlay),
+    /// Each feature of the first layer, as far as the others cover it
+    #[command(after_help = example("clip soils.parquet city.gpkg#boundary -o city_soils.parquet"))]
+    Clip(Overlay),
+    /// Join the features that agree in some fields
+    #[command(after_help = example("dissolve parts.gpkg --by district --sum population -o totals.gpkg"))]
+    Dissolve(Dissolve),
     /// Write a layer in another format
-    #[command(after_help = FILES_HELP)]
+    #[command(after_help = example("convert parcels.zip -o parcels.parquet"))]
     Convert(convert::Convert),
     /// Describe a layer: features, extent, area, coordinate system and fields
-    #[command(after_help = FILES_HELP)]
+    #[command(after_help = example("info city.gpkg#parcels --json"))]
     Info(info::Info),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(overlace completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn print_completions(shell: clap_complete::Shell) -> Result<()> {
+    // The generator panics if it cannot write, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "overlace", &mut script);
+    Ok(std::io::stdout().write_all(&script)?)
 }
 
 impl Arguments {
@@ -49,6 +95,15 @@ impl Arguments {
             .build()
             .map_err(|error| Error::new(ErrorKind::Io, format!("cannot start the threads: {error}")))?;
         pool.install(|| match &self.command {
+            Command::Union(overlay) => overlay.run(Operation::Union, report),
+            Command::Intersection(overlay) => overlay.run(Operation::Intersection, report),
+            Command::Identity(overlay) => overlay.run(Operation::Identity, report),
+            Command::Difference(overlay) => overlay.run(Operation::Difference, report),
+            Command::SymmetricDifference(overlay) => overlay.run(Operation::SymmetricDifference, report),
+            Command::Update(overlay) => overlay.run(Operation::Update, report),
+            Command::Clip(overlay) => overlay.run(Operation::Clip, report),
+            Command::Dissolve(dissolve) => dissolve.run(report),
+            Command::Completions { shell } => print_completions(*shell),
             Command::Convert(convert) => convert.run(report),
             Command::Info(info) => info.run(report),
         })

@@ -1,10 +1,12 @@
 //! Messages on standard error.
 
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::time::Instant;
 
 use crate::Error;
+use crate::kernel::Tier;
+use crate::monitor::Monitor;
 
 /// Prints notices, the closing summary and errors, one line each.
 pub(super) struct Report {
@@ -27,6 +29,23 @@ impl Report {
     pub fn summary(&self, done: impl Display) {
         if !self.quiet {
             print_line(format_args!("{done} in {:.2} s", self.start.elapsed().as_secs_f64()));
+        }
+    }
+
+    pub fn shows_progress(&self) -> bool {
+        !self.quiet && std::io::stderr().is_terminal()
+    }
+
+    /// Prints counts and times, which have been asked for even if all else is quiet.
+    pub fn stats(&self, monitor: &Monitor) {
+        let report = monitor.report();
+        for (name, count) in
+            report.counts.iter().map(|&(name, count)| (name, count as u64)).chain(Tier::counts())
+        {
+            print_line(format_args!("{name:24} {count:>10}"));
+        }
+        for (name, time) in &report.times {
+            print_line(format_args!("{name:24} {:>10.4} s", time.as_secs_f64()));
         }
     }
 

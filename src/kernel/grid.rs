@@ -26,7 +26,7 @@ impl Grid {
     }
 
     pub fn check_reach(self, point: Point) -> Result<()> {
-        if self.steps(point.x.abs().max(point.y.abs())) < MAX_STEPS {
+        if self.steps(point.magnitude()) < MAX_STEPS {
             return Ok(());
         }
         let (size, Point { x, y }) = (self.length / self.parts, point);

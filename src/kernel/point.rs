@@ -25,6 +25,12 @@ impl Point {
         self.partial_cmp(&other).unwrap_or(Ordering::Equal)
     }
 
+    /// The larger coordinate, without its sign.
+    #[inline]
+    pub fn magnitude(self) -> f64 {
+        self.x.abs().max(self.y.abs())
+    }
+
     #[inline]
     pub fn is_finite(self) -> bool {
         self.x.is_finite() && self.y.is_finite()

@@ -66,7 +66,11 @@ fn could_be_degrees(shapes: &Shapes) -> bool {
     shapes.par_iter().all(|shape| shape.points().iter().all(|at| at.x.abs() <= 361.0 && at.y.abs() <= 91.0))
 }
 
-fn table_of(columns: Vec<(Field, ArrayRef)>, rows: usize, notices: &mut Vec<String>) -> Result<RecordBatch> {
+pub(super) fn table_of(
+    columns: Vec<(Field, ArrayRef)>,
+    rows: usize,
+    notices: &mut Vec<String>,
+) -> Result<RecordBatch> {
     limits::check_fields(columns.len())?;
     let (fields, arrays): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
     let names = UniqueNames::exact().assign(fields.iter().map(|field| field.name().as_str()), notices);

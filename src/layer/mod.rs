@@ -7,11 +7,15 @@ mod binary;
 mod chunks;
 mod crs;
 mod destination;
+mod dissolve;
 mod draft;
+mod fields;
 mod formats;
 pub(crate) mod geometry;
+mod join;
 mod limits;
 mod location;
+mod overlay;
 mod staging;
 mod table;
 #[cfg(any(feature = "csv", feature = "geojson", feature = "shapefile"))]

@@ -20,7 +20,7 @@ pub(super) enum Metric {
 }
 
 /// The first row with a point that cannot be longitude and latitude.
-pub(crate) fn first_off_the_globe(shapes: &Shapes) -> Option<usize> {
+pub(super) fn first_off_the_globe(shapes: &Shapes) -> Option<usize> {
     // Data often overshoots a pole by a rounding error, and longitudes may run from 0 to 360.
     let is_off = |point: &Point| point.y.abs() > 90.001 || point.x.abs() > 720.0;
     shapes.par_iter().position_first(|shape| shape.points().iter().any(is_off))

@@ -21,8 +21,9 @@ mod snap;
 mod touches;
 
 pub use geo_api::{Piece, dissolve, overlay, overlay_all};
-pub(crate) use measure::first_off_the_globe;
 pub use operation::Operation;
 pub use options::{Options, Rows};
-pub(crate) use pipeline::{Input, Outcome, dissolve_shapes, overlay_shapes};
+pub(crate) use pipeline::{Input, dissolve_shapes, overlay_shapes};
 pub(crate) use rows::Pieces;
+#[cfg(feature = "layer")]
+pub(crate) use {pipeline::Outcome, slivers::Merged};

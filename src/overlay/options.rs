@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;
 use crate::{Error, ErrorKind, Result};
 
@@ -111,6 +112,12 @@ impl Options {
     /// Whether any option needs areas or lengths.
     pub(crate) fn measures(&self) -> bool {
         self.min_area.is_some() || !self.apportion.is_empty()
+    }
+
+    /// Whether rows may have each dimension, given the first layer.
+    pub(crate) fn dimensions_kept(&self, first: &Shapes) -> [bool; 3] {
+        let of_first = Dimension::ALL.map(|dimension| first.has(dimension));
+        if self.keep_lower_dimensions || !of_first.contains(&true) { [true; 3] } else { of_first }
     }
 
     pub(crate) fn refuse_fields(&self) -> Result<()> {

@@ -2,14 +2,14 @@
 
 use super::inputs::Inputs;
 use super::map::Map;
-use super::measure::Metric;
+use super::measure::{Metric, first_off_the_globe};
 use super::operation::MAX_LAYERS;
 use super::relevance::relevant_rows;
 use super::selection::Selection;
 use super::shares::shares;
 use super::slivers::{Merged, merge_slivers};
 use super::snap::snap_layers;
-use super::{Operation, Options, Pieces, Rows, first_off_the_globe};
+use super::{Operation, Options, Pieces, Rows};
 use crate::dcel::Links;
 use crate::kernel::{Dimension, Grid, Lists, Shape, Shapes};
 use crate::monitor::Monitor;
@@ -38,7 +38,7 @@ pub(crate) fn overlay_shapes(
     inputs.iter().try_for_each(|input| input.check_against(options))?;
     let metric = if options.geodesic == Some(true) { Metric::Geodesic } else { Metric::Planar };
     let given: Vec<&Shapes> = inputs.iter().map(|input| input.shapes).collect();
-    let selection = Selection::new(operation, &given, options.keep_lower_dimensions);
+    let selection = Selection::new(operation, &given, options);
 
     let snapped =
         options.snap.map(|distance| monitor.stage("snap", || snap_layers(&given, distance))).transpose()?;

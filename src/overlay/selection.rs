@@ -1,7 +1,7 @@
 //! Which cells make rows.
 
-use super::Operation;
 use super::operation::LayerSet;
+use super::{Operation, Options};
 use crate::kernel::{Dimension, Shapes};
 
 #[derive(Clone, Copy)]
@@ -15,11 +15,9 @@ pub(super) struct Selection {
 }
 
 impl Selection {
-    pub fn new(operation: Operation, layers: &[&Shapes], keep_lower_dimensions: bool) -> Self {
-        let of_first = Dimension::ALL.map(|dimension| layers[0].has(dimension));
-        let keeps_all = keep_lower_dimensions || !of_first.contains(&true);
-        let dimensions = of_first.map(|has| has || keeps_all);
-        Self { operation, layer_count: layers.len(), dimensions, keeps_touches: keep_lower_dimensions }
+    pub fn new(operation: Operation, layers: &[&Shapes], options: &Options) -> Self {
+        let (dimensions, keeps_touches) = (options.dimensions_kept(layers[0]), options.keep_lower_dimensions);
+        Self { operation, layer_count: layers.len(), dimensions, keeps_touches }
     }
 
     /// All of every feature.

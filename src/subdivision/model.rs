@@ -4,7 +4,7 @@ use super::combine::Parents;
 use super::data::Data;
 use super::mesh::{Mesh, infinity};
 use super::{Edge, Face, HalfEdge, Vertex};
-use crate::dcel::{EdgeId, FaceId, Form, HalfEdgeId, HalfEdges, Links, VertexId};
+use crate::dcel::{EdgeId, FaceId, Form, HalfEdgeId, HalfEdges, VertexId};
 
 /// A planar subdivision: vertices, edges that meet only at them, and the faces in between.
 ///

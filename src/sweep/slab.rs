@@ -154,7 +154,7 @@ impl<'a, S: Site> Slab<'a, S> {
         if !self.is_current(event) {
             return Ok(());
         }
-        if event.crossing.point.x.abs().max(event.crossing.point.y.abs()) == f64::MAX {
+        if event.crossing.point.magnitude() == f64::MAX {
             return Err(Error::data("two edges cross beyond the largest double"));
         }
         self.meeting.clear();

@@ -1,0 +1,113 @@
+//! Joins the features that agree in some fields.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, Float64Array, Int64Array, UInt32Array};
+use arrow_schema::Field;
+use ordered_float::OrderedFloat;
+
+use super::fields::Located;
+use super::{FieldType, Layer, Value};
+use crate::kernel::Lists;
+use crate::overlay::{Input, dissolve_shapes};
+use crate::{Options, Result};
+
+/// A value in the order of groups. Nulls come last.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Key<'a> {
+    Integer(i64),
+    Real(OrderedFloat<f64>),
+    Text(Cow<'a, str>),
+    Bytes(Cow<'a, [u8]>),
+    Null,
+}
+
+impl<'a> From<Value<'a>> for Key<'a> {
+    fn from(value: Value<'a>) -> Self {
+        match value {
+            Value::Null => Self::Null,
+            Value::Boolean(boolean) => Self::Bytes(vec![u8::from(boolean)].into()),
+            Value::Integer(integer) => Self::Integer(integer),
+            Value::Real(real) => Self::Real(real.into()),
+            Value::Decimal(text) | Value::Text(text) | Value::Json(text) => Self::Text(text),
+            Value::Binary(bytes) => Self::Bytes(bytes),
+        }
+    }
+}
+
+impl Layer {
+    /// Joins the features that agree in the fields `by`, or all of them if there are none, and adds up the fields
+    /// `sum`. The result has just these fields, and its rows are sorted by the first ones. Null is a value like any other
+    /// in `by`, and is skipped in `sum`.
+    ///
+    /// # Errors
+    /// If a field is unknown, one to sum is not a number, a sum overflows, or an option other than the grid size and
+    /// the threads is set.
+    pub fn dissolve(&self, by: &[&str], sum: &[&str], options: &Options) -> Result<Self> {
+        let find = |names: &[&str]| names.iter().map(|name| self.field(name)).collect::<Result<Vec<_>>>();
+        let (keys, summed) = (find(by)?, find(sum)?);
+        summed.iter().try_for_each(|field| field.require_numbers("sum"))?;
+
+        let mut groups: BTreeMap<Vec<Key<'_>>, Vec<u32>> = BTreeMap::new();
+        for row in 0..self.len() {
+            groups
+                .entry(keys.iter().map(|field| field.value(row).into()).collect())
+                .or_default()
+                .push(row as u32);
+        }
+        let groups: Lists<u32> = groups.into_values().collect();
+        let firsts: UInt32Array = groups.iter().map(|rows| rows.first().copied()).collect();
+        let keys = keys.iter().map(|key| Ok((key.field().clone(), key.take(&firsts)?)));
+        let columns = keys.chain(summed.iter().map(|&field| sums(field, &groups))).collect::<Result<_>>()?;
+
+        let input = Input { name: self.name.clone(), shapes: &self.shapes };
+        let shapes = options.run(|monitor| dissolve_shapes(&input, groups, options, monitor))?.shapes;
+        let mut notices =
+            Vec::from_iter(self.empty_features_notice().map(|notice| notice + " added to the sums only"));
+        let dropped: Vec<_> = self
+            .located_fields()
+            .map(Located::name)
+            .filter(|name| !by.contains(name) && !sum.contains(name))
+            .collect();
+        if !dropped.is_empty() {
+            notices.push(format!(
+                "{}: fields that are neither grouped by nor summed were left out: {}",
+                self.name,
+                dropped.join(", ")
+            ));
+        }
+        let table = super::draft::table_of(columns, shapes.len(), &mut notices)?;
+        Ok(Self { name: "dissolve".into(), shapes, table, crs: self.crs.clone(), notices, coverage: None })
+    }
+}
+
+/// The sum of each group, which is null if all its values are. Integers stay integers.
+fn sums(field: Located<'_>, groups: &Lists<u32>) -> Result<(Field, ArrayRef)> {
+    let array: ArrayRef = if field.field_type() == FieldType::Integer {
+        let whole = |&row: &u32| match field.value(row as usize) {
+            Value::Integer(integer) => Some(i128::from(integer)),
+            Value::Decimal(digits) => digits.parse().ok(),
+            _ => None,
+        };
+        let sum =
+            |rows: &[u32]| rows.iter().filter_map(whole).reduce(|a, b| a + b).map(i64::try_from).transpose();
+        Arc::new(
+            groups
+                .iter()
+                .map(sum)
+                .collect::<Result<Int64Array, _>>()
+                .map_err(|_| field.fault("a sum is too large for 64 bits"))?,
+        )
+    } else {
+        let numbers = |rows: &[u32]| {
+            rows.iter()
+                .filter_map(|&row| field.number(row as usize))
+                .filter(|number| !number.is_nan())
+                .reduce(|a, b| a + b)
+        };
+        Arc::new(groups.iter().map(numbers).collect::<Float64Array>())
+    };
+    Ok((Field::new(field.name(), array.data_type().clone(), true), array))
+}

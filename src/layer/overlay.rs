@@ -1,0 +1,148 @@
+//! The overlay of layers with attributes.
+
+use std::borrow::{Borrow, Cow};
+
+use rayon::prelude::*;
+
+use super::join::{self, Joined};
+use super::{Coverage, Layer, counted};
+use crate::kernel::{Dimension, Shapes};
+use crate::monitor::Monitor;
+use crate::overlay::{Input, Merged, Outcome, Pieces, overlay_shapes};
+use crate::{Operation, Options, Result, Rows};
+
+impl Layer {
+    /// Overlays this layer with another.
+    ///
+    /// Each row has the attributes of its features, and nulls for a layer in which it has none. Fields whose names
+    /// clash get `_1` and `_2`. The result is in this layer's coordinate system, and its [`Layer::notices`] say what
+    /// was reprojected, left out or merged.
+    ///
+    /// ```
+    /// use overlace::{Layer, Operation, Options};
+    ///
+    /// # #[cfg(feature = "geojson")] {
+    /// let (counties, zones) = (Layer::read("data/counties.geojson")?, Layer::read("data/zones.geojson")?);
+    /// let pieces = counties.overlay(&zones, Operation::Intersection, &Options::default())?;
+    /// assert_eq!(pieces.fields().len(), counties.fields().len() + zones.fields().len());
+    /// # }
+    /// # Ok::<(), overlace::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the options do not suit the layers, or there is no way from one coordinate system to the other.
+    pub fn overlay(&self, other: &Self, operation: Operation, options: &Options) -> Result<Self> {
+        Self::overlay_all(&[self, other], operation, options)
+    }
+
+    /// Overlays up to 64 layers in one sweep, as [`Layer::overlay`] does two.
+    ///
+    /// # Errors
+    /// As for [`Layer::overlay`], and if the number of layers does not suit the operation.
+    pub fn overlay_all(
+        layers: &[impl Borrow<Self>],
+        operation: Operation,
+        options: &Options,
+    ) -> Result<Self> {
+        let layers: Vec<&Self> = layers.iter().map(Borrow::borrow).collect();
+        operation.check_layer_count(layers.len())?;
+        options.run(|monitor| overlay(&layers, operation, options, monitor))
+    }
+
+    /// The notice for features that have nothing to overlay.
+    pub(super) fn empty_features_notice(&self) -> Option<String> {
+        let empty = self.shapes.iter().filter(|shape| shape.is_empty()).count();
+        (empty > 0)
+            .then(|| format!("{}: {} with null or empty geometry", self.name, counted(empty, "feature")))
+    }
+}
+
+fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: &Monitor) -> Result<Layer> {
+    let (first, plan) = (layers[0], join::Plan::new(layers, operation, &options.apportion)?);
+    let mut notices: Vec<String> =
+        layers.iter().filter_map(|layer| Some(layer.empty_features_notice()? + " gave no rows")).collect();
+    let mut shapes = vec![Cow::Borrowed(&first.shapes)];
+    for layer in &layers[1..] {
+        let (aligned, notice) = if options.assume_same_crs {
+            (Cow::Borrowed(&layer.shapes), None)
+        } else {
+            layer.in_crs_of(first)?
+        };
+        shapes.push(aligned);
+        notices.extend(notice);
+    }
+    // A first layer that names no system has been taken to be in that of the others.
+    let reference = layers.iter().find(|layer| layer.crs.is_some()).unwrap_or(&first);
+    let is_geodesic = options.geodesic.unwrap_or_else(|| options.measures() && reference.is_geographic());
+
+    let inputs: Vec<Input<'_>> = layers
+        .iter()
+        .zip(&shapes)
+        .map(|(layer, shapes)| Input { name: layer.name.clone(), shapes })
+        .collect();
+    let Outcome { pieces, shares, merged } =
+        overlay_shapes(&inputs, operation, &options.clone().geodesic(is_geodesic), monitor)?;
+    notices.extend(
+        (0..layers.len()).filter_map(|layer| left_out_notice(&inputs, layer, operation, options, &pieces)),
+    );
+    notices.extend(merged.map(|Merged { faces, area }| {
+        let unit = if is_geodesic { " square metres" } else { "" };
+        format!("{} changed owner, with an area of {area}{unit} in all", counted(faces, "small face"))
+    }));
+
+    let columns: Joined = monitor.stage("attributes", || match options.rows {
+        Rows::Pairs => plan.join(&pieces, &shares),
+        Rows::Faces => Ok(join::covering_features(&pieces, layers.len())),
+    })?;
+    let covers = (0..layers.len())
+        .into_par_iter()
+        .map(|layer| pieces.first_sources(layer).map(|row| row.is_some()).collect())
+        .collect();
+    Ok(Layer {
+        name: operation.to_string(),
+        table: super::draft::table_of(columns, pieces.shapes.len(), &mut notices)?,
+        shapes: pieces.shapes,
+        crs: reference.crs.clone(),
+        notices,
+        coverage: Some(Coverage { layers: inputs.into_iter().map(|input| input.name).collect(), covers }),
+    })
+}
+
+/// Counts the features of a layer that the operation would keep, but for their dimension or their lack of extent.
+fn left_out_notice(
+    inputs: &[Input<'_>],
+    layer: usize,
+    operation: Operation,
+    options: &Options,
+    pieces: &Pieces,
+) -> Option<String> {
+    let Input { name, shapes } = &inputs[layer];
+    let kept = options.dimensions_kept(inputs[0].shapes);
+    let lacks = |shapes: &Shapes| {
+        Dimension::ALL.iter().any(|&dimension| !kept[dimension as usize] && shapes.has(dimension))
+    };
+    if operation.keeps_lone(layer, inputs.len()) && lacks(shapes) {
+        let other =
+            shapes.iter().filter(|shape| shape.parts().any(|part| !kept[part.dimension() as usize])).count();
+        return Some(format!(
+            "{name}: what is left of {} has another dimension than the first layer, and was left out; \
+             --keep-lower-dimensions keeps it",
+            counted(other, "feature")
+        ));
+    }
+    if !(operation == Operation::Union || (operation == Operation::Identity && layer == 0)) {
+        return None;
+    }
+    let mut is_missing: Vec<bool> = shapes.iter().map(|shape| !shape.is_empty()).collect();
+    (0..pieces.shapes.len())
+        .flat_map(|piece| pieces.sources(piece, layer))
+        .for_each(|&row| is_missing[row as usize] = false);
+    let (first, count) = (
+        is_missing.iter().position(|&missing| missing)?,
+        is_missing.iter().filter(|&&missing| missing).count(),
+    );
+    Some(format!(
+        "{name}: {} with no area or length gave no rows, first of all feature {first}",
+        counted(count, "feature")
+    ))
+}
