@@ -76,7 +76,7 @@ pub trait Links: Clone + Default + Send + Sync {
 
     #[inline]
     fn ends(&self, edge: EdgeId) -> [VertexId; 2] {
-        edge.halves().map(|half| self.origin(half))
+        [self.origin(edge.forward()), self.origin(edge.backward())]
     }
 
     /// The next half-edge counter-clockwise with the same origin.

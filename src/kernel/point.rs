@@ -98,8 +98,12 @@ impl Bounds {
         max: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY),
     };
 
+    pub fn at(point: Point) -> Self {
+        Self { min: point, max: point }
+    }
+
     pub fn of(points: &[Point]) -> Self {
-        points.iter().fold(Self::EMPTY, |bounds, &point| bounds.union(Self { min: point, max: point }))
+        points.iter().fold(Self::EMPTY, |bounds, &point| bounds.union(Self::at(point)))
     }
 
     pub fn is_empty(self) -> bool {

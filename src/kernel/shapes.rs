@@ -138,6 +138,8 @@ impl ShapesBuilder {
 pub(crate) struct Shapes {
     blocks: Vec<ShapesBuilder>,
     block_ends: Vec<usize>,
+    /// The block of each row and its place there, if rows are not in the order of the blocks.
+    places: Vec<[u32; 2]>,
 }
 
 impl Shapes {
@@ -163,13 +165,26 @@ impl Shapes {
         self.blocks.iter().any(|block| block.dimensions.contains(&dimension))
     }
 
+    /// The same features in another order, without a copy. `order` lists each row once.
+    pub fn in_order(self, order: &[u32]) -> Self {
+        let places: Vec<_> = (0..self.blocks.len() as u32)
+            .zip(&self.blocks)
+            .flat_map(|(number, block)| (0..block.len() as u32).map(move |index| [number, index]))
+            .collect();
+        Self { places: order.par_iter().map(|&row| places[row as usize]).collect(), ..self }
+    }
+
+    #[inline]
     pub fn get(&self, row: usize) -> Shape<'_> {
+        if let Some(&[block, index]) = self.places.get(row) {
+            return Shape { block: &self.blocks[block as usize], index: index as usize };
+        }
         let block = self.block_ends.partition_point(|&end| end <= row);
         Shape { block: &self.blocks[block], index: row - start(&self.block_ends, block) }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Shape<'_>> {
-        self.blocks.iter().flat_map(|block| (0..block.len()).map(move |index| Shape { block, index }))
+        (0..self.len()).map(|row| self.get(row))
     }
 
     pub fn par_iter(&self) -> impl IndexedParallelIterator<Item = Shape<'_>> {

@@ -68,11 +68,11 @@ struct EndingRows<'a> {
 impl EndingRows<'_> {
     #[inline]
     fn visit(&mut self, faces: [FaceId; 2], visit: &mut impl FnMut(&Key)) {
-        let [shown, shown_beyond] = faces.map(|face| self.selection.shown(self.map.present(face)));
+        let shown = self.selection.shown(self.map.present(faces[0]));
         if shown == 0 {
             return;
         }
-        let all_end = shown != shown_beyond;
+        let all_end = shown != self.selection.shown(self.map.present(faces[1]));
         if self.find_sole_row(faces[0], shown) {
             let ends = |(layer, &row): (usize, &u32)| row != ABSENT && !self.map.goes_on(layer, faces);
             if all_end || self.key.iter().enumerate().any(ends) {

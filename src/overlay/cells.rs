@@ -95,62 +95,78 @@ pub(super) struct Batch {
 }
 
 /// The cells of one row in one batch.
-#[derive(Clone, Copy)]
-struct Share {
-    /// The order of rows, as far as the first two layers tell it.
-    rank: [u64; 2],
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Share {
     batch: u32,
     number: u32,
 }
 
-/// All rows in their order: by the layers that they have, then by their features.
+/// All rows with their cells.
 pub(super) struct RowCells {
     width: usize,
     batches: Vec<Batch>,
-    rows: Lists<Share>,
+    /// For each share, the next one of its row.
+    later: Vec<Vec<Option<Share>>>,
+    /// The first share of each row, in sweep order. Rows that are built in this order find their edges in the cache.
+    pub rows: Vec<Share>,
+    /// The places in `rows` in the order of the result: by the layers that a row has, then by its features.
+    pub order: Vec<u32>,
 }
 
 impl RowCells {
     pub fn new(width: usize, batches: Vec<Batch>) -> Self {
-        let mut shares = Vec::with_capacity(batches.iter().map(|batch| batch.cells.len()).sum());
-        for (Batch { keys, .. }, batch) in batches.iter().zip(0..) {
-            shares.extend(keys.chunks(width).zip(0..).map(|(key, number)| {
-                let features = u64::from(key[0]) << 32 | u64::from(key.get(1).copied().unwrap_or(ABSENT));
-                Share { rank: [!layers_of(key).reverse_bits(), features], batch, number }
-            }));
-        }
-        let mut all = Self { width, batches, rows: Lists::default() };
-        let order = |a: &Share, b: &Share| {
-            a.rank.cmp(&b.rank).then_with(|| {
-                if width > 2 { all.key_of(a).cmp(all.key_of(b)) } else { std::cmp::Ordering::Equal }
+        let later = batches.iter().map(|batch| vec![None; batch.cells.len()]).collect();
+        let mut all = Self { width, batches, later, rows: Vec::new(), order: Vec::new() };
+        let shares: Vec<Share> = (0..all.batches.len() as u32)
+            .flat_map(|batch| {
+                (0..all.later[batch as usize].len() as u32).map(move |number| Share { batch, number })
             })
+            .collect();
+        // Whole numbers sort quickly, and tell the order as far as the first two features.
+        let rank = |(index, &share): (usize, &Share)| {
+            let key = all.key(share);
+            let features = u64::from(key[0]) << 32 | u64::from(key.get(1).copied().unwrap_or(ABSENT));
+            (u128::from(!layers_of(key).reverse_bits()) << 64 | u128::from(features), index)
         };
-        shares.par_sort_unstable_by(|a, b| order(a, b).then(a.batch.cmp(&b.batch)));
-        let is_start = |&place: &usize| {
-            place == 0 || place == shares.len() || order(&shares[place - 1], &shares[place]).is_ne()
-        };
-        let starts = (0..shares.len() + 1).filter(is_start).map(|place| place as u32).collect();
-        all.rows = Lists { items: shares, starts };
+        let mut ranked: Vec<(u128, usize)> = shares.par_iter().enumerate().map(rank).collect();
+        ranked.par_sort_unstable_by_key(|&(rank, _)| rank);
+        let rest = |index: usize| if width > 2 { all.key(shares[index]) } else { &[] };
+        ranked
+            .par_chunk_by_mut(|a, b| a.0 == b.0)
+            .for_each(|ties| ties.sort_unstable_by_key(|&(_, index)| (rest(index), index)));
+
+        let mut places = vec![0; shares.len()];
+        let mut links = Vec::new();
+        for row in ranked.chunk_by(|a, b| a.0 == b.0 && rest(a.1) == rest(b.1)) {
+            places[row[0].1] = 1;
+            links.extend(row.array_windows().map(|[a, b]| (shares[a.1], shares[b.1])));
+        }
+        let firsts =
+            ranked.iter().map(|&(_, index)| index).filter(|&index| places[index] == 1).collect::<Vec<_>>();
+        for (share, next) in links {
+            all.later[share.batch as usize][share.number as usize] = Some(next);
+        }
+        for (place, &share) in places.iter_mut().zip(&shares).filter(|(is_first, _)| **is_first == 1) {
+            *place = all.rows.len() as u32;
+            all.rows.push(share);
+        }
+        all.order = firsts.into_iter().map(|index| places[index]).collect();
         all
     }
 
-    fn key_of(&self, share: &Share) -> &Key {
-        &self.batches[share.batch as usize].keys[share.number as usize * self.width..][..self.width]
+    pub fn key(&self, row: Share) -> &Key {
+        &self.batches[row.batch as usize].keys[row.number as usize * self.width..][..self.width]
     }
 
-    pub fn len(&self) -> usize {
-        self.rows.len()
-    }
-
-    pub fn key(&self, row: usize) -> &Key {
-        self.key_of(&self.rows[row][0])
+    /// The keys in the order of the result.
+    pub fn ordered_keys(&self) -> impl Iterator<Item = &Key> {
+        self.order.iter().map(|&place| self.key(self.rows[place as usize]))
     }
 
     /// The cells of a row, in the order in which they were found.
-    pub fn cells(&self, row: usize) -> impl Iterator<Item = Cell> + Clone {
-        self.rows[row]
-            .iter()
-            .flat_map(|share| &self.batches[share.batch as usize].cells[share.number as usize])
-            .copied()
+    pub fn cells(&self, row: Share) -> impl Iterator<Item = Cell> {
+        let shares =
+            std::iter::successors(Some(row), |share| self.later[share.batch as usize][share.number as usize]);
+        shares.flat_map(|share| &self.batches[share.batch as usize].cells[share.number as usize]).copied()
     }
 }

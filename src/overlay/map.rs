@@ -71,9 +71,12 @@ impl<'a> Map<'a> {
     pub fn goes_on(&self, layer: usize, [face, other]: [FaceId; 2]) -> bool {
         let Cover { sets, of } = &self.covers[layer];
         of[face] == of[other]
-            || of[face]
-                .only()
-                .is_some_and(|polygon| sets.meets(of[other], &self.inputs.siblings[polygon as usize]))
+            || of[face].only().is_some_and(|polygon| {
+                let siblings = &self.inputs.siblings[polygon as usize];
+                of[other]
+                    .only()
+                    .map_or_else(|| sets.meets(of[other], siblings), |beyond| siblings.contains(&beyond))
+            })
     }
 
     /// The features whose lines run along an edge, once for each time that they do.

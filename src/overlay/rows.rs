@@ -45,7 +45,7 @@ impl Pieces {
         let rows = RowCells::new(map.layer_count(), batches);
         let list_sources = || {
             let mut sources = Lists::default();
-            for &row in (0..rows.len()).flat_map(|row| rows.key(row)) {
+            for &row in rows.ordered_keys().flatten() {
                 sources.push_list((row != ABSENT).then_some(row));
             }
             sources
@@ -66,7 +66,7 @@ impl Pieces {
         });
         let rows = RowCells::new(1, batches);
         let (mut sources, mut features) = (Lists::default(), Vec::new());
-        for face in (0..rows.len()).map(|row| FaceId::new(rows.key(row)[0] as usize)) {
+        for face in rows.ordered_keys().map(|key| FaceId::new(key[0] as usize)) {
             let shown = selection.shown(map.present(face));
             for layer in 0..map.layer_count() {
                 map.list(layer, face, &mut features);
@@ -93,13 +93,12 @@ impl Pieces {
 }
 
 fn build_shapes(map: &Map<'_>, rows: &RowCells, monitor: &Monitor) -> Result<Shapes> {
-    monitor.expect(rows.len());
-    let block_len = rows.len().div_ceil(rayon::current_num_threads() * BLOCKS_PER_THREAD).max(1);
-    let blocks = (0..rows.len()).into_par_iter().step_by(block_len).with_max_len(1).map(|first| {
-        let block = first..rows.len().min(first + block_len);
+    monitor.expect(rows.rows.len());
+    let block_len = rows.rows.len().div_ceil(rayon::current_num_threads() * BLOCKS_PER_THREAD).max(1);
+    let blocks = rows.rows.par_chunks(block_len).with_max_len(1).map(|block| {
         let (mut shapes, mut polygons) = (ShapesBuilder::default(), PolygonBuilder::new(map));
         let (mut borders, mut edges, mut vertices) = (Vec::new(), Vec::new(), Vec::new());
-        for row in block.clone() {
+        for &row in block {
             rows.cells(row).for_each(|cell| match cell {
                 Cell::Border(half) => borders.push(half),
                 Cell::Line(edge) => edges.push(edge),
@@ -119,5 +118,5 @@ fn build_shapes(map: &Map<'_>, rows: &RowCells, monitor: &Monitor) -> Result<Sha
         }
         monitor.advance(block.len()).map(|()| shapes)
     });
-    Ok(Shapes::from_blocks(blocks.collect::<Result<Vec<_>>>()?))
+    Ok(Shapes::from_blocks(blocks.collect::<Result<Vec<_>>>()?).in_order(&rows.order))
 }

@@ -44,7 +44,8 @@ impl<S: Site> Arrangement<S> {
 
     #[inline]
     pub fn geometry(&self, edge: EdgeId) -> [S; 2] {
-        self.edges.ends(edge).map(|vertex| self.sites[vertex])
+        let [left, right] = self.edges.ends(edge);
+        [self.sites[left], self.sites[right]]
     }
 
     pub fn map_sites<T>(self, convert: impl Fn(S) -> T) -> Arrangement<T> {
@@ -72,6 +73,8 @@ pub(super) struct Unrounded<S> {
     pub graph: Arrangement<S>,
     /// Whether each vertex differs from its site.
     pub moved: Table<VertexId, bool>,
+    /// The vertices that are level with some part of an edge that they see. Rounding keeps all others on their side.
+    pub level: Vec<VertexId>,
     pub crossings: usize,
     /// The input, without its sources.
     pub segments: Segments<S>,

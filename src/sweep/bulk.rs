@@ -22,25 +22,23 @@ pub(super) fn offsets(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
 }
 
 /// Joins pieces into one array, converting each item. `convert` is told which piece the item is from.
+#[expect(unsafe_code, reason = "measured below")]
 pub(super) fn concatenate<'a, T: Sync + 'a, U: Send>(
     pieces: impl Iterator<Item = &'a [T]>,
     convert: impl Fn(usize, &T) -> U + Sync,
 ) -> Vec<U> {
     let pieces: Vec<&[T]> = pieces.collect();
-    let starts = offsets(pieces.iter().map(|piece| piece.len()));
-    // An indexed iterator lets threads write straight into fresh memory. Each follows the pieces with a cursor.
-    (0..starts[pieces.len()])
-        .into_par_iter()
-        .with_min_len(BATCH)
-        .map_init(
-            || (0, 0..0),
-            |(piece, span), index| {
-                if !span.contains(&index) {
-                    *piece = starts.partition_point(|&start| start <= index) - 1;
-                    *span = starts[*piece]..starts[*piece + 1];
-                }
-                convert(*piece, &pieces[*piece][index - span.start])
-            },
-        )
-        .collect()
+    let len = pieces.iter().map(|piece| piece.len()).sum();
+    let mut joined = Vec::with_capacity(len);
+    let mut room = joined.spare_capacity_mut();
+    let places: Vec<_> = pieces.iter().filter_map(|piece| room.split_off_mut(..piece.len())).collect();
+    assert_eq!(places.len(), pieces.len());
+    places.into_par_iter().zip(pieces).enumerate().for_each(|(number, (places, piece))| {
+        for (place, item) in places.iter_mut().zip(piece) {
+            place.write(convert(number, item));
+        }
+    });
+    // SAFETY: the places are the first `len` of the capacity, and each is as long as the piece that has filled it.
+    unsafe { joined.set_len(len) };
+    joined
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::bulk::{batches, concatenate, offsets};
-use crate::kernel::{Lists, Site};
+use crate::kernel::{Bounds, Lists, Point, Site};
 use crate::{Error, Result};
 
 /// The points that a bucket should hold, so that sorting it stays in the cache.
@@ -44,12 +44,10 @@ impl<'a, S: Site> Runs<'a, S> {
             .map(move |run| (run, self.starts[run].max(places.start)..self.starts[run + 1].min(places.end)))
     }
 
-    fn sites(&self, places: Range<usize>) -> impl Iterator<Item = S> + Clone {
+    /// The sites at these places, as slices with their first places.
+    fn slices(&self, places: Range<usize>) -> impl Iterator<Item = (&'a [S], usize)> {
         self.within(places)
-            .flat_map(|(run, part)| {
-                &self.runs[run][part.start - self.starts[run]..part.end - self.starts[run]]
-            })
-            .copied()
+            .map(|(run, part)| (&self.runs[run][part.start - self.starts[run]..][..part.len()], part.start))
     }
 }
 
@@ -61,6 +59,9 @@ pub(crate) struct Ranking<S> {
 
 /// A site, and its place in the input.
 type Placed<S> = (S, u32);
+
+/// Consecutive sites, and the place of the first.
+type Stretch<'a, S> = (&'a [S], u32);
 
 /// One bucket in order.
 struct Sorted<S> {
@@ -83,7 +84,7 @@ impl<S: Site> Ranking<S> {
         let dealt: Vec<_> = batches(runs.len()).map(|places| deal(&runs, places, &dividers)).collect();
         let sorted: Vec<_> = (0..=dividers.len())
             .into_par_iter()
-            .map(|bucket| sort(&dealt.iter().map(|batch| &batch[bucket]).collect::<Vec<_>>().concat()))
+            .map(|bucket| sort(&gather(dealt.iter().flat_map(|batch| &batch[bucket]))))
             .collect();
         drop(dealt);
 
@@ -108,42 +109,47 @@ impl<S: Site> Ranking<S> {
 fn dividers<S: Site>(runs: &Runs<'_, S>) -> Vec<S> {
     let count = (runs.len() / BUCKET).min(MAX_BUCKETS) * SAMPLES_PER_BUCKET;
     let places = (0..count).map(|sample| sample * (runs.len() / count));
-    let mut samples: Vec<S> = places.flat_map(|place| runs.sites(place..place + 1)).collect();
+    let mut samples: Vec<S> = places
+        .flat_map(|place| runs.slices(place..place + 1))
+        .flat_map(|(sites, _)| sites)
+        .copied()
+        .collect();
     samples.sort_unstable_by(|a, b| a.order(*b));
     samples.into_iter().step_by(SAMPLES_PER_BUCKET).skip(1).collect()
 }
 
-fn deal<S: Site>(runs: &Runs<'_, S>, places: Range<usize>, dividers: &[S]) -> Lists<Placed<S>> {
+/// Cuts a batch into stretches that stay in one bucket. Neighbours along a ring mostly do.
+fn deal<'a, S: Site>(runs: &Runs<'a, S>, places: Range<usize>, dividers: &[S]) -> Lists<Stretch<'a, S>> {
     let xs: Vec<f64> = dividers.iter().map(|divider| divider.point().x).collect();
-    let mut keyed = Vec::with_capacity(places.len());
-    let (mut bucket, mut interior) = (0, (f64::INFINITY, f64::INFINITY));
-    runs.sites(places.clone()).for_each(|site| {
-        // Neighbours along a ring mostly share their bucket.
-        let x = site.point().x;
-        if !(interior.0 < x && x < interior.1) {
-            bucket = xs.partition_point(|&divider| divider < x);
+    let mut stretches = Vec::new();
+    for (mut sites, mut place) in runs.slices(places) {
+        while let [first, later @ ..] = sites {
+            let x = first.point().x;
+            let mut bucket = xs.partition_point(|&divider| divider < x);
             if xs.get(bucket) == Some(&x) {
-                bucket = dividers.partition_point(|divider| divider.order(site).is_le());
+                bucket = dividers.partition_point(|divider| divider.order(*first).is_le());
             }
             let left = bucket.checked_sub(1).map_or(f64::NEG_INFINITY, |previous| xs[previous]);
-            interior = (left, xs.get(bucket).copied().unwrap_or(f64::INFINITY));
+            let right = xs.get(bucket).copied().unwrap_or(f64::INFINITY);
+            let len =
+                1 + later.iter().take_while(|site| left < site.point().x && site.point().x < right).count();
+            stretches.push((bucket, (&sites[..len], place as u32)));
+            (sites, place) = (&sites[len..], place + len);
         }
-        keyed.push((bucket as u32, site));
+    }
+    Lists::grouped(dividers.len() + 1, stretches.iter().copied())
+}
+
+fn gather<'a, S: Site + 'a>(stretches: impl Iterator<Item = &'a Stretch<'a, S>> + Clone) -> Vec<Placed<S>> {
+    let mut placed = Vec::with_capacity(stretches.clone().map(|(sites, _)| sites.len()).sum());
+    stretches.for_each(|&(sites, first)| {
+        placed.extend(sites.iter().enumerate().map(|(index, &site)| (site, first + index as u32)))
     });
-    let placed =
-        keyed.iter().zip(places).map(|(&(bucket, site), place)| (bucket as usize, (site, place as u32)));
-    Lists::grouped(dividers.len() + 1, placed)
+    placed
 }
 
 fn sort<S: Site>(bucket: &[Placed<S>]) -> Sorted<S> {
-    let xs = bucket.iter().map(|(site, _)| site.point().x);
-    let (left, right) = xs.clone().fold((f64::MAX, f64::MIN), |(left, right), x| (left.min(x), right.max(x)));
-    // Integers sort far faster than points: x scaled to 32 bits, then the index. Only ties need the points.
-    let scale = f64::from(u32::MAX) / (right - left);
-    let mut keys: Vec<u64> =
-        xs.zip(0..).map(|(x, index)| u64::from(((x - left) * scale) as u32) << 32 | index).collect();
-    keys.sort_unstable();
-
+    let keys = &mut keys_by_x(bucket);
     let at = |key: &u64| bucket[*key as u32 as usize];
     let mut sorted =
         Sorted::<S> { sites: Vec::with_capacity(keys.len()), ranks: Vec::with_capacity(keys.len()) };
@@ -158,4 +164,22 @@ fn sort<S: Site>(bucket: &[Placed<S>]) -> Sorted<S> {
         }
     }
     sorted
+}
+
+/// Sorted keys: x scaled to a whole number, then the index. Only their ties need a look at the sites.
+fn keys_by_x<S: Site>(bucket: &[Placed<S>]) -> Vec<u64> {
+    let xs = bucket.iter().map(|(site, _)| site.point().x);
+    let Bounds { min, max } =
+        xs.clone().fold(Bounds::EMPTY, |bounds, x| bounds.union(Bounds::at(Point::new(x, 0.0))));
+    // Two passes of a radix sort, with far more values of x than there are keys.
+    let bits = bucket.len().max(1).ilog2().min(12) / 2 + 4;
+    let scale = (f64::from((1u32 << (2 * bits)) - 1) / (max.x - min.x)).min(f64::MAX);
+    let keys = xs.enumerate().map(|(index, x)| u64::from(((x - min.x) * scale) as u32) << 32 | index as u64);
+    [0, bits].into_iter().fold(keys.collect(), |keys: Vec<u64>, shift| {
+        Lists::grouped(
+            1 << bits,
+            keys.iter().map(|&key| ((key >> (32 + shift)) as usize & ((1 << bits) - 1), key)),
+        )
+        .items
+    })
 }

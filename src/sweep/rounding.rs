@@ -86,14 +86,14 @@ impl Sightings {
 /// The points at which edges must be cut, from left to right.
 fn cuts<S: Site>(exact: &Unrounded<S>, monitor: &Monitor) -> Result<BTreeMap<EdgeId, Vec<Point>>> {
     let graph = &exact.graph;
-    let overtaken = batches(graph.sites.len()).flat_map_iter(|batch| {
-        let sights = batch.map(VertexId::new).flat_map(|vertex| LOOKS.map(|look| (vertex, look)));
-        sights.filter_map(|(vertex, look)| {
-            let edge = graph.seen_from(vertex, look)?;
-            let [from, to] = graph.edges.ends(edge);
-            let has_moved = exact.moved[vertex] | exact.moved[from] | exact.moved[to];
-            (has_moved && !keeps_its_side(graph.sites[vertex].point(), look, graph.geometry(edge)))
-                .then_some(edge)
+    let is_overtaken = |edge: EdgeId, vertex: VertexId, look: Look| {
+        let [from, to] = graph.edges.ends(edge);
+        (exact.moved[vertex] | exact.moved[from] | exact.moved[to])
+            && !keeps_its_side(graph.sites[vertex].point(), look, graph.geometry(edge))
+    };
+    let overtaken = LOOKS.into_par_iter().flat_map(|look| {
+        exact.level.par_iter().filter_map(move |&vertex| {
+            graph.seen_from(vertex, look).filter(|&edge| is_overtaken(edge, vertex, look))
         })
     });
     let mut pending: BTreeMap<EdgeId, Vec<Watcher>> = overtaken.map(|edge| (edge, Vec::new())).collect();

@@ -66,7 +66,8 @@ impl<S: Site> Segments<S> {
             .map(|batch| {
                 let mut strokes = draw(batch);
                 for stroke in &mut strokes {
-                    let [a, b] = stroke.ends.map(|place| ranking.rank(place as usize));
+                    let (a, b) =
+                        (ranking.rank(stroke.ends[0] as usize), ranking.rank(stroke.ends[1] as usize));
                     stroke.ends = [a.min(b), a.max(b)];
                 }
                 let keyed = strokes.iter().map(|stroke| (stroke.ends[0] as usize / BUCKET, *stroke));
@@ -116,7 +117,8 @@ impl<S: Site> Segments<S> {
 
     #[inline]
     pub(super) fn geometry(&self, segment: u32) -> [S; 2] {
-        self.ends[segment as usize].map(|site| self.sites[site as usize])
+        let [left, right] = self.ends[segment as usize];
+        [self.sites[left as usize], self.sites[right as usize]]
     }
 
     /// The true crossing of two segments.
@@ -138,7 +140,12 @@ impl Bucket {
         bucket.sources.starts.reserve(strokes.len());
         for (span, left) in by_left.starts.windows(2).zip(sites.start as u32..) {
             let keys = &mut by_left.items[span[0] as usize..span[1] as usize];
-            keys.sort_unstable();
+            // Most sites start one border, drawn once from each side.
+            if let [a, b] = keys {
+                (*a, *b) = (u64::min(*a, *b), u64::max(*a, *b));
+            } else {
+                keys.sort_unstable();
+            }
             for copies in keys.chunk_by(|a, b| a >> 32 == b >> 32) {
                 bucket.add([left, (copies[0] >> 32) as u32], copies.iter().map(|&key| key as Source));
             }

@@ -32,6 +32,7 @@ pub(super) struct Share<S> {
     pub sites: Table<VertexId, S>,
     pub sights: Vec<[EdgeId; 2]>,
     pub moved: Vec<bool>,
+    pub level: Vec<VertexId>,
     pub pins: Vec<(VertexId, Source)>,
     /// The first `entering` edges stand in for those that come over the left border, from bottom to top.
     pub edges: HalfEdges,
@@ -144,8 +145,9 @@ impl<'a, S: Site> Slab<'a, S> {
 
     /// Whether the two segments of an event are still where they were when it was queued.
     fn is_current(&self, event: &Event<'_, S>) -> bool {
-        [event.slot, self.status.above(event.slot)].map(|slot| self.status[slot].segment) == event.pair
-            && self.status.below(self.status.above(event.slot)) == event.slot
+        let (lower, upper) = (event.slot, self.status.above(event.slot));
+        [self.status[lower].segment, self.status[upper].segment] == event.pair
+            && self.status.below(upper) == lower
     }
 
     /// The event at a point that is no input site: the strands through it reverse their order.
@@ -187,7 +189,7 @@ impl<'a, S: Site> Slab<'a, S> {
     }
 
     /// The window around `slot` and all its neighbours that belong with it.
-    #[inline]
+    #[inline(always)]
     fn widen(
         &self,
         slot: Slot,
@@ -294,11 +296,16 @@ impl<'a, S: Site> Slab<'a, S> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_vertex(&mut self, site: S, moved: bool, window: Window) -> VertexId {
-        self.share.sights.push([self.status[window.below].edge, self.status[window.above].edge]);
+        let (vertex, y) = (self.share.sites.add(site), site.point().y);
+        let (below, above) = (&self.status[window.below], &self.status[window.above]);
+        self.share.sights.push([below.edge, above.edge]);
         self.share.moved.push(moved);
-        self.share.sites.add(site)
+        if below.is_level_with(y) | above.is_level_with(y) {
+            self.share.level.push(vertex);
+        }
+        vertex
     }
 
     /// Makes the vertex of an event and its edge records, and puts the departures in the status.

@@ -98,7 +98,8 @@ pub(super) fn stitch<S: Site>(mut shares: Vec<Share<S>>, mut segments: Segments<
     let pins = shares.iter().map(|share| &share.pins[..]);
     let graph = Arrangement {
         sites: concatenate(shares.iter().map(|share| share.sites.as_slice()), |_, &site| site).into(),
-        sights: concatenate(sights, |slab, sights| sights.map(|edge| ids[slab].edge(edge))).into(),
+        sights: concatenate(sights, |slab, sights| [ids[slab].edge(sights[0]), ids[slab].edge(sights[1])])
+            .into(),
         edges,
         labels: labels.into(),
         sources,
@@ -107,6 +108,9 @@ pub(super) fn stitch<S: Site>(mut shares: Vec<Share<S>>, mut segments: Segments<
     Ok(Unrounded {
         graph,
         moved: concatenate(shares.iter().map(|share| &share.moved[..]), |_, &moved| moved).into(),
+        level: concatenate(shares.iter().map(|share| &share.level[..]), |slab, &vertex| {
+            ids[slab].vertex(vertex)
+        }),
         crossings: shares.iter().map(|share| share.crossings).sum(),
         bundle_carriers: bundles().map(|bundle| bundle[0]).collect(),
         segments,

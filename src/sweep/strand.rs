@@ -29,7 +29,7 @@ impl<S: Site> Strand<S> {
     #[inline]
     pub fn new(segments: &Segments<S>, segment: u32) -> Self {
         let geometry = segments.geometry(segment);
-        let [a, b] = geometry.map(|site| site.point().y);
+        let (a, b) = (geometry[0].point().y, geometry[1].point().y);
         let (low, high) = (if a < b { a } else { b }, if a > b { a } else { b });
         let end = segments.ends[segment as usize][1];
         Self { low, high, geometry, end, segment, label: segment, edge: EdgeId::NONE }
@@ -52,14 +52,19 @@ impl<S: Site> Strand<S> {
         Self { edge, ..self }
     }
 
+    /// One branch that is rarely taken can test this, in place of two that are hard to predict.
+    #[inline]
+    pub fn is_level_with(&self, y: f64) -> bool {
+        (self.low <= y) & (y <= self.high)
+    }
+
     /// On which side a site on the sweep line lies. Left is above.
     #[inline]
     pub fn side(&self, site: S) -> Side {
         let y = site.point().y;
-        // One branch that is rarely taken, in place of two that are hard to predict.
-        if (self.low <= y) & (y <= self.high) && self.end != NONE {
+        if self.is_level_with(y) && self.end != NONE {
             site.side_of(self.geometry)
-        } else if y >= self.high && self.high != f64::INFINITY {
+        } else if (y >= self.high) & (self.high != f64::INFINITY) {
             Side::Left
         } else {
             Side::Right
@@ -69,13 +74,17 @@ impl<S: Site> Strand<S> {
     /// Whether the site with this rank, which is on the sweep line, lies on the strand.
     #[inline]
     pub fn holds(&self, rank: u32, site: S) -> bool {
-        self.end == rank || self.side(site) == Side::On
+        self.is_level_with(site.point().y) && (self.end == rank || self.side(site) == Side::On)
     }
 
     /// Where this strand, now just below `upper`, goes on to cross it. To touch is not to cross.
     #[inline]
     pub fn crossing_with(&self, upper: &Self) -> Option<Crossing> {
-        if self.high < upper.low || self.end == NONE || upper.end == NONE {
+        if self.high < upper.low { None } else { self.crossing_with_close(upper) }
+    }
+
+    fn crossing_with_close(&self, upper: &Self) -> Option<Crossing> {
+        if self.end == NONE || upper.end == NONE {
             return None;
         }
         let crosses = match self.end.cmp(&upper.end) {
