@@ -117,6 +117,25 @@ impl Output<'_> {
         }
     }
 
+    /// A Shapefile and a CSV file of one name share one .prj. Returns the name of the file of the other
+    /// `extension`, if there is one and its coordinate system is not `crs`.
+    #[cfg(any(feature = "csv", feature = "shapefile"))]
+    pub fn prj_rival(&self, extension: &str, crs: Option<&super::Crs>) -> Result<Option<String>> {
+        let Some(rival) = self.location.sidecar(extension) else { return Ok(None) };
+        let prj = self.location.read_sidecar("prj")?;
+        let agrees = match (prj.and_then(|prj| super::Crs::parse(&super::text::decode_sidecar(&prj))), crs) {
+            (Some(theirs), Some(ours)) => theirs.is_same_as(ours),
+            (theirs, ours) => theirs.is_none() && ours.is_none(),
+        };
+        Ok((!agrees).then(|| rival.display().to_string()))
+    }
+
+    /// The file of this extension that goes beside the main one.
+    pub fn create_sidecar(&mut self, extension: &str) -> Result<fs::File> {
+        self.set_sidecar(extension, None)?;
+        self.create(&self.location.path.with_extension(extension))
+    }
+
     /// Replaces the file of this extension beside the main one, or removes it if there is nothing to put there.
     pub fn set_sidecar(&mut self, extension: &str, content: Option<&[u8]>) -> Result<()> {
         let path = self.location.path.with_extension(extension);

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
 use arrow_schema::{Field, Schema};
+use rayon::prelude::*;
 
-use super::table::UniqueNames;
+use super::table::{Cells, Declared, UniqueNames, build_column};
 use super::{Crs, Layer, limits};
 use crate::kernel::{Point, Shapes, ShapesBuilder};
 use crate::{Error, Result};
@@ -36,6 +37,18 @@ pub(super) struct Draft {
 }
 
 impl Draft {
+    /// Builds the table in parallel, from each field's name, declared type and cells. The blocks come first.
+    pub fn set_columns<'a>(
+        &mut self,
+        columns: impl IntoParallelIterator<Item = (impl AsRef<str>, Declared, Cells<'a>)>,
+    ) {
+        let rows = self.blocks.iter().map(|block| block.shapes.len()).sum();
+        let columns = columns.into_par_iter();
+        self.columns = columns
+            .map(|(name, declared, cells)| build_column(name.as_ref(), &declared, &cells, rows))
+            .collect();
+    }
+
     pub fn into_layer(self, name: &str) -> Result<Layer> {
         let Self { blocks, columns, mut crs, implies_wgs84, mut notices } = self;
         if blocks.iter().any(|block| block.dropped_z_or_m) {
@@ -62,7 +75,6 @@ impl Draft {
 
 /// Allows longitudes up to 360, and the slight overshoot at the poles that real world maps have.
 fn could_be_degrees(shapes: &Shapes) -> bool {
-    use rayon::prelude::*;
     shapes.par_iter().all(|shape| shape.points().iter().all(|at| at.x.abs() <= 361.0 && at.y.abs() <= 91.0))
 }
 

@@ -11,6 +11,20 @@ const MAX_FIELDS: usize = 10_000;
 /// A table may always have this many cells, and one for each byte of its file if that is more.
 const FREE_CELLS: usize = 20_000_000;
 
+/// A zip file may always unpack to this many bytes, and to `UNPACKED_RATIO` times its size if that is more.
+const FREE_UNPACKED: u64 = 1 << 30;
+const UNPACKED_RATIO: u64 = 100;
+
+pub(super) fn check_unpacked(size: u64, packed_size: u64) -> Result<()> {
+    let limit = FREE_UNPACKED.max(packed_size.saturating_mul(UNPACKED_RATIO));
+    if size > limit {
+        return Err(Error::data(format!(
+            "it would unpack to {size} bytes, past the limit of {limit}; unzip it first"
+        )));
+    }
+    Ok(())
+}
+
 pub(super) fn check_depth(depth: usize) -> Result<()> {
     if depth > MAX_DEPTH {
         return Err(Error::data(format!("the nesting is deeper than the limit of {MAX_DEPTH} levels")));

@@ -23,7 +23,7 @@ pub(super) fn decode<'a>(bytes: &'a [u8], notices: &mut Vec<String>) -> Result<C
         None if marked.is_some() => {
             Err(Error::data(format!("it starts as {} text but is not valid as such", encoding.name())))
         }
-        None if has_utf8_characters(body) => {
+        None if utf8_share(body) > 0.5 => {
             let line = line_of(&body[..Encoding::utf8_valid_up_to(body)]);
             Err(Error::data(format!("line {line}: the text is UTF-8 only in part; save it as UTF-8")))
         }
@@ -36,11 +36,16 @@ pub(super) fn decode<'a>(bytes: &'a [u8], notices: &mut Vec<String>) -> Result<C
     }
 }
 
-/// Whether most bytes beyond ASCII form UTF-8 characters, which a Western code page rarely does by chance.
-fn has_utf8_characters(bytes: &[u8]) -> bool {
-    let beyond_ascii = |bytes: &[u8]| bytes.iter().filter(|byte| !byte.is_ascii()).count();
+/// The share of the bytes beyond ASCII that form UTF-8 characters. A code page rarely does so by chance.
+pub(super) fn utf8_share(bytes: &[u8]) -> f64 {
+    let beyond_ascii = bytes.iter().filter(|byte| !byte.is_ascii()).count();
     let invalid: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
-    beyond_ascii(bytes) > 2 * invalid
+    1.0 - invalid as f64 / beyond_ascii.max(1) as f64
+}
+
+/// The text of a small file such as a .prj, in which a stray letter does no harm.
+pub(super) fn decode_sidecar(bytes: &[u8]) -> Cow<'_, str> {
+    decode(bytes, &mut Vec::new()).unwrap_or_else(|_| String::from_utf8_lossy(bytes))
 }
 
 /// The number, from 1, of the line on which this start of a text ends.

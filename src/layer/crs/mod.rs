@@ -162,9 +162,13 @@ impl Crs {
             .or_else(|| from_projjson().map(Cow::from))
     }
 
-    /// The notice for a format that has no form for this system.
-    pub fn left_out(&self) -> String {
-        format!("the coordinate system {self} has no form that this format holds, and was left out")
+    /// The text of a .prj file, or a notice that there can be none.
+    pub fn to_prj(&self, notices: &mut Vec<String>) -> Option<String> {
+        let wkt = self.to_wkt().map(Cow::into_owned);
+        notices.extend(
+            wkt.is_none().then(|| format!("the coordinate system {self} has no WKT form and was left out")),
+        );
+        wkt
     }
 
     /// The text that the EPSG publishes for this system.

@@ -6,7 +6,7 @@ use proj_core::{AreaOfInterest, Coord, CrsDef, SelectionOptions, Transform};
 
 use super::{Crs, no_transformation};
 use crate::kernel::{Bounds, Point, Shape, Shapes, ShapesBuilder};
-use crate::layer::chunks;
+use crate::layer::{chunks, geometry};
 use crate::{Error, Result};
 
 /// Returns the moved shapes, and a notice that says what was done and how accurately.
@@ -15,7 +15,7 @@ pub(crate) fn reproject(shapes: &Shapes, from: &Crs, to: &Crs) -> Result<(Shapes
         (Ok(source), Ok(target)) => (source, target),
         (Err(cause), _) | (_, Err(cause)) => return Err(no_transformation(from, to, cause)),
     };
-    let bounds = shapes.iter().map(Shape::bounds).fold(Bounds::EMPTY, Bounds::union);
+    let bounds = geometry::extent(shapes);
     let transform = choose(source, target, bounds).map_err(|cause| no_transformation(from, to, cause))?;
     let runs = chunks::runs(shapes.iter().map(|shape| 1 + shape.points().len()), 1 << 13);
     let moved = chunks::try_map(runs, |rows| {

@@ -1,9 +1,19 @@
 //! The file formats. A new one is a module here and an entry in `FORMATS`.
 
+#[cfg(feature = "csv")]
+mod csv;
+#[cfg(feature = "flatgeobuf")]
+mod flatgeobuf;
 #[cfg(feature = "geojson")]
 mod geojson;
+#[cfg(feature = "geopackage")]
+mod geopackage;
 #[cfg(feature = "geoparquet")]
 mod geoparquet;
+#[cfg(feature = "shapefile")]
+mod shapefile;
+#[cfg(feature = "svg")]
+mod svg;
 
 use std::path::Path;
 
@@ -20,6 +30,18 @@ const FORMATS: &[Format] = &[
     geojson::SEQUENCE,
     #[cfg(feature = "geoparquet")]
     geoparquet::FORMAT,
+    #[cfg(feature = "geopackage")]
+    geopackage::FORMAT,
+    #[cfg(feature = "flatgeobuf")]
+    flatgeobuf::FORMAT,
+    #[cfg(feature = "shapefile")]
+    shapefile::FILES,
+    #[cfg(feature = "shapefile")]
+    shapefile::ZIPPED,
+    #[cfg(feature = "csv")]
+    csv::FORMAT,
+    #[cfg(feature = "svg")]
+    svg::FORMAT,
 ];
 
 type Inspect<T> = fn(&Location) -> Result<T>;

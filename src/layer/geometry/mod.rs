@@ -2,8 +2,12 @@
 
 pub(super) mod curves;
 pub(super) mod wkb;
+#[cfg(feature = "csv")]
+pub(super) mod wkt;
 
-use crate::kernel::{Dimension, Kind, Part, Point, Shape};
+use rayon::prelude::*;
+
+use crate::kernel::{Bounds, Dimension, Kind, Part, Point, Shape, Shapes};
 
 /// The simple-features types. A type's code in WKB and FlatGeobuf is its place in this list, from 1.
 const TYPES: [(Kind, &str); 7] = [
@@ -35,6 +39,11 @@ pub(super) fn common_kind<'a>(shapes: impl Iterator<Item = Shape<'a>>) -> Option
     kinds.next().filter(|&first| kinds.all(|kind| kind == first))
 }
 
+/// The box around a whole layer.
+pub(crate) fn extent(shapes: &Shapes) -> Bounds {
+    shapes.par_iter().map(Shape::bounds).reduce(|| Bounds::EMPTY, Bounds::union)
+}
+
 /// Positive for a ring that runs counter-clockwise.
 pub(super) fn signed_area(ring: &[Point]) -> f64 {
     let Some(origin) = ring.first() else { return 0.0 };
@@ -47,7 +56,7 @@ pub(super) fn signed_area(ring: &[Point]) -> f64 {
 ///
 /// The area decides, unless rounding could have changed its sign. Then the turn at the lowest-left vertex
 /// does, which is exact for a simple ring however thin.
-fn is_counter_clockwise(ring: &[Point]) -> Option<bool> {
+pub(super) fn is_counter_clockwise(ring: &[Point]) -> Option<bool> {
     let (origin, mut sum, mut size) = (*ring.first()?, 0.0, 0.0);
     for [a, b] in ring.array_windows() {
         let (left, right) = ((a.x - origin.x) * (b.y - origin.y), (b.x - origin.x) * (a.y - origin.y));

@@ -8,6 +8,19 @@ use crate::layer::draft::Block;
 use crate::layer::limits::check_depth;
 use crate::{Error, Result};
 
+// The flags that PostGIS adds to a type code.
+const HAS_Z: u32 = 1 << 31;
+const HAS_M: u32 = 1 << 30;
+const HAS_SRID: u32 = 1 << 29;
+
+/// The EPSG code that PostGIS puts at the start of a geometry.
+pub(crate) fn srid(bytes: &[u8]) -> Option<u32> {
+    let (&order, rest) = bytes.split_first()?;
+    let word = if order == 0 { u32::from_be_bytes } else { u32::from_le_bytes };
+    let &[code, srid] = rest.as_chunks().0.first_chunk()?;
+    (word(code) & HAS_SRID != 0).then(|| word(srid))
+}
+
 /// Adds one feature to `block`.
 pub(crate) fn read(bytes: &[u8], block: &mut Block) -> Result<()> {
     let mut reader = Reader { cursor: Cursor::new(bytes), block };
@@ -45,9 +58,6 @@ impl<'a> Reader<'a> {
     }
 
     fn header(&mut self) -> Result<Header> {
-        const HAS_Z: u32 = 1 << 31;
-        const HAS_M: u32 = 1 << 30;
-        const HAS_SRID: u32 = 1 << 29;
         let is_big_endian = match self.cursor.byte()? {
             0 => true,
             1 => false,

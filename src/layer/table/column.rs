@@ -1,5 +1,7 @@
 //! Reads any Arrow column as plain values.
 
+use std::borrow::Cow;
+
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
 use arrow_array::{Array, ArrayRef, downcast_dictionary_array};
@@ -50,8 +52,17 @@ impl<'a> Column<'a> {
 
     pub fn value(self, row: usize) -> Value<'a> {
         match value_at(self.array, row) {
-            Value::Text(std::borrow::Cow::Borrowed(json)) if self.is_json => Value::parse_json(json),
+            Value::Text(Cow::Borrowed(json)) if self.is_json => Value::parse_json(json),
             value => value,
+        }
+    }
+
+    /// The value for a field of text, which in a JSON field must be JSON even if it is a plain string.
+    pub fn text(self, value: &Value<'a>) -> Cow<'a, str> {
+        match value {
+            _ if self.is_json => value.to_json().into(),
+            Value::Text(text) => text.clone(),
+            _ => value.to_text().into_owned().into(),
         }
     }
 
@@ -59,10 +70,17 @@ impl<'a> Column<'a> {
         (0..self.array.len()).map(move |row| self.value(row))
     }
 
-    /// Whether any value is NaN or infinite.
-    pub fn has_non_finite(self) -> bool {
+    /// Whether its numbers fit neither a signed 64-bit integer nor a double.
+    pub fn needs_digits(self) -> bool {
+        self.field_type() == FieldType::Decimal
+            || *self.data_type() == DataType::UInt64
+                && self.values().any(|value| matches!(value, Value::Decimal(_)))
+    }
+
+    /// Whether it holds a floating-point number that passes `test`.
+    pub fn has_real(self, test: fn(f64) -> bool) -> bool {
         self.field_type() == FieldType::Real
-            && self.values().any(|value| matches!(value, Value::Real(real) if !real.is_finite()))
+            && self.values().any(|value| matches!(value, Value::Real(real) if test(real)))
     }
 
     /// The notice for a format that has no type for this column.

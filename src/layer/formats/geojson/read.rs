@@ -13,7 +13,7 @@ use crate::kernel::Kind;
 use crate::layer::draft::{Block, Draft};
 use crate::layer::geometry::type_named;
 use crate::layer::location::Location;
-use crate::layer::table::{Cells, Declared, build_column};
+use crate::layer::table::{Cells, Declared};
 use crate::layer::{Crs, Value, chunks, limits, text};
 use crate::{Error, Result};
 
@@ -48,10 +48,9 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     }
     properties.add_ids(ids, &mut draft.notices);
     limits::check_table(features.len(), properties.columns.len(), bytes.len())?;
-    let columns = properties.columns.into_par_iter();
-    draft.columns = columns
-        .map(|(name, cells)| build_column(&name, &Declared::Nothing, &cells, features.len()))
-        .collect();
+    draft.set_columns(
+        properties.columns.into_par_iter().map(|(name, cells)| (name, Declared::Nothing, cells)),
+    );
     draft.implies_wgs84 = outline.systems.is_empty();
     draft.crs = read_crs(&text, &outline.systems, &mut draft.notices)?;
     Ok(draft)

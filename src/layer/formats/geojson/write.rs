@@ -67,7 +67,7 @@ impl<'a> Features<'a> {
         for column in layer.columns() {
             if column.field_type() == FieldType::Binary {
                 notices.push(column.written_as_text());
-            } else if column.has_non_finite() {
+            } else if column.has_real(|real| !real.is_finite()) {
                 notices
                     .push(format!("JSON has no NaN or infinity; those in {:?} became null", column.name()));
             }

@@ -1,0 +1,41 @@
+"""Reads other projects' test files and compares them with what GDAL read, as listed in expected.json."""
+
+import json
+import math
+
+from harness import main
+from pyproj import CRS
+
+# Where expected.json notes that GDAL decodes the text wrongly.
+TRUE_TEXT = {"shapefile/ansi1250_cpg_point.shp": "Hněvošický háj"}
+
+
+def check_layer(harness, expected):
+    source = str(harness.shared / "formats" / expected["path"])
+    if source.endswith((".gpkg", ".zip")):
+        source += "#" + expected["layer"]
+    info = harness.info(source)
+    assert info["features"] == expected["feature_count"], info["features"]
+    assert math.isclose(info["area"], expected["total_area"], rel_tol=1e-9), (info["area"], expected["total_area"])
+    assert [field["name"] for field in info["fields"]] == expected["field_names"], info["fields"]
+    types = {name.removesuffix(" Z"): count for name, count in expected["geometry_types"].items()}
+    if expected["null_geometries"]:
+        types["null"] = expected["null_geometries"]
+    assert info["geometry_types"] == types, info["geometry_types"]
+    if expected["crs"]:
+        assert CRS(info["crs"]).equals(CRS(expected["crs"]).to_2d(), ignore_axis_order=True), info["crs"]
+    if text := expected["first_non_ascii"]:
+        features = json.loads(harness.run("convert", source, "-o", "-").stdout)["features"]
+        value = features[text["row"]]["properties"][text["field"]]
+        assert value == TRUE_TEXT.get(expected["path"], text["value"]), value
+
+
+def public_files(harness):
+    for expected in json.loads((harness.shared / "formats" / "expected.json").read_text(encoding="utf-8")):
+        if "non-spatial table" not in expected["notes"]:
+            with harness.case(f"{expected['path']} {expected['layer']}"):
+                check_layer(harness, expected)
+
+
+if __name__ == "__main__":
+    main(public_files)
