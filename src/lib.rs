@@ -1,12 +1,37 @@
-//! Exact map overlay.
+//! Exact, always valid and fast map overlay.
+//!
+//! Two layers go in, and out come the pieces that they cut each other into. There are three levels:
+//!
+//! | for | use |
+//! |---|---|
+//! | [`geo`] geometries in and out | [`overlay`], [`overlay_all`], [`dissolve`] |
+//! | a map to walk, edit, query and overlay again | [`Subdivision`] |
+//! | files with attributes | `Layer`, with the default features |
+//!
+//! Every decision is exact for the given doubles, every polygon is valid as stored, and the result is the same on any
+//! number of threads. Input needs no repair: a polygon's interior is even-odd over its rings, and a feature's is the
+//! union of its polygons.
 
 #[cfg(feature = "cli")]
+#[doc(hidden)]
 pub mod cli;
+mod dcel;
 mod error;
 mod kernel;
 #[cfg(feature = "layer")]
 mod layer;
+mod monitor;
+mod overlay;
+pub mod subdivision;
+mod sweep;
+#[cfg(test)]
+mod testing;
 
 pub use error::{Error, ErrorKind, Result};
+/// The version of `geo` whose types this crate takes and returns.
+pub use geo;
+pub use kernel::ToGeometry;
 #[cfg(feature = "layer")]
 pub use layer::{FieldType, Layer, Value};
+pub use overlay::{Operation, Options, Piece, Rows, dissolve, overlay, overlay_all};
+pub use subdivision::Subdivision;
