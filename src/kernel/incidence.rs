@@ -15,7 +15,7 @@ pub(crate) enum Contact {
 }
 
 #[inline]
-pub(crate) fn in_sweep_order<S: Site>([a, b]: [S; 2]) -> [S; 2] {
+fn in_sweep_order<S: Site>([a, b]: [S; 2]) -> [S; 2] {
     if a.order(b).is_le() { [a, b] } else { [b, a] }
 }
 

@@ -23,9 +23,7 @@ pub(crate) use exact::{Exact, ExactLine, ExactPoint};
 pub(crate) use extended::Extended;
 pub use geo_types::ToGeometry;
 pub(crate) use grid::Grid;
-pub(crate) use incidence::{
-    Contact, angular_order, contact, encloses, height_order, in_sweep_order, is_inside,
-};
+pub(crate) use incidence::{Contact, angular_order, contact, encloses, height_order, is_inside};
 pub(crate) use lists::Lists;
 pub(crate) use point::{Bounds, Point};
 pub(crate) use shapes::{Dimension, Kind, Part, Shape, Shapes, ShapesBuilder};

@@ -7,6 +7,9 @@ use rayon::prelude::*;
 use super::{Bounds, Point};
 use crate::Result;
 
+/// How many points a block holds, where we are free to choose.
+const BLOCK_POINTS: usize = 1 << 16;
+
 /// What a part is. A point has one path of one point, a line one path, and a polygon a path for each ring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Dimension {
@@ -123,6 +126,17 @@ impl ShapesBuilder {
         self.end_part(part.dimension());
     }
 
+    /// Adds a copy of a feature, given where its parts, paths and points are.
+    #[inline]
+    fn append(&mut self, shape: Shape<'_>, [parts, paths, points]: [Range<usize>; 3]) {
+        let (from, first_path, first_point) = (shape.block, self.path_ends.len(), self.points.len());
+        self.part_ends.extend(from.part_ends[parts.clone()].iter().map(|end| end - paths.start + first_path));
+        self.path_ends.extend(from.path_ends[paths].iter().map(|end| end - points.start + first_point));
+        self.points.extend_from_slice(&from.points[points]);
+        self.dimensions.extend(from.dimensions[parts].iter().copied());
+        self.end_feature(shape.kind());
+    }
+
     /// The number of features ended so far.
     pub fn len(&self) -> usize {
         self.kinds.len()
@@ -138,8 +152,6 @@ impl ShapesBuilder {
 pub(crate) struct Shapes {
     blocks: Vec<ShapesBuilder>,
     block_ends: Vec<usize>,
-    /// The block of each row and its place there, if rows are not in the order of the blocks.
-    places: Vec<[u32; 2]>,
 }
 
 impl Shapes {
@@ -165,26 +177,39 @@ impl Shapes {
         self.blocks.iter().any(|block| block.dimensions.contains(&dimension))
     }
 
-    /// The same features in another order, without a copy. `order` lists each row once.
-    pub fn in_order(self, order: &[u32]) -> Self {
-        let places: Vec<_> = (0..self.blocks.len() as u32)
-            .zip(&self.blocks)
-            .flat_map(|(number, block)| (0..block.len() as u32).map(move |index| [number, index]))
-            .collect();
-        Self { places: order.par_iter().map(|&row| places[row as usize]).collect(), ..self }
+    /// Copies of the given rows, in that order.
+    pub fn select(&self, rows: &[u32]) -> Self {
+        let rows_per_block = (BLOCK_POINTS * self.len() / self.point_count().max(1)).max(1);
+        let blocks = rows.par_chunks(rows_per_block).map(|rows| {
+            // One short loop for each level lets the cache misses of many rows overlap.
+            let shapes: Vec<_> = rows.iter().map(|&row| self.get(row as usize)).collect();
+            let parts: Vec<_> =
+                shapes.iter().map(|shape| span(&shape.block.feature_ends, shape.index)).collect();
+            let descend = |above: &[Range<usize>], ends: fn(&ShapesBuilder) -> &[usize]| -> Vec<_> {
+                let below = |(shape, items): (&Shape<'_>, &Range<usize>)| {
+                    start(ends(shape.block), items.start)..start(ends(shape.block), items.end)
+                };
+                shapes.iter().zip(above).map(below).collect()
+            };
+            let paths = descend(&parts, |block| &block.part_ends);
+            let points = descend(&paths, |block| &block.path_ends);
+            let mut copy = ShapesBuilder::with_capacity(points.iter().map(Range::len).sum());
+            for (index, shape) in shapes.iter().enumerate() {
+                copy.append(*shape, [&parts, &paths, &points].map(|level| level[index].clone()));
+            }
+            copy
+        });
+        Self::from_blocks(blocks.collect::<Vec<_>>())
     }
 
     #[inline]
     pub fn get(&self, row: usize) -> Shape<'_> {
-        if let Some(&[block, index]) = self.places.get(row) {
-            return Shape { block: &self.blocks[block as usize], index: index as usize };
-        }
         let block = self.block_ends.partition_point(|&end| end <= row);
         Shape { block: &self.blocks[block], index: row - start(&self.block_ends, block) }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Shape<'_>> {
-        (0..self.len()).map(|row| self.get(row))
+        self.blocks.iter().flat_map(|block| (0..block.len()).map(move |index| Shape { block, index }))
     }
 
     pub fn par_iter(&self) -> impl IndexedParallelIterator<Item = Shape<'_>> {

@@ -93,7 +93,7 @@ impl EndingRows<'_> {
         for (layer, cover) in self.map.covers.iter().enumerate() {
             match cover.of[face].only() {
                 _ if shown >> layer & 1 == 0 => self.key.push(ABSENT),
-                Some(polygon) => self.key.push(self.map.inputs.rows[polygon as usize]),
+                Some(polygon) => self.key.push(self.map.inputs.polygons[polygon as usize].row),
                 None => {
                     self.key.clear();
                     return false;

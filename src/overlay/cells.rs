@@ -1,6 +1,7 @@
 //! Collects the cells of the arrangement by the row that they belong to.
 
 use std::hash::BuildHasher;
+use std::num::NonZeroU32;
 
 use hashbrown::HashTable;
 use rayon::prelude::*;
@@ -94,79 +95,102 @@ pub(super) struct Batch {
     cells: Lists<Cell>,
 }
 
-/// The cells of one row in one batch.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Share {
-    batch: u32,
-    number: u32,
-}
-
 /// All rows with their cells.
+///
+/// A row has one entry in each batch in which it has cells, and is named by its first.
 pub(super) struct RowCells {
     width: usize,
     batches: Vec<Batch>,
-    /// For each share, the next one of its row.
-    later: Vec<Vec<Option<Share>>>,
-    /// The first share of each row, in sweep order. Rows that are built in this order find their edges in the cache.
-    pub rows: Vec<Share>,
+    /// Each entry as its batch and its number there.
+    entries: Vec<[u32; 2]>,
+    /// For each entry, the next one of its row.
+    later: Vec<Option<NonZeroU32>>,
+    /// The rows in sweep order. Built in this order, they find their edges in the cache.
+    pub rows: Vec<u32>,
     /// The places in `rows` in the order of the result: by the layers that a row has, then by its features.
     pub order: Vec<u32>,
 }
 
 impl RowCells {
     pub fn new(width: usize, batches: Vec<Batch>) -> Self {
-        let later = batches.iter().map(|batch| vec![None; batch.cells.len()]).collect();
-        let mut all = Self { width, batches, later, rows: Vec::new(), order: Vec::new() };
-        let shares: Vec<Share> = (0..all.batches.len() as u32)
-            .flat_map(|batch| {
-                (0..all.later[batch as usize].len() as u32).map(move |number| Share { batch, number })
-            })
-            .collect();
-        // Whole numbers sort quickly, and tell the order as far as the first two features.
-        let rank = |(index, &share): (usize, &Share)| {
-            let key = all.key(share);
-            let features = u64::from(key[0]) << 32 | u64::from(key.get(1).copied().unwrap_or(ABSENT));
-            (u128::from(!layers_of(key).reverse_bits()) << 64 | u128::from(features), index)
+        let mut entries = Vec::with_capacity(batches.iter().map(|batch| batch.cells.len()).sum());
+        for (batch, Batch { cells, .. }) in (0..).zip(&batches) {
+            entries.extend((0..cells.len() as u32).map(|number| [batch, number]));
+        }
+        let mut all =
+            Self { width, batches, entries, later: Vec::new(), rows: Vec::new(), order: Vec::new() };
+        let ranks = all.sorted_ranks();
+        let is_same_row = |&a: &u128, &b: &u128| {
+            a >> 32 == b >> 32 && (width <= 2 || all.key(a as u32) == all.key(b as u32))
         };
-        let mut ranked: Vec<(u128, usize)> = shares.par_iter().enumerate().map(rank).collect();
-        ranked.par_sort_unstable_by_key(|&(rank, _)| rank);
-        let rest = |index: usize| if width > 2 { all.key(shares[index]) } else { &[] };
-        ranked
-            .par_chunk_by_mut(|a, b| a.0 == b.0)
-            .for_each(|ties| ties.sort_unstable_by_key(|&(_, index)| (rest(index), index)));
 
-        let mut places = vec![0; shares.len()];
-        let mut links = Vec::new();
-        for row in ranked.chunk_by(|a, b| a.0 == b.0 && rest(a.1) == rest(b.1)) {
-            places[row[0].1] = 1;
-            links.extend(row.array_windows().map(|[a, b]| (shares[a.1], shares[b.1])));
+        let (mut later, mut is_first, mut order) =
+            (vec![None; ranks.len()], vec![true; ranks.len()], Vec::new());
+        for row in ranks.chunk_by(is_same_row) {
+            order.push(row[0] as u32);
+            for &[entry, next] in row.array_windows() {
+                later[entry as u32 as usize] = NonZeroU32::new(next as u32);
+                is_first[next as u32 as usize] = false;
+            }
         }
-        let firsts =
-            ranked.iter().map(|&(_, index)| index).filter(|&index| places[index] == 1).collect::<Vec<_>>();
-        for (share, next) in links {
-            all.later[share.batch as usize][share.number as usize] = Some(next);
-        }
-        for (place, &share) in places.iter_mut().zip(&shares).filter(|(is_first, _)| **is_first == 1) {
-            *place = all.rows.len() as u32;
-            all.rows.push(share);
-        }
-        all.order = firsts.into_iter().map(|index| places[index]).collect();
+        let mut rows = Vec::with_capacity(order.len());
+        let places = (0..).zip(is_first).map(|(entry, is_first)| {
+            let place = rows.len() as u32;
+            rows.extend(is_first.then_some(entry));
+            place
+        });
+        let places: Vec<u32> = places.collect();
+        order.par_iter_mut().for_each(|entry| *entry = places[*entry as usize]);
+        (all.later, all.rows, all.order) = (later, rows, order);
         all
     }
 
-    pub fn key(&self, row: Share) -> &Key {
-        &self.batches[row.batch as usize].keys[row.number as usize * self.width..][..self.width]
+    /// The entries in the order of the result. Each is one number, since those sort quickly: its layers, as much of
+    /// its first two features as fits, and the entry itself in the lowest 32 bits.
+    fn sorted_ranks(&self) -> Vec<u128> {
+        let rank = |entry: u32| {
+            let key = self.key(entry);
+            let features = u128::from(key[0]) << 96 | u128::from(key.get(1).copied().unwrap_or(ABSENT)) << 64;
+            let absent =
+                u128::from(!layers_of(key).reverse_bits() >> (64 - self.width)) << (128 - self.width);
+            (absent | features >> self.width) >> 32 << 32 | u128::from(entry)
+        };
+        let mut ranks: Vec<u128> = (0..self.entries.len() as u32).into_par_iter().map(rank).collect();
+        ranks.par_sort_unstable();
+        if self.width > 2 {
+            ranks
+                .par_chunk_by_mut(|a, b| a >> 32 == b >> 32)
+                .for_each(|ties| ties.sort_by_key(|&rank| self.key(rank as u32)));
+        }
+        ranks
     }
 
-    /// The keys in the order of the result.
-    pub fn ordered_keys(&self) -> impl Iterator<Item = &Key> {
-        self.order.iter().map(|&place| self.key(self.rows[place as usize]))
+    pub fn key(&self, entry: u32) -> &Key {
+        let [batch, number] = self.entries[entry as usize];
+        &self.batches[batch as usize].keys[number as usize * self.width..][..self.width]
+    }
+
+    /// All keys end to end, in the order of the result.
+    pub fn ordered_keys(&self) -> Vec<u32> {
+        let mut swept = vec![0; self.rows.len() * self.width];
+        swept
+            .par_chunks_mut(self.width)
+            .zip(&self.rows)
+            .for_each(|(key, &row)| key.copy_from_slice(self.key(row)));
+        let mut keys = vec![0; swept.len()];
+        keys.par_chunks_mut(self.width).zip(&self.order).for_each(|(key, &place)| {
+            key.copy_from_slice(&swept[place as usize * self.width..][..self.width])
+        });
+        keys
     }
 
     /// The cells of a row, in the order in which they were found.
-    pub fn cells(&self, row: Share) -> impl Iterator<Item = Cell> {
-        let shares =
-            std::iter::successors(Some(row), |share| self.later[share.batch as usize][share.number as usize]);
-        shares.flat_map(|share| &self.batches[share.batch as usize].cells[share.number as usize]).copied()
+    pub fn cells(&self, row: u32) -> impl Iterator<Item = Cell> {
+        let entries =
+            std::iter::successors(Some(row), |&entry| self.later[entry as usize].map(NonZeroU32::get));
+        entries
+            .map(|entry| self.entries[entry as usize])
+            .flat_map(|[batch, number]| &self.batches[batch as usize].cells[number as usize])
+            .copied()
     }
 }

@@ -12,6 +12,12 @@ pub(super) struct Owner {
     pub row: u32,
 }
 
+pub(super) struct Polygon {
+    pub row: u32,
+    /// All polygons of that row.
+    pub siblings: Range<Source>,
+}
+
 pub(super) struct Line<'a> {
     /// The source of its first segment.
     pub first: Source,
@@ -25,10 +31,7 @@ pub(super) struct Line<'a> {
 pub(super) struct Inputs<'a> {
     /// The polygons of each layer.
     pub layers: Vec<Range<Source>>,
-    /// The row of each polygon.
-    pub rows: Vec<u32>,
-    /// For each polygon, all those of its row.
-    pub siblings: Vec<Range<Source>>,
+    pub polygons: Vec<Polygon>,
     pub lines: Vec<Line<'a>>,
     pub points: Vec<Owner>,
 }
@@ -40,14 +43,14 @@ impl<'a> Inputs<'a> {
     ) -> (Self, Drawing<'a, Point>) {
         let (mut inputs, mut drawing) = (Self::default(), Drawing::default());
         for (layer, shapes) in layers.enumerate() {
-            let first = inputs.rows.len();
+            let first = inputs.polygons.len();
             for (row, part) in shapes.flat_map(|(row, shape)| shape.parts().map(move |part| (row, part))) {
                 let owner = Owner { layer, row };
                 match part.dimension() {
                     Dimension::Polygon => {
                         part.paths()
-                            .for_each(|ring| drawing.add(ring, Path::Ring(inputs.rows.len() as Source)));
-                        inputs.rows.push(row);
+                            .for_each(|ring| drawing.add(ring, Path::Ring(inputs.polygons.len() as Source)));
+                        inputs.polygons.push(Polygon { row, siblings: 0..0 });
                     }
                     Dimension::Line => inputs.lines.push(Line { first: 0, owner, points: part.points() }),
                     Dimension::Point => {
@@ -56,13 +59,15 @@ impl<'a> Inputs<'a> {
                     }
                 }
             }
-            inputs.layers.push(first as Source..inputs.rows.len() as Source);
-            for same_row in inputs.rows[first..].chunk_by(|a, b| a == b) {
-                let start = inputs.siblings.len() as Source;
-                inputs.siblings.extend(same_row.iter().map(|_| start..start + same_row.len() as Source));
+            inputs.layers.push(first as Source..inputs.polygons.len() as Source);
+            let mut start = first as Source;
+            for same_row in inputs.polygons[first..].chunk_by_mut(|a, b| a.row == b.row) {
+                let siblings = start..start + same_row.len() as Source;
+                same_row.iter_mut().for_each(|polygon| polygon.siblings = siblings.clone());
+                start = siblings.end;
             }
         }
-        let mut next = inputs.rows.len() as Source;
+        let mut next = inputs.polygons.len() as Source;
         for line in &mut inputs.lines {
             line.first = next;
             drawing.add(line.points, Path::Line(next));
@@ -74,7 +79,7 @@ impl<'a> Inputs<'a> {
     /// Parts the sorted sources of an edge into polygons and line segments.
     #[inline]
     pub fn by_dimension<'s>(&self, sources: &'s [Source]) -> (&'s [Source], &'s [Source]) {
-        sources.split_at(sources.partition_point(|&source| (source as usize) < self.rows.len()))
+        sources.split_at(sources.partition_point(|&source| (source as usize) < self.polygons.len()))
     }
 
     pub fn layer_of(&self, polygon: Source) -> usize {
@@ -88,8 +93,9 @@ impl<'a> Inputs<'a> {
     /// The polygons of a feature.
     pub fn polygons_of(&self, Owner { layer, row }: Owner) -> Range<Source> {
         let Range { start, end } = self.layers[layer];
-        let rows = &self.rows[start as usize..end as usize];
-        start + rows.partition_point(|&other| other < row) as Source
-            ..start + rows.partition_point(|&other| other <= row) as Source
+        let polygons = &self.polygons[start as usize..end as usize];
+        polygons
+            .binary_search_by_key(&row, |polygon| polygon.row)
+            .map_or(0..0, |found| polygons[found].siblings.clone())
     }
 }

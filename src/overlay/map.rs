@@ -48,9 +48,9 @@ impl<'a> Map<'a> {
     pub fn list(&self, layer: usize, face: FaceId, rows: &mut Vec<u32>) {
         rows.clear();
         let cover = &self.covers[layer];
-        cover
-            .sets
-            .for_each(cover.of[face], &mut |polygon| push_once(rows, self.inputs.rows[polygon as usize]));
+        cover.sets.for_each(cover.of[face], &mut |polygon| {
+            push_once(rows, self.inputs.polygons[polygon as usize].row)
+        });
     }
 
     /// Lists the features of a layer that cover a face and not the other.
@@ -59,9 +59,9 @@ impl<'a> Map<'a> {
         rows.clear();
         let Cover { sets, of } = &self.covers[layer];
         sets.for_each_not_in(of[face], of[other], &mut |polygon| {
-            let siblings = &self.inputs.siblings[polygon as usize];
+            let siblings = &self.inputs.polygons[polygon as usize].siblings;
             if siblings.len() == 1 || !sets.meets(of[other], siblings) {
-                push_once(rows, self.inputs.rows[polygon as usize]);
+                push_once(rows, self.inputs.polygons[polygon as usize].row);
             }
         });
     }
@@ -72,7 +72,7 @@ impl<'a> Map<'a> {
         let Cover { sets, of } = &self.covers[layer];
         of[face] == of[other]
             || of[face].only().is_some_and(|polygon| {
-                let siblings = &self.inputs.siblings[polygon as usize];
+                let siblings = &self.inputs.polygons[polygon as usize].siblings;
                 of[other]
                     .only()
                     .map_or_else(|| sets.meets(of[other], siblings), |beyond| siblings.contains(&beyond))

@@ -22,14 +22,25 @@ const BLOCKS_PER_THREAD: usize = 32;
 pub(crate) struct Pieces {
     pub shapes: Shapes,
     layer_count: usize,
-    /// For each row, one list for each layer.
-    sources: Lists<u32>,
+    sources: Sources,
+}
+
+/// Something for each layer of each row.
+enum Sources {
+    /// A feature, or [`ABSENT`].
+    Keys(Vec<u32>),
+    Lists(Lists<u32>),
 }
 
 impl Pieces {
     /// The rows of a layer that a piece comes from. A pair has at most one.
+    #[inline]
     pub fn sources(&self, piece: usize, layer: usize) -> &[u32] {
-        &self.sources[piece * self.layer_count + layer]
+        let place = piece * self.layer_count + layer;
+        match &self.sources {
+            Sources::Keys(keys) => &keys[place..][..usize::from(keys[place] != ABSENT)],
+            Sources::Lists(lists) => &lists[place],
+        }
     }
 
     /// The first source in a layer of each piece.
@@ -43,15 +54,8 @@ impl Pieces {
             if selection.keeps(Dimension::Polygon) { pair_borders(map, selection) } else { Vec::new() };
         batches.extend(lines_and_points(map, selection));
         let rows = RowCells::new(map.layer_count(), batches);
-        let list_sources = || {
-            let mut sources = Lists::default();
-            for &row in rows.ordered_keys().flatten() {
-                sources.push_list((row != ABSENT).then_some(row));
-            }
-            sources
-        };
-        let (shapes, sources) = rayon::join(|| build_shapes(map, &rows, monitor), list_sources);
-        Ok(Self { shapes: shapes?, layer_count: map.layer_count(), sources })
+        let sources = Sources::Keys(rows.ordered_keys());
+        Ok(Self { shapes: build_shapes(map, rows, monitor)?, layer_count: map.layer_count(), sources })
     }
 
     /// One row for each connected area that the same features cover.
@@ -66,33 +70,37 @@ impl Pieces {
         });
         let rows = RowCells::new(1, batches);
         let (mut sources, mut features) = (Lists::default(), Vec::new());
-        for face in rows.ordered_keys().map(|key| FaceId::new(key[0] as usize)) {
+        for face in rows.ordered_keys().into_iter().map(|patch| FaceId::new(patch as usize)) {
             let shown = selection.shown(map.present(face));
             for layer in 0..map.layer_count() {
                 map.list(layer, face, &mut features);
                 sources.push_list(features.iter().copied().filter(|_| shown >> layer & 1 == 1));
             }
         }
-        Ok(Self { shapes: build_shapes(map, &rows, monitor)?, layer_count: map.layer_count(), sources })
+        Ok(Self {
+            shapes: build_shapes(map, rows, monitor)?,
+            layer_count: map.layer_count(),
+            sources: Sources::Lists(sources),
+        })
     }
 
     /// Takes the rows of the only layer to be groups, and gives each group a piece with its members as sources.
     pub(super) fn into_groups(self, groups: Lists<u32>) -> Self {
         if self.shapes.len() == groups.len() {
-            return Self { sources: groups, ..self };
+            return Self { sources: Sources::Lists(groups), ..self };
         }
         let mut shapes = ShapesBuilder::default();
-        let mut found = self.sources.items.iter().zip(self.shapes.iter()).peekable();
+        let mut found = self.first_sources(0).zip(self.shapes.iter()).peekable();
         for group in 0..groups.len() as u32 {
-            let shape = found.next_if(|(row, _)| **row == group).map(|(_, shape)| shape);
+            let shape = found.next_if(|(row, _)| *row == Some(group)).map(|(_, shape)| shape);
             shape.iter().flat_map(|shape| shape.parts()).for_each(|part| shapes.push_part(part));
             shapes.end_feature(shape.map_or(Kind::Null, |shape| shape.kind()));
         }
-        Self { shapes: shapes.finish(), layer_count: 1, sources: groups }
+        Self { shapes: shapes.finish(), layer_count: 1, sources: Sources::Lists(groups) }
     }
 }
 
-fn build_shapes(map: &Map<'_>, rows: &RowCells, monitor: &Monitor) -> Result<Shapes> {
+fn build_shapes(map: &Map<'_>, mut rows: RowCells, monitor: &Monitor) -> Result<Shapes> {
     monitor.expect(rows.rows.len());
     let block_len = rows.rows.len().div_ceil(rayon::current_num_threads() * BLOCKS_PER_THREAD).max(1);
     let blocks = rows.rows.par_chunks(block_len).with_max_len(1).map(|block| {
@@ -118,5 +126,8 @@ fn build_shapes(map: &Map<'_>, rows: &RowCells, monitor: &Monitor) -> Result<Sha
         }
         monitor.advance(block.len()).map(|()| shapes)
     });
-    Ok(Shapes::from_blocks(blocks.collect::<Result<Vec<_>>>()?).in_order(&rows.order))
+    let swept = Shapes::from_blocks(blocks.collect::<Result<Vec<_>>>()?);
+    let order = std::mem::take(&mut rows.order);
+    drop(rows);
+    Ok(swept.select(&order))
 }

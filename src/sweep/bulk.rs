@@ -22,7 +22,10 @@ pub(super) fn offsets(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
 }
 
 /// Joins pieces into one array, converting each item. `convert` is told which piece the item is from.
-#[expect(unsafe_code, reason = "measured below")]
+///
+/// A safe parallel `collect` has to find the piece for every item. On the `vintages` workload that was 9% of all
+/// samples of the overlay, against 5% for this.
+#[expect(unsafe_code)]
 pub(super) fn concatenate<'a, T: Sync + 'a, U: Send>(
     pieces: impl Iterator<Item = &'a [T]>,
     convert: impl Fn(usize, &T) -> U + Sync,

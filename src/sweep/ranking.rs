@@ -163,6 +163,7 @@ fn sort<S: Site>(bucket: &[Placed<S>]) -> Sorted<S> {
             sorted.ranks.push((place, sorted.sites.len() as u32 - 1));
         }
     }
+    sorted.sites.shrink_to_fit();
     sorted
 }
 

@@ -31,7 +31,7 @@ pub(super) fn round<S: Site>(exact: Unrounded<S>, monitor: &Monitor) -> Result<A
     if cuts.is_empty() && !has_collision(&exact) {
         return Ok(exact.graph);
     }
-    drop((exact.segments, exact.moved));
+    drop((exact.segments, exact.moved, exact.level));
     let relinked = slabs::sweep(redraw(exact.graph, &cuts)?, monitor)?;
     debug_assert_eq!(relinked.crossings, 0, "rounding made edges cross");
     Ok(relinked.graph)

@@ -111,8 +111,8 @@ impl<S: Site> Segments<S> {
     }
 
     #[inline]
-    pub(super) fn starting_at(&self, site: u32) -> Range<u32> {
-        self.first[site as usize]..self.first[site as usize + 1]
+    pub(super) fn starting_in(&self, sites: &Range<u32>) -> Range<u32> {
+        self.first[sites.start as usize]..self.first[sites.end as usize]
     }
 
     #[inline]
@@ -135,9 +135,11 @@ impl Bucket {
         });
         let mut by_left = Lists::grouped(sites.len(), keyed);
         let mut bucket = Self::default();
-        bucket.ends.reserve(strokes.len());
+        bucket.started.reserve(sites.len());
         bucket.sources.items.reserve(strokes.len());
-        bucket.sources.starts.reserve(strokes.len());
+        // Borders are mostly drawn twice, and there are a few more of them than sites.
+        bucket.ends.reserve(sites.len() * 5 / 4);
+        bucket.sources.starts.reserve(sites.len() * 5 / 4);
         for (span, left) in by_left.starts.windows(2).zip(sites.start as u32..) {
             let keys = &mut by_left.items[span[0] as usize..span[1] as usize];
             // Most sites start one border, drawn once from each side.

@@ -87,7 +87,7 @@ impl<'a, S: Site> Slab<'a, S> {
             status: Status::new(Strand::sentinel(f64::NEG_INFINITY), Strand::sentinel(f64::INFINITY)),
             queue: BinaryHeap::new(),
             hints: vec![Slot::BOTTOM; sites.len()],
-            share: Share::with_room_for(sites.len() + entering.len()),
+            share: Share::with_room_for(sites.len(), entering.len() + segments.starting_in(&sites).len()),
             arrivals: Vec::new(),
             departures: Vec::new(),
             meeting: Vec::new(),
@@ -227,7 +227,7 @@ impl<'a, S: Site> Slab<'a, S> {
             self.pins = later;
         }
 
-        let starting = self.segments.starting_at(rank);
+        let starting = self.segments.starting_in(&(rank..rank + 1));
         let is_alone = self.status.above(window.below) == hint && self.status.below(window.above) == hint;
         if starting.len() == 1 && is_alone && self.status[hint].label == self.status[hint].segment {
             return self.bend(site, hint, window, starting.start);
@@ -368,9 +368,10 @@ impl<'a, S: Site> Slab<'a, S> {
 }
 
 impl<S: Site> Share<S> {
-    fn with_room_for(sites: usize) -> Self {
-        // Untouched room costs nothing, and growing would cost a copy.
-        let (vertices, edges) = (2 * sites, 3 * sites);
+    fn with_room_for(sites: usize, segments: usize) -> Self {
+        // A guess at the crossings. Too few cost a copy, and too many cost memory.
+        let crossings = segments / 4;
+        let (vertices, edges) = (sites + crossings, segments + 2 * crossings);
         Self {
             sites: Vec::with_capacity(vertices).into(),
             sights: Vec::with_capacity(vertices),

@@ -89,30 +89,46 @@ pub(super) fn stitch<S: Site>(mut shares: Vec<Share<S>>, mut segments: Segments<
             bundle.iter().flat_map(|&segment| &sources[segment as usize]).copied().collect();
         sources.push_list(cancel_pairs(&mut all));
     }
+    let bundle_carriers = bundles().map(|bundle| bundle[0]).collect();
     let first_bundles = offsets(shares.iter().map(|share| share.bundles.len()));
     let labels = concatenate(shares.iter().map(|share| &share.labels[share.entering..]), |slab, &label| {
         if (label as usize) < segments.len() { label } else { label + first_bundles[slab] as u32 }
     });
 
-    let sights = shares.iter().map(|share| &share.sights[..]);
-    let pins = shares.iter().map(|share| &share.pins[..]);
-    let graph = Arrangement {
-        sites: concatenate(shares.iter().map(|share| share.sites.as_slice()), |_, &site| site).into(),
-        sights: concatenate(sights, |slab, sights| [ids[slab].edge(sights[0]), ids[slab].edge(sights[1])])
-            .into(),
-        edges,
-        labels: labels.into(),
-        sources,
-        pins: concatenate(pins, |slab, &(vertex, source)| (ids[slab].vertex(vertex), source)),
-    };
+    // Each array of the shares is freed as soon as it is joined, and the next takes its room.
+    let sites = join(&mut shares, |share| take(&mut share.sites).into_vec(), |_, &site| site);
+    let sights = join(
+        &mut shares,
+        |share| take(&mut share.sights),
+        |slab, &[below, above]| [ids[slab].edge(below), ids[slab].edge(above)],
+    );
+    let pins = join(
+        &mut shares,
+        |share| take(&mut share.pins),
+        |slab, &(vertex, source)| (ids[slab].vertex(vertex), source),
+    );
     Ok(Unrounded {
-        graph,
-        moved: concatenate(shares.iter().map(|share| &share.moved[..]), |_, &moved| moved).into(),
-        level: concatenate(shares.iter().map(|share| &share.level[..]), |slab, &vertex| {
-            ids[slab].vertex(vertex)
-        }),
+        graph: Arrangement {
+            sites: sites.into(),
+            sights: sights.into(),
+            edges,
+            labels: labels.into(),
+            sources,
+            pins,
+        },
+        moved: join(&mut shares, |share| take(&mut share.moved), |_, &moved| moved).into(),
+        level: join(&mut shares, |share| take(&mut share.level), |slab, &vertex| ids[slab].vertex(vertex)),
         crossings: shares.iter().map(|share| share.crossings).sum(),
-        bundle_carriers: bundles().map(|bundle| bundle[0]).collect(),
+        bundle_carriers,
         segments,
     })
+}
+
+fn join<S, T: Sync, U: Send>(
+    shares: &mut [Share<S>],
+    take: impl Fn(&mut Share<S>) -> Vec<T>,
+    convert: impl Fn(usize, &T) -> U + Sync,
+) -> Vec<U> {
+    let pieces: Vec<Vec<T>> = shares.iter_mut().map(take).collect();
+    concatenate(pieces.iter().map(Vec::as_slice), convert)
 }

@@ -1,43 +1,44 @@
-//! Point location through a trapezoidal map, built by inserting the edges in a shuffled order (Seidel).
+//! Point location through a grid that is finer where the vertices are denser.
+//!
+//! Most cells lie within one face and name it. In the others, a ray goes down from the point until it meets an edge
+//! or such a cell.
 
-use std::cmp::Ordering;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::marker::PhantomData;
+use std::ops::RangeInclusive;
 
 use geo::Coord;
 
 use crate::Result;
 use crate::dcel::{Element, FaceId, Form, Id, Links, VertexId};
-use crate::kernel::{Extended, Point, Side, Site, height_order, in_sweep_order};
+use crate::kernel::{Extended, Lists, Point, Side, Site, height_order};
 use crate::subdivision::Subdivision;
 use crate::subdivision::mesh::{Mesh, infinity};
 
-/// An edge or a stretch of the frame, from left to right.
+const CELLS_PER_WALL: usize = 2;
+/// Long edges meet many cells. The grid is made coarser until they take no more room than this.
+const MAX_ENTRIES_PER_WALL: usize = 16;
+
+/// An edge or a stretch of the bottom of the frame, from left to right.
+#[derive(Debug)]
 struct Wall {
     ends: [Extended; 2],
     vertices: [VertexId; 2],
-    /// What a point on it is in.
+    /// What a point inside it is on.
     element: Element,
     above: FaceId,
 }
 
-/// One end of a wall: twice its index, plus one for the right end.
-type End = u32;
-
-#[derive(Clone, Copy)]
-enum Node {
-    /// The children are before and after this end.
-    End(End, [u32; 2]),
-    /// The children are below and above this wall.
-    Wall(u32, [u32; 2]),
-    /// A trapezoid, with the wall below it and the ends at which it starts and stops.
-    Trapezoid { floor: u32, span: [End; 2] },
+/// The borders between the columns and between the rows. A border belongs to the cell after it.
+#[derive(Debug)]
+struct Borders {
+    xs: Vec<f64>,
+    ys: Vec<f64>,
 }
 
-/// Stands for no wall and no end.
-const OPEN: u32 = u32::MAX;
-
-/// An index that locates a point in expected logarithmic time. It borrows its subdivision, so it is never stale.
+/// An index for locating many points. It borrows its subdivision, so it is never stale.
+///
+/// On real maps a query looks at a few edges, whatever their number. Where many long edges run side by side, or meet at
+/// one vertex, it looks at all that pass through its cell.
 ///
 /// ```
 /// use geo::Rect;
@@ -50,32 +51,47 @@ const OPEN: u32 = u32::MAX;
 /// }
 /// # Ok::<(), overlace::Error>(())
 /// ```
+#[derive(Debug)]
 pub struct Locator<'a> {
     walls: Vec<Wall>,
-    nodes: Vec<Node>,
+    borders: Borders,
+    /// The walls that meet each cell, column by column.
+    cells: Lists<u32>,
+    /// The face of each cell that no wall meets.
+    faces: Vec<FaceId>,
     outside: FaceId,
     subdivision: PhantomData<&'a ()>,
-}
-
-impl std::fmt::Debug for Locator<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Locator").field("nodes", &self.nodes.len()).finish_non_exhaustive()
-    }
 }
 
 impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
     /// Builds an index for locating many points.
     pub fn locator(&self) -> Locator<'_> {
         let walls = walls(&self.mesh);
+        let borders = Borders::fitting(&self.mesh, &walls);
+        let height = borders.ys.len() + 1;
+        let mut entries = Vec::new();
+        for (wall, number) in walls.iter().zip(0..) {
+            entries.extend(
+                borders
+                    .cells_along(wall)
+                    .flat_map(|(column, rows)| rows.map(move |row| (column * height + row, number))),
+            );
+        }
+        let cells = Lists::grouped((borders.xs.len() + 1) * height, entries.iter().copied());
         let outside = self.mesh.outside().unwrap_or(FaceId::NONE);
-        let whole_plane = Node::Trapezoid { floor: OPEN, span: [OPEN; 2] };
-        let mut locator = Locator { walls, nodes: vec![whole_plane], outside, subdivision: PhantomData };
-        (0..locator.walls.len()).for_each(|wall| locator.insert(wall as u32));
+        let mut locator =
+            Locator { walls, borders, cells, faces: Vec::new(), outside, subdivision: PhantomData };
+        for cell in 0..locator.cells.len() {
+            let (column, row) = (cell / height, cell % height);
+            let face = locator.cells[cell]
+                .is_empty()
+                .then(|| locator.face_below(locator.borders.point_in(column, row), column, 0..row));
+            locator.faces.push(face.unwrap_or(FaceId::NONE));
+        }
         locator
     }
 }
 
-/// All walls, in an order that looks random and is always the same.
 fn walls<R: Links>(mesh: &Mesh<R>) -> Vec<Wall> {
     let edges = mesh.edge_ids().map(|edge| {
         let [from, to] = mesh.geometry(edge.forward());
@@ -88,18 +104,65 @@ fn walls<R: Links>(mesh: &Mesh<R>) -> Vec<Wall> {
             above: mesh.edges.left(half),
         }
     });
-    let frame = mesh.frame().map(|(stretch, face)| Wall {
-        ends: in_sweep_order(stretch),
+    let bottom = mesh.frame().filter(|([from, to], _)| from.point().x < to.point().x);
+    let bottom = bottom.map(|(ends, above)| Wall {
+        ends,
         vertices: [infinity(); 2],
-        element: Element::Face(face),
-        above: face,
+        element: Element::Face(above),
+        above,
     });
-    let mut walls: Vec<Wall> = edges.chain(frame).collect();
-    for count in 1..walls.len() {
-        let random = BuildHasherDefault::<DefaultHasher>::default().hash_one(count);
-        walls.swap(count, random as usize % (count + 1));
+    edges.chain(bottom).collect()
+}
+
+fn place(borders: &[f64], value: f64) -> usize {
+    borders.partition_point(|&border| border <= value)
+}
+
+impl Borders {
+    fn fitting<R: Links>(mesh: &Mesh<R>, walls: &[Wall]) -> Self {
+        let [xs, ys] = [|point: Point| point.x, |point: Point| point.y].map(|axis| {
+            let mut values: Vec<f64> = mesh.vertex_ids().map(|vertex| axis(mesh.points[vertex])).collect();
+            values.sort_unstable_by(f64::total_cmp);
+            values
+        });
+        let mut step = xs.len().div_ceil((CELLS_PER_WALL * walls.len()).isqrt().max(1)).max(1);
+        loop {
+            let [xs, ys] = [&xs, &ys].map(|values| {
+                let mut borders: Vec<f64> = values.iter().copied().step_by(step).collect();
+                borders.dedup();
+                borders
+            });
+            let span = |wall: &Wall| {
+                let [from, to] = wall.ends.map(Site::point);
+                1 + place(&xs, to.x) - place(&xs, from.x) + place(&ys, to.y).abs_diff(place(&ys, from.y))
+            };
+            if walls.iter().map(span).sum::<usize>() <= MAX_ENTRIES_PER_WALL * walls.len() {
+                return Self { xs, ys };
+            }
+            step *= 2;
+        }
     }
-    walls
+
+    /// Each column that a wall passes through, with the rows that it may meet there.
+    fn cells_along(&self, wall: &Wall) -> impl Iterator<Item = (usize, RangeInclusive<usize>)> {
+        let (ends, [from, to]) = (wall.ends, wall.ends.map(Site::point));
+        let (last_column, last_row) = (place(&self.xs, to.x), place(&self.ys, to.y));
+        (place(&self.xs, from.x)..=last_column).scan(place(&self.ys, from.y), move |entry, column| {
+            let is_passed =
+                |&y: &f64| Extended::from(Point::new(self.xs[column], y)).side_of(ends) != Side::Left;
+            let exit = if column == last_column { last_row } else { self.ys.partition_point(is_passed) };
+            let entry = std::mem::replace(entry, exit);
+            Some((column, entry.min(exit)..=entry.max(exit)))
+        })
+    }
+
+    fn point_in(&self, column: usize, row: usize) -> Point {
+        let start = |borders: &[f64], place: usize| match place.checked_sub(1) {
+            Some(border) => borders[border],
+            None => borders.first().map_or(0.0, |first| first.next_down()),
+        };
+        Point::new(start(&self.xs, column), start(&self.ys, row))
+    }
 }
 
 impl Locator<'_> {
@@ -108,99 +171,50 @@ impl Locator<'_> {
     /// # Errors
     /// If the point is out of range.
     pub fn locate(&self, point: impl Into<Coord>) -> Result<Element> {
-        let point = Extended::from(Point::from(point.into()).checked()?);
-        let mut node = self.nodes[0];
-        loop {
-            let next = match node {
-                Node::End(end, children) => match point.order(self.site(end)) {
-                    Ordering::Equal => {
-                        return Ok(Element::Vertex(self.walls[end as usize / 2].vertices[end as usize % 2]));
-                    }
-                    order => children[usize::from(order.is_gt())],
-                },
-                Node::Wall(wall, children) => match point.side_of(self.walls[wall as usize].ends) {
-                    Side::On => return Ok(self.walls[wall as usize].element),
-                    side => children[usize::from(side == Side::Left)],
-                },
-                Node::Trapezoid { floor, .. } => {
-                    return Ok(Element::Face(
-                        self.walls.get(floor as usize).map_or(self.outside, |floor| floor.above),
-                    ));
-                }
-            };
-            node = self.nodes[next as usize];
+        let point = Point::from(point.into()).checked()?;
+        let (column, row) = (place(&self.borders.xs, point.x), place(&self.borders.ys, point.y));
+        if let Some(face) = self.faces[self.cell(column, row)].some() {
+            return Ok(Element::Face(face));
         }
-    }
-
-    #[inline]
-    fn site(&self, end: End) -> Extended {
-        self.walls[end as usize / 2].ends[end as usize % 2]
-    }
-
-    fn add(&mut self, node: Node) -> u32 {
-        self.nodes.push(node);
-        self.nodes.len() as u32 - 1
-    }
-
-    /// The trapezoids that a wall runs through, from left to right, as their node, floor and span.
-    fn crossed_by(&self, wall: [Extended; 2]) -> Vec<(u32, u32, [End; 2])> {
-        let (mut crossed, mut branches) = (Vec::new(), vec![(0, wall)]);
-        while let Some((mut index, [from, mut to])) = branches.pop() {
-            loop {
-                index = match self.nodes[index as usize] {
-                    Node::End(end, [_, after]) if self.site(end).order(from).is_le() => after,
-                    Node::End(end, [before, after]) => {
-                        if self.site(end).order(to).is_lt() {
-                            branches.push((after, [self.site(end), to]));
-                            to = self.site(end);
-                        }
-                        before
-                    }
-                    Node::Wall(other, children) => {
-                        children[usize::from(height_order(wall, self.walls[other as usize].ends).is_gt())]
-                    }
-                    Node::Trapezoid { floor, span } => break crossed.push((index, floor, span)),
-                };
-            }
-        }
-        crossed.dedup_by_key(|(index, ..)| *index);
-        crossed
-    }
-
-    /// Replaces each trapezoid that the wall runs through by a test that leads to its parts.
-    fn insert(&mut self, wall: u32) {
-        let (ends, [left_end, right_end]) = (self.walls[wall as usize].ends, [2 * wall, 2 * wall + 1]);
-        // The trapezoids below and above the wall. Each goes on until a vertex on its own side stops it.
-        let mut beside = [None; 2];
-        for (index, floor, [start, stop]) in self.crossed_by(ends) {
-            let starts_before = start == OPEN || self.site(start).order(ends[0]).is_lt();
-            let stops_after = stop == OPEN || self.site(stop).order(ends[1]).is_gt();
-            let span =
-                [if starts_before { left_end } else { start }, if stops_after { right_end } else { stop }];
-            let children = [0, 1].map(|side| {
-                let child = *beside[side]
-                    .get_or_insert_with(|| self.add(Node::Trapezoid { floor: [floor, wall][side], span }));
-                if let Node::Trapezoid { span: [_, stop], .. } = &mut self.nodes[child as usize] {
-                    *stop = span[1];
-                }
-                child
+        let site = Extended::from(point);
+        let on_wall =
+            self.walls_in(column, row).find_map(|wall| match wall.ends.iter().position(|&end| end == site) {
+                Some(end) => Some(Element::Vertex(wall.vertices[end])),
+                None => (wall.spans(site) && site.side_of(wall.ends) == Side::On).then_some(wall.element),
             });
-            beside[usize::from(self.site(span[1]).side_of(ends) == Side::Left)] = None;
+        Ok(on_wall.unwrap_or_else(|| Element::Face(self.face_below(point, column, 0..row + 1))))
+    }
 
-            let mut test = Node::Wall(wall, children);
-            if stops_after {
-                test = Node::End(
-                    right_end,
-                    [self.add(test), self.add(Node::Trapezoid { floor, span: [right_end, stop] })],
-                );
-            }
-            if starts_before {
-                test = Node::End(
-                    left_end,
-                    [self.add(Node::Trapezoid { floor, span: [start, left_end] }), self.add(test)],
-                );
-            }
-            self.nodes[index as usize] = test;
-        }
+    fn cell(&self, column: usize, row: usize) -> usize {
+        column * (self.borders.ys.len() + 1) + row
+    }
+
+    fn walls_in(&self, column: usize, row: usize) -> impl Iterator<Item = &Wall> {
+        self.cells[self.cell(column, row)].iter().map(|&wall| &self.walls[wall as usize])
+    }
+
+    /// The face of a point that is on no wall, by what lies below it in these rows.
+    fn face_below(&self, point: Point, column: usize, rows: std::ops::Range<usize>) -> FaceId {
+        let site = Extended::from(point);
+        let in_row = |row: usize| {
+            self.faces[self.cell(column, row)].some().or_else(|| {
+                let below = self
+                    .walls_in(column, row)
+                    .filter(|wall| wall.spans(site) && site.side_of(wall.ends) == Side::Left);
+                let highest = below.max_by(|a, b| height_order(a.ends, b.ends))?;
+                // If it only gets here further down, a wall of a lower cell may come first.
+                let floor = row
+                    .checked_sub(1)
+                    .map(|border| Extended::from(Point::new(point.x, self.borders.ys[border])));
+                floor.is_none_or(|floor| floor.side_of(highest.ends) != Side::Left).then_some(highest.above)
+            })
+        };
+        rows.rev().find_map(in_row).unwrap_or(self.outside)
+    }
+}
+
+impl Wall {
+    fn spans(&self, site: Extended) -> bool {
+        self.ends[0].order(site).is_lt() && site.order(self.ends[1]).is_lt()
     }
 }
