@@ -17,6 +17,8 @@
 pub mod cli;
 mod dcel;
 mod error;
+#[doc(hidden)]
+pub mod flat;
 mod kernel;
 #[cfg(feature = "layer")]
 mod layer;

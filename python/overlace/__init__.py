@@ -1,0 +1,25 @@
+"""Exact, always valid and fast map overlay for GeoPandas.
+
+>>> from overlace import overlay
+>>> pieces = overlay(parcels, soils, how="union")  # doctest: +SKIP
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__all__ = ["clip", "dissolve", "overlay"]
+
+if TYPE_CHECKING:
+    from overlace._clip import clip
+    from overlace._dissolve import dissolve
+    from overlace._overlay import overlay
+else:
+
+    def __getattr__(name: str) -> object:
+        # GeoPandas takes longer to import than the `overlace` command takes to run.
+        if name not in __all__:
+            raise AttributeError(f"module 'overlace' has no attribute {name!r}")
+        return getattr(import_module(f"overlace._{name}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,60 @@
+"""What GeoPandas checks before an overlay, with the exceptions and the words that its users' code looks for."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import GeometryType
+
+from overlace._arrays import POLYGON, Geometries
+
+HOWS = ["intersection", "union", "identity", "symmetric_difference", "difference"]
+
+
+def check_how(how: str, allowed: list[str]) -> None:
+    if how not in allowed:
+        raise ValueError(f"`how` was '{how}' but is expected to be in {allowed}")
+
+
+def warn_if_crs_differs(left: Any, right: Any) -> None:
+    if left.crs != right.crs:
+        names = [frame.crs.to_string()[:60] if frame.crs else None for frame in (left, right)]
+        warnings.warn(
+            "CRS mismatch between the CRS of left geometries and the CRS of right geometries.\n"
+            f"They are overlaid as they are: call `to_crs()` on one first.\n\nLeft CRS: {names[0]}\n"
+            f"Right CRS: {names[1]}\n",
+            UserWarning,
+            stacklevel=3,
+        )
+
+
+def dimensions_in(geometries: Geometries) -> set[int]:
+    """The dimensions of the geometries that are neither null nor collections."""
+    types = shapely.get_type_id(geometries)
+    is_plain = (types != GeometryType.MISSING) & (types != GeometryType.GEOMETRYCOLLECTION)
+    return set(np.unique(shapely.get_dimensions(geometries[is_plain])).tolist())
+
+
+def refuse_mixed(dimensions: Iterable[set[int]]) -> None:
+    for number, own in enumerate(dimensions, start=1):
+        if len(own) > 1:
+            raise NotImplementedError(f"df{number} contains mixed geometry types.")
+
+
+def refuse_invalid(geometries: Geometries) -> None:
+    polygons = geometries[shapely.get_dimensions(geometries) == POLYGON]
+    if invalid := np.count_nonzero(~shapely.is_valid(polygons)):
+        raise ValueError(
+            f"You have passed make_valid=False along with {invalid} invalid input geometries. "
+            "With make_valid=True they need no repair."
+        )
+
+
+def dimension_to_keep(geometries: Geometries) -> int | None:
+    """That of the first geometry, if there is one."""
+    first = geometries[~shapely.is_missing(geometries)][:1]
+    if (shapely.get_type_id(first) == GeometryType.GEOMETRYCOLLECTION).any():
+        raise TypeError("`geom_type` does not support GeometryCollection.")
+    return int(shapely.get_dimensions(first[0])) if len(first) else None

@@ -1,0 +1,63 @@
+"""Calls into the extension module."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from overlace import _native
+from overlace._arrays import DIMENSIONS, FlatLayer, FlatParts, Geometries, Integers, Reals, assemble, flatten
+
+#: The source row of a piece that has no feature of a layer.
+ABSENT = -1
+
+
+class Settings(NamedTuple):
+    keep_lower_dimensions: bool = False
+    faces: bool = False
+    geodesic: bool = False
+    apportion: Sequence[str] = ()
+    grid_size: float | None = None
+    snap: float | None = None
+    min_area: float | None = None
+    threads: int | None = None
+
+
+class Pieces(NamedTuple):
+    row_count: int
+    #: Points, lines and polygons.
+    parts: list[FlatParts]
+    #: For each layer, how many sources each row has, and all those sources.
+    sources: list[tuple[Integers, Integers]]
+    #: For each layer, each row's share of its source. Empty unless there are fields to apportion.
+    shares: list[Reals]
+    #: How many faces and how much area have changed owner.
+    merged: tuple[int, float] | None
+
+    def geometries(self, dimension: int | None = None) -> Geometries:
+        """What each row has of one dimension, or of all."""
+        return assemble(self.row_count, self.parts, DIMENSIONS if dimension is None else [dimension])
+
+    def source_rows(self, layer: int) -> Integers:
+        """The source of each pair in a layer, or ABSENT."""
+        counts, sources = self.sources[layer]
+        rows = np.full(self.row_count, ABSENT, dtype=np.int64)
+        rows[counts > 0] = sources
+        return rows
+
+
+def overlay(layers: Mapping[str, Geometries], how: str, settings: Settings) -> Pieces:
+    """Overlays layers, which errors call by their keys."""
+    return Pieces(*_native.overlay([_flat(geometries, name) for name, geometries in layers.items()], how, settings))
+
+
+def dissolve(geometries: Geometries, groups: Integers, group_count: int, settings: Settings) -> Pieces:
+    return Pieces(*_native.dissolve(_flat(geometries, "gdf"), groups, group_count, settings))
+
+
+def _flat(geometries: Geometries, name: str) -> FlatLayer:
+    if shapely.has_z(geometries).any() or (shapely.geos_version >= (3, 12, 0) and shapely.has_m(geometries).any()):
+        warnings.warn(f"The Z and M values of {name} were dropped.", UserWarning, stacklevel=2)
+    return flatten(geometries, name)

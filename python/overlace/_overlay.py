@@ -1,0 +1,116 @@
+"""`overlace.overlay`."""
+
+import logging
+import warnings
+from collections.abc import Hashable, Sequence
+from typing import Literal
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame, GeoSeries
+
+from overlace import _checks, _engine, _join
+from overlace._arrays import DIMENSIONS
+
+How = Literal["intersection", "union", "identity", "symmetric_difference", "difference"]
+
+
+def overlay(
+    df1: GeoDataFrame,
+    df2: GeoDataFrame,
+    how: How | Literal["update"] = "intersection",
+    keep_geom_type: bool | None = None,
+    make_valid: bool = True,
+    *,
+    grid_size: float | None = None,
+    snap: float | None = None,
+    min_area: float | None = None,
+    apportion: str | Sequence[Hashable] = (),
+    rows: Literal["pairs", "faces"] = "pairs",
+    threads: int | None = None,
+) -> GeoDataFrame:
+    """Overlay two frames, as `geopandas.overlay` does, but exactly and in one sweep.
+
+    Parameters
+    ----------
+    df1, df2
+        The layers. Each holds only polygons, only lines or only points.
+    how
+        Which pieces to keep. With "update", `df2` replaces `df1` where they overlap.
+    keep_geom_type
+        True keeps only results of the dimension of `df1`, and False keeps all. None is True, with a warning if
+        anything is dropped.
+    make_valid
+        False raises a ValueError for invalid polygons. Otherwise they are taken as they are: a polygon's interior is
+        even-odd over its rings, and a feature's is the union of its polygons.
+    grid_size
+        Snap-round the result to a grid of this spacing, in the units of the coordinates.
+    snap
+        Move `df2` onto `df1` where it is within this distance, in the units of the coordinates.
+    min_area
+        Merge each smaller face into a neighbour. In square metres if the CRS is geographic.
+    apportion
+        Columns to scale by each piece's share of its source feature.
+    rows
+        With "faces", each row is one face, with the positions and the count of the features that cover it.
+    threads
+        How many to use. The default is one for each core, and the result is the same.
+    """
+    _checks.check_how(how, [*_checks.HOWS, "update"])
+    if rows not in ("pairs", "faces"):
+        raise ValueError(f"`rows` was {rows!r} but is expected to be 'pairs' or 'faces'")
+    if isinstance(df1, GeoSeries) or isinstance(df2, GeoSeries):
+        raise NotImplementedError("overlay currently only implemented for GeoDataFrames")
+    _checks.warn_if_crs_differs(df1, df2)
+    layers = {"df1": np.asarray(df1.geometry.array), "df2": np.asarray(df2.geometry.array)}
+    _checks.refuse_mixed(map(_checks.dimensions_in, layers.values()))
+    if not make_valid:
+        for geometries in layers.values():
+            _checks.refuse_invalid(geometries)
+    dimension = _checks.dimension_to_keep(layers["df1"]) if keep_geom_type in (None, True) else None
+    if keep_geom_type in (None, True) and not len(df1):
+        warnings.warn("`keep_geom_type=True` is invalid when df1 is empty, so all types are kept.", stacklevel=2)
+    tables = _join.shown([_join.attributes(frame, how) for frame in (df1, df2)], how)
+    fields = [apportion] if isinstance(apportion, str) else list(apportion)
+    _join.check_apportioned(tables, fields)
+
+    settings = _engine.Settings(
+        keep_lower_dimensions=not keep_geom_type and rows == "pairs",
+        faces=rows == "faces",
+        geodesic=bool(df1.crs and df1.crs.is_geographic),
+        apportion=[str(field) for field in fields],
+        grid_size=grid_size,
+        snap=snap,
+        min_area=min_area,
+        threads=threads,
+    )
+    pieces = _engine.overlay(layers, how, settings)
+    geometries = pieces.geometries(dimension)
+    _report(pieces, dimension if keep_geom_type is None else None)
+    if rows == "faces":
+        return _join.with_geometry(_join.covering_features(pieces.sources), geometries, df1, keep_layout=False)
+
+    is_kept = ~shapely.is_missing(geometries)
+    sources = [pieces.source_rows(layer)[is_kept] for layer in range(len(tables))]
+    # An update takes each row from one layer alone, so its integers need no room for missing values.
+    own = [source != _engine.ABSENT if how == "update" else np.full(len(source), True) for source in sources]
+    taken = [_join.take(table, source[is_own]) for table, source, is_own in zip(tables, sources, own, strict=True)]
+    for table, shares, is_own in zip(taken, pieces.shares, own, strict=False):
+        _join.apportion(table, fields, shares[is_kept][is_own])
+    table = _join.one_below_the_other(taken) if how == "update" else _join.side_by_side(taken)
+    return _join.with_geometry(table, geometries[is_kept], df1, keep_layout=how == "difference")
+
+
+def _report(pieces: _engine.Pieces, only_dimension: int | None) -> None:
+    if pieces.merged:
+        logging.getLogger("overlace").info("%d small faces changed owner, with an area of %g in all", *pieces.merged)
+    if only_dimension is None:
+        return
+    rows = [pieces.parts[other][3] for other in DIMENSIONS if other != only_dimension]
+    if dropped := len(np.unique(np.concatenate(rows))):
+        warnings.warn(
+            f"`keep_geom_type=True` in overlay resulted in {dropped} dropped geometries of different geometry types "
+            "than df1 has. Set `keep_geom_type=False` to keep them.",
+            UserWarning,
+            stacklevel=3,
+        )

@@ -1,0 +1,164 @@
+//! `overlace._native`: the engine on NumPy arrays. The Python sources beside it do all that concerns data frames.
+
+use std::ffi::OsString;
+use std::sync::Mutex;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use overlace::flat::{FlatLayer, FlatPieces, Run};
+use overlace::{Operation, Options, Rows};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// How long a Ctrl-C may wait to be seen.
+const SIGNAL_DELAY: Duration = Duration::from_millis(50);
+
+type Integers<'py> = Bound<'py, PyArray1<i64>>;
+type Reals<'py> = Bound<'py, PyArray1<f64>>;
+
+/// `overlace._arrays.FlatLayer`.
+#[derive(FromPyObject)]
+struct Layer<'py> {
+    name: String,
+    coordinates: PyReadonlyArray1<'py, f64>,
+    points_per_path: PyReadonlyArray1<'py, i64>,
+    paths_per_part: PyReadonlyArray1<'py, i64>,
+    part_dimensions: PyReadonlyArray1<'py, i64>,
+    parts_per_feature: PyReadonlyArray1<'py, i64>,
+}
+
+impl Layer<'_> {
+    fn flat(&self) -> PyResult<FlatLayer<'_>> {
+        Ok(FlatLayer {
+            name: &self.name,
+            coordinates: self.coordinates.as_slice()?,
+            points_per_path: self.points_per_path.as_slice()?,
+            paths_per_part: self.paths_per_part.as_slice()?,
+            part_dimensions: self.part_dimensions.as_slice()?,
+            parts_per_feature: self.parts_per_feature.as_slice()?,
+        })
+    }
+}
+
+/// `overlace._engine.Settings`.
+#[derive(FromPyObject)]
+struct Settings {
+    keep_lower_dimensions: bool,
+    faces: bool,
+    geodesic: bool,
+    apportion: Vec<String>,
+    grid_size: Option<f64>,
+    snap: Option<f64>,
+    min_area: Option<f64>,
+    threads: Option<isize>,
+}
+
+impl Settings {
+    fn run(self) -> Run {
+        let mut options = Options::default()
+            .rows(if self.faces { Rows::Faces } else { Rows::Pairs })
+            .keep_lower_dimensions(self.keep_lower_dimensions)
+            .geodesic(self.geodesic)
+            .apportion(self.apportion);
+        options = self.grid_size.into_iter().fold(options, Options::grid_size);
+        options = self.snap.into_iter().fold(options, Options::snap);
+        options = self.min_area.into_iter().fold(options, Options::min_area);
+        Run::new(
+            self.threads.map(|threads| threads.max(0) as usize).into_iter().fold(options, Options::threads),
+        )
+    }
+}
+
+/// The fields of `overlace._engine.Pieces`, in order.
+type Pieces<'py> = (
+    usize,
+    Vec<(Reals<'py>, Integers<'py>, Integers<'py>, Integers<'py>)>,
+    Vec<(Integers<'py>, Integers<'py>)>,
+    Vec<Reals<'py>>,
+    Option<(usize, f64)>,
+);
+
+/// Does the work on another thread, while this one holds the GIL only to look for signals.
+fn interruptible<'py>(
+    py: Python<'py>,
+    settings: Settings,
+    work: impl FnOnce(&Run) -> overlace::Result<FlatPieces> + Send,
+) -> PyResult<Pieces<'py>> {
+    let (run, (sender, receiver)) = (&settings.run(), channel());
+    let receiver = Mutex::new(receiver);
+    let wait = || receiver.lock().map_err(|_| RecvTimeoutError::Disconnected)?.recv_timeout(SIGNAL_DELAY);
+    let FlatPieces { len, parts, sources, shares, merged } = std::thread::scope(|scope| {
+        scope.spawn(move || sender.send(work(run)).is_ok());
+        let mut signalled = Ok(());
+        loop {
+            match py.detach(wait) {
+                Ok(result) => {
+                    return signalled.and(result.map_err(|error| PyValueError::new_err(error.to_string())));
+                }
+                Err(RecvTimeoutError::Disconnected) => {
+                    return Err(PyRuntimeError::new_err("the overlay ended early"));
+                }
+                Err(RecvTimeoutError::Timeout) => {
+                    signalled = signalled.and_then(|()| py.check_signals()).inspect_err(|_| run.cancel())
+                }
+            }
+        }
+    })?;
+    let parts = parts.into_iter().map(|part| {
+        let [paths, parts, rows] =
+            [part.path_offsets, part.part_offsets, part.rows].map(|array| array.into_pyarray(py));
+        (part.coordinates.into_pyarray(py), paths, parts, rows)
+    });
+    let sources = sources.into_iter().map(|(counts, rows)| (counts.into_pyarray(py), rows.into_pyarray(py)));
+    Ok((
+        len,
+        parts.collect(),
+        sources.collect(),
+        shares.into_iter().map(|shares| shares.into_pyarray(py)).collect(),
+        merged,
+    ))
+}
+
+#[pyfunction]
+fn overlay<'py>(
+    py: Python<'py>,
+    layers: Vec<Layer<'py>>,
+    how: &str,
+    settings: Settings,
+) -> PyResult<Pieces<'py>> {
+    use Operation::*;
+    let mut operations =
+        [Union, Intersection, Identity, Difference, SymmetricDifference, Update, Clip].into_iter();
+    let operation = operations.find(|operation| operation.to_string() == how.replace('_', "-"));
+    let operation =
+        operation.ok_or_else(|| PyValueError::new_err(format!("there is no operation {how:?}")))?;
+    let layers = layers.iter().map(Layer::flat).collect::<PyResult<Vec<_>>>()?;
+    interruptible(py, settings, |run| run.overlay(&layers, operation))
+}
+
+#[pyfunction]
+fn dissolve<'py>(
+    py: Python<'py>,
+    layer: Layer<'py>,
+    groups: PyReadonlyArray1<'py, i64>,
+    group_count: usize,
+    settings: Settings,
+) -> PyResult<Pieces<'py>> {
+    let (layer, groups) = (layer.flat()?, groups.as_slice()?);
+    interruptible(py, settings, |run| run.dissolve(&layer, groups, group_count))
+}
+
+#[pyfunction]
+fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| overlace::cli::run(arguments))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{dissolve, overlay, run_command};
+}

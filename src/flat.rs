@@ -1,0 +1,150 @@
+//! Overlays of flat arrays, for the Python package. This is no part of the public interface, and may change.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::kernel::{Dimension, Kind, Lists, Point, Shapes, ShapesBuilder};
+use crate::monitor::Monitor;
+use crate::overlay::{Input, Pieces, dissolve_shapes, overlay_shapes};
+use crate::{Error, Operation, Options, Result};
+
+/// A layer. Features hold parts, parts hold paths, and paths hold points.
+pub struct FlatLayer<'a> {
+    pub name: &'a str,
+    /// The x and y of each point in turn.
+    pub coordinates: &'a [f64],
+    pub points_per_path: &'a [i64],
+    pub paths_per_part: &'a [i64],
+    pub part_dimensions: &'a [i64],
+    pub parts_per_feature: &'a [i64],
+}
+
+/// The parts of one dimension in a result. Offsets start with 0.
+#[derive(Default)]
+pub struct FlatParts {
+    pub coordinates: Vec<f64>,
+    pub path_offsets: Vec<i64>,
+    pub part_offsets: Vec<i64>,
+    /// The row of each part.
+    pub rows: Vec<i64>,
+}
+
+pub struct FlatPieces {
+    pub len: usize,
+    /// Points, lines and polygons.
+    pub parts: Vec<FlatParts>,
+    /// For each layer, how many sources each row has, and all those sources.
+    pub sources: Vec<(Vec<i64>, Vec<i64>)>,
+    pub shares: Vec<Vec<f64>>,
+    /// How many faces and how much area have changed owner.
+    pub merged: Option<(usize, f64)>,
+}
+
+/// One run, which another thread may cancel.
+pub struct Run(Options);
+
+impl Run {
+    /// The run gets a pool of its own, since the global one does not survive a fork.
+    pub fn new(options: Options) -> Self {
+        let threads = options.threads.or_else(|| std::thread::available_parallelism().ok().map(usize::from));
+        Self(Options { threads: threads.or(Some(1)), monitor: Some(Arc::new(Monitor::default())), ..options })
+    }
+
+    pub fn cancel(&self) {
+        self.0.monitor.iter().for_each(|monitor| monitor.cancel());
+    }
+
+    pub fn overlay(&self, layers: &[FlatLayer<'_>], operation: Operation) -> Result<FlatPieces> {
+        self.0.run(|monitor| {
+            let shapes: Vec<Result<Shapes>> = layers.par_iter().map(FlatLayer::to_shapes).collect();
+            let shapes = shapes.into_iter().collect::<Result<Vec<_>>>()?;
+            let inputs: Vec<_> = layers
+                .iter()
+                .zip(&shapes)
+                .map(|(layer, shapes)| Input { name: layer.name.into(), shapes })
+                .collect();
+            let outcome = overlay_shapes(&inputs, operation, &self.0, monitor)?;
+            let merged = outcome.merged.map(|merged| (merged.faces, merged.area));
+            Ok(FlatPieces { shares: outcome.shares, merged, ..flatten(&outcome.pieces, layers.len()) })
+        })
+    }
+
+    /// `groups` has the group of each feature, counted from 0, or a negative number for one that is left out.
+    pub fn dissolve(&self, layer: &FlatLayer<'_>, groups: &[i64], group_count: usize) -> Result<FlatPieces> {
+        self.0.run(|monitor| {
+            let shapes = layer.to_shapes()?;
+            let members =
+                groups.iter().zip(0..shapes.len() as u32).map(|(&group, row)| (group as usize, row));
+            let groups = Lists::grouped(group_count, members.filter(|&(group, _)| group < group_count));
+            let input = Input { name: layer.name.into(), shapes: &shapes };
+            Ok(flatten(&dissolve_shapes(&input, groups, &self.0, monitor)?, 1))
+        })
+    }
+}
+
+impl FlatLayer<'_> {
+    fn to_shapes(&self) -> Result<Shapes> {
+        let shapes =
+            self.build().ok_or_else(|| Error::data("the arrays of its geometry do not fit together"));
+        shapes
+            .and_then(|shapes| shapes.check_range().map(|()| shapes))
+            .map_err(|error| error.in_input(self.name))
+    }
+
+    fn build(&self) -> Option<Shapes> {
+        let (mut points, _) = self.coordinates.as_chunks::<2>();
+        let (mut paths, mut parts) =
+            (self.points_per_path.iter(), self.paths_per_part.iter().zip(self.part_dimensions));
+        let mut shapes = ShapesBuilder::with_capacity(points.len());
+        for &part_count in self.parts_per_feature {
+            for _ in 0..part_count {
+                let (&path_count, &dimension) = parts.next()?;
+                for _ in 0..path_count {
+                    shapes.extend(
+                        points.split_off(..*paths.next()? as usize)?.iter().map(|&[x, y]| Point::new(x, y)),
+                    );
+                    shapes.end_path();
+                }
+                shapes.end_part(*Dimension::ALL.get(dimension as usize)?);
+            }
+            shapes.end_feature(Kind::Collection);
+        }
+        points.is_empty().then(|| shapes.finish())
+    }
+}
+
+fn flatten(pieces: &Pieces, layer_count: usize) -> FlatPieces {
+    let parts_of = |dimension: Dimension| {
+        let mut flat = FlatParts { path_offsets: vec![0], part_offsets: vec![0], ..FlatParts::default() };
+        if !pieces.shapes.has(dimension) {
+            return flat;
+        }
+        if dimension == Dimension::Polygon {
+            flat.coordinates.reserve(2 * pieces.shapes.point_count());
+        }
+        for (shape, row) in pieces.shapes.iter().zip(0..) {
+            for part in shape.parts().filter(|part| part.dimension() == dimension) {
+                for path in part.paths() {
+                    flat.coordinates.extend(path.iter().flat_map(|point| [point.x, point.y]));
+                    flat.path_offsets.push(flat.coordinates.len() as i64 / 2);
+                }
+                flat.part_offsets.push(flat.path_offsets.len() as i64 - 1);
+                flat.rows.push(row);
+            }
+        }
+        flat
+    };
+    let sources_in = |layer: usize| {
+        let lists = || (0..pieces.shapes.len()).map(move |piece| pieces.sources(piece, layer));
+        (
+            lists().map(|rows| rows.len() as i64).collect(),
+            lists().flatten().map(|&row| i64::from(row)).collect(),
+        )
+    };
+    let (parts, sources) = rayon::join(
+        || Dimension::ALL.into_par_iter().map(parts_of).collect(),
+        || (0..layer_count).map(sources_in).collect(),
+    );
+    FlatPieces { len: pieces.shapes.len(), parts, sources, shares: Vec::new(), merged: None }
+}
