@@ -29,7 +29,8 @@ pub(super) fn decode<'a>(bytes: &'a [u8], notices: &mut Vec<String>) -> Result<C
         }
         None => {
             notices.push(
-                "the text is not UTF-8 and was read as Windows-1252; check its accented letters".into(),
+                "the text is not UTF-8 and was read as Windows-1252; if letters look wrong, save it as UTF-8"
+                    .into(),
             );
             Ok(WINDOWS_1252.decode_without_bom_handling(body).0)
         }

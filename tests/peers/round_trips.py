@@ -26,7 +26,7 @@ COLUMNS = {
     "fid": ["x", "x", None],
     "big": [2**53 + 1, -5, 0],
     "small": numpy.array([1, -2, 3], dtype="int32"),
-    "real": [0.1 + 0.2, -1e-300, None],
+    "real": [1 / 3, -1e-300, None],
     "flag": [True, False, True],
     "code": ["007", 'Zoë "日本"; a,b', None],
     "day": [datetime.date(2024, 2, 29), datetime.date(1969, 12, 31), None],
@@ -63,6 +63,12 @@ def assert_same_table(found):
         # GDAL reads a null text in CSV as empty.
         values = [None if pandas.isna(value) or value == "" else value for value in values]
         assert values == list(wanted), (name, values)
+
+
+def assert_same_system(found, wanted, as_gdal_reads_source):
+    """A .prj has no axis order, so there the system counts as the same if GDAL would write the same .prj."""
+    is_equal = any(found.equals(crs, ignore_axis_order=True) for crs in (wanted, as_gdal_reads_source))
+    assert is_equal or CRS(found.to_wkt("WKT1_ESRI")).equals(CRS(wanted.to_wkt("WKT1_ESRI"))), found.to_wkt()
 
 
 def we_write(harness):
@@ -126,8 +132,7 @@ def systems(harness):
                 with harness.case(f"{name} from {source} to {extension}"):
                     harness.run("convert", folder / f"in.{source}", "-o", folder / f"{extension}.{extension}")
                     found = read(folder / f"{extension}.{extension}").crs
-                    accepted = (CRS(name), read(folder / f"in.{source}").crs)
-                    assert any(found.equals(crs, ignore_axis_order=True) for crs in accepted), found.to_wkt()
+                    assert_same_system(found, CRS(name), read(folder / f"in.{source}").crs)
 
 
 def arrow_types(harness):

@@ -1,6 +1,9 @@
 //! What the text of a coordinate system means, by way of `proj-wkt` and its EPSG registry.
 
-use proj_core::{AxisOrder, CrsDef, Datum, ProjectionMethod};
+use std::collections::BTreeSet;
+use std::mem::discriminant;
+
+use proj_core::{AxisOrder, CrsDef, Datum, ProjectedCrsDef, ProjectionMethod};
 
 use super::wkt::Node;
 
@@ -51,9 +54,13 @@ fn respell(node: &mut Node) -> Result<(), String> {
 
 pub(super) fn are_equal(a: &CrsDef, b: &CrsDef) -> bool {
     are_same_datum(a.datum(), b.datum())
-        && with_plain_parameters(a)
-            .with_datum(b.datum().clone())
-            .semantically_equivalent(&with_plain_parameters(b))
+        && match (a.as_projected(), b.as_projected()) {
+            (Some(a), Some(b)) => {
+                discriminant(&a.method()) == discriminant(&b.method())
+                    && projection(a).zip(projection(b)).is_some_and(|(a, b)| a.means_the_same(&b))
+            }
+            _ => a.is_geographic() && b.is_geographic(),
+        }
 }
 
 /// `same_datum` alone takes all datums near WGS 84 for one.
@@ -61,22 +68,19 @@ fn are_same_datum(a: &Datum, b: &Datum) -> bool {
     a.same_datum(b) && (a.epsg() == b.epsg() || a.epsg() == 0 || b.epsg() == 0)
 }
 
-/// Esri and the EPSG often list the two standard parallels of a cone in opposite order.
-fn with_plain_parameters(crs: &CrsDef) -> CrsDef {
-    let Some(projected) = crs.as_projected() else { return crs.clone() };
-    let mut method = projected.method();
+/// The method, parameters and unit alone, in a form that can be compared to within their rounding.
+fn projection(crs: &ProjectedCrsDef) -> Option<Node> {
+    let mut method = crs.method();
+    // Esri and the EPSG often list the two standard parallels of a cone in opposite order.
     if let ProjectionMethod::LambertConformalConic { lat1, lat2, .. }
     | ProjectionMethod::AlbersEqualArea { lat1, lat2, .. } = &mut method
     {
         (*lat1, *lat2) = (lat1.min(*lat2), lat1.max(*lat2));
     }
-    CrsDef::Projected(proj_core::ProjectedCrsDef::new(
-        0,
-        crs.datum().clone(),
-        method,
-        projected.linear_unit(),
-        "",
-    ))
+    let bare = ProjectedCrsDef::new(0, proj_core::datum::WGS84, method, crs.linear_unit(), "");
+    let mut root = Node::parse(&proj_wkt::to_wkt(&CrsDef::Projected(bare)).ok()?)?;
+    root.children.iter_mut().for_each(|child| child.children.clear());
+    Some(root)
 }
 
 /// The EPSG code of a system that came without one. Among equals, the name decides and then the lowest code.
@@ -85,19 +89,21 @@ pub(super) fn identify(crs: &CrsDef, name: Option<&str>) -> Option<u32> {
     if crs.epsg() != 0 {
         return Some(crs.epsg());
     }
-    let letters = |name: &str| name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "");
-    let name = name.map(letters);
+    let words = |name: &str| -> BTreeSet<String> {
+        name.split(|letter: char| !letter.is_alphanumeric()).map(str::to_lowercase).collect()
+    };
+    let name = name.map(words);
+    let distance = |other: &str| name.as_ref().map(|name| name.symmetric_difference(&words(other)).count());
     let datum = Some(crs.datum().epsg()).filter(|&code| code != 0)?;
     CODES
         .filter(|&code| proj_core::lookup_datum_code_for_crs(code) == Some(datum))
-        .filter_map(|code| proj_core::lookup_epsg(code).filter(|candidate| are_equal(crs, candidate)))
-        .min_by_key(|candidate| {
-            (Some(letters(candidate.name())) != name, !is_current_and_flat(candidate.epsg()))
-        })
+        .filter_map(proj_core::lookup_epsg)
+        .filter(|candidate| candidate.is_horizontal_2d() && are_equal(crs, candidate))
+        .min_by_key(|candidate| (!is_current(candidate.epsg()), distance(candidate.name())))
         .map(|candidate| candidate.epsg())
 }
 
-/// The registry also lists deprecated and three-dimensional twins of a system.
-fn is_current_and_flat(code: u32) -> bool {
-    epsg_utils::epsg_to_wkt2(code as i32).is_ok_and(|wkt| !wkt.contains(",3,ID") && !wkt.contains(",3]"))
+/// The registry also lists deprecated twins of a system, and ones with a height.
+fn is_current(code: u32) -> bool {
+    epsg_utils::epsg_to_wkt2(code as i32).is_ok_and(|wkt| !wkt.contains("CS[ellipsoidal,3"))
 }

@@ -3,18 +3,19 @@
 mod definition;
 #[cfg(feature = "reproject")]
 mod reproject;
+mod translate;
 mod wkt;
 
-use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
 
 use proj_core::CrsDef;
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
 use crate::Error;
 #[cfg(feature = "reproject")]
 pub(super) use reproject::reproject;
+use translate::Dialect;
 use wkt::Node;
 
 const CRS84: &str = "OGC:CRS84";
@@ -142,33 +143,50 @@ impl Crs {
             Form::Wkt(_) => Some(epsg_utils::parse_wkt2(&self.text).ok()?.to_projjson()),
             _ => None,
         };
-        let rebuilt = || serde_json::from_str(&proj_wkt::to_projjson(self.definition().ok()?).ok()?).ok();
+        let rebuilt = || {
+            let mut json: Json =
+                serde_json::from_str(&proj_wkt::to_projjson(self.definition().ok()?).ok()?).ok()?;
+            json["name"] = self.name().unwrap_or("unnamed").into();
+            translate::with_epsg_names(json)
+        };
         let mut json = official().or_else(from_wkt2).or_else(rebuilt)?;
-        add_base_axes(&mut json);
+        translate::add_base_axes(&mut json);
         Some(json)
     }
 
-    /// WKT 1 wherever the system has such a form, since every program reads it, and else WKT 2.
-    pub fn to_wkt(&self) -> Option<Cow<'_, str>> {
-        let own = match &self.form {
-            Form::Wkt(root) if root.is_version_1() => return Some(self.text.as_str().into()),
-            Form::Wkt(_) => Some(self.text.as_str()),
-            _ => None,
-        };
-        let rebuilt = || proj_wkt::to_wkt(self.definition().ok()?).ok();
-        let from_projjson = || Some(epsg_utils::parse_projjson(&self.text).ok()?.to_string());
-        (rebuilt().map(Cow::from))
-            .or_else(|| own.or_else(|| self.official(epsg_utils::epsg_to_wkt2)).map(Cow::from))
-            .or_else(|| from_projjson().map(Cow::from))
+    /// WKT for a format that holds the code beside it, with a notice if there is neither.
+    pub fn to_wkt(&self, notices: &mut Vec<String>) -> Option<String> {
+        let wkt = self.in_dialect(Dialect::Gdal);
+        notices.extend((wkt.is_none() && self.numeric_code().is_none()).then(|| self.left_out()));
+        wkt
     }
 
     /// The text of a .prj file, or a notice that there can be none.
     pub fn to_prj(&self, notices: &mut Vec<String>) -> Option<String> {
-        let wkt = self.to_wkt().map(Cow::into_owned);
-        notices.extend(
-            wkt.is_none().then(|| format!("the coordinate system {self} has no WKT form and was left out")),
-        );
+        let wkt = self.in_dialect(Dialect::Esri);
+        match wkt.as_deref().and_then(Node::parse) {
+            Some(root) if root.is_version_1() => {}
+            Some(_) => notices.push(format!("its .prj holds {self} as WKT 2, which many programs ignore")),
+            None => notices.push(self.left_out()),
+        }
         wkt
+    }
+
+    fn left_out(&self) -> String {
+        format!("the coordinate system {self} has no WKT form and was left out")
+    }
+
+    /// The source's own WKT 1, or a translation, since every program reads that version. Else WKT 2.
+    fn in_dialect(&self, dialect: Dialect) -> Option<String> {
+        let own = match &self.form {
+            Form::Wkt(root) if root.is_version_1() => return Some(self.text.clone()),
+            Form::Wkt(_) => Some(self.text.as_str()),
+            _ => None,
+        };
+        (self.to_projjson().and_then(|json| translate::to_wkt1(&json, dialect)))
+            .or_else(|| proj_wkt::to_wkt(self.definition().ok()?).ok())
+            .or_else(|| own.or_else(|| self.official(epsg_utils::epsg_to_wkt2)).map(str::to_owned))
+            .or_else(|| Some(epsg_utils::parse_projjson(&self.text).ok()?.to_string()))
     }
 
     /// The text that the EPSG publishes for this system.
@@ -203,19 +221,6 @@ impl Crs {
             self.declared_code().and_then(|code| definition::from_text(&code).ok()).map_or_else(from_text, Ok)
         };
         self.definition.get_or_init(parse).as_ref().map_err(String::as_str)
-    }
-}
-
-/// WKT leaves out the axes of a projection's base system, but PROJ refuses PROJJSON without them.
-fn add_base_axes(crs: &mut Json) {
-    if let Some(Json::Object(base)) = crs.get_mut("base_crs") {
-        base.entry("coordinate_system").or_insert(json!({"subtype": "ellipsoidal", "axis": [
-            {"name": "Geodetic latitude", "abbreviation": "Lat", "direction": "north", "unit": "degree"},
-            {"name": "Geodetic longitude", "abbreviation": "Lon", "direction": "east", "unit": "degree"},
-        ]}));
-    }
-    if let Some(Json::Array(components)) = crs.get_mut("components") {
-        components.iter_mut().for_each(add_base_axes);
     }
 }
 

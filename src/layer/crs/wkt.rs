@@ -71,7 +71,7 @@ impl Node {
         let is_label =
             ["CS", "CRS", "UNIT", "SPHEROID", "ELLIPSOID"].iter().any(|end| self.keyword.ends_with(end));
         let same_value = |(a, b): (&String, &String)| match (a.parse::<f64>(), b.parse::<f64>()) {
-            (Ok(a), Ok(b)) => (a - b).abs() <= 1e-12 * a.abs(),
+            (Ok(a), Ok(b)) => (a - b).abs() <= 1e-10 * a.abs(),
             _ => a.eq_ignore_ascii_case(b),
         };
         self.keyword == other.keyword

@@ -151,10 +151,8 @@ fn read_columns(layout: &Layout, rows: &[Record], csvt: &[Declared], draft: &mut
             _ => csvt.get(column).cloned().unwrap_or(Declared::Nothing),
         };
         let texts = rows.iter().map(move |row| row.cells.get(column));
-        let (declared, cells, is_ambiguous) = types::read_column(texts, declared, locale);
-        let notice =
-            || format!("{name:?} was kept as text, since its numbers may have decimals or thousands");
-        ((name, declared, cells), is_ambiguous.then(notice))
+        let (declared, cells, doubt) = types::read_column(texts, declared, locale);
+        ((name, declared, cells), doubt.map(|doubt| format!("{name:?} was kept as text, since {doubt}")))
     });
     let (columns, notices): (Vec<_>, Vec<_>) = columns.unzip();
     draft.notices.extend(notices.into_iter().flatten());

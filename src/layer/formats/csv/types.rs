@@ -8,6 +8,7 @@ use super::is_formula;
 use super::records::Cell;
 use crate::layer::Value;
 use crate::layer::table::{Cells, Declared};
+use crate::layer::text::excerpt;
 
 /// The types of a .csvt file. Of two names that fit, the first counts.
 pub(super) const CSVT_TYPES: [(&str, Declared); 11] = [
@@ -47,12 +48,12 @@ pub(super) struct Locale {
     pub has_decimal_commas: bool,
 }
 
-/// A column's cells, and whether they were kept as text because their numbers can be read in two ways.
+/// A column's type and cells. If it looks numeric but was kept as text, also the reason.
 pub(super) fn read_column<'a>(
     texts: impl Iterator<Item = Option<&'a Cell<'a>>> + Clone,
     declared: Declared,
     locale: Locale,
-) -> (Declared, Cells<'a>, bool) {
+) -> (Declared, Cells<'a>, Option<String>) {
     let parse_all = |parse: &dyn Fn(&'a str) -> Option<Value<'a>>| -> Option<Cells<'a>> {
         let texts = texts.clone().map(|cell| cell.map_or("", |cell| cell.text.trim()));
         texts.map(|text| if text.is_empty() { Some(Value::Null) } else { parse(text) }).collect()
@@ -68,7 +69,7 @@ pub(super) fn read_column<'a>(
         _ => Some(as_text(texts.clone(), declared == Declared::Type(DataType::Utf8))),
     };
     if let Some(cells) = as_declared {
-        return (declared, cells, false);
+        return (declared, cells, None);
     }
     let filled = texts.clone().flatten().map(|cell| cell.text.trim()).filter(|text| !text.is_empty());
     let may_be_thousands = |mark| {
@@ -80,10 +81,21 @@ pub(super) fn read_column<'a>(
         false => !locale.has_semicolons && may_be_thousands(','),
     };
     let typed = parse_all(&boolean).or_else(|| parse_all(&number)).or_else(|| parse_all(&comma_number));
-    match typed {
-        Some(cells) if !is_ambiguous => (Declared::Nothing, cells, false),
-        _ => (Declared::DateTime, as_text(texts, false), typed.is_some()),
-    }
+    let doubt = match typed {
+        Some(cells) if !is_ambiguous => return (Declared::Nothing, cells, None),
+        Some(_) => Some("its numbers may have decimals or thousands".to_owned()),
+        None => stray_among_numbers(filled).map(|stray| format!("{} is not a plain number", excerpt(stray))),
+    };
+    (Declared::DateTime, as_text(texts, false), doubt)
+}
+
+/// The first text that is neither a number nor a code of digits, if a third of them or more are numbers.
+fn stray_among_numbers<'a>(mut texts: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
+    const SAMPLE: usize = 1000;
+    let is_number = |text: &&str| Value::parse_number(&with_decimal_point(text)).is_some();
+    let sample = texts.clone().take(SAMPLE);
+    (3 * sample.clone().filter(is_number).count() >= sample.count())
+        .then(|| texts.find(|text| !is_number(text)))?
 }
 
 fn as_text<'a>(texts: impl Iterator<Item = Option<&'a Cell<'a>>>, quotes_mean_empty: bool) -> Cells<'a> {

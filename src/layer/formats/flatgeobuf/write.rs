@@ -92,8 +92,7 @@ fn encode_header(
 fn encode_crs(crs: &Crs, builder: &mut FlatBufferBuilder, notices: &mut Vec<String>) -> Offset {
     let code = crs.numeric_code();
     let authority = code.map(|(authority, _)| builder.create_string(authority));
-    let wkt = if code.is_some() { crs.to_wkt().map(Into::into) } else { crs.to_prj(notices) };
-    let wkt = wkt.map(|wkt| builder.create_string(&wkt));
+    let wkt = crs.to_wkt(notices).map(|wkt| builder.create_string(&wkt));
     let table = builder.start_table();
     push_optional(builder, crs::ORG, authority);
     push_optional(builder, crs::CODE, code.map(|(_, code)| code));

@@ -95,7 +95,7 @@ impl Writer<'_> {
     fn add_crs(&self, crs: &Crs, notices: &mut Vec<String>) -> rusqlite::Result<i32> {
         let (authority, srs_id) =
             crs.numeric_code().filter(|(_, code)| *code > 0).unwrap_or(("NONE", CUSTOM_SRS));
-        let wkt = if srs_id == CUSTOM_SRS { crs.to_prj(notices) } else { crs.to_wkt().map(Into::into) };
+        let wkt = crs.to_wkt(notices);
         self.database.execute(
             "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?1, ?2, ?3, ?2, ifnull(?4, 'undefined'), NULL)",
             (crs.name().or(crs.code()).unwrap_or("unnamed"), srs_id, authority, wkt),
