@@ -34,22 +34,51 @@ fn remove_shift(node: &mut Node) {
 /// Puts Esri's names into the form that the parser knows, and refuses what it would misread.
 fn respell(node: &mut Node) -> Result<(), String> {
     let name = node.name().unwrap_or_default().to_owned();
-    match (node.keyword.as_str(), name.to_lowercase().as_str()) {
-        ("PROJECTION", "albers" | "albers_conic_equal_area") => node.set_name("Albers_Equal_Area"),
-        ("PROJECTION", "gauss_kruger") => node.set_name("Transverse_Mercator"),
-        ("PROJECTION", "stereographic_north_pole" | "stereographic_south_pole") => {
-            node.set_name("Polar_Stereographic_Variant_B");
-        }
-        // The parser would take it for the oblique stereographic, which has another formula.
-        ("PROJECTION", "stereographic") => {
-            return Err("its projection, Stereographic, is not supported".into());
-        }
-        ("DATUM", _) if proj_core::lookup_datum_code_for_name(&name).is_none() => {
+    match node.keyword.as_str() {
+        "PROJCS" => respell_projection(node)?,
+        "DATUM" if proj_core::lookup_datum_code_for_name(&name).is_none() => {
             node.set_name(name.strip_prefix("D_").unwrap_or(&name));
         }
         _ => {}
     }
     node.children.iter_mut().try_for_each(respell)
+}
+
+fn respell_projection(system: &mut Node) -> Result<(), String> {
+    let plain = |node: &Node| node.name().unwrap_or_default().to_lowercase().replace([' ', '-'], "_");
+    let is_for_web = ["pseudo_mercator", "web_mercator"].iter().any(|name| plain(system).contains(name));
+    let parameter = |name: &str| {
+        system.children.iter().position(|child| child.keyword == "PARAMETER" && plain(child) == name)
+    };
+    let origin =
+        parameter("latitude_of_origin").and_then(|at| system.children[at].value(1)?.parse::<f64>().ok());
+    let Some(projection) = system.children.iter().position(|child| child.keyword == "PROJECTION") else {
+        return Ok(());
+    };
+    let (method, renamed) = match plain(&system.children[projection]).as_str() {
+        "albers" | "albers_conic_equal_area" => ("Albers_Equal_Area", None),
+        "gauss_kruger" => ("Transverse_Mercator", None),
+        // Older programs spell it as the true Mercator, which is some 20 km off.
+        "mercator" | "mercator_1sp" | "mercator_2sp" if is_for_web => ("Pseudo_Mercator", None),
+        "stereographic_north_pole" | "stereographic_south_pole" => {
+            ("Polar_Stereographic", parameter("standard_parallel_1").zip(Some("Standard_Parallel")))
+        }
+        "stereographic" if origin.is_some_and(|latitude| latitude.abs() == 90.0) => {
+            ("Polar_Stereographic", None)
+        }
+        // The parser would take it for the oblique stereographic, which has another formula.
+        "stereographic" => return Err("its projection, Stereographic, is not supported".into()),
+        "hotine_oblique_mercator_azimuth_center" => ("Hotine_Oblique_Mercator_Variant_B", None),
+        "hotine_oblique_mercator_azimuth_natural_origin" | "rectified_skew_orthomorphic_natural_origin" => {
+            ("Hotine_Oblique_Mercator", parameter("xy_plane_rotation").zip(Some("Rectified_Grid_Angle")))
+        }
+        _ => return Ok(()),
+    };
+    system.children[projection].set_name(method);
+    if let Some((parameter, name)) = renamed {
+        system.children[parameter].set_name(name);
+    }
+    Ok(())
 }
 
 pub(super) fn are_equal(a: &CrsDef, b: &CrsDef) -> bool {

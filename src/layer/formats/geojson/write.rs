@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use rayon::prelude::*;
 use serde_json::json;
 
 use super::geometry::body_key;
@@ -63,6 +64,11 @@ struct Features<'a> {
 
 impl<'a> Features<'a> {
     fn new(layer: &'a Layer, members: String, notices: &mut Vec<String>) -> Self {
+        let is_backwards =
+            |part| wound_paths(part, Winding::CounterClockwise).any(|(_, is_reversed)| is_reversed);
+        if layer.shapes.par_iter().any(|shape| shape.parts().any(is_backwards)) {
+            notices.push("rings were reversed where GeoJSON asks for the other direction".into());
+        }
         let mut columns = Vec::new();
         for column in layer.columns() {
             if column.field_type() == FieldType::Binary {

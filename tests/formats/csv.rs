@@ -1,0 +1,70 @@
+use overlace::Value;
+use rstest::rstest;
+
+use crate::support::*;
+
+#[rstest]
+#[case::plain("name,size,WKT\nZoë,1.5,\"LINESTRING (0 0, 1 2)\"\n")]
+#[case::semicolons("\u{feff}name;size;wkt\r\nZoë;1,5;LINESTRING (0 0, 1 2)\r\n")]
+#[case::tabs("name\tsize\tGeometry\rZoë\t1.5\tlinestring z(0 0 7,1 2 7)")]
+#[case::title("Report, 2024\n\n,,\nname,size,the_geom,\n\n Zoë , 1.5 ,\"LINESTRING (0 0, 1 2)\",\n,,,\n")]
+#[case::excel_hint("sep=|\nname|size|outline\nZoë|1.5|SRID=4326;LINESTRING (0 0, 1 2)\n")]
+fn reads_files_as_people_save_them(#[case] content: &str) {
+    let layer = parse("csv", content).unwrap();
+    assert_eq!(geometries(&layer), ["LINESTRING(0 0,1 2)"]);
+    assert_eq!(table(&layer), "name: text [Text(\"Zoë\")]\nsize: real [Real(1.5)]");
+}
+
+#[test]
+fn longitude_and_latitude_make_points() {
+    let layer = parse("csv", "Latitude;Longitude\n52,5;13,4\n;\n").unwrap();
+    assert_eq!(geometries(&layer), ["POINT(13.4 52.5)"]);
+    assert_eq!(layer.crs(), Some("EPSG:4326"));
+}
+
+#[rstest]
+fn codes_stay_text(#[values("007", "+4930123", "12E3", "123456789012345678901234")] code: &str) {
+    assert_eq!(values(&parse("csv", format!("x,y,code\n1,2,{code}")).unwrap(), "code"), [text(code)]);
+}
+
+#[rstest]
+#[case("x,y,n\n1,2,\"1,234\"", "decimals or thousands")]
+#[case("x;y;n\n1,5;2;1.234", "decimals or thousands")]
+#[case("x,y,n\n1,2,5\n1,2,n/a", "\"n/a\" is not a plain number")]
+fn doubtful_numbers_stay_text_with_a_notice(#[case] content: &str, #[case] reason: &str) {
+    let layer = parse("csv", content).unwrap();
+    assert!(matches!(layer.value(0, "n"), Some(Value::Text(_))));
+    assert_noted(layer.notices(), reason);
+}
+
+#[rstest]
+#[case("a,b\n1,2", "no header that names a WKT column")]
+#[case("n,WKT\n1,LINESTRING (0 0, 1 1)", "line 2: it has 3 cells and the header 2")]
+#[case("n,WKT\n1,\"POINT (0 0)", "line 2: a quote is never closed")]
+#[case("WKT\nPOINT (0 0)\nPOINT (0)", "feature 1: line 3: in the WKT, expected two numbers")]
+#[case("x,y\n1,north", "\"north\" is not a number")]
+#[case(&format!("WKT\n{}", "GEOMETRYCOLLECTION(".repeat(100_000)), "deeper than the limit")]
+fn names_the_line_and_cause_of_a_fault(#[case] content: &str, #[case] cause: &str) {
+    assert_fails(parse("csv", content), cause);
+}
+
+#[rstest]
+#[case("=1+1", "'=1+1")]
+#[case("@x", "'@x")]
+#[case("'-x", "''-x")]
+#[case("'tis", "'tis")]
+fn formulas_are_escaped_and_come_back(#[case] value: &str, #[case] cell: &str) {
+    let layer = parse("json", format!(r#"{{"type":"Feature","properties":{{"{value}":"{value}","n":-1}}}}"#));
+    let folder = Folder::new();
+    layer.unwrap().write(folder.path("out.csv")).unwrap();
+    assert_eq!(folder.text("out.csv"), format!("WKT,{cell},n\n\"\",{cell},-1\n"));
+    assert_eq!(values(&folder.read("out.csv").unwrap(), value), [text(value)]);
+}
+
+#[test]
+fn the_prj_of_a_shapefile_is_never_replaced() {
+    let folder = Folder::new();
+    sample().write(folder.path("a.shp")).unwrap();
+    assert_noted(&from_wkt(&["POINT (1 2)"]).write(folder.path("a.csv")).unwrap(), "its .prj belongs to");
+    assert_eq!(folder.read("a.shp").unwrap().crs(), Some("EPSG:2154"));
+}

@@ -1,0 +1,69 @@
+use overlace::{Layer, Value};
+use rstest::rstest;
+
+use crate::support::*;
+
+const POINT: &str = r#"{"type":"Point","coordinates":[1,2]}"#;
+
+#[rstest]
+#[case::bare_geometry("POINT")]
+#[case::bare_feature(r#"{"type":"Feature","geometry":POINT}"#)]
+#[case::array(r#"[{"type":"Feature","properties":[],"geometry":POINT}]"#)]
+#[case::brackets_first(r#"{"name":"[{\"","bbox":[1,2,1,2],"features":[{"geometry":POINT}]}"#)]
+#[case::type_last(r#"{"coordinates":[1,2,3],"type":"Point"}"#)]
+#[case::separators("\u{feff}\x1ePOINT\r\n")]
+fn takes_any_shape_of_document(#[case] document: &str) {
+    assert_eq!(geometries(&parse("geojson", document.replace("POINT", POINT)).unwrap()), ["POINT(1 2)"]);
+}
+
+#[rstest]
+#[case::utf16(|text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect())]
+#[case::utf16_marked(|text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect())]
+#[case::latin1(|text: &str| text.chars().map(|letter| letter as u8).collect())]
+fn takes_other_encodings(#[case] encode: fn(&str) -> Vec<u8>) {
+    let layer = parse("json", encode(r#"{"type":"Feature","properties":{"name":"Zoë"}}"#)).unwrap();
+    assert_eq!(values(&layer, "name"), [text("Zoë")]);
+}
+
+#[rstest]
+#[case("", "the file is empty")]
+#[case(
+    r#"{"features":[POINT,{"type":"Point","coordinates":[1,"#,
+    "feature 1: line 1, column 84: the file ends"
+)]
+#[case(
+    "POINT\n{\"type\":\"Point\",\"coordinates\":[NaN,2]}",
+    "feature 1: coordinate (NaN, 2.0) is not finite"
+)]
+#[case(r#"{"type":"Point","coordinates":[1e101,2]}"#, "larger than 1e100")]
+#[case(r#"{"type":"Polygon","coordinates":[[1,2]]}"#, "expected a position")]
+#[case(r#"{"type":"Topology"}"#, "\"Topology\" is not a GeoJSON type")]
+#[case(r#"{"type":"Point"}"#, "no \"coordinates\"")]
+#[case(&format!(r#"{{"properties":{{"a":{}"#, "[".repeat(100_000)), "deeper than the limit")]
+fn names_the_place_and_cause_of_a_fault(#[case] document: &str, #[case] cause: &str) {
+    assert_fails(parse("geojson", document.replace("POINT", POINT)), cause);
+}
+
+#[test]
+fn ids_become_a_field_unless_they_only_count_rows() {
+    let with_ids =
+        |a, b| parse("jsonl", format!(r#"{{"type":"Feature","id":{a}}} {{"type":"Feature","id":{b}}}"#));
+    assert_eq!(values(&with_ids(1001, 1003).unwrap(), "id"), [Value::Integer(1001), Value::Integer(1003)]);
+    assert_eq!(with_ids(1, 2).unwrap().fields().len(), 0);
+}
+
+#[test]
+fn wgs84_is_implied_only_by_coordinates_that_could_be_degrees() {
+    assert_eq!(parse("geojson", POINT).unwrap().crs(), Some("EPSG:4326"));
+    let projected = parse("geojson", POINT.replace('2', "5600000")).unwrap();
+    assert_eq!(projected.crs(), None);
+    assert_noted(projected.notices(), "the system is unknown");
+}
+
+#[test]
+fn rings_follow_the_right_hand_rule() {
+    let (layer, notices): (Layer, _) =
+        through(&from_wkt(&["POLYGON ((0 0, 0 9, 9 0), (1 1, 2 1, 1 2))"]), "geojson");
+    assert_eq!(geometries(&layer), ["POLYGON((0 0,9 0,0 9,0 0),(1 1,1 2,2 1,1 1))"]);
+    assert_noted(&notices, "reversed");
+}

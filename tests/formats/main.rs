@@ -1,0 +1,15 @@
+//! Reading and writing files.
+
+#![cfg(feature = "default")]
+
+mod crs;
+mod csv;
+mod geojson;
+mod geopackage;
+mod mutation;
+mod output;
+mod round_trip;
+mod shapefile;
+mod support;
+mod svg;
+mod wkb;
