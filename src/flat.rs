@@ -1,6 +1,9 @@
-//! Overlays of flat arrays, for the Python package. This is no part of the public interface, and may change.
+//! What the Python package and the benchmarks need: flat arrays, cancelling and stage times.
+//!
+//! This is no part of the public interface, and may change.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use rayon::prelude::*;
 
@@ -49,6 +52,16 @@ impl Run {
     pub fn new(options: Options) -> Self {
         let threads = options.threads.or_else(|| std::thread::available_parallelism().ok().map(usize::from));
         Self(Options { threads: threads.or(Some(1)), monitor: Some(Arc::new(Monitor::default())), ..options })
+    }
+
+    /// Options under which a call is part of this run.
+    pub fn options(&self) -> &Options {
+        &self.0
+    }
+
+    pub fn time_of(&self, stage: &str) -> Duration {
+        let times = self.0.monitor.iter().flat_map(|monitor| monitor.report().times.clone());
+        times.filter(|(name, _)| *name == stage).map(|(_, time)| time).sum()
     }
 
     pub fn cancel(&self) {

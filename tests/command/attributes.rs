@@ -1,0 +1,62 @@
+//! The columns of each operation.
+
+use rstest::rstest;
+
+use crate::Desk;
+
+#[rstest]
+#[case("union a.json b.json", &["id_1:integer people:integer id_2:integer soil:text", "1,100,7,clay=1", "2,30,7,clay=2", "1,100,,=3", ",,7,clay=2"])]
+#[case("difference a.json b.json", &["id:integer people:integer", "1,100=3"])]
+#[case("clip a.json b.json", &["id:integer people:integer", "1,100=1", "2,30=2"])]
+#[case("update a.json b.json", &["id:integer people:integer soil:text", "1,100,=3", "7,,clay=5"])]
+#[case("update b.json c.json", &["id:real soil:text", "7.0,clay=4", "0.5,=1"])]
+#[case("intersection a.json b.json c.json", &["id_1:integer people:integer id_2:integer soil:text id_3:real", "1,100,7,clay,0.5=1"])]
+#[case("intersection a.json b.json --apportion people,id_2", &["id_1:integer people:real id_2:real soil:text", "1,25.0,1.4000000000000001,clay=1", "2,30.0,2.8000000000000003,clay=2"])]
+#[case("identity a.json c.json --rows faces", &["features_1:json count_1:integer features_2:json count_2:integer", "[0],1,[],0=3", "[0],1,[0],1=1", "[1],1,[],0=2"])]
+#[case("dissolve a.json --sum people", &["people:integer", "130=6"])]
+#[case("dissolve a.json --by people", &["people:integer", "30=2", "100=4"])]
+#[case("intersection a.json none.json", &["id:integer people:integer"])]
+#[case("union none.json c.json", &["id:real", "0.5=1"])]
+#[case("identity c.json none.json", &["id:real", "0.5=1"])]
+fn columns(#[case] arguments: &str, #[case] expected: &[&str]) {
+    let desk = Desk::new();
+    desk.strips("a.json", &[(0.0, 4.0, r#""id":1,"people":100"#), (4.0, 6.0, r#""id":2,"people":30"#)])
+        .strips("b.json", &[(3.0, 8.0, r#""id":7,"soil":"clay""#)])
+        .strips("c.json", &[(3.0, 4.0, r#""id":0.5"#)])
+        .strips("none.json", &[]);
+    assert_eq!(desk.table(arguments), expected);
+}
+
+#[test]
+fn lines_are_apportioned_by_length() {
+    let desk = Desk::new();
+    desk.file("road.csv", "cost,WKT\n80,\"LINESTRING (0 0.5, 4 0.5)\"\n").strips("b.json", &[(3.0, 8.0, "")]);
+    assert_eq!(desk.table("identity road.csv b.json --apportion cost"), ["cost:real", "20.0=0", "60.0=0"]);
+}
+
+#[rstest]
+#[case("1,\n2,POLYGON EMPTY", "2 features with null or empty geometry gave no rows")]
+#[case(
+    "1,\"POLYGON ((0 0, 1 1, 2 2))\"",
+    "1 feature with no area or length gave no rows, first of all feature 0"
+)]
+#[case("1,\"LINESTRING (7 7, 9 9)\"", "1 feature has another dimension than the first layer")]
+fn what_gives_no_rows_is_counted(#[case] rows: &str, #[case] notice: &str) {
+    let desk = Desk::new();
+    desk.strips("a.json", &[(0.0, 4.0, "")]).file("b.csv", &format!("id,WKT\n{rows}\n"));
+    let outcome = desk.run("union a.json b.csv -o -");
+    assert!(outcome.code == 0 && outcome.stderr.contains(notice), "{}", outcome.stderr);
+    assert_eq!(desk.run("union a.json b.csv -o - --quiet").stderr, "");
+}
+
+#[test]
+fn later_layers_are_reprojected_unless_assumed_the_same() {
+    let desk = Desk::new();
+    desk.strips("utm.json", &[(500_000.0, 500_100.0, "")]).file(
+        "lonlat.json",
+        r#"{"type":"Polygon","coordinates":[[[2.9,-0.1],[3.1,-0.1],[3.1,0.1],[2.9,0.1]]]}"#,
+    );
+    assert_eq!(desk.table("clip utm.json lonlat.json"), ["", "=100"]);
+    assert_eq!(desk.layer("clip utm.json lonlat.json").crs(), Some("EPSG:32631"));
+    assert_eq!(desk.table("clip utm.json lonlat.json --assume-same-crs"), [""]);
+}
