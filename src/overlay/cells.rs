@@ -1,6 +1,7 @@
 //! Collects the cells of the arrangement by the row that they belong to.
 
 use std::hash::BuildHasher;
+use std::num::NonZeroU32;
 
 use hashbrown::HashTable;
 use rayon::prelude::*;
@@ -94,63 +95,102 @@ pub(super) struct Batch {
     cells: Lists<Cell>,
 }
 
-/// The cells of one row in one batch.
-#[derive(Clone, Copy)]
-struct Share {
-    /// The order of rows, as far as the first two layers tell it.
-    rank: [u64; 2],
-    batch: u32,
-    number: u32,
-}
-
-/// All rows in their order: by the layers that they have, then by their features.
+/// All rows with their cells.
+///
+/// A row has one entry in each batch in which it has cells, and is named by its first.
 pub(super) struct RowCells {
     width: usize,
     batches: Vec<Batch>,
-    rows: Lists<Share>,
+    /// Each entry as its batch and its number there.
+    entries: Vec<[u32; 2]>,
+    /// For each entry, the next one of its row.
+    later: Vec<Option<NonZeroU32>>,
+    /// The rows in sweep order. Built in this order, they find their edges in the cache.
+    pub rows: Vec<u32>,
+    /// The places in `rows` in the order of the result: by the layers that a row has, then by its features.
+    pub order: Vec<u32>,
 }
 
 impl RowCells {
     pub fn new(width: usize, batches: Vec<Batch>) -> Self {
-        let mut shares = Vec::with_capacity(batches.iter().map(|batch| batch.cells.len()).sum());
-        for (Batch { keys, .. }, batch) in batches.iter().zip(0..) {
-            shares.extend(keys.chunks(width).zip(0..).map(|(key, number)| {
-                let features = u64::from(key[0]) << 32 | u64::from(key.get(1).copied().unwrap_or(ABSENT));
-                Share { rank: [!layers_of(key).reverse_bits(), features], batch, number }
-            }));
+        let mut entries = Vec::with_capacity(batches.iter().map(|batch| batch.cells.len()).sum());
+        for (batch, Batch { cells, .. }) in (0..).zip(&batches) {
+            entries.extend((0..cells.len() as u32).map(|number| [batch, number]));
         }
-        let mut all = Self { width, batches, rows: Lists::default() };
-        let order = |a: &Share, b: &Share| {
-            a.rank.cmp(&b.rank).then_with(|| {
-                if width > 2 { all.key_of(a).cmp(all.key_of(b)) } else { std::cmp::Ordering::Equal }
-            })
+        let mut all =
+            Self { width, batches, entries, later: Vec::new(), rows: Vec::new(), order: Vec::new() };
+        let ranks = all.sorted_ranks();
+        let is_same_row = |&a: &u128, &b: &u128| {
+            a >> 32 == b >> 32 && (width <= 2 || all.key(a as u32) == all.key(b as u32))
         };
-        shares.par_sort_unstable_by(|a, b| order(a, b).then(a.batch.cmp(&b.batch)));
-        let is_start = |&place: &usize| {
-            place == 0 || place == shares.len() || order(&shares[place - 1], &shares[place]).is_ne()
-        };
-        let starts = (0..shares.len() + 1).filter(is_start).map(|place| place as u32).collect();
-        all.rows = Lists { items: shares, starts };
+
+        let (mut later, mut is_first, mut order) =
+            (vec![None; ranks.len()], vec![true; ranks.len()], Vec::new());
+        for row in ranks.chunk_by(is_same_row) {
+            order.push(row[0] as u32);
+            for &[entry, next] in row.array_windows() {
+                later[entry as u32 as usize] = NonZeroU32::new(next as u32);
+                is_first[next as u32 as usize] = false;
+            }
+        }
+        let mut rows = Vec::with_capacity(order.len());
+        let places = (0..).zip(is_first).map(|(entry, is_first)| {
+            let place = rows.len() as u32;
+            rows.extend(is_first.then_some(entry));
+            place
+        });
+        let places: Vec<u32> = places.collect();
+        order.par_iter_mut().for_each(|entry| *entry = places[*entry as usize]);
+        (all.later, all.rows, all.order) = (later, rows, order);
         all
     }
 
-    fn key_of(&self, share: &Share) -> &Key {
-        &self.batches[share.batch as usize].keys[share.number as usize * self.width..][..self.width]
+    /// The entries in the order of the result. Each is one number, since those sort quickly: its layers, as much of
+    /// its first two features as fits, and the entry itself in the lowest 32 bits.
+    fn sorted_ranks(&self) -> Vec<u128> {
+        let rank = |entry: u32| {
+            let key = self.key(entry);
+            let features = u128::from(key[0]) << 96 | u128::from(key.get(1).copied().unwrap_or(ABSENT)) << 64;
+            let absent =
+                u128::from(!layers_of(key).reverse_bits() >> (64 - self.width)) << (128 - self.width);
+            (absent | features >> self.width) >> 32 << 32 | u128::from(entry)
+        };
+        let mut ranks: Vec<u128> = (0..self.entries.len() as u32).into_par_iter().map(rank).collect();
+        ranks.par_sort_unstable();
+        if self.width > 2 {
+            ranks
+                .par_chunk_by_mut(|a, b| a >> 32 == b >> 32)
+                .for_each(|ties| ties.sort_by_key(|&rank| self.key(rank as u32)));
+        }
+        ranks
     }
 
-    pub fn len(&self) -> usize {
-        self.rows.len()
+    pub fn key(&self, entry: u32) -> &Key {
+        let [batch, number] = self.entries[entry as usize];
+        &self.batches[batch as usize].keys[number as usize * self.width..][..self.width]
     }
 
-    pub fn key(&self, row: usize) -> &Key {
-        self.key_of(&self.rows[row][0])
+    /// All keys end to end, in the order of the result.
+    pub fn ordered_keys(&self) -> Vec<u32> {
+        let mut swept = vec![0; self.rows.len() * self.width];
+        swept
+            .par_chunks_mut(self.width)
+            .zip(&self.rows)
+            .for_each(|(key, &row)| key.copy_from_slice(self.key(row)));
+        let mut keys = vec![0; swept.len()];
+        keys.par_chunks_mut(self.width).zip(&self.order).for_each(|(key, &place)| {
+            key.copy_from_slice(&swept[place as usize * self.width..][..self.width])
+        });
+        keys
     }
 
     /// The cells of a row, in the order in which they were found.
-    pub fn cells(&self, row: usize) -> impl Iterator<Item = Cell> + Clone {
-        self.rows[row]
-            .iter()
-            .flat_map(|share| &self.batches[share.batch as usize].cells[share.number as usize])
+    pub fn cells(&self, row: u32) -> impl Iterator<Item = Cell> {
+        let entries =
+            std::iter::successors(Some(row), |&entry| self.later[entry as usize].map(NonZeroU32::get));
+        entries
+            .map(|entry| self.entries[entry as usize])
+            .flat_map(|[batch, number]| &self.batches[batch as usize].cells[number as usize])
             .copied()
     }
 }

@@ -32,6 +32,7 @@ pub(super) struct Share<S> {
     pub sites: Table<VertexId, S>,
     pub sights: Vec<[EdgeId; 2]>,
     pub moved: Vec<bool>,
+    pub level: Vec<VertexId>,
     pub pins: Vec<(VertexId, Source)>,
     /// The first `entering` edges stand in for those that come over the left border, from bottom to top.
     pub edges: HalfEdges,
@@ -86,7 +87,7 @@ impl<'a, S: Site> Slab<'a, S> {
             status: Status::new(Strand::sentinel(f64::NEG_INFINITY), Strand::sentinel(f64::INFINITY)),
             queue: BinaryHeap::new(),
             hints: vec![Slot::BOTTOM; sites.len()],
-            share: Share::with_room_for(sites.len() + entering.len()),
+            share: Share::with_room_for(sites.len(), entering.len() + segments.starting_in(&sites).len()),
             arrivals: Vec::new(),
             departures: Vec::new(),
             meeting: Vec::new(),
@@ -144,8 +145,9 @@ impl<'a, S: Site> Slab<'a, S> {
 
     /// Whether the two segments of an event are still where they were when it was queued.
     fn is_current(&self, event: &Event<'_, S>) -> bool {
-        [event.slot, self.status.above(event.slot)].map(|slot| self.status[slot].segment) == event.pair
-            && self.status.below(self.status.above(event.slot)) == event.slot
+        let (lower, upper) = (event.slot, self.status.above(event.slot));
+        [self.status[lower].segment, self.status[upper].segment] == event.pair
+            && self.status.below(upper) == lower
     }
 
     /// The event at a point that is no input site: the strands through it reverse their order.
@@ -187,7 +189,7 @@ impl<'a, S: Site> Slab<'a, S> {
     }
 
     /// The window around `slot` and all its neighbours that belong with it.
-    #[inline]
+    #[inline(always)]
     fn widen(
         &self,
         slot: Slot,
@@ -225,7 +227,7 @@ impl<'a, S: Site> Slab<'a, S> {
             self.pins = later;
         }
 
-        let starting = self.segments.starting_at(rank);
+        let starting = self.segments.starting_in(&(rank..rank + 1));
         let is_alone = self.status.above(window.below) == hint && self.status.below(window.above) == hint;
         if starting.len() == 1 && is_alone && self.status[hint].label == self.status[hint].segment {
             return self.bend(site, hint, window, starting.start);
@@ -294,11 +296,16 @@ impl<'a, S: Site> Slab<'a, S> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_vertex(&mut self, site: S, moved: bool, window: Window) -> VertexId {
-        self.share.sights.push([self.status[window.below].edge, self.status[window.above].edge]);
+        let (vertex, y) = (self.share.sites.add(site), site.point().y);
+        let (below, above) = (&self.status[window.below], &self.status[window.above]);
+        self.share.sights.push([below.edge, above.edge]);
         self.share.moved.push(moved);
-        self.share.sites.add(site)
+        if below.is_level_with(y) | above.is_level_with(y) {
+            self.share.level.push(vertex);
+        }
+        vertex
     }
 
     /// Makes the vertex of an event and its edge records, and puts the departures in the status.
@@ -361,9 +368,10 @@ impl<'a, S: Site> Slab<'a, S> {
 }
 
 impl<S: Site> Share<S> {
-    fn with_room_for(sites: usize) -> Self {
-        // Untouched room costs nothing, and growing would cost a copy.
-        let (vertices, edges) = (2 * sites, 3 * sites);
+    fn with_room_for(sites: usize, segments: usize) -> Self {
+        // A guess at the crossings. Too few cost a copy, and too many cost memory.
+        let crossings = segments / 4;
+        let (vertices, edges) = (sites + crossings, segments + 2 * crossings);
         Self {
             sites: Vec::with_capacity(vertices).into(),
             sights: Vec::with_capacity(vertices),
