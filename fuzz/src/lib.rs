@@ -11,7 +11,9 @@ const DIVIDER: &[u8] = b"\n====\n";
 pub fn read_parts(extensions: &[&str], mut data: &[u8]) {
     // On one thread, the coverage of an input is the same every time.
     static POOL: Once = Once::new();
-    POOL.call_once(|| rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap());
+    POOL.call_once(|| {
+        rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap()
+    });
 
     let folder = tempfile::tempdir().unwrap();
     let path = |extension| folder.path().join("input").with_extension(extension);

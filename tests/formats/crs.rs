@@ -43,6 +43,14 @@ fn esri_and_epsg_spellings_are_one_system() {
     assert_eq!(union(&esri, &triangle("EPSG:5070", 0.0, 0.0)).unwrap().notices(), [""; 0]);
 }
 
+#[test]
+fn the_older_spelling_of_web_mercator_is_not_the_true_mercator() {
+    let prj = r#"PROJCS["WGS_84_Pseudo_Mercator",GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",
+        SPHEROID["WGS_1984",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["Degree",0.0174532925199433]],
+        PROJECTION["Mercator"],PARAMETER["central_meridian",0],UNIT["Meter",1]]"#;
+    assert_eq!(triangle(prj, 0.0, 0.0).crs(), Some("EPSG:3857"));
+}
+
 #[rstest]
 fn a_system_without_a_code_survives(#[values("geojson", "parquet", "gpkg", "fgb", "shp")] extension: &str) {
     let layer = triangle(&albers(24.0), 0.0, 0.0);
@@ -65,16 +73,17 @@ fn later_layers_move_to_the_system_of_the_first() {
 #[rstest]
 #[case::datum_shift("EPSG:27700", "accurate to about 2 m")]
 #[case::unknown("", "assumed to match")]
+#[case::says_unknown(r#"LOCAL_CS["Unknown",UNIT["Meter",1]]"#, "assumed to match")]
 fn says_what_it_did(#[case] prj: &str, #[case] fact: &str) {
     assert_noted(union(&triangle("EPSG:4326", 0.0, 52.0), &triangle(prj, 4e5, 3e5)).unwrap().notices(), fact);
 }
 
 #[rstest]
 fn no_transformation_names_both_systems_and_the_way_out(
-    #[values("Bonne", "Stereographic")] projection: &str,
+    #[values("Bonne", "Stereographic", "Krovak")] projection: &str,
 ) {
     let (first, second) =
-        (triangle("EPSG:4269", 0.0, 0.0), triangle(&esri("Odd", projection, &[]), 0.0, 0.0));
+        (triangle("EPSG:4269", 0.0, 0.0), triangle(&esri("Odd", projection, &[("X_Scale", 1.0)]), 0.0, 0.0));
     assert_fails(union(&first, &second), "no transformation from \"Odd\" to EPSG:4269");
     assert_fails(union(&first, &second), "--assume-same-crs");
 }

@@ -73,7 +73,12 @@ def assert_same_system(found, wanted, as_gdal_reads_source):
 
 def we_write(harness):
     frame = geopandas.GeoDataFrame(COLUMNS, geometry=polygons(), crs=4326)
-    others = ["POINT (1.1 2.2)", "MULTIPOINT (1 2, 3 4)", "LINESTRING (0 0.1, 1 1)", "MULTILINESTRING ((0 0, 1 1), (2 2, 3 1))"]
+    others = [
+        "POINT (1.1 2.2)",
+        "MULTIPOINT (1 2, 3 4)",
+        "LINESTRING (0 0.1, 1 1)",
+        "MULTILINESTRING ((0 0, 1 1), (2 2, 3 1))",
+    ]
     for extension in FORMATS:
         with harness.case(f"write {extension}"):
             found = read(through(harness, frame, extension))

@@ -50,8 +50,7 @@ fn respell_projection(system: &mut Node) -> Result<(), String> {
     let parameter = |name: &str| {
         system.children.iter().position(|child| child.keyword == "PARAMETER" && plain(child) == name)
     };
-    let origin =
-        parameter("latitude_of_origin").and_then(|at| system.children[at].value(1)?.parse::<f64>().ok());
+    let value = |name| system.children[parameter(name)?].value(1)?.parse::<f64>().ok();
     let Some(projection) = system.children.iter().position(|child| child.keyword == "PROJECTION") else {
         return Ok(());
     };
@@ -63,11 +62,15 @@ fn respell_projection(system: &mut Node) -> Result<(), String> {
         "stereographic_north_pole" | "stereographic_south_pole" => {
             ("Polar_Stereographic", parameter("standard_parallel_1").zip(Some("Standard_Parallel")))
         }
-        "stereographic" if origin.is_some_and(|latitude| latitude.abs() == 90.0) => {
+        "stereographic" if value("latitude_of_origin").is_some_and(|latitude| latitude.abs() == 90.0) => {
             ("Polar_Stereographic", None)
         }
         // The parser would take it for the oblique stereographic, which has another formula.
         "stereographic" => return Err("its projection, Stereographic, is not supported".into()),
+        // The parser ignores Esri's scales, and knows only the form whose axes point east and north.
+        "krovak" if value("x_scale").is_some_and(|scale| scale > 0.0) => {
+            return Err("its axes point south and west".into());
+        }
         "hotine_oblique_mercator_azimuth_center" => ("Hotine_Oblique_Mercator_Variant_B", None),
         "hotine_oblique_mercator_azimuth_natural_origin" | "rectified_skew_orthomorphic_natural_origin" => {
             ("Hotine_Oblique_Mercator", parameter("xy_plane_rotation").zip(Some("Rectified_Grid_Angle")))

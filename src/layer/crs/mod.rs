@@ -47,8 +47,19 @@ impl Crs {
             _ => Node::parse(text).map_or(Form::Other, Form::Wkt),
         };
         let crs = Self { text: text.to_owned(), form, code: OnceLock::new(), definition: OnceLock::new() };
-        let is_undefined = crs.name().unwrap_or(text).to_lowercase().starts_with("undefined");
-        (!text.is_empty() && !is_undefined).then_some(crs)
+        (!crs.says_unknown()).then_some(crs)
+    }
+
+    fn says_unknown(&self) -> bool {
+        const ESRI_UNKNOWN: &str = "{b286c06b-0879-11d2-aaca-00c04fa33c20}";
+        let name = self.name().unwrap_or(&self.text).to_lowercase();
+        // PROJ also names any system of the user's own "unknown", so there the rest of it decides.
+        let is_hollow = match &self.form {
+            Form::Wkt(root) => matches!(root.keyword.as_str(), "LOCAL_CS" | "ENGCRS"),
+            Form::Projjson(json) => json["type"] == "EngineeringCRS",
+            Form::Other => true,
+        };
+        name.starts_with("undefined") || is_hollow && ["", "unknown", ESRI_UNKNOWN].contains(&name.as_str())
     }
 
     pub fn from_code(authority: &str, code: impl fmt::Display) -> Self {

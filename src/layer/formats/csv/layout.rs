@@ -1,6 +1,6 @@
 //! Finds the separator, the header and the geometry columns of a CSV file.
 
-use super::records::{Record, Records};
+use super::records::{Cell, Record, Records};
 use crate::layer::geometry::wkt;
 use crate::{Error, Result};
 
@@ -71,9 +71,11 @@ impl<'a> Layout<'a> {
 
 /// The first column with one of these names, in any letter case and with any punctuation.
 fn find(header: &Record, names: &[&str]) -> Option<usize> {
-    let plain = |name: &str| name.to_lowercase().replace([' ', '_', '-', '.'], "");
-    let header: Vec<_> = header.cells.iter().map(|cell| plain(&cell.text)).collect();
-    names.iter().find_map(|name| header.iter().position(|cell| cell == name))
+    let is_named = |cell: &Cell, name: &str| {
+        let letters = cell.text.bytes().filter(|byte| !b" _-.".contains(byte));
+        letters.map(|letter| letter.to_ascii_lowercase()).eq(name.bytes())
+    };
+    names.iter().find_map(|name| header.cells.iter().position(|cell| is_named(cell, name)))
 }
 
 /// Splits `SRID=4326;POINT (1 2)`.

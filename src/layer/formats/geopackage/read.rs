@@ -22,6 +22,8 @@ const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
 const STEPS_PER_BYTE: u64 = 200;
 const GROWTH: u64 = 100;
 
+type Field = (String, Declared);
+
 struct Database {
     connection: Connection,
     size: u64,
@@ -92,7 +94,7 @@ impl Database {
     }
 
     /// The attribute columns, and the integer key if there is one.
-    fn fields(&self, table: &str, geometry: &str) -> Result<(Vec<(String, Declared)>, Option<String>)> {
+    fn fields(&self, table: &str, geometry: &str) -> Result<(Vec<Field>, Option<String>)> {
         let sql = "SELECT name, upper(type), pk FROM pragma_table_xinfo(?) WHERE hidden != 1";
         let columns = self.all(sql, [table], |row| <(String, String, i64)>::try_from(row))?;
         let mut json_columns = Vec::new();

@@ -30,7 +30,7 @@ const BATCH_ROWS: usize = 1 << 16;
 const MAX_VALUES_PER_BYTE: i64 = 10_000;
 
 pub(super) fn read(source: &Location) -> Result<Draft> {
-    // The `parquet` crate panics on some damaged files.
+    // The `parquet` crate does not promise to survive a damaged file.
     catch_unwind(AssertUnwindSafe(|| read_file(&source.path)))
         .unwrap_or_else(|_| Err(damaged("bad page data")))
 }

@@ -107,10 +107,11 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     }
     let writer = Writer::new(layer, &mut output.notices)?;
     let mut zip = ZipWriter::new(output.create(&output.location.path.clone())?);
-    // Doubles hardly shrink, so more effort than the least buys almost nothing.
-    let options =
-        SimpleFileOptions::DEFAULT.compression_method(CompressionMethod::Deflated).compression_level(Some(1));
     for extension in writer.extensions() {
+        // Deflating doubles saves a tenth to a third of the bytes, and takes longer than the whole overlay.
+        let method = if extension == "shp" { CompressionMethod::Stored } else { CompressionMethod::Deflated };
+        let options = SimpleFileOptions::DEFAULT.compression_method(method);
+        let options = options.compression_level((method == CompressionMethod::Deflated).then_some(1));
         zip.start_file(format!("{name}.{extension}"), options).map_err(failed)?;
         writer.write(extension, &mut zip)?;
     }
