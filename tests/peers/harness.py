@@ -33,7 +33,7 @@ class Harness:
     def case(self, name):
         try:
             yield
-        except Exception as error:  # noqa: BLE001 - one failure must not hide the rest
+        except Exception as error:  # One failure must not hide the rest.
             self.failed += 1
             print(f"FAIL {name}: {type(error).__name__}: {str(error)[:400]}")
         else:
