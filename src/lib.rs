@@ -37,3 +37,7 @@ pub use kernel::ToGeometry;
 pub use layer::{FieldType, Layer, Value};
 pub use overlay::{Operation, Options, Piece, Rows, dissolve, overlay, overlay_all};
 pub use subdivision::Subdivision;
+
+#[cfg(all(doctest, feature = "default"))]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod failures;
+mod manual;
 mod sample;
 
 use std::path::Path;
