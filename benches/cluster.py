@@ -34,9 +34,8 @@ def main(folder: Path, partitions: int) -> None:
         overlace.dask.overlay(a, b, how="union").to_parquet(f"{scratch}/union")
         seconds, peaks = time.perf_counter() - start, client.run(peak_megabytes)
         rows = pyarrow.dataset.dataset(f"{scratch}/union").count_rows()
-        print(
-            f"{rows} rows in {seconds:.1f} s; peak MB {sorted(peaks.values())}; {len(workers - peaks.keys())} workers lost"
-        )
+        lost = len(workers - peaks.keys())
+        print(f"{rows} rows in {seconds:.1f} s; peak MB {sorted(peaks.values())}; {lost} workers lost")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """`overlace.clip`."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import shapely
@@ -12,7 +12,7 @@ from overlace import _checks, _engine
 from overlace._arrays import Geometries
 
 Frame = TypeVar("Frame", bound=GeoDataFrame | GeoSeries)
-Mask = GeoDataFrame | GeoSeries | shapely.Polygon | shapely.MultiPolygon | Sequence[float]
+Mask: TypeAlias = GeoDataFrame | GeoSeries | shapely.Polygon | shapely.MultiPolygon | Sequence[float]
 
 
 def clip(
