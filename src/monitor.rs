@@ -57,6 +57,7 @@ impl Monitor {
     }
 
     /// The steps done in the current stage, and how many it has.
+    #[cfg(feature = "cli")]
     pub fn progress(&self) -> (usize, usize) {
         (self.done.load(Relaxed), self.total.load(Relaxed))
     }

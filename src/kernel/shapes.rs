@@ -243,6 +243,7 @@ impl<'a> Shape<'a> {
     }
 
     /// Whether the geometry is null or empty.
+    #[cfg(feature = "layer")]
     pub fn is_empty(self) -> bool {
         self.parts().len() == 0
     }

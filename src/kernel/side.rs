@@ -46,6 +46,18 @@ impl Side {
         }
     }
 
+    /// Whether `point`, which is in the box of the segment, is on this side of it by more than rounding can move it.
+    ///
+    /// With `u = 2^-53` and `size` as below, rounding a point of the segment changes the determinant by at most
+    /// `u size`, and computing it errs by less than `7 u size`.
+    #[inline]
+    pub fn holds_clearly(self, [from, to]: [Point; 2], point: Point) -> bool {
+        let (dx, dy) = (to.x - from.x, to.y - from.y);
+        let area = dx * (point.y - from.y) - dy * (point.x - from.x);
+        let size = (dx.abs() + dy.abs()) * (from.magnitude() + to.magnitude());
+        (if self == Self::Left { area } else { -area }) > 8.0 * f64::EPSILON * size + f64::MIN_POSITIVE
+    }
+
     /// How the line compares in height with a point on this side of it.
     #[inline]
     pub fn line_to_point(self) -> Ordering {

@@ -47,7 +47,8 @@ pub(super) enum Cell {
 pub(super) struct Collector {
     width: usize,
     keys: Vec<u32>,
-    numbers: HashTable<u32>,
+    /// The digest and number of each key.
+    numbers: HashTable<(u64, u32)>,
     cells: Vec<(u32, Cell)>,
 }
 
@@ -59,26 +60,35 @@ impl Collector {
 
     #[inline]
     pub fn add(&mut self, key: &Key, cell: Cell) {
-        let key_at = |number: &u32| &self.keys[*number as usize * self.width..][..self.width];
-        // Keys are too short for the library's comparison and hash to pay.
-        let hash = |key: &Key| {
-            FxBuildHasher.hash_one(
-                key.iter().fold(0, |sum: u64, &row| sum.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ u64::from(row)),
-            )
-        };
-        let number = match self
-            .numbers
-            .find(hash(key), |number| key_at(number).iter().zip(key).all(|(a, b)| a == b))
-        {
-            Some(&known) => known,
-            None => {
-                let new = self.numbers.len() as u32;
-                self.numbers.insert_unique(hash(key), new, |number| hash(key_at(number)));
-                self.keys.extend_from_slice(key);
-                new
-            }
-        };
+        let number = self.number(key);
+        self.add_numbered(number, cell);
+    }
+
+    #[inline]
+    pub fn add_numbered(&mut self, number: u32, cell: Cell) {
         self.cells.push((number, cell));
+    }
+
+    /// The number of a row in this batch.
+    #[inline]
+    pub fn number(&mut self, key: &Key) -> u32 {
+        // A digest holds a key of one or two rows whole, which spares a look at the key itself.
+        let digest = match *key {
+            [row] => row.into(),
+            [first, second] => u64::from(first) << 32 | u64::from(second),
+            _ => FxBuildHasher.hash_one(key),
+        };
+        let is_own = |&(other, number): &(u64, u32)| {
+            other == digest && (self.width <= 2 || self.keys[number as usize * self.width..].starts_with(key))
+        };
+        let hash = |digest: u64| FxBuildHasher.hash_one(digest);
+        if let Some(&(_, known)) = self.numbers.find(hash(digest), is_own) {
+            return known;
+        }
+        let new = self.numbers.len() as u32;
+        self.numbers.insert_unique(hash(digest), (digest, new), |&(digest, _)| hash(digest));
+        self.keys.extend_from_slice(key);
+        new
     }
 
     pub fn finish(self) -> Batch {

@@ -2,10 +2,10 @@
 
 use super::inputs::{Inputs, Owner};
 use super::operation::LayerSet;
-use crate::dcel::{EdgeId, FaceId};
+use crate::dcel::{EdgeId, FaceId, HalfEdgeId};
 use crate::kernel::Point;
 use crate::subdivision::{Cover, Faces};
-use crate::sweep::Arrangement;
+use crate::sweep::{Arrangement, Source};
 
 pub(super) struct Map<'a> {
     pub inputs: Inputs<'a>,
@@ -13,6 +13,8 @@ pub(super) struct Map<'a> {
     pub faces: Faces,
     /// One for each layer.
     pub covers: Vec<Cover>,
+    /// Until then, the sources of an edge are just what the covers on its two sides differ in.
+    has_moved_faces: bool,
 }
 
 /// Adds a row to an ascending list, once: a feature may cover a face with several polygons.
@@ -27,7 +29,7 @@ impl<'a> Map<'a> {
     pub fn new(inputs: Inputs<'a>, graph: Arrangement<Point>) -> Self {
         let faces = Faces::of(&graph);
         let covers = Cover::spread(&graph, &faces, &inputs.layers);
-        Self { inputs, graph, faces, covers }
+        Self { inputs, graph, faces, covers, has_moved_faces: false }
     }
 
     pub fn layer_count(&self) -> usize {
@@ -53,30 +55,34 @@ impl<'a> Map<'a> {
         });
     }
 
-    /// Lists the features of a layer that cover a face and not the other.
+    /// Lists the features of a layer that cover the face to the left of a half-edge, and not that to its right.
     #[inline]
-    pub fn list_ending(&self, layer: usize, [face, other]: [FaceId; 2], rows: &mut Vec<u32>) {
+    pub fn list_ending(&self, layer: usize, half: HalfEdgeId, rows: &mut Vec<u32>) {
         rows.clear();
         let Cover { sets, of } = &self.covers[layer];
-        sets.for_each_not_in(of[face], of[other], &mut |polygon| {
+        let [own, other] = [of[self.faces.left_of[half]], of[self.faces.left_of[half.twin()]]];
+        let mut add = |polygon: Source| {
             let siblings = &self.inputs.polygons[polygon as usize].siblings;
-            if siblings.len() == 1 || !sets.meets(of[other], siblings) {
+            if siblings.len() == 1 || !sets.meets(other, siblings) {
                 push_once(rows, self.inputs.polygons[polygon as usize].row);
             }
-        });
+        };
+        if self.has_moved_faces {
+            return sets.for_each_not_in(own, other, &mut add);
+        }
+        for &polygon in self.graph.sources(half.edge()) {
+            if self.inputs.layers[layer].contains(&polygon) && sets.meets(own, &(polygon..polygon + 1)) {
+                add(polygon);
+            }
+        }
     }
 
-    /// Whether the feature of the only polygon that a layer has on a face covers the other face too.
-    #[inline]
-    pub fn goes_on(&self, layer: usize, [face, other]: [FaceId; 2]) -> bool {
-        let Cover { sets, of } = &self.covers[layer];
-        of[face] == of[other]
-            || of[face].only().is_some_and(|polygon| {
-                let siblings = &self.inputs.polygons[polygon as usize].siblings;
-                of[other]
-                    .only()
-                    .map_or_else(|| sets.meets(of[other], siblings), |beyond| siblings.contains(&beyond))
-            })
+    /// Gives each face the features of the one that `model` names for it.
+    pub fn move_faces(&mut self, model: impl Fn(FaceId) -> FaceId) {
+        for cover in &mut self.covers {
+            cover.of = cover.of.ids().map(|face| cover.of[model(face)]).collect();
+        }
+        self.has_moved_faces = true;
     }
 
     /// The features whose lines run along an edge, once for each time that they do.

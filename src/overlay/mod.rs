@@ -12,6 +12,7 @@ mod options;
 mod patches;
 mod pipeline;
 mod polygons;
+mod read_ahead;
 mod relevance;
 mod rows;
 mod selection;

@@ -35,6 +35,7 @@ pub struct Options {
     pub(crate) min_area: Option<f64>,
     pub(crate) geodesic: Option<bool>,
     pub(crate) apportion: Vec<String>,
+    #[cfg_attr(not(feature = "layer"), expect(dead_code))]
     pub(crate) assume_same_crs: bool,
     pub(crate) threads: Option<usize>,
     pub(crate) monitor: Option<Arc<Monitor>>,

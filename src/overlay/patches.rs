@@ -15,16 +15,18 @@ pub(super) fn patches(map: &Map<'_>, selection: Selection) -> Table<FaceId, Opti
     let shown = |face| selection.shown(map.present(face));
     let seams = batches(map.graph.edges.count()).flat_map_iter(|batch| {
         let mut ending = Vec::new();
-        batch.map(|edge| map.faces.beside(EdgeId::new(edge))).filter(move |&[a, b]| {
+        let is_seam = move |&edge: &EdgeId| {
+            let [a, b] = map.faces.beside(edge);
             let mut layers = (0..map.layer_count()).filter(|layer| shown(a) >> layer & 1 == 1);
-            let mut none_ends = |layer, faces| {
-                map.list_ending(layer, faces, &mut ending);
+            let mut none_ends = |layer, half| {
+                map.list_ending(layer, half, &mut ending);
                 ending.is_empty()
             };
             a != b
                 && shown(a) == shown(b)
-                && layers.all(|layer| none_ends(layer, [a, b]) && none_ends(layer, [b, a]))
-        })
+                && layers.all(|layer| none_ends(layer, edge.forward()) && none_ends(layer, edge.backward()))
+        };
+        batch.map(EdgeId::new).filter(is_seam).map(|edge| map.faces.beside(edge))
     });
     let mut patches = UnionFind::of(&map.faces.floors);
     seams.collect::<Vec<_>>().into_iter().for_each(|[a, b]| patches.join(a, b));

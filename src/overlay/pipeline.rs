@@ -6,7 +6,7 @@ use super::measure::{Metric, first_off_the_globe};
 use super::operation::MAX_LAYERS;
 use super::relevance::relevant_rows;
 use super::selection::Selection;
-use super::shares::shares;
+use super::shares::{shares, whole_sizes};
 use super::slivers::{Merged, merge_slivers};
 use super::snap::snap_layers;
 use super::{Operation, Options, Pieces, Rows};
@@ -51,17 +51,16 @@ pub(crate) fn overlay_shapes(
     let merged = options
         .min_area
         .map(|area| monitor.stage("slivers", || Ok(merge_slivers(&mut map, selection, area, metric))));
-    let pieces = monitor.stage("rows", || match options.rows {
-        Rows::Pairs => Pieces::of_pairs(&map, selection, monitor),
-        Rows::Faces => Pieces::of_faces(&map, selection, monitor),
-    })?;
     let row_counts: Vec<usize> = layers.iter().map(|layer| layer.len()).collect();
-    let shares = if options.apportion.is_empty() {
-        Vec::new()
-    } else {
-        monitor.stage("shares", || Ok(shares(&map, &pieces, &row_counts, metric)))?
-    };
-    Ok(Outcome { pieces, shares, merged: merged.transpose()? })
+    let wholes = (!options.apportion.is_empty())
+        .then(|| monitor.stage("sizes", || Ok(whole_sizes(&map, &row_counts, metric))))
+        .transpose()?;
+    let pieces = monitor.stage("rows", || match options.rows {
+        Rows::Pairs => Pieces::of_pairs(map, selection, monitor),
+        Rows::Faces => Pieces::of_faces(map, selection, monitor),
+    })?;
+    let shares = wholes.map(|wholes| monitor.stage("shares", || Ok(shares(&pieces, &wholes, metric))));
+    Ok(Outcome { pieces, shares: shares.transpose()?.unwrap_or_default(), merged: merged.transpose()? })
 }
 
 /// One piece for each group of rows. It is null if they have no extent.
@@ -78,7 +77,7 @@ pub(crate) fn dissolve_shapes(
         .zip(0..)
         .flat_map(|(rows, group)| rows.iter().map(move |&row| (group, input.shapes.get(row as usize))));
     let map = build_map(std::iter::once(features), options, monitor)?;
-    let pieces = monitor.stage("rows", || Pieces::of_pairs(&map, Selection::everything(1), monitor))?;
+    let pieces = monitor.stage("rows", || Pieces::of_pairs(map, Selection::everything(1), monitor))?;
     Ok(pieces.into_groups(groups))
 }
 

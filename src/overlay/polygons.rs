@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::map::Map;
+use super::read_ahead::ReadAhead;
 use crate::dcel::{EdgeId, HalfEdgeId, HalfEdges};
 use crate::kernel::{Dimension, ShapesBuilder};
 use crate::subdivision::{Bits, RingTracer};
@@ -18,6 +19,7 @@ struct Placed {
 pub(super) struct PolygonBuilder<'a> {
     map: &'a Map<'a>,
     tracer: RingTracer<'a, HalfEdges, Bits>,
+    read_ahead: ReadAhead,
     placed: Vec<Placed>,
     /// Edges with the row above them and their polygons. They move to the map when a hole needs them.
     traced: Vec<(EdgeId, usize)>,
@@ -28,7 +30,8 @@ impl<'a> PolygonBuilder<'a> {
     pub fn new(map: &'a Map<'a>) -> Self {
         let (edges, points) = (&map.graph.edges, &map.graph.sites);
         let tracer = RingTracer::new(edges, points, Bits::new(edges.links.len()), Bits::new(points.len()));
-        Self { map, tracer, placed: Vec::new(), traced: Vec::new(), polygon_above: FxHashMap::default() }
+        let (read_ahead, placed, traced, polygon_above) = Default::default();
+        Self { map, tracer, read_ahead, placed, traced, polygon_above }
     }
 
     /// Adds the polygons with these borders, given in ascending order, to the open feature.
@@ -36,6 +39,7 @@ impl<'a> PolygonBuilder<'a> {
     /// In that order each cycle is first met at the lowest edge of its leftmost vertex. If the area is above that
     /// edge, the cycle goes round a polygon. Otherwise it is inside one that has been traced already.
     pub fn build(&mut self, borders: &[HalfEdgeId], shapes: &mut ShapesBuilder) {
+        self.read_ahead.fetch(&self.map.graph, borders);
         borders.iter().for_each(|&half| self.tracer.expect(half));
         let mut polygons = 0;
         for &start in borders {

@@ -11,7 +11,7 @@ use super::polygons::PolygonBuilder;
 use super::selection::Selection;
 use super::touches::lines_and_points;
 use crate::Result;
-use crate::dcel::{FaceId, Id};
+use crate::dcel::{EdgeId, FaceId, Id};
 use crate::kernel::{Dimension, Kind, Lists, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
 
@@ -49,22 +49,25 @@ impl Pieces {
     }
 
     /// One row for each choice of a feature from every layer shown.
-    pub(super) fn of_pairs(map: &Map<'_>, selection: Selection, monitor: &Monitor) -> Result<Self> {
+    pub(super) fn of_pairs(map: Map<'_>, selection: Selection, monitor: &Monitor) -> Result<Self> {
         let mut batches =
-            if selection.keeps(Dimension::Polygon) { pair_borders(map, selection) } else { Vec::new() };
-        batches.extend(lines_and_points(map, selection));
+            if selection.keeps(Dimension::Polygon) { pair_borders(&map, selection) } else { Vec::new() };
+        batches.extend(lines_and_points(&map, selection));
         let rows = RowCells::new(map.layer_count(), batches);
         let sources = Sources::Keys(rows.ordered_keys());
-        Ok(Self { shapes: build_shapes(map, rows, monitor)?, layer_count: map.layer_count(), sources })
+        Ok(Self { layer_count: map.layer_count(), sources, shapes: build_shapes(map, rows, monitor)? })
     }
 
     /// One row for each connected area that the same features cover.
-    pub(super) fn of_faces(map: &Map<'_>, selection: Selection, monitor: &Monitor) -> Result<Self> {
-        let patch_of = &patches(map, selection);
-        let batches = collect_borders(map, 1, || {
-            |collector: &mut Collector, half, [face, beyond]: [FaceId; 2]| {
-                if let Some(patch) = patch_of[face].filter(|_| patch_of[face] != patch_of[beyond]) {
-                    collector.add(&[patch.index() as u32], Cell::Border(half));
+    pub(super) fn of_faces(map: Map<'_>, selection: Selection, monitor: &Monitor) -> Result<Self> {
+        let patch_of = &patches(&map, selection);
+        let batches = collect_borders(&map, 1, || {
+            |collector: &mut Collector, edge: EdgeId, faces: [FaceId; 2]| {
+                let patches = faces.map(|face| patch_of[face]);
+                for (half, patch) in edge.halves().into_iter().zip(patches) {
+                    if let Some(patch) = patch.filter(|_| patches[0] != patches[1]) {
+                        collector.add(&[patch.index() as u32], Cell::Border(half));
+                    }
                 }
             }
         });
@@ -78,9 +81,9 @@ impl Pieces {
             }
         }
         Ok(Self {
-            shapes: build_shapes(map, rows, monitor)?,
             layer_count: map.layer_count(),
             sources: Sources::Lists(sources),
+            shapes: build_shapes(map, rows, monitor)?,
         })
     }
 
@@ -100,11 +103,11 @@ impl Pieces {
     }
 }
 
-fn build_shapes(map: &Map<'_>, mut rows: RowCells, monitor: &Monitor) -> Result<Shapes> {
+fn build_shapes(map: Map<'_>, mut rows: RowCells, monitor: &Monitor) -> Result<Shapes> {
     monitor.expect(rows.rows.len());
     let block_len = rows.rows.len().div_ceil(rayon::current_num_threads() * BLOCKS_PER_THREAD).max(1);
     let blocks = rows.rows.par_chunks(block_len).with_max_len(1).map(|block| {
-        let (mut shapes, mut polygons) = (ShapesBuilder::default(), PolygonBuilder::new(map));
+        let (mut shapes, mut polygons) = (ShapesBuilder::default(), PolygonBuilder::new(&map));
         let (mut borders, mut edges, mut vertices) = (Vec::new(), Vec::new(), Vec::new());
         for &row in block {
             rows.cells(row).for_each(|cell| match cell {
@@ -114,7 +117,7 @@ fn build_shapes(map: &Map<'_>, mut rows: RowCells, monitor: &Monitor) -> Result<
             });
             polygons.build(&borders, &mut shapes);
             if !edges.is_empty() {
-                build_lines(map, rows.key(row), &edges, &mut shapes);
+                build_lines(&map, rows.key(row), &edges, &mut shapes);
             }
             for vertex in vertices.drain(..) {
                 shapes.push(map.graph.sites[vertex]);
@@ -128,6 +131,7 @@ fn build_shapes(map: &Map<'_>, mut rows: RowCells, monitor: &Monitor) -> Result<
     });
     let swept = Shapes::from_blocks(blocks.collect::<Result<Vec<_>>>()?);
     let order = std::mem::take(&mut rows.order);
-    drop(rows);
+    // The ordered copy can take their memory.
+    drop((rows, map));
     Ok(swept.select(&order))
 }

@@ -11,11 +11,7 @@ use super::selection::Selection;
 use crate::kernel::Dimension;
 
 /// For each layer, the share of each piece: by area, or else by length, or else by the number of points.
-///
-/// Whole features are measured in the same arrangement as their pieces, so the shares add up even for dirty
-/// rings, and on the ellipsoid, where a vertex added to an edge changes its course.
-pub(super) fn shares(map: &Map<'_>, pieces: &Pieces, row_counts: &[usize], metric: Metric) -> Vec<Vec<f64>> {
-    let wholes = whole_sizes(map, row_counts, metric);
+pub(super) fn shares(pieces: &Pieces, wholes: &[Vec<[f64; 3]>], metric: Metric) -> Vec<Vec<f64>> {
     let sizes_of = |shape: crate::kernel::Shape<'_>| {
         let mut sizes = [0.0; 3];
         shape.parts().for_each(|part| sizes[part.dimension() as usize] += metric.size(part));
@@ -33,7 +29,10 @@ pub(super) fn shares(map: &Map<'_>, pieces: &Pieces, row_counts: &[usize], metri
 }
 
 /// The size in each dimension of every feature of every layer.
-fn whole_sizes(map: &Map<'_>, row_counts: &[usize], metric: Metric) -> Vec<Vec<[f64; 3]>> {
+///
+/// Whole features are measured in the same arrangement as their pieces, so the shares add up even for dirty
+/// rings, and on the ellipsoid, where a vertex added to an edge changes its course.
+pub(super) fn whole_sizes(map: &Map<'_>, row_counts: &[usize], metric: Metric) -> Vec<Vec<[f64; 3]>> {
     let mut wholes: Vec<_> = row_counts.iter().map(|&rows| vec![[0.0; 3]; rows]).collect();
     let mut add = |mut owners: Vec<Owner>, dimension: Dimension, size: f64| {
         owners.dedup();

@@ -79,10 +79,8 @@ pub(super) fn merge_slivers(
         faces: sum.faces + 1,
         area: sum.area + own_areas[patch].abs(),
     });
-    for cover in &mut map.covers {
-        cover.of =
-            patch_of.ids().map(|face| cover.of[patch_of[face].map_or(face, |patch| hosts[patch])]).collect();
-    }
+    // A face that stays keeps its own features, since its patch may differ in layers that are not shown.
+    map.move_faces(|face| patch_of[face].filter(|&patch| hosts[patch] != patch).map_or(face, |patch| hosts[patch]));
     merged
 }
 

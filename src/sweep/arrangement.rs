@@ -73,8 +73,8 @@ pub(super) struct Unrounded<S> {
     pub graph: Arrangement<S>,
     /// Whether each vertex differs from its site.
     pub moved: Table<VertexId, bool>,
-    /// The vertices that are level with some part of an edge that they see. Rounding keeps all others on their side.
-    pub level: Vec<VertexId>,
+    /// The vertices that are close to an edge that they see. Rounding keeps all others on their side.
+    pub close: Vec<VertexId>,
     pub crossings: usize,
     /// The input, without its sources.
     pub segments: Segments<S>,

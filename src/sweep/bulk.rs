@@ -1,4 +1,4 @@
-//! Parallel work on whole arrays.
+//! Work on whole arrays.
 
 use std::ops::Range;
 
@@ -10,6 +10,14 @@ pub(super) const BATCH: usize = 1 << 15;
 /// Cuts `0..len` into batches.
 pub(crate) fn batches(len: usize) -> impl IndexedParallelIterator<Item = Range<usize>> {
     (0..len.div_ceil(BATCH)).into_par_iter().map(move |batch| batch * BATCH..len.min((batch + 1) * BATCH))
+}
+
+/// Reads an item from each cache line, so that later reads in any order find it there. These reads do not depend on
+/// each other, so many are under way at once.
+#[inline]
+pub(crate) fn warm<T>(items: &[T], bits: impl Fn(&T) -> u64) {
+    let per_line = (64 / size_of::<T>()).max(1);
+    std::hint::black_box(items.iter().step_by(per_line).fold(0, |sum, item| sum ^ bits(item)));
 }
 
 /// Where each of some consecutive pieces starts, and where the last one ends.

@@ -15,7 +15,7 @@ mod stitch;
 mod strand;
 
 pub(crate) use arrangement::{Arrangement, Look};
-pub(crate) use bulk::batches;
+pub(crate) use bulk::{batches, warm};
 pub(crate) use drawing::{Drawing, Path};
 pub(crate) use ranking::Ranking;
 pub(crate) use segments::{Segments, Source, Stroke};

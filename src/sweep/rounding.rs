@@ -31,7 +31,7 @@ pub(super) fn round<S: Site>(exact: Unrounded<S>, monitor: &Monitor) -> Result<A
     if cuts.is_empty() && !has_collision(&exact) {
         return Ok(exact.graph);
     }
-    drop((exact.segments, exact.moved, exact.level));
+    drop((exact.segments, exact.moved, exact.close));
     let relinked = slabs::sweep(redraw(exact.graph, &cuts)?, monitor)?;
     debug_assert_eq!(relinked.crossings, 0, "rounding made edges cross");
     Ok(relinked.graph)
@@ -92,7 +92,7 @@ fn cuts<S: Site>(exact: &Unrounded<S>, monitor: &Monitor) -> Result<BTreeMap<Edg
             && !keeps_its_side(graph.sites[vertex].point(), look, graph.geometry(edge))
     };
     let overtaken = LOOKS.into_par_iter().flat_map(|look| {
-        exact.level.par_iter().filter_map(move |&vertex| {
+        exact.close.par_iter().filter_map(move |&vertex| {
             graph.seen_from(vertex, look).filter(|&edge| is_overtaken(edge, vertex, look))
         })
     });

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use ordered_float::OrderedFloat;
 
+use super::bulk::warm;
 use super::queue::Event;
 use super::status::{Slot, Status};
 use super::strand::Strand;
@@ -32,7 +33,7 @@ pub(super) struct Share<S> {
     pub sites: Table<VertexId, S>,
     pub sights: Vec<[EdgeId; 2]>,
     pub moved: Vec<bool>,
-    pub level: Vec<VertexId>,
+    pub close: Vec<VertexId>,
     pub pins: Vec<(VertexId, Source)>,
     /// The first `entering` edges stand in for those that come over the left border, from bottom to top.
     pub edges: HalfEdges,
@@ -102,6 +103,9 @@ impl<'a, S: Site> Slab<'a, S> {
             slab.visit(rank, site);
             if (rank as usize + 1).is_multiple_of(EVENTS_PER_REPORT) {
                 monitor.advance(EVENTS_PER_REPORT)?;
+                // New strands fetch their right ends from the sites ahead, in no order.
+                let ahead = segments.sites[rank as usize..].chunks(EVENTS_PER_REPORT).nth(1);
+                warm(ahead.unwrap_or_default(), |site| site.point().x.to_bits());
             }
         }
         while let Some(event) = slab.queue.pop() {
@@ -298,12 +302,12 @@ impl<'a, S: Site> Slab<'a, S> {
 
     #[inline(always)]
     fn add_vertex(&mut self, site: S, moved: bool, window: Window) -> VertexId {
-        let (vertex, y) = (self.share.sites.add(site), site.point().y);
+        let (vertex, point) = (self.share.sites.add(site), site.point());
         let (below, above) = (&self.status[window.below], &self.status[window.above]);
         self.share.sights.push([below.edge, above.edge]);
         self.share.moved.push(moved);
-        if below.is_level_with(y) | above.is_level_with(y) {
-            self.share.level.push(vertex);
+        if below.is_close_to(point, Side::Left) || above.is_close_to(point, Side::Right) {
+            self.share.close.push(vertex);
         }
         vertex
     }

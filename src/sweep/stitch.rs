@@ -117,7 +117,7 @@ pub(super) fn stitch<S: Site>(mut shares: Vec<Share<S>>, mut segments: Segments<
             pins,
         },
         moved: join(&mut shares, |share| take(&mut share.moved), |_, &moved| moved).into(),
-        level: join(&mut shares, |share| take(&mut share.level), |slab, &vertex| ids[slab].vertex(vertex)),
+        close: join(&mut shares, |share| take(&mut share.close), |slab, &vertex| ids[slab].vertex(vertex)),
         crossings: shares.iter().map(|share| share.crossings).sum(),
         bundle_carriers,
         segments,

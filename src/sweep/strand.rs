@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::Segments;
 use crate::dcel::{EdgeId, Id};
-use crate::kernel::{Crossing, Side, Site};
+use crate::kernel::{Crossing, Point, Side, Site};
 
 /// Stands for no site and no segment.
 const NONE: u32 = u32::MAX;
@@ -54,8 +54,14 @@ impl<S: Site> Strand<S> {
 
     /// One branch that is rarely taken can test this, in place of two that are hard to predict.
     #[inline]
-    pub fn is_level_with(&self, y: f64) -> bool {
+    fn is_level_with(&self, y: f64) -> bool {
         (self.low <= y) & (y <= self.high)
+    }
+
+    /// Whether rounding might take a point on the sweep line from this side of the strand.
+    #[inline]
+    pub fn is_close_to(&self, point: Point, side: Side) -> bool {
+        self.is_level_with(point.y) && !side.holds_clearly(self.geometry.map(Site::point), point)
     }
 
     /// On which side a site on the sweep line lies. Left is above.
