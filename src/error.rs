@@ -15,7 +15,8 @@ pub enum ErrorKind {
     Data,
     /// The call itself is wrong: an unknown field, a size that is not positive, an unknown extension.
     Usage,
-    /// The caller asked the run to stop.
+    /// The run was asked to stop, which only the Python package can do.
+    #[doc(hidden)]
     Cancelled,
     /// An edit would make an edge of a subdivision cross or touch another.
     WouldCross,

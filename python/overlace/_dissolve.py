@@ -1,6 +1,6 @@
 """`overlace.dissolve`."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,9 @@ def dissolve(
     sort: bool = True,
     observed: bool = False,
     dropna: bool = True,
-    *,
+    method: Literal["unary", "coverage", "disjoint_subset"] = "unary",
     grid_size: float | None = None,
+    *,
     threads: int | None = None,
     **kwargs: Any,
 ) -> GeoDataFrame:
@@ -37,6 +38,8 @@ def dissolve(
         How to combine the other columns, as for `DataFrameGroupBy.agg`.
     as_index
         Whether the keys of the groups become the index, or columns.
+    method
+        Has no effect, since one sweep serves every kind of input.
     grid_size, threads
         As for `overlay`.
     """

@@ -44,6 +44,9 @@ def apportion(table: pd.DataFrame, fields: Sequence[Hashable], shares: Reals) ->
 def side_by_side(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """Columns whose names clash get the number of their layer."""
     clashing = {*tables[0].columns} & {*tables[1].columns} if len(tables) > 1 else set()
+    kept = {name for table in tables for name in table.columns} - clashing
+    if twice := kept & {f"{name}_{n}" for name in clashing for n in (1, 2)}:
+        raise pd.errors.MergeError(f"The suffixes of clashing names would give duplicate columns {twice}.")
     renamed = [table.rename(columns={name: f"{name}_{n}" for name in clashing}) for n, table in enumerate(tables, 1)]
     return pd.concat(renamed, axis=1)
 

@@ -27,6 +27,15 @@ def test_tolerances(options, areas):
     assert overlace.overlay(A, B, "union", True, **options).area.tolist() == pytest.approx(areas)
 
 
+def test_suffixes_never_take_the_name_of_another_column():
+    with pytest.raises(ValueError, match="duplicate columns"):
+        overlace.overlay(A.assign(people_1=0), B, keep_geom_type=True)
+
+
+def test_dissolve_takes_a_method():
+    assert overlace.dissolve(A, method="coverage").area.tolist() == [8]
+
+
 def test_apportion():
     pieces = overlace.overlay(A, B, "union", True, apportion="people")
     np.testing.assert_allclose(pieces[["people_1", "people_2"]], [[2.5, 1], [30, 40], [97.5, np.nan], [np.nan, 10]])

@@ -84,6 +84,7 @@ impl From<f64> for Exact {
 impl Add for Exact {
     type Output = Self;
 
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "the shift aligns the exponents")]
     fn add(self, other: Self) -> Self {
         let exponent = self.exponent.min(other.exponent);
         let aligned = |number: Self| number.mantissa << (number.exponent - exponent) as usize;

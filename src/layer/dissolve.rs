@@ -19,6 +19,8 @@ use crate::{Options, Result};
 enum Key<'a> {
     Integer(i64),
     Real(OrderedFloat<f64>),
+    /// The digits part those that are one double.
+    Decimal(OrderedFloat<f64>, Cow<'a, str>),
     Text(Cow<'a, str>),
     Bytes(Cow<'a, [u8]>),
     Null,
@@ -31,7 +33,8 @@ impl<'a> From<Value<'a>> for Key<'a> {
             Value::Boolean(boolean) => Self::Bytes(vec![u8::from(boolean)].into()),
             Value::Integer(integer) => Self::Integer(integer),
             Value::Real(real) => Self::Real(real.into()),
-            Value::Decimal(text) | Value::Text(text) | Value::Json(text) => Self::Text(text),
+            Value::Decimal(digits) => Self::Decimal(digits.parse().unwrap_or(f64::NAN).into(), digits),
+            Value::Text(text) | Value::Json(text) => Self::Text(text),
             Value::Binary(bytes) => Self::Bytes(bytes),
         }
     }

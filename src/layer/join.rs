@@ -37,17 +37,13 @@ impl<'a> Plan<'a> {
         for (number, layer) in shown.iter().enumerate() {
             for field in layer.located_fields() {
                 let (name, input) = (field.name(), (number, field));
-                let clashes = shown
-                    .iter()
-                    .filter(|other| other.table.schema_ref().column_with_name(name).is_some())
-                    .count()
-                    > 1;
+                let clashes = shown.iter().filter(|other| other.has_field(name)).count() > 1;
                 match fields.iter_mut().find(|planned| operation == Operation::Update && planned.name == name)
                 {
                     Some(planned) => planned.inputs.push(input),
                     None if clashes && operation != Operation::Update => {
                         fields.push(Planned {
-                            name: format!("{name}_{}", number + 1),
+                            name: suffixed(name, number, shown),
                             inputs: vec![input],
                             is_apportioned: false,
                         });
@@ -81,6 +77,12 @@ impl<'a> Plan<'a> {
             .collect();
         self.fields.par_iter().map(|planned| planned.column(pieces, &rows, shares)).collect()
     }
+}
+
+/// A name with the number of its layer, as often as it takes to leave every field its own name.
+fn suffixed(name: &str, layer: usize, layers: &[&Layer]) -> String {
+    let name = format!("{name}_{}", layer + 1);
+    if layers.iter().any(|other| other.has_field(&name)) { suffixed(&name, layer, layers) } else { name }
 }
 
 impl Planned<'_> {

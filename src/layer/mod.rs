@@ -151,6 +151,10 @@ impl Layer {
         Ok((Cow::Borrowed(&self.shapes), notice))
     }
 
+    fn has_field(&self, name: &str) -> bool {
+        self.table.schema_ref().column_with_name(name).is_some()
+    }
+
     fn columns(&self) -> impl ExactSizeIterator<Item = Column<'_>> {
         let fields = self.table.schema_ref().fields().iter();
         fields.zip(self.table.columns()).map(|(field, array)| Column::new(field, array))

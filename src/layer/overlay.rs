@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::join::{self, Joined};
 use super::{Coverage, Layer, counted};
-use crate::kernel::{Dimension, Shapes};
+use crate::kernel::Dimension;
 use crate::monitor::Monitor;
 use crate::overlay::{Input, Merged, Outcome, Pieces, overlay_shapes};
 use crate::{Operation, Options, Result, Rows};
@@ -82,9 +82,10 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
         .collect();
     let Outcome { pieces, shares, merged } =
         overlay_shapes(&inputs, operation, &options.clone().geodesic(is_geodesic), monitor)?;
-    notices.extend(
-        (0..layers.len()).filter_map(|layer| left_out_notice(&inputs, layer, operation, options, &pieces)),
-    );
+    notices.extend((0..layers.len()).filter_map(|layer| {
+        dimension_notice(&inputs, layer, operation, options)
+            .or_else(|| collapse_notice(&inputs, layer, operation, options, &pieces))
+    }));
     notices.extend(merged.map(|Merged { faces, area }| {
         let unit = if is_geodesic { " square metres" } else { "" };
         format!("{} changed owner, with an area of {area}{unit} in all", counted(faces, "small face"))
@@ -108,41 +109,54 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
     })
 }
 
-/// Counts the features of a layer that the operation would keep, but for their dimension or their lack of extent.
-fn left_out_notice(
+/// Counts the features of a layer that would be in the result, but for their dimension.
+fn dimension_notice(
+    inputs: &[Input<'_>],
+    layer: usize,
+    operation: Operation,
+    options: &Options,
+) -> Option<String> {
+    let Input { name, shapes } = &inputs[layer];
+    let kept = options.dimensions_kept(inputs[0].shapes);
+    let (what, is_lost) = if operation.keeps_lone(layer, inputs.len()) {
+        ("what is left of", kept.map(|is_kept| !is_kept))
+    } else if operation == Operation::Difference {
+        return None;
+    } else {
+        ("what overlaps", std::array::from_fn(|dimension| !kept[..=dimension].contains(&true)))
+    };
+    if !Dimension::ALL.iter().any(|&dimension| is_lost[dimension as usize] && shapes.has(dimension)) {
+        return None;
+    }
+    let count =
+        shapes.iter().filter(|shape| shape.parts().any(|part| is_lost[part.dimension() as usize])).count();
+    Some(format!(
+        "{name}: {what} {} has another dimension than the first layer, and was left out; \
+         --keep-lower-dimensions keeps it",
+        counted(count, "feature")
+    ))
+}
+
+/// Counts the features that gave no rows, in a layer of which the operation keeps all.
+fn collapse_notice(
     inputs: &[Input<'_>],
     layer: usize,
     operation: Operation,
     options: &Options,
     pieces: &Pieces,
 ) -> Option<String> {
-    let Input { name, shapes } = &inputs[layer];
-    let kept = options.dimensions_kept(inputs[0].shapes);
-    let lacks = |shapes: &Shapes| {
-        Dimension::ALL.iter().any(|&dimension| !kept[dimension as usize] && shapes.has(dimension))
+    let keeps_all = match operation {
+        Operation::Identity => layer == 0,
+        Operation::Update => layer + 1 == inputs.len(),
+        _ => operation == Operation::Union,
     };
-    if operation.keeps_lone(layer, inputs.len()) && lacks(shapes) {
-        let other =
-            shapes.iter().filter(|shape| shape.parts().any(|part| !kept[part.dimension() as usize])).count();
-        return Some(format!(
-            "{name}: what is left of {} has another dimension than the first layer, and was left out; \
-             --keep-lower-dimensions keeps it",
-            counted(other, "feature")
-        ));
-    }
-    if !(operation == Operation::Union || (operation == Operation::Identity && layer == 0)) {
-        return None;
-    }
+    let Input { name, shapes } = keeps_all.then_some(&inputs[layer])?;
     let mut is_missing: Vec<bool> = shapes.iter().map(|shape| !shape.is_empty()).collect();
-    (0..pieces.shapes.len())
-        .flat_map(|piece| pieces.sources(piece, layer))
-        .for_each(|&row| is_missing[row as usize] = false);
-    let (first, count) = (
-        is_missing.iter().position(|&missing| missing)?,
-        is_missing.iter().filter(|&&missing| missing).count(),
-    );
-    Some(format!(
-        "{name}: {} with no area or length gave no rows, first of all feature {first}",
-        counted(count, "feature")
-    ))
+    for &row in (0..pieces.shapes.len()).flat_map(|piece| pieces.sources(piece, layer)) {
+        is_missing[row as usize] = false;
+    }
+    let first = is_missing.iter().position(|&missing| missing)?;
+    let count = counted(is_missing.iter().filter(|&&missing| missing).count(), "feature");
+    let when = if options.snap.or(options.grid_size).is_some() { " once snapped" } else { "" };
+    Some(format!("{name}: {count} with no area or length{when} gave no rows, first of all feature {first}"))
 }

@@ -1,15 +1,13 @@
 //! Finds the half-edges that bound each row's area.
 
-use std::mem::swap;
-
 use rayon::prelude::*;
 
-use super::cells::{ABSENT, Batch, Cell, Collector, Key, for_each_key};
+use super::cells::{ABSENT, Batch, Cell, Collector, for_each_key};
+use super::inputs::Owner;
 use super::map::Map;
 use super::operation::LayerSet;
 use super::selection::Selection;
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links};
-use crate::subdivision::Cover;
 use crate::sweep::batches;
 
 const RECENT_FACES: usize = 1 << 12;
@@ -47,85 +45,81 @@ pub(super) fn pair_borders(map: &Map<'_>, selection: Selection) -> Vec<Batch> {
     })
 }
 
-/// The rows that hold a face.
-#[derive(Clone, Copy, PartialEq)]
-enum Holders {
-    None,
-    /// By its number in the collector.
-    One(u32),
-    Several,
+/// What is known of a face.
+#[derive(Clone, Copy)]
+struct Seen {
+    face: FaceId,
+    shown: LayerSet,
+    /// The number in the collector of the row that holds it, if just one does.
+    sole_row: Option<u32>,
 }
 
 /// Finds the rows that hold one face and not its neighbour, in time that follows their number.
 struct EndingRows<'a> {
     map: &'a Map<'a>,
     selection: Selection,
-    /// The holders of the faces seen last. The edges of a face come close together.
-    recent: Vec<(FaceId, Holders)>,
+    /// The faces seen last. The edges of a face come close together.
+    recent: Vec<Seen>,
     /// The features to choose from in each layer.
     lists: Vec<Vec<u32>>,
-    ending: Vec<u32>,
+    ending: Vec<Owner>,
     key: Vec<u32>,
 }
 
 impl<'a> EndingRows<'a> {
     fn new(map: &'a Map<'a>, selection: Selection) -> Self {
-        let recent = vec![(FaceId::NONE, Holders::None); RECENT_FACES];
+        let recent = vec![Seen { face: FaceId::NONE, shown: 0, sole_row: None }; RECENT_FACES];
         let lists = vec![Vec::new(); map.layer_count()];
         Self { map, selection, recent, lists, ending: Vec::new(), key: Vec::new() }
     }
 
     #[inline]
     fn collect(&mut self, collector: &mut Collector, edge: EdgeId, [above, below]: [FaceId; 2]) {
-        let (upper, lower) = (self.holders(above, collector), self.holders(below, collector));
-        for (half, own, beyond) in [(edge.forward(), upper, lower), (edge.backward(), lower, upper)] {
-            match (own, beyond) {
-                (Holders::None, _) => {}
-                (Holders::Several, _) | (_, Holders::Several) => {
-                    self.visit(half, &mut |key| collector.add(key, Cell::Border(half)));
-                }
-                (Holders::One(row), _) if own != beyond => collector.add_numbered(row, Cell::Border(half)),
-                (Holders::One(_), _) => {}
+        let (above, below) = (self.see(above, collector), self.see(below, collector));
+        self.collect_half(collector, edge.forward(), above, below);
+        self.collect_half(collector, edge.backward(), below, above);
+    }
+
+    #[inline(always)]
+    fn collect_half(&mut self, collector: &mut Collector, half: HalfEdgeId, own: Seen, beyond: Seen) {
+        let all_end = own.shown != beyond.shown;
+        match (own.sole_row, beyond.sole_row) {
+            _ if own.shown == 0 => {}
+            (Some(row), Some(other)) if row == other => {}
+            (Some(row), other) if all_end || other.is_some() => {
+                collector.add_numbered(row, Cell::Border(half))
             }
+            _ if all_end => {
+                self.list_all(own, None);
+                self.add_listed(collector, half);
+            }
+            _ => self.collect_by_layer(collector, half, own),
         }
     }
 
     #[inline]
-    fn holders(&mut self, face: FaceId, collector: &mut Collector) -> Holders {
+    fn see(&mut self, face: FaceId, collector: &mut Collector) -> Seen {
         let place = face.index() % RECENT_FACES;
-        if self.recent[place].0 != face {
-            self.recent[place] = (face, self.find_holders(face, collector));
+        if self.recent[place].face != face {
+            self.recent[place] = self.look_up(face, collector);
         }
-        self.recent[place].1
+        self.recent[place]
     }
 
-    fn find_holders(&mut self, face: FaceId, collector: &mut Collector) -> Holders {
-        let shown = self.selection.shown(self.map.present(face));
-        if shown == 0 {
-            return Holders::None;
-        }
-        let row_in = |(layer, cover): (usize, &Cover)| match cover.of[face].only() {
-            _ if shown >> layer & 1 == 0 => Some(ABSENT),
-            only => Some(self.map.inputs.polygons[only? as usize].row),
-        };
-        self.key.clear();
-        self.key.extend(self.map.covers.iter().enumerate().map_while(row_in));
-        if self.key.len() == self.lists.len() { Holders::One(collector.number(&self.key)) } else { Holders::Several }
-    }
-
-    fn visit(&mut self, half: HalfEdgeId, visit: &mut impl FnMut(&Key)) {
-        let (face, beyond) = (self.map.faces.left_of[half], self.map.faces.left_of[half.twin()]);
+    fn look_up(&mut self, face: FaceId, collector: &mut Collector) -> Seen {
         let shown = self.selection.shown(self.map.present(face));
         self.key.clear();
-        if shown == self.selection.shown(self.map.present(beyond)) {
-            self.visit_by_layer(half, shown, visit);
-        } else {
-            self.list_all(face, shown, None);
-            for_each_key(&self.lists, &mut self.key, visit);
+        for (layer, cover) in self.map.covers.iter().enumerate() {
+            match cover.of[face].only() {
+                _ if shown >> layer & 1 == 0 => self.key.push(ABSENT),
+                Some(polygon) => self.key.push(self.map.inputs.polygons[polygon as usize].row),
+                None => return Seen { face, shown, sole_row: None },
+            }
         }
+        Seen { face, shown, sole_row: (shown != 0).then(|| collector.number(&self.key)) }
     }
 
-    fn list_all(&mut self, face: FaceId, shown: LayerSet, except: Option<usize>) {
+    fn list_all(&mut self, Seen { face, shown, .. }: Seen, except: Option<usize>) {
         for (layer, rows) in self.lists.iter_mut().enumerate().filter(|&(layer, _)| Some(layer) != except) {
             if shown >> layer & 1 == 1 {
                 self.map.list(layer, face, rows);
@@ -136,28 +130,32 @@ impl<'a> EndingRows<'a> {
         }
     }
 
-    /// A row ends if one of its features does. It is visited for the first layer in which that is so.
-    fn visit_by_layer(&mut self, half: HalfEdgeId, shown: LayerSet, visit: &mut impl FnMut(&Key)) {
-        let face = self.map.faces.left_of[half];
-        // The one layer whose list is not filled yet, since it may never be needed.
-        let mut unlisted: Option<usize> = None;
-        let mut is_first = true;
-        for layer in (0..self.lists.len()).filter(|layer| shown >> layer & 1 == 1) {
-            self.map.list_ending(layer, half, &mut self.ending);
-            if self.ending.is_empty() {
-                continue;
+    fn add_listed(&mut self, collector: &mut Collector, half: HalfEdgeId) {
+        self.key.clear();
+        for_each_key(&self.lists, &mut self.key, &mut |key| collector.add(key, Cell::Border(half)));
+    }
+
+    /// A row ends if one of its features does. It is added for the first layer in which that is so.
+    fn collect_by_layer(&mut self, collector: &mut Collector, half: HalfEdgeId, own: Seen) {
+        let mut ending = std::mem::take(&mut self.ending);
+        self.map.list_ending(half, &mut ending);
+        let mut earlier: Option<&[Owner]> = None;
+        for features in ending.chunk_by(|a, b| a.layer == b.layer) {
+            let layer = features[0].layer;
+            match earlier {
+                _ if own.shown >> layer & 1 == 0 => continue,
+                None => self.list_all(own, Some(layer)),
+                Some(ended) => {
+                    let going_on = &mut self.lists[ended[0].layer];
+                    self.map.list(ended[0].layer, own.face, going_on);
+                    going_on.retain(|row| ended.binary_search_by_key(row, |owner| owner.row).is_err());
+                }
             }
-            if let Some(earlier) = unlisted.take() {
-                let ended = std::mem::take(&mut self.lists[earlier]);
-                self.map.list(earlier, face, &mut self.lists[earlier]);
-                self.lists[earlier].retain(|row| ended.binary_search(row).is_err());
-            }
-            if std::mem::take(&mut is_first) {
-                self.list_all(face, shown, Some(layer));
-            }
-            swap(&mut self.lists[layer], &mut self.ending);
-            for_each_key(&self.lists, &mut self.key, visit);
-            unlisted = Some(layer);
+            self.lists[layer].clear();
+            self.lists[layer].extend(features.iter().map(|owner| owner.row));
+            self.add_listed(collector, half);
+            earlier = Some(features);
         }
+        self.ending = ending;
     }
 }

@@ -1,6 +1,6 @@
 //! The finished arrangement, and which features cover its faces.
 
-use super::inputs::{Inputs, Owner};
+use super::inputs::{Inputs, Owner, Polygon};
 use super::operation::LayerSet;
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId};
 use crate::kernel::Point;
@@ -17,11 +17,11 @@ pub(super) struct Map<'a> {
     has_moved_faces: bool,
 }
 
-/// Adds a row to an ascending list, once: a feature may cover a face with several polygons.
+/// Adds a feature to an ascending list, once: a feature may cover a face with several polygons.
 #[inline]
-fn push_once(rows: &mut Vec<u32>, row: u32) {
-    if rows.last() != Some(&row) {
-        rows.push(row);
+fn push_once<T: PartialEq>(features: &mut Vec<T>, feature: T) {
+    if features.last() != Some(&feature) {
+        features.push(feature);
     }
 }
 
@@ -55,24 +55,29 @@ impl<'a> Map<'a> {
         });
     }
 
-    /// Lists the features of a layer that cover the face to the left of a half-edge, and not that to its right.
+    /// Lists the features that cover the face to the left of a half-edge and not that to its right, in ascending order.
     #[inline]
-    pub fn list_ending(&self, layer: usize, half: HalfEdgeId, rows: &mut Vec<u32>) {
-        rows.clear();
-        let Cover { sets, of } = &self.covers[layer];
-        let [own, other] = [of[self.faces.left_of[half]], of[self.faces.left_of[half.twin()]]];
-        let mut add = |polygon: Source| {
-            let siblings = &self.inputs.polygons[polygon as usize].siblings;
-            if siblings.len() == 1 || !sets.meets(other, siblings) {
-                push_once(rows, self.inputs.polygons[polygon as usize].row);
+    pub fn list_ending(&self, half: HalfEdgeId, ending: &mut Vec<Owner>) {
+        ending.clear();
+        let (face, beyond) = (self.faces.left_of[half], self.faces.left_of[half.twin()]);
+        let mut add = |layer: usize, polygon: Source| {
+            let (Polygon { row, siblings }, cover) =
+                (&self.inputs.polygons[polygon as usize], &self.covers[layer]);
+            if siblings.len() == 1 || !cover.sets.meets(cover.of[beyond], siblings) {
+                push_once(ending, Owner { layer, row: *row });
             }
         };
         if self.has_moved_faces {
-            return sets.for_each_not_in(own, other, &mut add);
+            for (layer, Cover { sets, of }) in self.covers.iter().enumerate() {
+                sets.for_each_not_in(of[face], of[beyond], &mut |polygon| add(layer, polygon));
+            }
+            return;
         }
-        for &polygon in self.graph.sources(half.edge()) {
-            if self.inputs.layers[layer].contains(&polygon) && sets.meets(own, &(polygon..polygon + 1)) {
-                add(polygon);
+        for &polygon in self.inputs.by_dimension(self.graph.sources(half.edge())).0 {
+            let layer = self.inputs.layer_of(polygon);
+            let Cover { sets, of } = &self.covers[layer];
+            if sets.meets(of[face], &(polygon..polygon + 1)) {
+                add(layer, polygon);
             }
         }
     }

@@ -17,14 +17,11 @@ pub(super) fn patches(map: &Map<'_>, selection: Selection) -> Table<FaceId, Opti
         let mut ending = Vec::new();
         let is_seam = move |&edge: &EdgeId| {
             let [a, b] = map.faces.beside(edge);
-            let mut layers = (0..map.layer_count()).filter(|layer| shown(a) >> layer & 1 == 1);
-            let mut none_ends = |layer, half| {
-                map.list_ending(layer, half, &mut ending);
-                ending.is_empty()
+            let none_ends = |half| {
+                map.list_ending(half, &mut ending);
+                ending.iter().all(|owner| shown(a) >> owner.layer & 1 == 0)
             };
-            a != b
-                && shown(a) == shown(b)
-                && layers.all(|layer| none_ends(layer, edge.forward()) && none_ends(layer, edge.backward()))
+            a != b && shown(a) == shown(b) && edge.halves().into_iter().all(none_ends)
         };
         batch.map(EdgeId::new).filter(is_seam).map(|edge| map.faces.beside(edge))
     });

@@ -80,7 +80,9 @@ pub(super) fn merge_slivers(
         area: sum.area + own_areas[patch].abs(),
     });
     // A face that stays keeps its own features, since its patch may differ in layers that are not shown.
-    map.move_faces(|face| patch_of[face].filter(|&patch| hosts[patch] != patch).map_or(face, |patch| hosts[patch]));
+    map.move_faces(|face| {
+        patch_of[face].filter(|&patch| hosts[patch] != patch).map_or(face, |patch| hosts[patch])
+    });
     merged
 }
 

@@ -151,10 +151,9 @@ impl Finder<'_> {
         }
     }
 
-    /// A row keeps the dimension of its first feature, which must be among those that have it here.
+    /// Unless touches are kept, one of the row's own features must have this dimension here.
     fn may_keep(&self, key: &Key, mut of_this_dimension: impl Iterator<Item = Owner>) -> bool {
-        let first = owners_of(key).next();
-        self.selection.keeps_touches || of_this_dimension.any(|owner| Some(owner) == first)
+        self.selection.keeps_touches || of_this_dimension.any(|owner| key[owner.layer] == owner.row)
     }
 
     fn is_row_of_face(&self, key: &Key, face: FaceId) -> bool {

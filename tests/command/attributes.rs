@@ -13,6 +13,8 @@ use crate::Desk;
 #[case("intersection a.json b.json c.json", &["id_1:integer people:integer id_2:integer soil:text id_3:real", "1,100,7,clay,0.5=1"])]
 #[case("intersection a.json b.json --apportion people,id_2", &["id_1:integer people:real id_2:real soil:text", "1,25.0,1.4000000000000001,clay=1", "2,30.0,2.8000000000000003,clay=2"])]
 #[case("identity a.json c.json --rows faces", &["features_1:json count_1:integer features_2:json count_2:integer", "[0],1,[],0=3", "[0],1,[0],1=1", "[1],1,[],0=2"])]
+#[case("update a.json b.json --apportion people --min-area 0.1", &["id:integer people:real soil:text", "1,75.0,=3", "7,,clay=5"])]
+#[case("intersection d.json b.json --apportion id_1", &["id_1_1:integer id_1:real id_2:integer soil:text", "5,4.0,7,clay=1"])]
 #[case("dissolve a.json --sum people", &["people:integer", "130=6"])]
 #[case("dissolve a.json --by people", &["people:integer", "30=2", "100=4"])]
 #[case("intersection a.json none.json", &["id:integer people:integer"])]
@@ -23,6 +25,7 @@ fn columns(#[case] arguments: &str, #[case] expected: &[&str]) {
     desk.strips("a.json", &[(0.0, 4.0, r#""id":1,"people":100"#), (4.0, 6.0, r#""id":2,"people":30"#)])
         .strips("b.json", &[(3.0, 8.0, r#""id":7,"soil":"clay""#)])
         .strips("c.json", &[(3.0, 4.0, r#""id":0.5"#)])
+        .strips("d.json", &[(2.0, 4.0, r#""id":5,"id_1":8"#)])
         .strips("none.json", &[]);
     assert_eq!(desk.table(arguments), expected);
 }
@@ -47,6 +50,26 @@ fn what_gives_no_rows_is_counted(#[case] rows: &str, #[case] notice: &str) {
     let outcome = desk.run("union a.json b.csv -o -");
     assert!(outcome.code == 0 && outcome.stderr.contains(notice), "{}", outcome.stderr);
     assert_eq!(desk.run("union a.json b.csv -o - --quiet").stderr, "");
+}
+
+#[rstest]
+#[case("intersection a.json wells.csv", "what overlaps 1 feature has another dimension")]
+#[case("update a.json tiny.json --snap 0.5", "1 feature with no area or length once snapped")]
+fn what_an_option_or_its_lack_leaves_out_is_counted(#[case] arguments: &str, #[case] notice: &str) {
+    let desk = Desk::new();
+    desk.strips("a.json", &[(0.0, 4.0, "")])
+        .strips("tiny.json", &[(0.0, 0.1, "")])
+        .file("wells.csv", "x,y\n1,0.5");
+    let stderr = desk.run(&format!("{arguments} -o -")).stderr;
+    assert!(stderr.contains(notice), "{stderr}");
+}
+
+#[test]
+fn groups_of_long_numbers_are_sorted_as_numbers() {
+    let (less, more) = ("9".repeat(20), "1".repeat(21));
+    let desk = Desk::new();
+    desk.strips("a.json", &[(0.0, 1.0, &format!(r#""n":{more}"#)), (1.0, 3.0, &format!(r#""n":{less}"#))]);
+    assert_eq!(desk.table("dissolve a.json --by n")[1..], [format!("{less}=2"), format!("{more}=1")]);
 }
 
 #[test]

@@ -27,6 +27,8 @@ const RIGHT: &str = "POLYGON ((2 0, 4 0, 4 2, 2 2, 2 0))";
 #[case::points_on_lines_and_points(Intersection, &["POINT (1 1)", "POINT (5 0)"], &["LINESTRING (0 0, 3 3)", "POINT (1 1)"],
     &["0,0 POINT(1 1)", "0,1 POINT(1 1)"])]
 #[case::touches_are_left_out(Intersection, &[LEFT], &[RIGHT, "LINESTRING (1 1, 1 5)", "POINT (1 1)"], &[])]
+#[case::a_later_line_in_a_mixed_layer(Intersection, &[LEFT, "LINESTRING (7 7, 9 9)"], &["LINESTRING (1 1, 1 5)"],
+    &["0,0 LINESTRING(1 1,1 2)"])]
 #[case::collections(Intersection, &["GEOMETRYCOLLECTION (POINT (3 1), LINESTRING (3 0.5, 5 0.5), POLYGON ((1 1, 2.5 1, 1 2.5, 1 1)))"], &[RIGHT],
     &["0,0 GEOMETRYCOLLECTION(POLYGON((2 1,2.5 1,2 1.5,2 1)),LINESTRING(3 0.5,4 0.5),POINT(3 1))"])]
 fn rows_keep_the_first_dimension(

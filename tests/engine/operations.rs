@@ -60,8 +60,7 @@ fn a_face_runs_across_the_seams_of_one_feature() {
 
 #[test]
 fn features_may_pile_up_deep() {
-    let nested: Vec<_> =
-        (1..=150).map(|size| f64::from(size)).map(|size| rect(-size, -size, size, size)).collect();
+    let nested: Vec<_> = (1..=150).map(f64::from).map(|size| rect(-size, -size, size, size)).collect();
     let pieces = overlay(&nested, [rect(0.0, 0.0, 200.0, 200.0)], Intersection).unwrap();
     assert!(
         pieces

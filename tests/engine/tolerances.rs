@@ -53,6 +53,14 @@ fn later_layers_snap_onto_the_first(#[case] later: &str, #[case] expected: &str)
 }
 
 #[test]
+fn a_landing_does_not_open_a_t_junction_of_the_first_layer() {
+    let first = layer(&["POLYGON ((0 0, 9 3, 0 9))", "POLYGON ((0 0, 9 -5, 9 3, 3 1))"]);
+    let layers = [first, layer(&["POLYGON ((5.03 1.7, 6 8, 4 8))"])];
+    let faces = union(&layers, Options::default().snap(0.1).rows(overlace::Rows::Faces));
+    assert!(faces.iter().all(|face| face.sources(0).count() <= 1), "{faces:?}");
+}
+
+#[test]
 fn an_edge_snaps_to_the_vertices_that_it_passes() {
     let layers =
         [layer(&["POLYGON ((0 0, 1 0.1, 2 -0.1, 3 0, 3 2, 0 2, 0 0))"]), vec![rect(0.0, 0.0, 3.0, 2.0)]];

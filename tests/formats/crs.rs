@@ -44,6 +44,13 @@ fn esri_and_epsg_spellings_are_one_system() {
 }
 
 #[test]
+fn the_old_swiss_datum_is_not_the_new_one() {
+    let prj = r#"GEOGCS["GCS_CH1903",DATUM["D_CH1903",SPHEROID["Bessel_1841",6377397.155,299.1528128]],
+        PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]"#;
+    assert_eq!(triangle(prj, 7.0, 46.0).crs(), Some("EPSG:4149"));
+}
+
+#[test]
 fn the_older_spelling_of_web_mercator_is_not_the_true_mercator() {
     let prj = r#"PROJCS["WGS_84_Pseudo_Mercator",GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",
         SPHEROID["WGS_1984",6378137,298.257223563]],PRIMEM["Greenwich",0],UNIT["Degree",0.0174532925199433]],
@@ -52,8 +59,11 @@ fn the_older_spelling_of_web_mercator_is_not_the_true_mercator() {
 }
 
 #[rstest]
-fn a_system_without_a_code_survives(#[values("geojson", "parquet", "gpkg", "fgb", "shp")] extension: &str) {
-    let layer = triangle(&albers(24.0), 0.0, 0.0);
+fn a_system_without_a_code_survives(
+    #[values("geojson", "parquet", "gpkg", "fgb", "shp")] extension: &str,
+    #[values("Albers", "Lambert_Conformal_Conic")] projection: &str,
+) {
+    let layer = triangle(&albers(24.0).replace("\"Albers", &format!("\"{projection}")), 0.0, 0.0);
     // By way of Parquet, so that the text is translated to PROJJSON and back.
     let (again, _) = through(&through(&layer, "parquet").0, extension);
     assert!(again.crs().is_some());

@@ -1,4 +1,4 @@
-use overlace::Value;
+use overlace::{FieldType, Value};
 use rstest::rstest;
 
 use crate::support::*;
@@ -8,6 +8,7 @@ use crate::support::*;
 #[case::semicolons("\u{feff}name;size;wkt\r\nZoë;1,5;LINESTRING (0 0, 1 2)\r\n")]
 #[case::tabs("name\tsize\tGeometry\rZoë\t1.5\tlinestring z(0 0 7,1 2 7)")]
 #[case::title("Report, 2024\n\n,,\nname,size,the_geom,\n\n Zoë , 1.5 ,\"LINESTRING (0 0, 1 2)\",\n,,,\n")]
+#[case::wide_title("Report,2024,draft\nname,size,outline\nZoë,1.5,\"LINESTRING (0 0, 1 2)\"")]
 #[case::excel_hint("sep=|\nname|size|outline\nZoë|1.5|SRID=4326;LINESTRING (0 0, 1 2)\n")]
 fn reads_files_as_people_save_them(#[case] content: &str) {
     let layer = parse("csv", content).unwrap();
@@ -22,6 +23,21 @@ fn longitude_and_latitude_make_points() {
     assert_eq!(layer.crs(), Some("EPSG:4326"));
 }
 
+#[test]
+fn names_are_no_geometry_and_a_location_may_be_missing() {
+    let layer = parse("csv", "name,lon,lat\nPoint (North),−1.5,2\nLost,NA,NA\n").unwrap();
+    assert_eq!(geometries(&layer), ["POINT(-1.5 2)", "null"]);
+}
+
+#[test]
+fn dates_may_be_written_as_gdal_does() {
+    let folder = Folder::new();
+    folder.put("a.csvt", "WKT,Date,DateTime");
+    folder.put("a.csv", "WKT,day,time\nPOINT (1 2),2024/03/15,2024/03/15 10:00:00+00\n");
+    let layer = folder.read("a.csv").unwrap();
+    assert!(layer.fields().map(|(_, kind)| kind).eq([FieldType::Date, FieldType::DateTime]), "{layer:?}");
+}
+
 #[rstest]
 fn codes_stay_text(#[values("007", "+4930123", "12E3", "123456789012345678901234")] code: &str) {
     assert_eq!(values(&parse("csv", format!("x,y,code\n1,2,{code}")).unwrap(), "code"), [text(code)]);
@@ -30,6 +46,8 @@ fn codes_stay_text(#[values("007", "+4930123", "12E3", "123456789012345678901234
 #[rstest]
 #[case("x,y,n\n1,2,\"1,234\"", "decimals or thousands")]
 #[case("x;y;n\n1,5;2;1.234", "decimals or thousands")]
+#[case("x;y;n\n1;2;1.234\n1;2;800", "decimals or thousands")]
+#[case("x;y;n\n8.5;2;1,234", "decimals or thousands")]
 #[case("x,y,n\n1,2,5\n1,2,n/a", "\"n/a\" is not a plain number")]
 fn doubtful_numbers_stay_text_with_a_notice(#[case] content: &str, #[case] reason: &str) {
     let layer = parse("csv", content).unwrap();
@@ -42,6 +60,8 @@ fn doubtful_numbers_stay_text_with_a_notice(#[case] content: &str, #[case] reaso
 #[case("n,WKT\n1,LINESTRING (0 0, 1 1)", "line 2: it has 3 cells and the header 2")]
 #[case("n,WKT\n1,\"POINT (0 0)", "line 2: a quote is never closed")]
 #[case("WKT\nPOINT (0 0)\nPOINT (0)", "feature 1: line 3: in the WKT, expected two numbers")]
+#[case("x,y\n\"512,345\",\"181,200\"", "decimals or thousands")]
+#[case("\n", "the file is empty")]
 #[case("x,y\n1,north", "\"north\" is not a number")]
 #[case(&format!("WKT\n{}", "GEOMETRYCOLLECTION(".repeat(100_000)), "deeper than the limit")]
 fn names_the_line_and_cause_of_a_fault(#[case] content: &str, #[case] cause: &str) {

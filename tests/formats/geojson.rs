@@ -53,6 +53,15 @@ fn ids_become_a_field_unless_they_only_count_rows() {
 }
 
 #[test]
+fn rows_from_a_database_keep_their_attributes_and_system() {
+    let geometry =
+        r#"{"type":"Point","crs":{"type":"name","properties":{"name":"EPSG:4267"}},"coordinates":[1,2]}"#;
+    let layer = parse("ndjson", format!(r#"{{"type":"well","depth":3,"geometry":{geometry}}}"#)).unwrap();
+    assert_eq!(table(&layer), "type: text [Text(\"well\")]\ndepth: integer [Integer(3)]");
+    assert_eq!(layer.crs(), Some("EPSG:4267"));
+}
+
+#[test]
 fn wgs84_is_implied_only_by_coordinates_that_could_be_degrees() {
     assert_eq!(parse("geojson", POINT).unwrap().crs(), Some("EPSG:4326"));
     let projected = parse("geojson", POINT.replace('2', "5600000")).unwrap();

@@ -24,6 +24,20 @@ fn one_of_several_layers_must_be_picked_and_none_is_overwritten() {
     assert_fails(sample().write(folder.path("a.gpkg")), "other layers, which would be lost: b");
 }
 
+#[rstest]
+#[case("parcel", 77, 1)]
+#[case("parcel", 1, 0)]
+#[case("fid", 77, 0)]
+fn the_key_is_a_field_if_it_is_more_than_a_row_number(
+    #[case] name: &str,
+    #[case] key: i64,
+    #[case] fields: usize,
+) {
+    let table =
+        format!("CREATE TABLE b ({name} INTEGER PRIMARY KEY, geom BLOB); INSERT INTO b VALUES ({key}, NULL)");
+    assert_eq!(edited(&format!("{table}; {REGISTER_B}")).read("a.gpkg#b").unwrap().fields().len(), fields);
+}
+
 #[test]
 fn names_are_never_sql() {
     let name = r#"x"); DROP TABLE gpkg_contents; --'"#;

@@ -66,7 +66,7 @@ fn geometries() -> Result<()> {
 
     let error: Error = overlace::overlay([square(1e200)], [square(0.0)], Operation::Union).unwrap_err();
     assert_eq!((error.kind(), error.feature()), (ErrorKind::Data, Some(0usize)));
-    let _ = [ErrorKind::Io, ErrorKind::Usage, ErrorKind::Cancelled, ErrorKind::WouldCross];
+    let _ = [ErrorKind::Io, ErrorKind::Usage, ErrorKind::WouldCross];
     let _ = [ErrorKind::NotContractible, ErrorKind::UnknownId];
     Ok(())
 }

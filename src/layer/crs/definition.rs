@@ -9,7 +9,9 @@ use super::wkt::Node;
 
 /// The horizontal part of a system, with easting or longitude first as in every file format.
 pub(super) fn from_text(text: &str) -> Result<CrsDef, String> {
-    let parsed = proj_wkt::parse_crs(text).map_err(|error| error.to_string())?;
+    // The parser knows this projection only by the order of its words in WKT 1.
+    let text = text.replace("Lambert Conic Conformal", "Lambert Conformal Conic");
+    let parsed = proj_wkt::parse_crs(&text).map_err(|error| error.to_string())?;
     let horizontal = parsed.horizontal_crs().filter(|crs| crs.is_geographic() || crs.is_projected());
     Ok(horizontal.ok_or("it is not a map's system")?.with_axis_order(AxisOrder::EastNorth))
 }
@@ -36,6 +38,10 @@ fn respell(node: &mut Node) -> Result<(), String> {
     let name = node.name().unwrap_or_default().to_owned();
     match node.keyword.as_str() {
         "PROJCS" => respell_projection(node)?,
+        // The registry ignores the + of CH1903+, and so takes one datum for the other.
+        "DATUM" if name.trim_start_matches("D_") == "CH1903" && node.identifier().is_none() => {
+            node.children.extend(Node::parse(r#"AUTHORITY["EPSG","6149"]"#));
+        }
         "DATUM" if proj_core::lookup_datum_code_for_name(&name).is_none() => {
             node.set_name(name.strip_prefix("D_").unwrap_or(&name));
         }

@@ -29,6 +29,11 @@ impl<'a> Cells<'a> {
         self.0.append(&mut later.0);
     }
 
+    /// Whether the values say no more than the order of the rows does.
+    pub fn only_number_rows(&self) -> bool {
+        [0, 1].into_iter().any(|first| self.iter().all(|(row, id)| *id == Value::Integer(row as i64 + first)))
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (usize, &Value<'a>)> {
         self.0.iter().map(|(row, value)| (*row, value))
     }

@@ -8,7 +8,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, SelectionFunction};
 
 use crate::Result;
-use crate::kernel::{Bounds, Lists, Point, Shapes};
+use crate::kernel::{Bounds, Lists, Point, Shapes, Side};
 use crate::sweep::Ranking;
 
 /// The box of an edge, and its two vertices. A lone point is an edge from itself to itself.
@@ -94,6 +94,22 @@ impl Guide {
         self.vertices[vertex as usize]
     }
 
+    /// Those of the vertices around a segment that pass a test, in sweep order.
+    fn vertices_near(&self, segment: [Point; 2], test: impl Fn(Point) -> bool) -> Vec<u32> {
+        let mut near: Vec<u32> =
+            self.edges_near(segment).flatten().filter(|&vertex| test(self.at(vertex))).collect();
+        near.sort_unstable();
+        near.dedup();
+        near
+    }
+
+    /// The vertices that lie exactly on an edge, between its ends. All are in sweep order.
+    pub fn vertices_inside(&self, edge @ [a, b]: [Point; 2]) -> Vec<Point> {
+        let inside =
+            self.vertices_near(edge, |point| a < point && point < b && Side::of(a, b, point) == Side::On);
+        inside.into_iter().map(|vertex| self.at(vertex)).collect()
+    }
+
     pub fn target(&self, point: Point) -> Option<Target> {
         let targets = self.edges_near([point; 2]).flat_map(|edge| {
             let edge @ [a, b] = edge.map(|end| self.at(end));
@@ -110,11 +126,7 @@ impl Guide {
         if from == to {
             return Vec::new();
         }
-        let is_near =
-            |&vertex: &u32| self.at(vertex).distance(self.at(vertex).nearest_on(edge)) <= self.distance;
-        let mut near: Vec<u32> = self.edges_near(edge).flatten().filter(is_near).collect();
-        near.sort_unstable();
-        near.dedup();
+        let near = self.vertices_near(edge, |point| point.distance(point.nearest_on(edge)) <= self.distance);
         self.shortest_way(&near, from, to).unwrap_or_else(|| {
             let along = |point: &Point| point.share_along([from, to]);
             let mut passed: Vec<Point> = near.iter().map(|&vertex| self.at(vertex)).collect();

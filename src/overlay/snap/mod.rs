@@ -17,7 +17,12 @@ const BLOCK: usize = 64;
 
 /// All layers after snapping. The first only gains the vertices that have landed on its edges.
 pub(super) fn snap_layers(layers: &[&Shapes], distance: f64) -> Result<Vec<Shapes>> {
-    let guide = Guide::new(layers[0], distance)?;
+    let mut guide = Guide::new(layers[0], distance)?;
+    // A landing bends its edge by an ulp, so all that runs along that edge must first have the same vertices.
+    let noded = rebuilt(layers[0], |point| point, |edge, _| guide.vertices_inside(edge));
+    if noded.point_count() > layers[0].point_count() {
+        guide = Guide::new(&noded, distance)?;
+    }
     let later_points =
         layers[1..].par_iter().flat_map(|layer| layer.par_iter().flat_map_iter(|shape| shape.points()));
     let landings: Vec<([Point; 2], Point)> = later_points
@@ -26,7 +31,7 @@ pub(super) fn snap_layers(layers: &[&Shapes], distance: f64) -> Result<Vec<Shape
             Target::Vertex(_) => None,
         })
         .collect();
-    let first = with_vertices(layers[0], &landings);
+    let first = with_vertices(&noded, &landings);
     let denser = if landings.is_empty() { None } else { Some(Guide::new(&first, distance)?) };
 
     let moved = |point: Point| guide.target(point).map_or(point, Target::point);

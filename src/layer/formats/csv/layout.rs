@@ -1,6 +1,7 @@
 //! Finds the separator, the header and the geometry columns of a CSV file.
 
 use super::records::{Cell, Record, Records};
+use crate::layer::draft::Block;
 use crate::layer::geometry::wkt;
 use crate::{Error, Result};
 
@@ -92,6 +93,11 @@ pub(super) fn is_hex_wkb(text: &str) -> bool {
         && text.bytes().all(|byte| byte.is_ascii_hexdigit())
 }
 
+/// How R, pandas, spreadsheets and databases say that a row has no location.
+pub(super) fn is_missing(text: &str) -> bool {
+    ["", "NA", "N/A", "#N/A", "NULL", "None", "\\N"].iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
 fn named_text(header: &Record, body: &[Record]) -> Option<Geometry> {
     WKT_NAMES.iter().find_map(|name| {
         let column = find(header, &[name])?;
@@ -106,7 +112,8 @@ fn named_text(header: &Record, body: &[Record]) -> Option<Geometry> {
 
 fn unnamed_text(header: &Record, body: &[Record]) -> Option<Geometry> {
     let is_geometry = |text: &str| {
-        wkt::is_likely(split_srid(text).1) && text.matches('(').count() == text.matches(')').count()
+        let text = split_srid(text).1;
+        wkt::is_likely(text) && wkt::read(text, &mut Block::default()).is_ok()
     };
     if header.cells.iter().any(|cell| wkt::is_likely(split_srid(&cell.text).1)) {
         return None;
@@ -114,7 +121,9 @@ fn unnamed_text(header: &Record, body: &[Record]) -> Option<Geometry> {
     let (record, column) = body
         .iter()
         .find_map(|record| Some((record, record.cells.iter().position(|cell| is_geometry(&cell.text))?)))?;
-    (!header.text(column).is_empty() && record.filled_len() <= header.filled_len())
+    // Below a title, the first value of the column is its name.
+    let first = body.iter().map(|record| record.text(column)).find(|text| !is_missing(text))?;
+    (!header.text(column).is_empty() && record.filled_len() <= header.filled_len() && is_geometry(first))
         .then_some(Geometry::Text(column))
 }
 

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::layout::{Geometry, Layout, is_hex_wkb, split_srid};
+use super::layout::{Geometry, Layout, is_hex_wkb, is_missing, split_srid};
 use super::records::{Record, Records};
 use super::types::{self, Locale};
 use crate::kernel::{Dimension, Kind, Point};
@@ -18,6 +18,9 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     let bytes = source.read()?;
     let mut draft = Draft::default();
     let text = text::decode(&bytes, &mut draft.notices)?;
+    if text.trim_start().is_empty() {
+        return Err(Error::data("the file is empty"));
+    }
     // DOS programs end a file with this character.
     let layout = Layout::detect(text.trim_end_matches('\x1a'))?;
     if layout.has_title {
@@ -26,6 +29,15 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     let csvt = read_csvt(source, layout.header.cells.len(), &mut draft.notices)?;
     let rows = read_rows(&layout, csvt.is_some(), &mut draft.notices)?;
     limits::check_table(rows.len(), layout.header.cells.len(), bytes.len())?;
+    let locale = Locale::of(&rows, layout.body.separator);
+    // No longitude or latitude has thousands.
+    if let Geometry::Point { x, y, is_geographic: false } = layout.geometry
+        && locale.may_group(rows.iter().flat_map(|row| [row.text(x), row.text(y)]))
+    {
+        return Err(Error::data(
+            "its coordinates may have decimals or thousands; save them with no marks for thousands",
+        ));
+    }
 
     let sizes = rows.iter().map(|row| row.cells.iter().map(|cell| cell.text.len()).sum());
     draft.blocks = chunks::try_map(chunks::runs(sizes, chunks::RUN_BYTES), |run| {
@@ -36,7 +48,7 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
         }
         Ok(block)
     })?;
-    read_columns(&layout, &rows, &csvt.unwrap_or_default(), &mut draft);
+    read_columns(&layout, &rows, &csvt.unwrap_or_default(), locale, &mut draft);
 
     let prj = source.read_sidecar("prj")?.and_then(|prj| Crs::parse(&text::decode_sidecar(&prj)));
     match layout.geometry {
@@ -86,16 +98,19 @@ fn read_rows<'a>(layout: &Layout<'a>, is_typed: bool, notices: &mut Vec<String>)
 fn read_geometry(row: &Record, geometry: Geometry, block: &mut Block) -> Result<()> {
     match geometry {
         Geometry::Text(column) => match split_srid(row.text(column)).1 {
-            "" => block.shapes.end_feature(Kind::Null),
+            text if is_missing(text) => block.shapes.end_feature(Kind::Null),
             hex if is_hex_wkb(hex) => wkb::read(&from_hex(hex), block)?,
             text => wkt::read(text, block)?,
         },
-        Geometry::Point { x, y, .. } if row.text(x).is_empty() && row.text(y).is_empty() => {
+        Geometry::Point { x, y, .. } if is_missing(row.text(x)) && is_missing(row.text(y)) => {
             block.shapes.end_feature(Kind::Null);
         }
         Geometry::Point { x, y, .. } => {
             let coordinate = |column| {
-                let number = types::with_decimal_point(row.text(column)).parse();
+                let text = types::with_decimal_point(row.text(column));
+                let number = text
+                    .strip_prefix('−')
+                    .map_or_else(|| text.parse(), |size| size.parse().map(|size: f64| -size));
                 number.map_err(|_| {
                     Error::data(format!("the coordinate {} is not a number", excerpt(row.text(column))))
                 })
@@ -130,14 +145,7 @@ fn embedded_crs(layout: &Layout, rows: &[Record], column: usize) -> Result<Optio
     }
 }
 
-fn read_columns(layout: &Layout, rows: &[Record], csvt: &[Declared], draft: &mut Draft) {
-    let locale = Locale {
-        has_semicolons: layout.body.separator == b';',
-        has_decimal_commas: layout.body.separator != b','
-            && rows
-                .par_iter()
-                .any(|row| row.cells.iter().any(|cell| types::must_have_decimal_comma(&cell.text))),
-    };
+fn read_columns(layout: &Layout, rows: &[Record], csvt: &[Declared], locale: Locale, draft: &mut Draft) {
     // Spreadsheets leave columns with neither a name nor a value.
     let is_used =
         |column: usize| [&layout.header].into_iter().chain(rows).any(|row| !row.text(column).is_empty());

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use arrow_schema::DataType;
+use rayon::prelude::*;
 
 use super::is_formula;
-use super::records::Cell;
+use super::records::{Cell, Record};
 use crate::layer::Value;
 use crate::layer::table::{Cells, Declared};
 use crate::layer::text::excerpt;
@@ -42,10 +43,29 @@ pub(super) fn unescaped(text: &str) -> &str {
 /// How the numbers of a file are likely written.
 #[derive(Clone, Copy)]
 pub(super) struct Locale {
-    /// Where semicolons part the cells, a comma is the decimal mark.
-    pub has_semicolons: bool,
-    /// Some cell can only be read with a decimal comma.
-    pub has_decimal_commas: bool,
+    /// The mark that would group thousands, if any does: the one that is not the decimal mark.
+    thousands: char,
+}
+
+impl Locale {
+    /// A cell that can only be read in one way decides. Failing that, semicolons suggest decimal commas.
+    pub fn of(rows: &[Record], separator: u8) -> Self {
+        let is_decimal = |text: &str, mark: char| {
+            text.len() < 32
+                && text.contains(mark)
+                && number(&with_decimal_point(text)).is_some()
+                && !could_group_thousands(text, mark)
+        };
+        let has = |mark| rows.par_iter().any(|row| row.cells.iter().any(|cell| is_decimal(&cell.text, mark)));
+        let has_decimal_commas = separator != b',' && (has(',') || separator == b';' && !has('.'));
+        Self { thousands: if has_decimal_commas { '.' } else { ',' } }
+    }
+
+    /// Whether the marks in a column could all group thousands.
+    pub fn may_group<'a>(self, texts: impl Iterator<Item = &'a str>) -> bool {
+        let mut marked = texts.filter(|text| text.contains(self.thousands)).peekable();
+        marked.peek().is_some() && marked.all(|text| could_group_thousands(text, self.thousands))
+    }
 }
 
 /// A column's type and cells. If it looks numeric but was kept as text, also the reason.
@@ -66,20 +86,16 @@ pub(super) fn read_column<'a>(
         Declared::Type(number) if number.is_floating() => {
             parse_all(&|text| text.parse().ok().map(Value::Real))
         }
+        Declared::DateTime | Declared::Type(DataType::Date32) => {
+            parse_all(&|text| Some(Value::Text(iso_date(unescaped(text)))))
+        }
         _ => Some(as_text(texts.clone(), declared == Declared::Type(DataType::Utf8))),
     };
     if let Some(cells) = as_declared {
         return (declared, cells, None);
     }
     let filled = texts.clone().flatten().map(|cell| cell.text.trim()).filter(|text| !text.is_empty());
-    let may_be_thousands = |mark| {
-        let mut marked = filled.clone().filter(|text| text.contains(mark)).peekable();
-        marked.peek().is_some() && marked.all(|text| could_group_thousands(text, mark))
-    };
-    let is_ambiguous = match locale.has_decimal_commas {
-        true => may_be_thousands('.'),
-        false => !locale.has_semicolons && may_be_thousands(','),
-    };
+    let is_ambiguous = locale.may_group(filled.clone());
     let typed = parse_all(&boolean).or_else(|| parse_all(&number)).or_else(|| parse_all(&comma_number));
     let doubt = match typed {
         Some(cells) if !is_ambiguous => return (Declared::Nothing, cells, None),
@@ -136,8 +152,13 @@ pub(super) fn with_decimal_point(text: &str) -> Cow<'_, str> {
     if text.contains(',') { text.replacen(',', ".", 1).into() } else { text.into() }
 }
 
-pub(super) fn must_have_decimal_comma(text: &str) -> bool {
-    text.len() < 32 && text.contains(',') && comma_number(text).is_some() && !could_group_thousands(text, ',')
+/// GDAL writes `2024/03/15 10:00:00+00`.
+fn iso_date(text: &str) -> Cow<'_, str> {
+    match text.as_bytes() {
+        [_, _, _, _, b'/', .., b'+' | b'-', _, _] => (text.replacen('/', "-", 2) + ":00").into(),
+        [_, _, _, _, b'/', ..] => text.replacen('/', "-", 2).into(),
+        _ => text.into(),
+    }
 }
 
 fn could_group_thousands(text: &str, mark: char) -> bool {

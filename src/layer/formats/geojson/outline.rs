@@ -13,7 +13,7 @@ const END_OF_FILE: u8 = 0x1A;
 pub(super) struct Outline {
     /// Features and bare geometries.
     pub features: Vec<Range<usize>>,
-    /// Where the value of each `crs` member of a top-level object starts.
+    /// Where the value of each `crs` member starts.
     pub systems: Vec<usize>,
 }
 
@@ -30,6 +30,19 @@ impl Outline {
             }
         }
         Ok(())
+    }
+
+    /// PostGIS names the system in each geometry, and nowhere else.
+    pub fn add_system_of_first_geometry(&mut self, text: &str) {
+        let Some(first) = self.features.first().filter(|_| self.systems.is_empty()) else { return };
+        // Faults are reported when the feature is read.
+        let _ = Scanner::new(text, first.start).object(|json, key| match (&*key, json.peek()) {
+            ("geometry", Some(b'{')) => json.object(|json, key| {
+                self.systems.extend((key == "crs").then_some(json.at));
+                json.skip(0)
+            }),
+            _ => json.skip(0),
+        });
     }
 
     fn top_level_object(&mut self, json: &mut Scanner) -> Result<()> {

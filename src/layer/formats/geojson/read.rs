@@ -26,6 +26,7 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     }
     let mut outline = Outline::default();
     let scanned = outline.scan(&text);
+    outline.add_system_of_first_geometry(&text);
     let features = &outline.features;
     let runs = chunks::try_map(chunks::runs(features.iter().map(Range::len), chunks::RUN_BYTES), |rows| {
         let mut run = Run::default();
@@ -85,6 +86,9 @@ impl<'a> Run<'a> {
             }
             Ok(())
         })?;
+        if kind.is_some() && type_name.as_deref().is_none_or(|name| !name.eq_ignore_ascii_case("Feature")) {
+            self.properties.read_table_row(start, row)?;
+        }
         let kind = match (kind, type_name.as_deref()) {
             (Some(kind), _) => kind,
             (None, Some(name)) if name.eq_ignore_ascii_case("Feature") => Kind::Null,
@@ -128,6 +132,17 @@ impl<'a> Properties<'a> {
         })
     }
 
+    /// Databases export a row as an object that has its attributes beside its geometry.
+    fn read_table_row(&mut self, mut json: Scanner<'a>, row: usize) -> Result<()> {
+        json.object(|json, name| {
+            if ["geometry", "properties", "id"].iter().any(|known| name.eq_ignore_ascii_case(known)) {
+                return json.skip(0);
+            }
+            self.column(name)?.set(row, json.value()?);
+            Ok(())
+        })
+    }
+
     fn column(&mut self, name: Cow<'a, str>) -> Result<&mut Cells<'a>> {
         let place = match self.columns.get(self.likely_next) {
             Some((likely, _)) if *likely == name => self.likely_next,
@@ -143,8 +158,7 @@ impl<'a> Properties<'a> {
 
     /// The features' own ids become the first field, unless they only number the rows.
     fn add_ids(&mut self, ids: Cells<'a>, notices: &mut Vec<String>) {
-        let counts_from = |first| ids.iter().all(|(row, id)| *id == Value::Integer(row as i64 + first));
-        if counts_from(0) || counts_from(1) {
+        if ids.only_number_rows() {
             return;
         }
         match self.places.get("id") {

@@ -111,6 +111,10 @@ impl Database {
         let (mut fields, mut key) = (Vec::new(), None);
         for (name, sql_type, place_in_key) in columns {
             if has_one_key && place_in_key == 1 && sql_type == "INTEGER" {
+                // Under a name of the user's own, the key may be data.
+                if !["fid", "ogc_fid", "objectid"].contains(&&*name.to_lowercase()) {
+                    fields.push((name.clone(), Declared::Type(DataType::Int64)));
+                }
                 key = Some(name);
             } else if !name.eq_ignore_ascii_case(geometry) {
                 let declared =
@@ -164,7 +168,7 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
 
     let selected: Vec<_> =
         fields.iter().map(|(name, _)| name).chain([geometry]).map(|name| quoted(name)).collect();
-    let order = key.map(|key| format!("ORDER BY {}", quoted(&key))).unwrap_or_default();
+    let order = key.as_ref().map(|key| format!("ORDER BY {}", quoted(key))).unwrap_or_default();
     let sql = format!("SELECT {} FROM {} {order}", selected.join(", "), quoted(table));
     let mut query = database.connection.prepare(&sql).map_err(Sql)?;
     let mut rows = query.query([]).map_err(Sql)?;
@@ -175,6 +179,7 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
         let index = features.block.shapes.len();
         features.add(row, index).map_err(|error| error.in_feature(index))?;
     }
+    features.columns.retain(|(name, _, cells)| Some(name) != key.as_ref() || !cells.only_number_rows());
     limits::check_table(features.block.shapes.len(), features.columns.len(), database.size as usize)?;
     let mut draft = Draft { blocks: vec![features.block], crs: database.crs(*srs_id)?, ..Draft::default() };
     draft.set_columns(features.columns);

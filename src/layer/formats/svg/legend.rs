@@ -44,7 +44,11 @@ impl Legend {
 
         let names = short_names(&coverage.layers);
         let mut legend = Self { entries: Vec::new(), entry_of_row: vec![0; layer.len()] };
-        for ((set, rows), colour) in sets.into_iter().zip(COLOURS) {
+        for (place, (set, rows)) in sets.into_iter().enumerate() {
+            // With up to three layers, a set has the same colour in every map.
+            let number: usize =
+                if names.len() <= 3 { set.iter().map(|input| 1 << input).sum() } else { place + 1 };
+            let colour = number.checked_sub(1).map_or(OTHERS_COLOUR, |index| COLOURS[index]);
             let label =
                 set.iter().filter_map(|&input| names.get(input).copied()).collect::<Vec<_>>().join(" + ");
             let label = match set.len() {
