@@ -30,26 +30,21 @@ pub(super) fn offsets(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
 }
 
 /// Joins pieces into one array, converting each item. `convert` is told which piece the item is from.
-///
-/// A safe parallel `collect` has to find the piece for every item. On the `vintages` workload that was 9% of all
-/// samples of the overlay, against 5% for this.
-#[expect(unsafe_code)]
-pub(super) fn concatenate<'a, T: Sync + 'a, U: Send>(
+pub(super) fn concatenate<'a, T: Sync + 'a, U: Copy + Send>(
     pieces: impl Iterator<Item = &'a [T]>,
     convert: impl Fn(usize, &T) -> U + Sync,
 ) -> Vec<U> {
     let pieces: Vec<&[T]> = pieces.collect();
-    let len = pieces.iter().map(|piece| piece.len()).sum();
-    let mut joined = Vec::with_capacity(len);
-    let mut room = joined.spare_capacity_mut();
+    let first = pieces.iter().enumerate().find_map(|(number, piece)| Some(convert(number, piece.first()?)));
+    let Some(filler) = first else { return Vec::new() };
+    // Filled and then overwritten, since a parallel `collect` would have to find the piece for every item.
+    let mut joined: Vec<U> = rayon::iter::repeat_n(filler, pieces.iter().map(|piece| piece.len()).sum()).collect();
+    let mut room = joined.as_mut_slice();
     let places: Vec<_> = pieces.iter().filter_map(|piece| room.split_off_mut(..piece.len())).collect();
-    assert_eq!(places.len(), pieces.len());
     places.into_par_iter().zip(pieces).enumerate().for_each(|(number, (places, piece))| {
         for (place, item) in places.iter_mut().zip(piece) {
-            place.write(convert(number, item));
+            *place = convert(number, item);
         }
     });
-    // SAFETY: the places are the first `len` of the capacity, and each is as long as the piece that has filled it.
-    unsafe { joined.set_len(len) };
     joined
 }

@@ -124,7 +124,7 @@ pub(super) fn stitch<S: Site>(mut shares: Vec<Share<S>>, mut segments: Segments<
     })
 }
 
-fn join<S, T: Sync, U: Send>(
+fn join<S, T: Sync, U: Copy + Send>(
     shares: &mut [Share<S>],
     take: impl Fn(&mut Share<S>) -> Vec<T>,
     convert: impl Fn(usize, &T) -> U + Sync,
