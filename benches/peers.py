@@ -23,6 +23,7 @@ def overlace_call(folder: Path) -> Callable[[], object]:
 
 
 def sedonadb_call(folder: Path) -> Callable[[], object]:
+    import geoarrow.pyarrow  # noqa: F401 (SedonaDB would import it during the timed call)
     import sedonadb
 
     session = sedonadb.connect()
