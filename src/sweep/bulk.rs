@@ -37,8 +37,9 @@ pub(super) fn concatenate<'a, T: Sync + 'a, U: Copy + Send>(
     let pieces: Vec<&[T]> = pieces.collect();
     let first = pieces.iter().enumerate().find_map(|(number, piece)| Some(convert(number, piece.first()?)));
     let Some(filler) = first else { return Vec::new() };
+    let len = pieces.iter().map(|piece| piece.len()).sum();
     // Filled and then overwritten, since a parallel `collect` would have to find the piece for every item.
-    let mut joined: Vec<U> = rayon::iter::repeat_n(filler, pieces.iter().map(|piece| piece.len()).sum()).collect();
+    let mut joined: Vec<U> = rayon::iter::repeat_n(filler, len).collect();
     let mut room = joined.as_mut_slice();
     let places: Vec<_> = pieces.iter().filter_map(|piece| room.split_off_mut(..piece.len())).collect();
     places.into_par_iter().zip(pieces).enumerate().for_each(|(number, (places, piece))| {
