@@ -35,7 +35,7 @@ def clip(
     keep_geom_type
         Leave out what is of a lower dimension than its feature, such as where that only touches the mask.
     sort
-        Sort the rows by their index.
+        Has no effect: the rows are always in the order that `sort=True` gives in GeoPandas.
     grid_size, threads
         As for `overlay`.
     """
@@ -47,13 +47,13 @@ def clip(
     settings = _engine.Settings(keep_lower_dimensions=not keep_geom_type, grid_size=grid_size, threads=threads)
     pieces = _engine.overlay(layers, "clip", settings)
 
-    clipped, geometries = gdf.iloc[pieces.source_rows(0)].copy(), GeometryArray(pieces.geometries(), gdf.crs)
+    clipped: Frame = gdf.iloc[pieces.source_rows(0)].copy()
+    geometries = GeometryArray(pieces.geometries(), gdf.crs)
     if isinstance(gdf, GeoSeries):
         clipped = GeoSeries(geometries, index=clipped.index, name=gdf.name)
     else:
         clipped[gdf.geometry.name] = geometries
-    result: Frame = clipped.sort_index() if sort else clipped
-    return result
+    return clipped
 
 
 def _mask_geometries(mask: Mask) -> Geometries:

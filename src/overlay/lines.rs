@@ -20,6 +20,8 @@ struct Step {
 }
 
 /// Adds the lines with these edges to the open feature.
+///
+/// Where another edge merely crosses it, a line gains no vertex: that would join a road to the bridge above it.
 pub(super) fn build_lines(map: &Map<'_>, key: &Key, edges: &[EdgeId], shapes: &mut ShapesBuilder) {
     let (mut steps, mut borders) = (Vec::new(), Vec::new());
     for &edge in edges {
@@ -30,18 +32,31 @@ pub(super) fn build_lines(map: &Map<'_>, key: &Key, edges: &[EdgeId], shapes: &m
     }
     steps.sort_unstable();
     let runs = steps.chunk_by(|a, b| a.line == b.line).flat_map(|line| runs_along(map, line));
-    for run in runs.chain(runs_of_borders(map, &borders)) {
-        let vertices = run
-            .iter()
-            .map(|&half| map.graph.edges.origin(half))
-            .chain(run.last().map(|&last| map.graph.edges.target(last)));
-        shapes.extend(vertices.map(|vertex| map.graph.sites[vertex]));
-        shapes.end_part(Dimension::Line);
+    for run in runs {
+        let stretches = run.chunk_by(|a, b| a.segment == b.segment && !map.bends_lines);
+        add_line(map, stretches.map(|stretch| stretch[0].half), run[run.len() - 1].half, shapes);
     }
+    for run in runs_of_borders(map, &borders) {
+        add_line(map, run.iter().copied(), run[run.len() - 1], shapes);
+    }
+}
+
+/// Adds the line through the origins of `halves` that ends with `last`.
+fn add_line(
+    map: &Map<'_>,
+    halves: impl Iterator<Item = HalfEdgeId>,
+    last: HalfEdgeId,
+    shapes: &mut ShapesBuilder,
+) {
+    shapes.extend(halves.chain([last.twin()]).map(|half| map.graph.sites[map.graph.edges.origin(half)]));
+    shapes.end_part(Dimension::Line);
 }
 
 /// Where the row's first line along this edge first travels it. `None` where polygons only touch.
 fn step(map: &Map<'_>, key: &Key, edge: EdgeId) -> Option<Step> {
+    if map.inputs.lines.is_empty() {
+        return None;
+    }
     let (_, segments) = map.inputs.by_dimension(map.graph.sources(edge));
     let mut lines = segments.iter().map(|&segment| (segment, map.inputs.line_of(segment)));
     let (segment, line) = lines.find(|(_, line)| owners_of(key).any(|owner| owner == line.owner))?;
@@ -56,11 +71,10 @@ fn step(map: &Map<'_>, key: &Key, edge: EdgeId) -> Option<Step> {
 }
 
 /// The unbroken runs of one line. If that is closed, a run may go on through its start.
-fn runs_along(map: &Map<'_>, steps: &[Step]) -> Vec<Vec<HalfEdgeId>> {
+fn runs_along(map: &Map<'_>, steps: &[Step]) -> Vec<Vec<Step>> {
     let edges = &map.graph.edges;
     let joins = |a: &Step, b: &Step| edges.target(a.half) == edges.origin(b.half);
-    let mut runs: Vec<Vec<_>> =
-        steps.chunk_by(joins).map(|run| run.iter().map(|step| step.half).collect()).collect();
+    let mut runs: Vec<Vec<_>> = steps.chunk_by(joins).map(<[Step]>::to_vec).collect();
     if let [first, .., last] = steps
         && let points = map.inputs.line_of(first.line).points
         && runs.len() > 1

@@ -13,6 +13,8 @@ pub(super) struct Map<'a> {
     pub faces: Faces,
     /// One for each layer.
     pub covers: Vec<Cover>,
+    /// Whether lines keep the vertices that other edges put on them.
+    pub bends_lines: bool,
     /// Until then, the sources of an edge are just what the covers on its two sides differ in.
     has_moved_faces: bool,
 }
@@ -26,10 +28,10 @@ fn push_once<T: PartialEq>(features: &mut Vec<T>, feature: T) {
 }
 
 impl<'a> Map<'a> {
-    pub fn new(inputs: Inputs<'a>, graph: Arrangement<Point>) -> Self {
+    pub fn new(inputs: Inputs<'a>, graph: Arrangement<Point>, bends_lines: bool) -> Self {
         let faces = Faces::of(&graph);
         let covers = Cover::spread(&graph, &faces, &inputs.layers);
-        Self { inputs, graph, faces, covers, has_moved_faces: false }
+        Self { inputs, graph, faces, covers, bends_lines, has_moved_faces: false }
     }
 
     pub fn layer_count(&self) -> usize {

@@ -115,6 +115,11 @@ impl Options {
         self.min_area.is_some() || !self.apportion.is_empty()
     }
 
+    /// Whether a vertex added to a line changes its course: on a grid, or where it is measured on the ellipsoid.
+    pub(crate) fn bends_lines(&self) -> bool {
+        self.grid_size.is_some() || (self.geodesic == Some(true) && !self.apportion.is_empty())
+    }
+
     /// Whether rows may have each dimension, given the first layer.
     pub(crate) fn dimensions_kept(&self, first: &Shapes) -> [bool; 3] {
         let of_first = Dimension::ALL.map(|dimension| first.has(dimension));

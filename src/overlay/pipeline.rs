@@ -95,7 +95,7 @@ fn build_map<'a>(
         segments = sweep::snap_round(segments, Grid::new(size), monitor)?;
     }
     let graph = sweep::arrange(segments, monitor)?;
-    let map = monitor.stage("faces", || Ok(Map::new(inputs, graph)))?;
+    let map = monitor.stage("faces", || Ok(Map::new(inputs, graph, options.bends_lines())))?;
     monitor.count("vertices", map.graph.sites.len());
     monitor.count("edges", map.graph.edges.count());
     monitor.count("faces", map.faces.floors.len());

@@ -19,9 +19,11 @@ const RIGHT: &str = "POLYGON ((2 0, 4 0, 4 2, 2 2, 2 0))";
     &["0,0 LINESTRING(2 2,2 1)", "0,1 LINESTRING(2 2,2 1)"])]
 #[case::a_border_is_taken_away(Difference, &["LINESTRING (2 3, 2 1)"], &[LEFT], &["0,- LINESTRING(2 3,2 2)"])]
 #[case::a_loop_runs_through_its_start(Intersection, &["LINESTRING (1 1, 3 1, 3 3, 1 3, 1 1)"], &[LEFT], &["0,0 LINESTRING(1 2,1 1,2 1)"])]
-#[case::a_way_back_counts_once(Clip, &["LINESTRING (1 1, 3 1, 1.5 1)"], &[LEFT, RIGHT], &["0,- LINESTRING(1 1,1.5 1,2 1,3 1)"])]
+#[case::a_way_back_counts_once(Clip, &["LINESTRING (1 1, 3 1, 1.5 1)"], &[LEFT, RIGHT], &["0,- LINESTRING(1 1,3 1)"])]
 #[case::lines_overlap(Union, &["LINESTRING (0 0, 2 2)"], &["LINESTRING (3 3, 1 1)"],
     &["0,0 LINESTRING(1 1,2 2)", "0,- LINESTRING(0 0,1 1)", "-,0 LINESTRING(3 3,2 2)"])]
+#[case::a_bridge_adds_no_vertex(Clip, &["LINESTRING (-1 1, 3 1)", "LINESTRING (1 0, 1.3 2)"], &[LEFT],
+    &["0,- LINESTRING(0 1,2 1)", "1,- LINESTRING(1 0,1.3 2)"])]
 #[case::points_in_polygons(Identity, &["POINT (1 1)", "POINT (2 1)", "MULTIPOINT ((9 9), (0 0))"], &[LEFT, RIGHT],
     &["0,0 POINT(1 1)", "1,0 POINT(2 1)", "1,1 POINT(2 1)", "2,0 POINT(0 0)", "2,- POINT(9 9)"])]
 #[case::points_on_lines_and_points(Intersection, &["POINT (1 1)", "POINT (5 0)"], &["LINESTRING (0 0, 3 3)", "POINT (1 1)"],
