@@ -103,7 +103,10 @@ impl Pieces {
     }
 }
 
-fn build_shapes(map: Map<'_>, mut rows: RowCells, monitor: &Monitor) -> Result<Shapes> {
+fn build_shapes(mut map: Map<'_>, mut rows: RowCells, monitor: &Monitor) -> Result<Shapes> {
+    // Memory is at its peak while the rows are built.
+    map.covers = Vec::new();
+    map.graph.shed(!map.inputs.lines.is_empty());
     monitor.expect(rows.rows.len());
     let block_len = rows.rows.len().div_ceil(rayon::current_num_threads() * BLOCKS_PER_THREAD).max(1);
     let blocks = rows.rows.par_chunks(block_len).with_max_len(1).map(|block| {

@@ -48,6 +48,14 @@ impl<S: Site> Arrangement<S> {
         [self.sites[left], self.sites[right]]
     }
 
+    /// Frees all that tracing needs no longer. That includes the sources, unless they are to be kept.
+    pub fn shed(&mut self, keep_sources: bool) {
+        self.sights = Table::default();
+        if !keep_sources {
+            (self.labels, self.sources) = Default::default();
+        }
+    }
+
     pub fn map_sites<T>(self, convert: impl Fn(S) -> T) -> Arrangement<T> {
         let Self { sites, sights, edges, labels, sources, pins } = self;
         Arrangement {

@@ -216,14 +216,16 @@ fn redraw<S: Site>(mut graph: Arrangement<S>, cuts: &BTreeMap<EdgeId, Vec<Point>
         graph.sites.extend(points.iter().copied().map(S::from));
         cut_places.insert(edge, first as u32..graph.sites.len() as u32);
     }
-    let course = |edge: EdgeId, cuts: Option<&std::ops::Range<u32>>| {
-        let [from, to] = graph.edges.ends(edge).map(|vertex| vertex.index() as u32);
+    let course = |ends: [VertexId; 2], cuts: Option<&std::ops::Range<u32>>| {
+        let [from, to] = ends.map(|vertex| vertex.index() as u32);
         let inner = cuts.cloned().unwrap_or_default();
         [from].into_iter().chain(inner.clone()).zip(inner.chain([to]))
     };
     let mut sites = std::mem::take(&mut graph.sites).into_vec();
     if sites.first().is_some_and(|site| !site.point().is_finite()) {
-        for (from, to) in graph.edges.ids().flat_map(|edge| course(edge, cut_places.get(&edge))) {
+        for (from, to) in
+            graph.edges.ids().flat_map(|edge| course(graph.edges.ends(edge), cut_places.get(&edge)))
+        {
             let (a, b) = (sites[from as usize], sites[to as usize]);
             (sites[from as usize], sites[to as usize]) = (a.facing(b), b.facing(a));
         }
@@ -231,16 +233,26 @@ fn redraw<S: Site>(mut graph: Arrangement<S>, cuts: &BTreeMap<EdgeId, Vec<Point>
     let ranking = Ranking::new(&[&sites])?;
     drop(sites);
 
-    let draw = |batch: std::ops::Range<usize>| {
+    let (pins, batches) = (std::mem::take(&mut graph.pins), batches(graph.edges.count()));
+    // It owns the graph, so that this is freed as soon as all is drawn.
+    let draw = move |batch: std::ops::Range<usize>| {
         let mut strokes = Vec::with_capacity(2 * batch.len());
         let mut cuts = cut_places.range(EdgeId::new(batch.start)..).peekable();
         for edge in batch.map(EdgeId::new) {
-            for (from, to) in course(edge, cuts.next_if(|(cut, _)| **cut == edge).map(|(_, places)| places)) {
+            let places = cuts.next_if(|(cut, _)| **cut == edge).map(|(_, places)| places);
+            for (from, to) in course(graph.edges.ends(edge), places) {
                 strokes.extend(graph.sources(edge).iter().map(|&source| Stroke { ends: [from, to], source }));
             }
         }
         strokes
     };
-    let pins = graph.pins.iter().map(|&(vertex, source)| (vertex.index(), source));
-    Ok(Segments::new(ranking, batches(graph.edges.count()), draw, pins))
+    let mut segments = Segments::new(
+        ranking,
+        batches,
+        draw,
+        pins.into_iter().map(|(vertex, source)| (vertex.index(), source)),
+    );
+    // None cross, but a few are cut where a vertex has landed on them.
+    segments.segments_per_crossing = 64;
+    Ok(segments)
 }

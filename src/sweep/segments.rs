@@ -40,6 +40,8 @@ pub(crate) struct Segments<S> {
     pub(super) sources: Lists<Source>,
     /// The sources that are points, in the order of their sites.
     pub(super) pins: Vec<(u32, Source)>,
+    /// A guess, by which the sweep reserves room. Too high a one costs a copy, and too low a one memory.
+    pub(super) segments_per_crossing: usize,
 }
 
 /// The segments that start in one bucket of sites.
@@ -74,6 +76,7 @@ impl<S: Site> Segments<S> {
                 Lists::grouped(site_count.div_ceil(BUCKET), keyed)
             })
             .collect();
+        drop(draw);
         let buckets: Vec<Bucket> = (0..site_count.div_ceil(BUCKET))
             .into_par_iter()
             .map(|bucket| {
@@ -103,6 +106,7 @@ impl<S: Site> Segments<S> {
                 starts: running_totals(|bucket| &bucket.sources.starts[1..], &source_starts),
             },
             pins,
+            segments_per_crossing: 4,
         }
     }
 

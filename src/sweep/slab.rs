@@ -80,6 +80,7 @@ impl<'a, S: Site> Slab<'a, S> {
         entering: &[u32],
         monitor: &'a Monitor,
     ) -> Result<Share<S>> {
+        let segment_count = entering.len() + segments.starting_in(&sites).len();
         let mut slab = Self {
             segments,
             monitor,
@@ -88,7 +89,11 @@ impl<'a, S: Site> Slab<'a, S> {
             status: Status::new(Strand::sentinel(f64::NEG_INFINITY), Strand::sentinel(f64::INFINITY)),
             queue: BinaryHeap::new(),
             hints: vec![Slot::BOTTOM; sites.len()],
-            share: Share::with_room_for(sites.len(), entering.len() + segments.starting_in(&sites).len()),
+            share: Share::with_room_for(
+                sites.len(),
+                segment_count,
+                segment_count / segments.segments_per_crossing,
+            ),
             arrivals: Vec::new(),
             departures: Vec::new(),
             meeting: Vec::new(),
@@ -372,9 +377,7 @@ impl<'a, S: Site> Slab<'a, S> {
 }
 
 impl<S: Site> Share<S> {
-    fn with_room_for(sites: usize, segments: usize) -> Self {
-        // A guess at the crossings. Too few cost a copy, and too many cost memory.
-        let crossings = segments / 4;
+    fn with_room_for(sites: usize, segments: usize, crossings: usize) -> Self {
         let (vertices, edges) = (sites + crossings, segments + 2 * crossings);
         Self {
             sites: Vec::with_capacity(vertices).into(),
