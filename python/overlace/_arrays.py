@@ -1,6 +1,8 @@
 """Shapely geometries to flat arrays and back, with no loop over features."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +15,8 @@ Reals = NDArray[np.float64]
 Geometries = NDArray[np.object_]
 
 POINT, LINE, POLYGON = DIMENSIONS = (0, 1, 2)
+SINGLE_TYPES = (GeometryType.POINT, GeometryType.LINESTRING, GeometryType.POLYGON)
+MULTI_TYPES = (GeometryType.MULTIPOINT, GeometryType.MULTILINESTRING, GeometryType.MULTIPOLYGON)
 
 #: The parts of one dimension: coordinates, offsets of paths, offsets of parts, and the row of each part.
 FlatParts = tuple[Reals, Integers, Integers, Integers]
@@ -62,30 +66,64 @@ def _single_parts(geometries: Geometries) -> tuple[Geometries, Integers]:
 def assemble(count: int, flat_parts: Sequence[FlatParts], dimensions: Sequence[int] = DIMENSIONS) -> Geometries:
     """Each row's parts of these dimensions, as the narrowest type that holds them. None for a row with none."""
     geometries = np.full(count, None, dtype=object)
-    highest_first = sorted(dimensions, reverse=True)
-    parts = [_parts_of(dimension, flat_parts[dimension]) for dimension in highest_first]
-    rows = [flat_parts[dimension][3] for dimension in highest_first]
-    counts = [np.bincount(own_rows, minlength=count) for own_rows in rows]
-    is_mixed = np.count_nonzero(counts, axis=0) > 1
-
-    for dimension, own_parts, own_rows, own_counts in zip(highest_first, parts, rows, counts, strict=True):
-        geometries[own_rows] = own_parts
-        if (is_multi := (own_counts[own_rows] > 1) & ~is_mixed[own_rows]).any():
-            collect = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[dimension]
-            collect(own_parts[is_multi], indices=own_rows[is_multi], out=geometries)
+    counts = {dimension: np.bincount(flat_parts[dimension][3], minlength=count) for dimension in dimensions}
+    is_mixed = np.count_nonzero([*counts.values()], axis=0) > 1
+    members, member_rows = [], []
+    for dimension in sorted(dimensions, reverse=True):
+        flat, is_multi = flat_parts[dimension], (counts[dimension] > 1) & ~is_mixed
+        # Made in one go, since Shapely would copy the parts to collect them.
+        geometries[is_multi] = _geometries(dimension, _of_rows(flat, is_multi), counts[dimension][is_multi])
+        singles = _of_rows(flat, ~is_multi)
+        parts, rows = _geometries(dimension, singles), singles[3]
+        geometries[rows] = parts
+        members.append(parts[is_mixed[rows]])
+        member_rows.append(rows[is_mixed[rows]])
     if is_mixed.any():
-        all_parts, all_rows = np.concatenate(parts), np.concatenate(rows)
-        members = np.flatnonzero(is_mixed[all_rows])
-        members = members[np.argsort(all_rows[members], kind="stable")]
-        shapely.geometrycollections(all_parts[members], indices=all_rows[members], out=geometries)
+        rows = np.concatenate(member_rows)
+        order = np.argsort(rows, kind="stable")
+        shapely.geometrycollections(np.concatenate(members)[order], indices=rows[order], out=geometries)
     return geometries
 
 
-def _parts_of(dimension: int, flat: FlatParts) -> Geometries:
+def _of_rows(flat: FlatParts, is_chosen: NDArray[np.bool_]) -> FlatParts:
+    coordinates, path_offsets, part_offsets, rows = flat
+    parts = is_chosen[rows]
+    if parts.all():
+        return flat
+    points_per_path, paths_per_part = np.diff(path_offsets), np.diff(part_offsets)
+    paths = np.repeat(parts, paths_per_part)
+    return (
+        coordinates[np.repeat(paths, 2 * points_per_path)],
+        _offsets(points_per_path[paths]),
+        _offsets(paths_per_part[parts]),
+        rows[parts],
+    )
+
+
+def _offsets(counts: Integers) -> Integers:
+    return np.concatenate([[0], np.cumsum(counts)])
+
+
+def _geometries(dimension: int, flat: FlatParts, parts_per_geometry: Integers | None = None) -> Geometries:
+    """One geometry for each part, or multi-geometries of so many parts each."""
     coordinates, path_offsets, part_offsets, rows = flat
     if not len(rows):
         return np.empty(0, dtype=object)
-    kind = (GeometryType.POINT, GeometryType.LINESTRING, GeometryType.POLYGON)[dimension]
-    offsets = (path_offsets, part_offsets)[:dimension]
-    parts: Geometries = shapely.from_ragged_array(kind, coordinates.reshape(-1, 2), offsets or None)
-    return parts
+    kind, offsets = SINGLE_TYPES[dimension], (path_offsets, part_offsets)[:dimension]
+    if parts_per_geometry is not None:
+        kind, offsets = MULTI_TYPES[dimension], (*offsets, _offsets(parts_per_geometry))
+    with _collector_paused():
+        geometries: Geometries = shapely.from_ragged_array(kind, coordinates.reshape(-1, 2), offsets or None)
+    return geometries
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Geometries make no cycles, but making many sets off full collections, which can double the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
