@@ -54,6 +54,11 @@ impl Run {
         Self(Options { threads: threads.or(Some(1)), monitor: Some(Arc::new(Monitor::default())), ..options })
     }
 
+    /// Of the edges along which two faces touch, keeps only some. The same rows get lines, in less time.
+    pub fn sample_touches(self, samples_touches: bool) -> Self {
+        Self(Options { samples_touches, ..self.0 })
+    }
+
     /// Options under which a call is part of this run.
     pub fn options(&self) -> &Options {
         &self.0

@@ -16,6 +16,8 @@ ABSENT = -1
 
 class Settings(NamedTuple):
     keep_lower_dimensions: bool = False
+    #: Rows get only some of the lines along which polygons touch. That is enough to count those rows.
+    sample_touches: bool = False
     faces: bool = False
     geodesic: bool = False
     apportion: Sequence[str] = ()

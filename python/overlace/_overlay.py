@@ -10,7 +10,7 @@ import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
 from overlace import _checks, _engine, _join
-from overlace._arrays import DIMENSIONS
+from overlace._arrays import DIMENSIONS, POLYGON
 
 How = Literal["intersection", "union", "identity", "symmetric_difference", "difference"]
 
@@ -76,6 +76,7 @@ def overlay(
 
     settings = _engine.Settings(
         keep_lower_dimensions=not keep_geom_type and rows == "pairs",
+        sample_touches=dimension == POLYGON,
         faces=rows == "faces",
         geodesic=bool(df1.crs and df1.crs.is_geographic),
         apportion=[str(field) for field in fields],

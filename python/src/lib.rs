@@ -48,6 +48,7 @@ impl Layer<'_> {
 #[derive(FromPyObject)]
 struct Settings {
     keep_lower_dimensions: bool,
+    sample_touches: bool,
     faces: bool,
     geodesic: bool,
     apportion: Vec<String>,
@@ -67,9 +68,9 @@ impl Settings {
         options = self.grid_size.into_iter().fold(options, Options::grid_size);
         options = self.snap.into_iter().fold(options, Options::snap);
         options = self.min_area.into_iter().fold(options, Options::min_area);
-        Run::new(
-            self.threads.map(|threads| threads.max(0) as usize).into_iter().fold(options, Options::threads),
-        )
+        options =
+            self.threads.map(|threads| threads.max(0) as usize).into_iter().fold(options, Options::threads);
+        Run::new(options).sample_touches(self.sample_touches)
     }
 }
 

@@ -95,6 +95,14 @@ def test_the_same_warnings(first, second, words):
             overlay(first, second, how="union")
 
 
+def test_the_warning_counts_every_row_that_loses_something(counties):
+    whole = overlace.overlay(counties, counties, keep_geom_type=False)
+    losing = (~whole.geom_type.str.endswith("Polygon")).sum()
+    with pytest.warns(UserWarning, match=f"resulted in {losing} dropped"):
+        kept = overlace.overlay(counties, counties)
+    assert kept.geometry.tolist() == overlace.overlay(counties, counties, keep_geom_type=True).geometry.tolist()
+
+
 @pytest.mark.parametrize("mask", [boxes((3, 5), (5, 20)), box(3, 0, 20, 1), (3, -1, 19, 2), (50, 50, 60, 60)])
 def test_clip(typed, mask):
     typed = typed.set_axis([5, 3, 9])

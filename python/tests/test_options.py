@@ -1,5 +1,6 @@
 """Our own keywords, and how the engine lives in a Python process."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -76,6 +77,13 @@ def test_a_bad_coordinate_names_its_feature():
 def test_z_is_dropped_with_a_warning():
     with pytest.warns(UserWarning, match="Z and M values of df1"):
         assert not overlace.overlay(A.set_geometry(A.force_3d()), B).has_z.any()
+
+
+@pytest.mark.parametrize("switch", [gc.disable, gc.enable])
+def test_the_garbage_collector_is_left_as_it_was(switch):
+    switch()
+    overlace.overlay(A, B, keep_geom_type=True)
+    assert gc.isenabled() == (switch is gc.enable)
 
 
 def count_pieces():

@@ -30,6 +30,7 @@ pub enum Rows {
 pub struct Options {
     pub(crate) rows: Rows,
     pub(crate) keep_lower_dimensions: bool,
+    pub(crate) samples_touches: bool,
     pub(crate) grid_size: Option<f64>,
     pub(crate) snap: Option<f64>,
     pub(crate) min_area: Option<f64>,

@@ -12,17 +12,31 @@ pub(super) struct Selection {
     dimensions: [bool; 3],
     /// Whether rows get the lines and points at which features only touch.
     pub keeps_touches: bool,
+    /// Whether one edge may stand for all between the same two faces.
+    pub samples_touches: bool,
 }
 
 impl Selection {
     pub fn new(operation: Operation, layers: &[&Shapes], options: &Options) -> Self {
         let (dimensions, keeps_touches) = (options.dimensions_kept(layers[0]), options.keep_lower_dimensions);
-        Self { operation, layer_count: layers.len(), dimensions, keeps_touches }
+        Self {
+            operation,
+            layer_count: layers.len(),
+            dimensions,
+            keeps_touches,
+            samples_touches: options.samples_touches,
+        }
     }
 
     /// All of every feature.
     pub fn everything(layer_count: usize) -> Self {
-        Self { operation: Operation::Union, layer_count, dimensions: [true; 3], keeps_touches: false }
+        Self {
+            operation: Operation::Union,
+            layer_count,
+            dimensions: [true; 3],
+            keeps_touches: false,
+            samples_touches: false,
+        }
     }
 
     /// The layers whose features make up the rows of a place where the given layers are.

@@ -4,6 +4,7 @@
 //! a vertex those of its points and of all edges around it.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::cells::{ABSENT, Batch, Cell, Collector, Key, for_each_key, layers_of};
 use super::inputs::Owner;
@@ -20,7 +21,13 @@ pub(super) fn owners_of(key: &Key) -> impl Iterator<Item = Owner> {
 }
 
 pub(super) fn lines_and_points(map: &Map<'_>, selection: Selection) -> Vec<Batch> {
-    let finder = || Finder { map, selection, lists: vec![Vec::new(); map.layer_count()], rows: Vec::new() };
+    let finder = || Finder {
+        map,
+        selection,
+        lists: vec![Vec::new(); map.layer_count()],
+        rows: Vec::new(),
+        sampled: FxHashSet::default(),
+    };
     let graph = &map.graph;
     let mut found = Vec::new();
     if selection.keeps_touches || (selection.keeps(Dimension::Line) && !map.inputs.lines.is_empty()) {
@@ -59,16 +66,20 @@ struct Finder<'a> {
     /// The features of each layer at the current cell.
     lists: Vec<Vec<u32>>,
     rows: Vec<u32>,
+    /// The pairs of faces whose border has been sampled.
+    sampled: FxHashSet<[FaceId; 2]>,
 }
 
 impl Finder<'_> {
     fn collect_edge(&mut self, edge: EdgeId, collector: &mut Collector) {
+        let faces = self.map.faces.beside(edge);
         let is_candidate = self.map.lines_on(edge).next().is_some()
-            || (self.selection.keeps_touches && self.sole_layer(edge).is_none());
+            || (self.selection.keeps_touches
+                && self.sole_layer(edge).is_none()
+                && (!self.selection.samples_touches || self.sampled.insert(faces)));
         if !is_candidate {
             return;
         }
-        let faces = self.map.faces.beside(edge);
         self.list(faces.into_iter(), self.map.lines_on(edge));
         for_each_key(&self.lists, &mut Vec::new(), &mut |key| {
             if self.may_keep(key, self.map.lines_on(edge))
