@@ -45,10 +45,13 @@ pub(super) fn merge_slivers(
     let mut patch_counts: BTreeMap<Owner, usize> = BTreeMap::new();
     all_patches().flat_map(owners).for_each(|owner| *patch_counts.entry(owner).or_default() += 1);
 
-    let mut borders = borders(map, &patch_of, |patch| own_areas[patch].abs() < min_area, metric);
+    // On the ellipsoid a long sliver may have a negative area, and so make its host small.
+    let greatest_loss: f64 = all_patches().map(|patch| (-own_areas[patch]).max(0.0)).sum();
+    let mut borders = borders(map, &patch_of, |patch| own_areas[patch] < min_area + greatest_loss, metric);
     let (mut areas, mut hosts) = (own_areas.clone(), UnionFind::of(&patch_of));
     let entry = |patch: FaceId, area: f64| Reverse((OrderedFloat(area.abs()), patch));
-    let mut queue: BinaryHeap<_> = borders.keys().map(|&patch| entry(patch, areas[patch])).collect();
+    let small = borders.keys().filter(|&&patch| areas[patch].abs() < min_area);
+    let mut queue: BinaryHeap<_> = small.map(|&patch| entry(patch, areas[patch])).collect();
     while let Some(next @ Reverse((_, patch))) = queue.pop() {
         if next != entry(patch, areas[patch]) || hosts.find(patch) != patch {
             continue;
@@ -66,8 +69,8 @@ pub(super) fn merge_slivers(
         own.iter().for_each(|owner| *patch_counts.entry(*owner).or_default() -= 1);
         hosts.absorb(host, patch);
         areas[host] += areas[patch];
+        borders.entry(host).and_modify(|borders| borders.extend(around));
         if areas[host].abs() < min_area {
-            borders.entry(host).or_default().extend(around);
             queue.push(entry(host, areas[host]));
         }
     }
@@ -86,7 +89,7 @@ pub(super) fn merge_slivers(
     merged
 }
 
-/// The borders of each small patch with other patches.
+/// The borders with other patches of each patch that is small or may become so.
 fn borders(
     map: &Map<'_>,
     patch_of: &Table<FaceId, Option<FaceId>>,
