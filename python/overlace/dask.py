@@ -21,6 +21,7 @@ from overlace._overlay import How
 try:
     import dask.dataframe as dd
     import dask_geopandas
+    import pyarrow as pa
     from dask import delayed
     from dask.dataframe.dispatch import concat
 except ImportError as error:
@@ -38,7 +39,8 @@ _KEEPS_REST = {
     "difference": (True, False),
 }
 
-#: Some features: their attributes, their WKB and their boxes. Unlike Shapely's objects, Dask can weigh and spill these.
+#: Some features: their attributes, their WKB and their boxes. Dask can weigh these, and spilling them frees memory.
+#: One Python object for each feature would leave the heap in fragments.
 _Packed = tuple[pd.DataFrame, pd.Series, Reals]
 
 
@@ -140,7 +142,8 @@ def _pack(partition: GeoDataFrame, how: str, make_valid: bool) -> tuple[_Packed,
         dimensions=_checks.dimensions_in(geometries),
         first=geometries[~shapely.is_missing(geometries)][:1],
     )
-    return (_join.attributes(partition, how), pd.Series(shapely.to_wkb(geometries), dtype=object), boxes), survey
+    wkb = pd.Series(shapely.to_wkb(geometries), dtype=pd.ArrowDtype(pa.large_binary()))
+    return (_join.attributes(partition, how), wkb, boxes), survey
 
 
 def _plan(surveys: list[list[_Survey]], count: int, keep_geom_type: bool) -> _Plan:
@@ -172,7 +175,10 @@ def _deal(features: _Packed, plan: _Plan, other_reaches: Reals) -> list[_Packed]
 def _overlay_tile(
     layers: list[list[_Packed]], plan: _Plan, tile: int, how: str, settings: _engine.Settings, meta: GeoDataFrame
 ) -> GeoDataFrame:
-    df1, df2 = (shapely.from_wkb(np.concatenate([wkb for _, wkb, _ in layer])) for layer in layers)
+    df1, df2 = (
+        np.concatenate([shapely.from_wkb(wkb.to_numpy(object, na_value=None)) for _, wkb, _ in layer])
+        for layer in layers
+    )
     pieces = _engine.overlay({"df1": df1, "df2": df2}, how, settings)
     geometries, sources = pieces.geometries(plan.dimension), [pieces.source_rows(layer) for layer in (0, 1)]
 
