@@ -6,8 +6,10 @@ The folder holds the 1:10m Shapefiles, as Debian's libmagics++-data does.
 """
 
 import sys
-import time
+from functools import partial
 from pathlib import Path
+from statistics import median
+from timeit import repeat
 
 import geopandas as gpd
 import numpy as np
@@ -21,9 +23,9 @@ for name in ("rivers_lake_centerlines", "populated_places_simple"):
     for how in ("intersection", "identity"):
         lengths, seconds = [], []
         for overlay in (overlace.overlay, gpd.overlay):
-            start = time.perf_counter()
-            pieces = overlay(layer, counties, how=how, keep_geom_type=True)
-            seconds.append(time.perf_counter() - start)
+            call = partial(overlay, layer, counties, how=how, keep_geom_type=True)
+            pieces = call()
+            seconds.append(median(repeat(call, number=1, repeat=3)))
             keys = zip(pieces["feature"], pieces["county"].fillna(-1), strict=True)
             lengths.append(dict(zip(keys, shapely.length(pieces.geometry.array), strict=True)))
         ours, theirs = lengths
