@@ -1,5 +1,7 @@
 //! Areas and lengths, in the plane or on the ellipsoid.
 
+use std::ops::AddAssign;
+
 use geo::{Distance, Geodesic, GeodesicArea, LineString, Polygon};
 use rayon::prelude::*;
 
@@ -9,6 +11,8 @@ use crate::kernel::{Dimension, Lists, Part, Point, Shapes};
 
 /// Of the WGS 84 ellipsoid, in square metres.
 const EARTH_AREA: f64 = 510_065_621_724_088.4;
+const POLAR_RADIUS: f64 = 6_356_752.314_245_179;
+const ECCENTRICITY: f64 = 0.081_819_190_842_621_49;
 /// A geodesic takes the short way round, so edges that span more degrees than this are measured in parts.
 const LONGEST_SPAN: f64 = 90.0;
 
@@ -17,6 +21,28 @@ pub(super) enum Metric {
     Planar,
     /// In metres, for longitude and latitude on WGS 84.
     Geodesic,
+}
+
+/// Geodesics bulge towards the poles. So on the ellipsoid a long sliver can measure far more than it shows, or less
+/// than nothing. In the plane, the two areas are the same.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Area {
+    /// Within geodesics.
+    pub signed: f64,
+    /// Within edges that are straight in the coordinates.
+    pub drawn: f64,
+}
+
+impl Area {
+    pub fn least(self) -> f64 {
+        self.signed.abs().min(self.drawn.abs())
+    }
+}
+
+impl AddAssign for Area {
+    fn add_assign(&mut self, other: Self) {
+        *self = Self { signed: self.signed + other.signed, drawn: self.drawn + other.drawn };
+    }
 }
 
 /// The first row with a point that cannot be longitude and latitude.
@@ -32,6 +58,14 @@ fn on_the_globe(path: &[Point]) -> impl Iterator<Item = geo::Point> {
         (0..parts as u32).map(move |part| from.towards(to, f64::from(part) / parts))
     });
     inner.chain(path.last().copied()).map(|point| geo::Point::new(point.x, point.y.clamp(-90.0, 90.0)))
+}
+
+/// The area between the equator and a latitude, for each degree of longitude.
+fn zone_area(latitude: f64) -> f64 {
+    let sine = latitude.to_radians().sin();
+    let scaled = ECCENTRICITY * sine;
+    (POLAR_RADIUS.powi(2) / 2.0).to_radians()
+        * (sine / (1.0 - scaled * scaled) + scaled.atanh() / ECCENTRICITY)
 }
 
 impl Metric {
@@ -60,6 +94,18 @@ impl Metric {
         if is_other_side { area + EARTH_AREA.copysign(planar) } else { area }
     }
 
+    /// The same for edges that are straight in the coordinates, as the overlay draws them. By Simpson's rule.
+    fn drawn_area(self, ring: &[Point]) -> f64 {
+        if self == Self::Planar {
+            return Point::signed_area(ring);
+        }
+        let below = |&[from, to]: &[Point; 2]| {
+            (from.x - to.x) * (zone_area(from.y) + 4.0 * zone_area(from.y.midpoint(to.y)) + zone_area(to.y))
+                / 6.0
+        };
+        ring.array_windows().map(below).sum()
+    }
+
     /// The count, length or area of one part of a result.
     pub fn size(self, part: Part<'_>) -> f64 {
         match part.dimension() {
@@ -69,8 +115,8 @@ impl Metric {
         }
     }
 
-    /// The area of each patch, at its first face. On the ellipsoid, that of a long sliver may be negative.
-    pub fn patch_areas(self, map: &Map<'_>, patch_of: &Table<FaceId, Option<FaceId>>) -> Table<FaceId, f64> {
+    /// The area of each patch, at its first face.
+    pub fn patch_areas(self, map: &Map<'_>, patch_of: &Table<FaceId, Option<FaceId>>) -> Table<FaceId, Area> {
         let edges = &map.graph.edges;
         let (mut rings, mut patches) = (Lists::default(), Vec::new());
         let mut is_walked: Table<_, bool> = vec![false; edges.links.len()].into();
@@ -81,9 +127,9 @@ impl Metric {
                 patches.push(patch);
             }
         }
-        let ring_areas: Vec<f64> =
-            (0..rings.len()).into_par_iter().map(|ring| self.signed_area(&rings[ring])).collect();
-        let mut areas: Table<FaceId, f64> = vec![0.0; patch_of.len()].into();
+        let area = |ring: &[Point]| Area { signed: self.signed_area(ring), drawn: self.drawn_area(ring) };
+        let ring_areas: Vec<Area> = (0..rings.len()).into_par_iter().map(|ring| area(&rings[ring])).collect();
+        let mut areas: Table<FaceId, Area> = vec![Area::default(); patch_of.len()].into();
         patches.into_iter().zip(ring_areas).for_each(|(patch, area)| areas[patch] += area);
         areas
     }

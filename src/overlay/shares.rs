@@ -39,8 +39,8 @@ pub(super) fn whole_sizes(map: &Map<'_>, row_counts: &[usize], metric: Metric) -
         owners.iter().for_each(|owner| wholes[owner.layer][owner.row as usize][dimension as usize] += size);
     };
     let areas = metric.patch_areas(map, &patches(map, Selection::everything(row_counts.len())));
-    for patch in areas.ids().filter(|&patch| areas[patch] != 0.0) {
-        add(map.owners(patch), Dimension::Polygon, areas[patch].abs());
+    for patch in areas.ids().filter(|&patch| areas[patch].signed != 0.0) {
+        add(map.owners(patch), Dimension::Polygon, areas[patch].signed.abs());
     }
     for edge in map.graph.edges.ids().filter(|&edge| map.lines_on(edge).next().is_some()) {
         add(map.lines_on(edge).collect(), Dimension::Line, metric.edge_length(map, edge));

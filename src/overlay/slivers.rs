@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::inputs::Owner;
 use super::map::Map;
-use super::measure::Metric;
+use super::measure::{Area, Metric};
 use super::patches::patches;
 use super::selection::Selection;
 use crate::dcel::{EdgeId, FaceId, Id, Links, Table};
@@ -46,11 +46,12 @@ pub(super) fn merge_slivers(
     all_patches().flat_map(owners).for_each(|owner| *patch_counts.entry(owner).or_default() += 1);
 
     // On the ellipsoid a long sliver may have a negative area, and so make its host small.
-    let greatest_loss: f64 = all_patches().map(|patch| (-own_areas[patch]).max(0.0)).sum();
-    let mut borders = borders(map, &patch_of, |patch| own_areas[patch] < min_area + greatest_loss, metric);
+    let greatest_loss: f64 = all_patches().map(|patch| (-own_areas[patch].signed).max(0.0)).sum();
+    let may_be_small = |Area { signed, drawn }| drawn.min(signed - greatest_loss) < min_area;
+    let mut borders = borders(map, &patch_of, |patch| may_be_small(own_areas[patch]), metric);
     let (mut areas, mut hosts) = (own_areas.clone(), UnionFind::of(&patch_of));
-    let entry = |patch: FaceId, area: f64| Reverse((OrderedFloat(area.abs()), patch));
-    let small = borders.keys().filter(|&&patch| areas[patch].abs() < min_area);
+    let entry = |patch: FaceId, area: Area| Reverse((OrderedFloat(area.least()), patch));
+    let small = borders.keys().filter(|&&patch| areas[patch].least() < min_area);
     let mut queue: BinaryHeap<_> = small.map(|&patch| entry(patch, areas[patch])).collect();
     while let Some(next @ Reverse((_, patch))) = queue.pop() {
         if next != entry(patch, areas[patch]) || hosts.find(patch) != patch {
@@ -68,9 +69,10 @@ pub(super) fn merge_slivers(
         }
         own.iter().for_each(|owner| *patch_counts.entry(*owner).or_default() -= 1);
         hosts.absorb(host, patch);
-        areas[host] += areas[patch];
+        let gained = areas[patch];
+        areas[host] += gained;
         borders.entry(host).and_modify(|borders| borders.extend(around));
-        if areas[host].abs() < min_area {
+        if areas[host].least() < min_area {
             queue.push(entry(host, areas[host]));
         }
     }
@@ -80,7 +82,7 @@ pub(super) fn merge_slivers(
         all_patches().filter(|&patch| hosts[patch] != patch && owners(patch) != owners(hosts[patch]));
     let merged = changed.fold(Merged::default(), |sum, patch| Merged {
         faces: sum.faces + 1,
-        area: sum.area + own_areas[patch].abs(),
+        area: sum.area + own_areas[patch].drawn.abs(),
     });
     // A face that stays keeps its own features, since its patch may differ in layers that are not shown.
     map.move_faces(|face| {
