@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-/// The stages free and take many large arrays. This allocator reuses their pages where the system's faults in new ones.
+/// The stages free and take many large arrays, whose pages this allocator keeps for reuse.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
