@@ -15,17 +15,25 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "layer")]
+mod crs;
 mod dcel;
 mod error;
 #[doc(hidden)]
 pub mod flat;
+#[cfg(feature = "layer")]
+mod formats;
 mod kernel;
 #[cfg(feature = "layer")]
 mod layer;
 mod monitor;
 mod overlay;
+#[cfg(feature = "layer")]
+mod parallel;
 pub mod subdivision;
 mod sweep;
+#[cfg(feature = "layer")]
+mod table;
 #[cfg(test)]
 mod testing;
 
@@ -34,9 +42,11 @@ pub use error::{Error, ErrorKind, Result};
 pub use geo;
 pub use kernel::ToGeometry;
 #[cfg(feature = "layer")]
-pub use layer::{FieldType, Layer, Value};
+pub use layer::Layer;
 pub use overlay::{Operation, Options, Piece, Rows, dissolve, overlay, overlay_all};
 pub use subdivision::Subdivision;
+#[cfg(feature = "layer")]
+pub use table::{FieldType, Value};
 
 #[cfg(all(doctest, feature = "default"))]
 #[doc = include_str!("../docs/library.md")]

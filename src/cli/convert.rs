@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super::Report;
-use crate::layer::{Destination, counted};
+use crate::formats::Destination;
+use crate::layer::counted;
 use crate::{Layer, Result};
 
 #[derive(clap::Args)]

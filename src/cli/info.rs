@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::report::{Report, printable};
+use crate::formats::geometry::{area, type_name};
 use crate::kernel::Bounds;
-use crate::layer::geometry::{area, extent, type_name};
 use crate::{Layer, Result};
 
 #[derive(clap::Args)]
@@ -51,7 +51,7 @@ impl<'a> Facts<'a> {
         for shape in layer.shapes.iter() {
             *types.entry(type_name(shape.kind())).or_default() += 1;
         }
-        let bounds = extent(&layer.shapes);
+        let bounds = layer.shapes.bounds();
         let Bounds { min, max } = bounds;
         Self {
             layer,

@@ -2,7 +2,7 @@
 
 use std::sync::Once;
 
-use crate::layer::abandon_outputs;
+use crate::formats::abandon_outputs;
 
 /// Installs the handlers, once. Where the system refuses them, signals keep their usual effect.
 pub(super) fn clean_up_on_interrupt() {

@@ -7,7 +7,8 @@ use clap::ValueEnum;
 use rayon::prelude::*;
 
 use super::{Report, progress};
-use crate::layer::{Destination, counted};
+use crate::formats::Destination;
+use crate::layer::counted;
 use crate::monitor::Monitor;
 use crate::{Error, Layer, Operation, Options, Result, Rows};
 

@@ -168,6 +168,12 @@ impl Shapes {
         start(&self.block_ends, self.blocks.len())
     }
 
+    /// The box around all features.
+    #[cfg(feature = "layer")]
+    pub fn bounds(&self) -> Bounds {
+        self.par_iter().map(Shape::bounds).reduce(|| Bounds::EMPTY, Bounds::union)
+    }
+
     pub fn point_count(&self) -> usize {
         self.blocks.iter().map(|block| block.points.len()).sum()
     }

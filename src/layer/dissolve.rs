@@ -8,10 +8,11 @@ use arrow_array::{ArrayRef, Float64Array, Int64Array, UInt32Array};
 use arrow_schema::Field;
 use ordered_float::OrderedFloat;
 
+use super::Layer;
 use super::fields::Located;
-use super::{FieldType, Layer, Value};
 use crate::kernel::Lists;
 use crate::overlay::{Input, dissolve_shapes};
+use crate::table::{FieldType, Value};
 use crate::{Options, Result};
 
 /// A value in the order of groups. Nulls come last.
@@ -81,7 +82,7 @@ impl Layer {
                 dropped.join(", ")
             ));
         }
-        let table = super::draft::table_of(columns, shapes.len(), &mut notices)?;
+        let table = crate::table::table_of(columns, shapes.len(), &mut notices)?;
         Ok(Self { name: "dissolve".into(), shapes, table, crs: self.crs.clone(), notices, coverage: None })
     }
 }

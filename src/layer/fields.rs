@@ -3,8 +3,9 @@
 use arrow_array::{ArrayRef, UInt32Array};
 use arrow_schema::Field;
 
-use super::table::Column;
-use super::{FieldType, Layer, Value};
+use super::Layer;
+use crate::table::Column;
+use crate::table::{FieldType, Value};
 use crate::{Error, Result};
 
 /// One field of one layer.

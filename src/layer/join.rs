@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use super::Layer;
 use super::fields::{Located, unknown_field};
-use super::table::{Cells, Declared, build_column};
 use crate::overlay::Pieces;
+use crate::table::{Cells, Declared, build_column};
 use crate::{Error, Operation, Result};
 
 pub(super) type Joined = Vec<(Field, ArrayRef)>;

@@ -1,40 +1,19 @@
-//! Layers as files hold them: geometry, an attribute table and a coordinate system.
+//! Layers and their operations. A layer is geometry, an attribute table and a coordinate system.
 
-// The shared parts serve all formats together, so a build with fewer leaves some of them idle.
-#![cfg_attr(not(feature = "default"), allow(dead_code, unused_imports))]
-
-mod binary;
-mod chunks;
-mod crs;
-mod destination;
 mod dissolve;
-mod draft;
 mod fields;
-mod formats;
-pub(crate) mod geometry;
 mod join;
-mod limits;
-mod location;
 mod overlay;
-mod staging;
-mod table;
-#[cfg(any(feature = "csv", feature = "geojson", feature = "shapefile"))]
-mod text;
 
 use std::borrow::Cow;
 use std::fmt;
-use std::path::Path;
 
 use arrow_array::RecordBatch;
 
+use crate::Result;
+use crate::crs::{self, Crs};
 use crate::kernel::Shapes;
-use crate::{Error, Result};
-pub(crate) use crs::Crs;
-pub(crate) use destination::Destination;
-use location::Location;
-pub(crate) use staging::abandon_outputs;
-use table::Column;
-pub use table::{FieldType, Value};
+use crate::table::{Column, FieldType, Value};
 
 /// Features with their attributes and coordinate system, as read from a file or made by an overlay.
 ///
@@ -68,29 +47,6 @@ pub(crate) struct Coverage {
 }
 
 impl Layer {
-    /// Reads a file. The extension picks the format, `FILE#LAYER` picks one of several layers, and `-` is
-    /// GeoJSON on standard input.
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let name = Location::describe(path, "standard input");
-        let read = || {
-            let source = Location::parse(path)?;
-            let read = source
-                .format
-                .read
-                .ok_or_else(|| Error::usage(format!("{} can be written but not read", source.format.name)))?;
-            read(&source)?.into_layer(&name)
-        };
-        read().map_err(|error| error.in_input(&name))
-    }
-
-    /// Writes a file, whole or not at all, and returns notices about what its format could not hold.
-    ///
-    /// Paths are understood as by [`Layer::read`]. An older file is replaced, unless it holds other layers.
-    pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
-        Destination::check(path.as_ref(), &[] as &[&Path])?.write(self)
-    }
-
     /// The number of features, those with no geometry included.
     pub fn len(&self) -> usize {
         self.shapes.len()
@@ -155,7 +111,7 @@ impl Layer {
         self.table.schema_ref().column_with_name(name).is_some()
     }
 
-    fn columns(&self) -> impl ExactSizeIterator<Item = Column<'_>> {
+    pub(crate) fn columns(&self) -> impl ExactSizeIterator<Item = Column<'_>> {
         let fields = self.table.schema_ref().fields().iter();
         fields.zip(self.table.columns()).map(|(field, array)| Column::new(field, array))
     }

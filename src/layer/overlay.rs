@@ -101,7 +101,7 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
         .collect();
     Ok(Layer {
         name: operation.to_string(),
-        table: super::draft::table_of(columns, pieces.shapes.len(), &mut notices)?,
+        table: crate::table::table_of(columns, pieces.shapes.len(), &mut notices)?,
         shapes: pieces.shapes,
         crs: reference.crs.clone(),
         notices,

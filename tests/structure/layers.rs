@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use rstest::rstest;
 
-const FOLDERS: [&str; 7] = ["kernel", "dcel", "sweep", "subdivision", "overlay", "layer", "cli"];
+const FOLDERS: [&str; 10] =
+    ["kernel", "dcel", "sweep", "subdivision", "overlay", "table", "crs", "layer", "formats", "cli"];
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -21,7 +22,7 @@ fn roots(code: &str) -> impl Iterator<Item = &str> {
 }
 
 #[rstest]
-fn no_folder_uses_a_later_one(#[values(0, 1, 2, 3, 4, 5)] level: usize) {
+fn no_folder_uses_a_later_one(#[values(0, 1, 2, 3, 4, 5, 6, 7, 8)] level: usize) {
     for path in files_in(&Path::new("src").join(FOLDERS[level])) {
         let code = std::fs::read_to_string(&path).unwrap();
         let later: Vec<_> = roots(&code).filter(|root| FOLDERS[level + 1..].contains(root)).collect();

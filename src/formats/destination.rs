@@ -1,0 +1,151 @@
+//! An output that has been checked before any work is spent on it.
+
+use std::path::Path;
+use std::{fmt, fs};
+
+use super::location::{Location, folder_of};
+use super::staging::Staging;
+use crate::layer::Layer;
+use crate::{Error, ErrorKind, Result};
+
+pub(crate) struct Destination {
+    name: String,
+    location: Location,
+}
+
+impl Destination {
+    /// Checks that the format is known, that the folder takes new files, and that replacing an older file
+    /// would destroy neither one of `inputs` nor another layer.
+    pub fn check(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Self> {
+        let name = Location::describe(path, "standard output");
+        let checked = || {
+            let mut location = Location::parse(path)?;
+            if !location.is_stream() {
+                if location.path.is_symlink() {
+                    location.path = fs::canonicalize(&location.path).unwrap_or(location.path);
+                }
+                check_replaceable(&location, inputs)?;
+                Staging::new(folder_of(&location.path))?;
+            }
+            Ok(location)
+        };
+        let location = checked().map_err(|error: Error| error.in_input(&name))?;
+        Ok(Self { name, location })
+    }
+
+    /// Writes the layer whole or not at all. Returns notices about what the format could not hold.
+    pub fn write(&self, layer: &Layer) -> Result<Vec<String>> {
+        let notices = self.stage_and_commit(layer).map_err(|error| error.in_input(&self.name))?;
+        Ok(notices.into_iter().map(|notice| format!("{}: {notice}", self.name)).collect())
+    }
+
+    fn stage_and_commit(&self, layer: &Layer) -> Result<Vec<String>> {
+        let location = &self.location;
+        let mut output = Output { location, staging: None, notices: Vec::new() };
+        if !location.is_stream() {
+            output.staging = Some(Staging::new(folder_of(&location.path))?);
+        }
+        (location.format.write)(layer, &mut output)?;
+        if let Some(staging) = output.staging {
+            staging.commit()?;
+        }
+        Ok(output.notices)
+    }
+}
+
+impl fmt::Display for Destination {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+fn check_replaceable(output: &Location, inputs: &[impl AsRef<Path>]) -> Result<()> {
+    let Ok(older) = fs::metadata(&output.path) else { return Ok(()) };
+    let refuse = |cause: String| Err(Error::new(ErrorKind::Io, cause));
+    if !older.is_file() {
+        return refuse("it exists and is not a regular file".into());
+    }
+    let real_path = fs::canonicalize(&output.path)?;
+    let mut inputs = inputs.iter().filter_map(|input| Location::parse(input.as_ref()).ok());
+    if inputs.any(|input| fs::canonicalize(input.path).is_ok_and(|input| input == real_path)) {
+        return Err(Error::usage("the output would replace an input; choose another name"));
+    }
+    if older.permissions().readonly() {
+        return refuse("it is read-only".into());
+    }
+    match output.format.other_layers.map_or(Ok(Vec::new()), |list| list(output))?.as_slice() {
+        [] => Ok(()),
+        others => refuse(format!(
+            "it holds other layers, which would be lost: {}; choose another name",
+            others.join(", ")
+        )),
+    }
+}
+
+/// Where a format's writer puts its files and its notices.
+pub(super) struct Output<'a> {
+    pub location: &'a Location,
+    /// `None` for standard output.
+    staging: Option<Staging>,
+    pub notices: Vec<String>,
+}
+
+impl Output<'_> {
+    /// The main file, or standard output. It is not buffered.
+    pub fn open(&mut self) -> Result<Box<dyn std::io::Write + Send>> {
+        Ok(match self.staging {
+            Some(_) => Box::new(self.create(&self.location.path.clone())?),
+            None => Box::new(std::io::stdout()),
+        })
+    }
+
+    /// A new file that becomes `path` once the whole output is written.
+    pub fn create(&mut self, path: &Path) -> Result<fs::File> {
+        Ok(fs::File::create(self.stand_in(path)?)?)
+    }
+
+    /// Where to write what becomes `path`.
+    pub fn stand_in(&mut self, path: &Path) -> Result<std::path::PathBuf> {
+        let staging = self.staging.as_mut().ok_or_else(|| Error::usage("this format needs a file"))?;
+        Ok(staging.stand_in(path))
+    }
+
+    /// Removes `path`, if it exists, once the whole output is written.
+    pub fn retire(&mut self, path: &Path) {
+        if let Some(staging) = &mut self.staging {
+            staging.retire(path);
+        }
+    }
+
+    /// A Shapefile and a CSV file of one name share one .prj. Returns the name of the file of the other
+    /// `extension`, if there is one and its coordinate system is not `crs`.
+    #[cfg(any(feature = "csv", feature = "shapefile"))]
+    pub fn prj_rival(&self, extension: &str, crs: Option<&crate::crs::Crs>) -> Result<Option<String>> {
+        let Some(rival) = self.location.sidecar(extension) else { return Ok(None) };
+        let prj = self.location.read_sidecar("prj")?;
+        let agrees =
+            match (prj.and_then(|prj| crate::crs::Crs::parse(&super::text::decode_sidecar(&prj))), crs) {
+                (Some(theirs), Some(ours)) => theirs.is_same_as(ours),
+                (theirs, ours) => theirs.is_none() && ours.is_none(),
+            };
+        Ok((!agrees).then(|| rival.display().to_string()))
+    }
+
+    /// The file of this extension that goes beside the main one.
+    pub fn create_sidecar(&mut self, extension: &str) -> Result<fs::File> {
+        self.set_sidecar(extension, None)?;
+        self.create(&self.location.path.with_extension(extension))
+    }
+
+    /// Replaces the file of this extension beside the main one, or removes it if there is nothing to put there.
+    pub fn set_sidecar(&mut self, extension: &str, content: Option<&[u8]>) -> Result<()> {
+        let path = self.location.path.with_extension(extension);
+        // Names that differ in case alone may be one file, so only the extension's case may differ.
+        let older = [path.clone(), path.with_extension(extension.to_ascii_uppercase())];
+        older.iter().for_each(|older| self.retire(older));
+        match content {
+            Some(content) => Ok(fs::write(self.stand_in(&path)?, content)?),
+            None => Ok(()),
+        }
+    }
+}

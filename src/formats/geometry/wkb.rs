@@ -1,0 +1,178 @@
+//! Well-known binary: ISO and PostGIS flavours in, plain little-endian out.
+
+use super::curves::{Curve, Structure};
+use super::type_code;
+use crate::formats::binary::{self, Cursor, put_points, put_size32};
+use crate::formats::draft::Block;
+use crate::formats::limits::check_depth;
+use crate::kernel::{Dimension, Kind, Part, Point, Shape};
+use crate::{Error, Result};
+
+// The flags that PostGIS adds to a type code.
+const HAS_Z: u32 = 1 << 31;
+const HAS_M: u32 = 1 << 30;
+const HAS_SRID: u32 = 1 << 29;
+
+/// The EPSG code that PostGIS puts at the start of a geometry.
+pub(crate) fn srid(bytes: &[u8]) -> Option<u32> {
+    let (&order, rest) = bytes.split_first()?;
+    let word = if order == 0 { u32::from_be_bytes } else { u32::from_le_bytes };
+    let &[code, srid] = rest.as_chunks().0.first_chunk()?;
+    (word(code) & HAS_SRID != 0).then(|| word(srid))
+}
+
+/// Adds one feature to `block`.
+pub(crate) fn read(bytes: &[u8], block: &mut Block) -> Result<()> {
+    let mut reader = Reader { cursor: Cursor::new(bytes), block };
+    let header = reader.header()?;
+    reader.geometry(header, 0)?;
+    block.shapes.end_feature(header.structure.kind());
+    Ok(())
+}
+
+#[derive(Clone, Copy)]
+struct Header {
+    structure: Structure,
+    is_big_endian: bool,
+    point_size: usize,
+}
+
+impl Header {
+    fn points(self, bytes: &[u8]) -> impl Iterator<Item = Point> {
+        let double = if self.is_big_endian { f64::from_be_bytes } else { f64::from_le_bytes };
+        bytes.chunks_exact(self.point_size).map(move |point| {
+            let doubles = point.as_chunks().0;
+            Point::new(double(doubles[0]), double(doubles[1]))
+        })
+    }
+}
+
+struct Reader<'a> {
+    cursor: Cursor<'a>,
+    block: &'a mut Block,
+}
+
+impl<'a> Reader<'a> {
+    fn word(&mut self, is_big_endian: bool) -> Result<u32> {
+        self.cursor.array().map(if is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes })
+    }
+
+    fn header(&mut self) -> Result<Header> {
+        let is_big_endian = match self.cursor.byte()? {
+            0 => true,
+            1 => false,
+            _ => return Err(Error::data("the geometry is not well-known binary")),
+        };
+        let word = self.word(is_big_endian)?;
+        if word & HAS_SRID != 0 {
+            self.cursor.take(4)?;
+        }
+        let code = word & !(HAS_Z | HAS_M | HAS_SRID);
+        let (code, thousands) = if code < 4000 { (code % 1000, code / 1000) } else { (code, 0) };
+        let extra = (thousands | (word >> 31) | ((word & HAS_M) >> 29)).count_ones() as usize;
+        self.block.dropped_z_or_m |= extra > 0;
+        Ok(Header { structure: Structure::of_code(code)?, is_big_endian, point_size: 8 * (2 + extra) })
+    }
+
+    fn member(&mut self, parent: Header) -> Result<Header> {
+        let member = self.header()?;
+        parent.structure.admit(member.structure)?;
+        Ok(member)
+    }
+
+    /// A false count does no harm: each item takes some bytes, and nothing is reserved for it.
+    fn count(&mut self, header: Header) -> Result<usize> {
+        Ok(self.word(header.is_big_endian)? as usize)
+    }
+
+    fn point_bytes(&mut self, header: Header) -> Result<&'a [u8]> {
+        let count = self.count(header)?;
+        self.cursor.take_items(count, header.point_size)
+    }
+
+    fn geometry(&mut self, header: Header, depth: usize) -> Result<()> {
+        match header.structure {
+            Structure::Point => {
+                let points = header.points(self.cursor.take(header.point_size)?);
+                self.block.shapes.extend(points.filter(|point| !(point.x.is_nan() && point.y.is_nan())));
+            }
+            Structure::Line | Structure::Arcs | Structure::Compound => self.path(header)?,
+            Structure::Polygon | Structure::CurvePolygon => {
+                for _ in 0..self.count(header)? {
+                    let ring = match header.structure {
+                        Structure::Polygon => Header { structure: Structure::Line, ..header },
+                        _ => self.member(header)?,
+                    };
+                    self.path(ring)?;
+                    self.block.shapes.end_ring();
+                }
+            }
+            Structure::Group(_) => {
+                check_depth(depth)?;
+                for _ in 0..self.count(header)? {
+                    let member = self.member(header)?;
+                    self.geometry(member, depth + 1)?;
+                }
+            }
+        }
+        if let Kind::Single(dimension) = header.structure.kind() {
+            self.block.shapes.end_part(dimension);
+        }
+        Ok(())
+    }
+
+    fn path(&mut self, header: Header) -> Result<()> {
+        if header.structure == Structure::Line {
+            let bytes = self.point_bytes(header)?;
+            match header {
+                Header { is_big_endian: false, point_size: 16, .. } => {
+                    self.block.shapes.extend(binary::points(bytes));
+                }
+                _ => self.block.shapes.extend(header.points(bytes)),
+            }
+            return Ok(());
+        }
+        let is_compound = header.structure == Structure::Compound;
+        let mut curve = Curve::default();
+        for _ in 0..if is_compound { self.count(header)? } else { 1 } {
+            let piece = if is_compound { self.member(header)? } else { header };
+            curve.add(piece.structure, &piece.points(self.point_bytes(piece)?).collect::<Vec<_>>())?;
+        }
+        curve.finish(self.block);
+        Ok(())
+    }
+}
+
+/// Appends a geometry that is not null.
+pub(crate) fn write(shape: Shape<'_>, out: &mut Vec<u8>) {
+    let mut parts = shape.parts();
+    match shape.kind() {
+        Kind::Single(_) if let Some(only) = parts.next() => write_part(only, out),
+        kind @ Kind::Single(Dimension::Point) => {
+            write_header(kind, out);
+            put_points(out, [Point::new(f64::NAN, f64::NAN)].iter());
+        }
+        kind => {
+            write_header(kind, out);
+            put_size32(out, parts.len());
+            parts.for_each(|part| write_part(part, out));
+        }
+    }
+}
+
+fn write_header(kind: Kind, out: &mut Vec<u8>) {
+    out.extend([1, type_code(kind), 0, 0, 0]);
+}
+
+fn write_part(part: Part<'_>, out: &mut Vec<u8>) {
+    write_header(Kind::Single(part.dimension()), out);
+    if part.dimension() == Dimension::Polygon {
+        put_size32(out, part.paths().len());
+    }
+    for path in part.paths() {
+        if part.dimension() != Dimension::Point {
+            put_size32(out, path.len());
+        }
+        put_points(out, path.iter());
+    }
+}

@@ -1,0 +1,106 @@
+//! What a path on the command line names: a file or standard stream, its format, and a layer in it.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::Format;
+use crate::{Error, Result};
+
+pub(super) struct Location {
+    pub path: PathBuf,
+    pub layer: Option<String>,
+    pub format: &'static Format,
+}
+
+impl Location {
+    pub fn parse(given: &Path) -> Result<Self> {
+        if is_stream(given) {
+            let format = Format::of(Path::new("stream.geojson"))?;
+            return Ok(Self { path: given.into(), layer: None, format });
+        }
+        let (path, layer) = split_layer(given).map_or((given, None), |(path, layer)| (path, Some(layer)));
+        let format = Format::of(path)?;
+        if layer.is_some() && format.other_layers.is_none() {
+            return Err(Error::usage(format!("a {} file has one layer; leave out #LAYER", format.name)));
+        }
+        Ok(Self { path: path.into(), layer: layer.map(str::to_owned), format })
+    }
+
+    /// The name for messages.
+    pub fn describe(given: &Path, stream: &str) -> String {
+        if is_stream(given) { stream.to_owned() } else { given.display().to_string() }
+    }
+
+    pub fn is_stream(&self) -> bool {
+        is_stream(&self.path)
+    }
+
+    pub fn read(&self) -> Result<Vec<u8>> {
+        if !self.is_stream() {
+            return Ok(fs::read(&self.path)?);
+        }
+        let mut bytes = Vec::new();
+        io::stdin().lock().read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// The name of the layer to write: the one asked for, or else that of the file.
+    pub fn layer_name(&self) -> String {
+        self.layer.clone().unwrap_or_else(|| {
+            let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+            stem.strip_suffix(".shp").unwrap_or(&stem).to_owned()
+        })
+    }
+
+    /// Which of a file's layers to read.
+    pub fn pick_layer(&self, names: &[String]) -> Result<usize> {
+        let listed = || names.join(", ");
+        match (&self.layer, names) {
+            (_, []) => Err(Error::data("it holds no layer with geometry")),
+            (None, [_]) => Ok(0),
+            (None, [first, ..]) => Err(Error::data(format!(
+                "it holds several layers: {}; pick one, as in {}#{first}",
+                listed(),
+                self.path.display()
+            ))),
+            (Some(wanted), _) => (names.iter().position(|name| name == wanted))
+                .or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(wanted)))
+                .ok_or_else(|| Error::data(format!("there is no layer {wanted:?}; it holds: {}", listed()))),
+        }
+    }
+
+    /// The file beside this one that has the same name and this extension, in any letter case.
+    pub fn sidecar(&self, extension: &str) -> Option<PathBuf> {
+        let usual = [extension.to_owned(), extension.to_ascii_uppercase()];
+        let usual = usual.map(|extension| self.path.with_extension(extension));
+        usual.iter().find(|path| path.is_file()).cloned().or_else(|| {
+            let wanted = usual[0].file_name()?;
+            let entries = fs::read_dir(folder_of(&self.path)).ok()?.flatten();
+            let matching = entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(wanted));
+            matching.map(|entry| entry.path()).min()
+        })
+    }
+
+    pub fn read_sidecar(&self, extension: &str) -> Result<Option<Vec<u8>>> {
+        let read =
+            |path: PathBuf| fs::read(&path).map_err(|error| Error::from(error).in_input(path.display()));
+        self.sidecar(extension).map(read).transpose()
+    }
+}
+
+fn is_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Cuts at the first `#` that follows a known extension, since both files and layers may hold one.
+fn split_layer(given: &Path) -> Option<(&Path, &str)> {
+    let text = given.to_str().filter(|_| !given.exists())?;
+    text.match_indices('#')
+        .map(|(at, _)| (Path::new(&text[..at]), &text[at + 1..]))
+        .find(|(path, layer)| !layer.is_empty() && Format::of(path).is_ok())
+}
+
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

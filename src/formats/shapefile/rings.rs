@@ -1,0 +1,124 @@
+//! Groups the loose rings of a record into polygons.
+//!
+//! The format tells holes from shells by their direction, but real files get it wrong and list rings in any
+//! order. So nesting decides: a ring directly inside a shell is a hole, and one inside a hole is a shell.
+
+use std::cell::OnceCell;
+
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
+
+use crate::Result;
+use crate::formats::geometry::{orientation, signed_area};
+use crate::kernel::{Bounds, Dimension, Point, ShapesBuilder};
+
+/// Edges under one box, so that a test against a long ring can skip most of it.
+const STRETCH: usize = 64;
+
+/// Vertices to ask before a ring counts as inside one of its own direction.
+const WITNESSES: usize = 16;
+
+pub(super) fn push_polygons(paths: &[&[Point]], shapes: &mut ShapesBuilder) -> Result<()> {
+    let polygons = if paths.len() == 1 { vec![vec![0]] } else { group(paths)? };
+    for polygon in polygons {
+        for ring in polygon {
+            shapes.extend(paths[ring].iter().copied());
+            shapes.end_ring();
+        }
+        shapes.end_part(Dimension::Polygon);
+    }
+    Ok(())
+}
+
+/// For each ring, itself and then its holes if it is a shell, and nothing if it is a hole.
+fn group(paths: &[&[Point]]) -> Result<Vec<Vec<usize>>> {
+    paths.iter().copied().flatten().try_for_each(|point| point.checked().map(drop))?;
+    let rings: Vec<_> = paths.iter().map(|path| Ring::new(path)).collect();
+    let mut by_size: Vec<_> = (0..rings.len()).collect();
+    by_size.sort_by(|&a, &b| rings[b].area.abs().total_cmp(&rings[a].area.abs()));
+    let boxes = by_size
+        .iter()
+        .enumerate()
+        .map(|(rank, &ring)| GeomWithData::new(Rectangle::from(rings[ring].envelope), rank));
+    let boxes = RTree::bulk_load(boxes.collect());
+
+    let mut shell_of: Vec<_> = (0..rings.len()).collect();
+    let mut around = Vec::new();
+    for (rank, &index) in by_size.iter().enumerate() {
+        let ring = &rings[index];
+        around.clear();
+        around.extend(
+            boxes
+                .locate_all_at_point(ring.envelope.lower())
+                .map(|found| found.data)
+                .filter(|&other| other < rank),
+        );
+        around.sort_unstable();
+        let parent = around.iter().rev().map(|&rank| by_size[rank]).find(|&other| rings[other].holds(ring));
+        if let Some(shell) = parent.filter(|&parent| shell_of[parent] == parent) {
+            shell_of[index] = shell;
+        }
+    }
+    let own = |(ring, &shell): (usize, &usize)| if ring == shell { vec![ring] } else { Vec::new() };
+    let mut polygons: Vec<_> = shell_of.iter().enumerate().map(own).collect();
+    for (hole, &shell) in shell_of.iter().enumerate().filter(|(ring, shell)| ring != *shell) {
+        polygons[shell].push(hole);
+    }
+    Ok(polygons)
+}
+
+struct Ring<'a> {
+    points: &'a [Point],
+    area: f64,
+    envelope: AABB<[f64; 2]>,
+    stretches: OnceCell<Vec<Bounds>>,
+}
+
+impl<'a> Ring<'a> {
+    fn new(points: &'a [Point]) -> Self {
+        let Bounds { min, max } = Bounds::of(points);
+        let envelope = AABB::from_corners([min.x, min.y], [max.x, max.y]);
+        Self { points, area: signed_area(points), envelope, stretches: OnceCell::new() }
+    }
+
+    /// A ring that runs against this one is taken at its word once one vertex is inside. A ring that runs the
+    /// same way may be a second shell that overlaps, so it has more to prove.
+    fn holds(&self, inner: &Self) -> bool {
+        let is_opposed = (self.area > 0.0) != (inner.area > 0.0);
+        if !rstar::Envelope::contains_envelope(&self.envelope, &inner.envelope) {
+            return false;
+        }
+        let vertices = inner.points.iter().step_by(inner.points.len().div_ceil(WITNESSES)).copied();
+        let middles = inner.points.array_windows().take(WITNESSES);
+        let middles = middles.map(|[a, b]| Point::new(a.x.midpoint(b.x), a.y.midpoint(b.y)));
+        let mut verdicts = vertices.filter_map(|vertex| self.encloses(vertex));
+        match verdicts.next() {
+            Some(first) => first && (is_opposed || verdicts.all(|is_inside| is_inside)),
+            None => middles.filter_map(|middle| self.encloses(middle)).next().unwrap_or(is_opposed),
+        }
+    }
+
+    /// `None` for a point on the ring.
+    fn encloses(&self, point: Point) -> Option<bool> {
+        let stretch =
+            |index: usize| &self.points[index * STRETCH..self.points.len().min((index + 1) * STRETCH + 1)];
+        let count = self.points.len().div_ceil(STRETCH);
+        let stretches =
+            self.stretches.get_or_init(|| (0..count).map(|index| Bounds::of(stretch(index))).collect());
+        let ray = Bounds { min: point, max: Point::new(f64::INFINITY, point.y) };
+        let near = (0..count).filter(|&index| stretches[index].meets(ray));
+        let closing = [self.points[self.points.len() - 1], self.points[0]];
+        let mut is_inside = false;
+        for edge @ &[a, b] in near.flat_map(|index| stretch(index).array_windows()).chain([&closing]) {
+            let bounds = Bounds::of(edge);
+            if bounds.meets(ray) {
+                let side = orientation(a, b, point);
+                if side == 0.0 && bounds.min.x <= point.x {
+                    return None;
+                }
+                is_inside ^= (a.y > point.y) != (b.y > point.y) && (side > 0.0) == (b.y > a.y);
+            }
+        }
+        Some(is_inside)
+    }
+}
