@@ -1,17 +1,16 @@
 //! Layers and their operations. A layer is geometry, an attribute table and a coordinate system.
 
+mod align;
 mod dissolve;
 mod fields;
 mod join;
 mod overlay;
 
-use std::borrow::Cow;
 use std::fmt;
 
 use arrow_array::RecordBatch;
 
-use crate::Result;
-use crate::crs::{self, Crs};
+use crate::crs::Crs;
 use crate::kernel::Shapes;
 use crate::table::{Column, FieldType, Value};
 
@@ -86,25 +85,6 @@ impl Layer {
     /// Whether the coordinates are known to be longitude and latitude.
     pub(crate) fn is_geographic(&self) -> bool {
         self.crs.as_ref().is_some_and(Crs::is_geographic)
-    }
-
-    /// The geometry in the coordinate system of `first`, with a notice if it was moved or assumed to match.
-    pub(crate) fn in_crs_of(&self, first: &Self) -> Result<(Cow<'_, Shapes>, Option<String>)> {
-        let assumed = |unknown: &Self, known: &Self, crs: &Crs| {
-            let (unknown, known) = (&unknown.name, &known.name);
-            format!("{unknown}: the coordinate system is unknown; assumed to match {known}, {crs}")
-        };
-        let notice = match (&self.crs, &first.crs) {
-            (Some(from), Some(to)) if !from.is_same_as(to) => {
-                let (shapes, notice) =
-                    crs::reproject(&self.shapes, from, to).map_err(|error| error.in_input(&self.name))?;
-                return Ok((Cow::Owned(shapes), Some(format!("{}: {notice}", self.name))));
-            }
-            (None, Some(crs)) => Some(assumed(self, first, crs)),
-            (Some(crs), None) => Some(assumed(first, self, crs)),
-            _ => None,
-        };
-        Ok((Cow::Borrowed(&self.shapes), notice))
     }
 
     fn has_field(&self, name: &str) -> bool {

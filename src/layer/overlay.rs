@@ -1,11 +1,11 @@
 //! The overlay of layers with attributes.
 
-use std::borrow::{Borrow, Cow};
+use std::borrow::Borrow;
 
 use rayon::prelude::*;
 
 use super::join::{self, Joined};
-use super::{Coverage, Layer, counted};
+use super::{Coverage, Layer, align, counted};
 use crate::kernel::Dimension;
 use crate::monitor::Monitor;
 use crate::overlay::{Input, Merged, Outcome, Pieces, overlay_shapes};
@@ -61,16 +61,7 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
     let (first, plan) = (layers[0], join::Plan::new(layers, operation, &options.apportion)?);
     let mut notices: Vec<String> =
         layers.iter().filter_map(|layer| Some(layer.empty_features_notice()? + " gave no rows")).collect();
-    let mut shapes = vec![Cow::Borrowed(&first.shapes)];
-    for layer in &layers[1..] {
-        let (aligned, notice) = if options.assume_same_crs {
-            (Cow::Borrowed(&layer.shapes), None)
-        } else {
-            layer.in_crs_of(first)?
-        };
-        shapes.push(aligned);
-        notices.extend(notice);
-    }
+    let shapes = align::aligned(layers, options, &mut notices)?;
     // A first layer that names no system has been taken to be in that of the others.
     let reference = layers.iter().find(|layer| layer.crs.is_some()).unwrap_or(&first);
     let is_geodesic = options.geodesic.unwrap_or_else(|| options.measures() && reference.is_geographic());
