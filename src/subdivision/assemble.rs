@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::mesh::{Boundaries, Mesh, infinity};
+use super::records::{Boundaries, Dcel, infinity};
 use super::{Cover, Faces, UnionFind};
 use crate::Result;
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId, HalfEdges, Id, Links, Table, VertexId};
@@ -27,9 +27,9 @@ pub(super) struct Swept {
     pub covers: Vec<Cover>,
 }
 
-/// A mesh, and which record of the arrangement each of its own comes from.
+/// A DCEL, and which record of the arrangement each of its own comes from.
 pub(super) struct Assembled {
-    pub mesh: Mesh<HalfEdges>,
+    pub dcel: Dcel<HalfEdges>,
     pub vertices: Table<VertexId, VertexId>,
     pub edges: Table<EdgeId, EdgeId>,
     pub faces: Table<FaceId, FaceId>,
@@ -82,9 +82,9 @@ impl Swept {
         edges.ids().for_each(|edge| new_edges[edges[edge]] = edge);
         let new_half = |half: HalfEdgeId| Some(new_edges[half.edge()].some()?.halves()[half.side()]);
 
-        let (mut mesh, vertices) = self.loose_edges(&edges);
+        let (mut dcel, vertices) = self.loose_edges(&edges);
         // A boundary skips along the frame to the next infinite edge, and turns past other edges that are dropped.
-        let is_wall = |edge: EdgeId| self.is_frame(edge) && !mesh.far_ends.is_empty();
+        let is_wall = |edge: EdgeId| self.is_frame(edge) && !dcel.far_ends.is_empty();
         let step = |&half: &HalfEdgeId| {
             Some(graph.edges.next(if is_wall(half.edge()) { half } else { half.twin() }))
         };
@@ -94,47 +94,47 @@ impl Swept {
             joined.join(above, below);
         }
         let old_half = |half: HalfEdgeId| edges[half.edge()].halves()[half.side()];
-        for half in mesh.edges.links.ids() {
+        for half in dcel.edges.links.ids() {
             let next = std::iter::successors(Some(graph.edges.next(old_half(half))), step).find_map(new_half);
-            mesh.edges.link(half, next.unwrap_or(half.twin()));
+            dcel.edges.link(half, next.unwrap_or(half.twin()));
         }
 
         let roots = joined.into_roots();
-        let beyond_frame = usize::from(mesh.is_unbounded());
+        let beyond_frame = usize::from(dcel.is_unbounded());
         let kept_faces: Table<FaceId, FaceId> =
             roots.ids().filter(|&face| roots[face] == face).skip(beyond_frame).collect();
         let mut new_faces: Table<FaceId, FaceId> = vec![FaceId::NONE; roots.len()].into();
         kept_faces.ids().for_each(|face| new_faces[kept_faces[face]] = face);
-        mesh.edges.faces =
-            mesh.edges.links.ids().map(|half| new_faces[roots[faces.left_of[old_half(half)]]]).collect();
-        mesh.faces = boundaries(&mesh.edges, kept_faces.len());
-        Assembled { mesh, vertices, edges, faces: kept_faces }
+        dcel.edges.faces =
+            dcel.edges.links.ids().map(|half| new_faces[roots[faces.left_of[old_half(half)]]]).collect();
+        dcel.faces = boundaries(&dcel.edges, kept_faces.len());
+        Assembled { dcel, vertices, edges, faces: kept_faces }
     }
 
-    /// A mesh of these edges and their vertices, not linked yet. All far ends become the vertex at infinity.
-    fn loose_edges(&self, edges: &[EdgeId]) -> (Mesh<HalfEdges>, Table<VertexId, VertexId>) {
-        let mut mesh = Mesh::<HalfEdges>::default();
+    /// A DCEL of these edges and their vertices, not linked yet. All far ends become the vertex at infinity.
+    fn loose_edges(&self, edges: &[EdgeId]) -> (Dcel<HalfEdges>, Table<VertexId, VertexId>) {
+        let mut dcel = Dcel::<HalfEdges>::default();
         let mut vertices = Table::from(vec![VertexId::NONE]);
         let mut new_vertices: Table<VertexId, VertexId> = vec![VertexId::NONE; self.graph.sites.len()].into();
         for &old_edge in edges {
-            let edge = mesh.edges.make_halfedges();
+            let edge = dcel.edges.make_halfedges();
             for (half, old) in edge.halves().into_iter().zip(self.graph.edges.ends(old_edge)) {
                 let site = self.graph.sites[old];
                 let vertex = if let Some(point) = site.finite() {
                     if new_vertices[old] == VertexId::NONE {
                         vertices.push(old);
-                        new_vertices[old] = mesh.add_vertex(point);
+                        new_vertices[old] = dcel.add_vertex(point);
                     }
                     new_vertices[old]
                 } else {
-                    mesh.far_ends.insert(half, site);
+                    dcel.far_ends.insert(half, site);
                     infinity()
                 };
-                mesh.edges.set_origin(half, vertex);
-                mesh.leaving[vertex] = half;
+                dcel.edges.set_origin(half, vertex);
+                dcel.leaving[vertex] = half;
             }
         }
-        (mesh, vertices)
+        (dcel, vertices)
     }
 }
 

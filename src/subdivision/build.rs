@@ -39,7 +39,7 @@ impl<T: Clone> Subdivision<Vec<T>> {
             covering.dedup();
             covering.into_iter().map(|row| data[row].clone()).collect()
         };
-        Ok(Self::with_data(assembled.mesh, assembled.faces.iter().map(data_of), std::iter::repeat(())))
+        Ok(Self::with_data(assembled.dcel, assembled.faces.iter().map(data_of), std::iter::repeat(())))
     }
 }
 
@@ -69,6 +69,6 @@ impl Subdivision<(), Vec<usize>> {
         let swept = Sketch { strokes, pins: Vec::new() }.sweep(&[])?;
         let assembled = swept.assemble(|_| true);
         let curves_of = |&edge| swept.graph.sources(edge).iter().map(|&row| row as usize).collect();
-        Ok(Self::with_data(assembled.mesh, std::iter::repeat(()), assembled.edges.iter().map(curves_of)))
+        Ok(Self::with_data(assembled.dcel, std::iter::repeat(()), assembled.edges.iter().map(curves_of)))
     }
 }

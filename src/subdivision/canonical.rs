@@ -55,36 +55,36 @@ impl<F: Debug, E: Debug, V: Debug, R: Form> Subdivision<F, E, V, R> {
     /// # Ok::<(), overlace::Error>(())
     /// ```
     pub fn canonical_text(&self) -> String {
-        let mesh = &self.mesh;
+        let dcel = &self.dcel;
         let counts = format!(
             "{} vertices, {} edges, {} faces\n",
-            mesh.vertex_ids().count(),
-            mesh.edge_ids().count(),
-            mesh.face_ids().count()
+            dcel.vertex_ids().count(),
+            dcel.edge_ids().count(),
+            dcel.face_ids().count()
         );
-        let faces = sorted(mesh.face_ids().map(|face| {
-            let boundaries = mesh.boundaries(face);
+        let faces = sorted(dcel.face_ids().map(|face| {
+            let boundaries = dcel.boundaries(face);
             let (key, outer) = boundaries.outer.map(|first| self.boundary_text("outer", first)).unzip();
             let holes = sorted(boundaries.holes.iter().map(|&first| self.boundary_text("hole", first)));
             (key, format!("face {:?}\n{}{holes}", self.faces.of(face), outer.unwrap_or_default()))
         }));
-        let edges = sorted(mesh.edge_ids().filter(|_| size_of::<E>() > 0).map(|edge| {
-            let ends = mesh.geometry(edge.forward());
+        let edges = sorted(dcel.edge_ids().filter(|_| size_of::<E>() > 0).map(|edge| {
+            let ends = dcel.geometry(edge.forward());
             let ends @ [from, to] = std::cmp::min_by_key(ends, [ends[1], ends[0]], |&ends| sort_key(ends));
             (sort_key(ends), format!("edge {}, {}: {:?}\n", text_of(from), text_of(to), self.edges.of(edge)))
         }));
-        let vertices = sorted(mesh.vertex_ids().filter(|_| size_of::<V>() > 0).map(|vertex| {
-            let point = mesh.points[vertex].into();
+        let vertices = sorted(dcel.vertex_ids().filter(|_| size_of::<V>() > 0).map(|vertex| {
+            let point = dcel.points[vertex].into();
             (sort_key([point; 2]), format!("vertex {}: {:?}\n", text_of(point), self.vertices.of(vertex)))
         }));
         counts + &faces + &edges + &vertices
     }
 
     fn boundary_text(&self, kind: &str, first: HalfEdgeId) -> (SortKey, String) {
-        let (mesh, key) = (&self.mesh, |half| sort_key(self.mesh.geometry(half)));
-        let least = mesh.edges.cycle(first).min_by_key(|&half| key(half)).unwrap_or(first);
-        let ends = mesh.edges.cycle(least).flat_map(|half| {
-            let [from, to] = mesh.geometry(half);
+        let (dcel, key) = (&self.dcel, |half| sort_key(self.dcel.geometry(half)));
+        let least = dcel.edges.cycle(first).min_by_key(|&half| key(half)).unwrap_or(first);
+        let ends = dcel.edges.cycle(least).flat_map(|half| {
+            let [from, to] = dcel.geometry(half);
             [Some(from), to.finite().is_none().then_some(to)]
         });
         (key(least), format!("  {kind} {}\n", ends.flatten().map(text_of).collect::<Vec<_>>().join(", ")))

@@ -2,7 +2,7 @@
 
 use super::assemble::Sketch;
 use super::combine::Drawn;
-use super::mesh::{Mesh, infinity};
+use super::records::{Dcel, infinity};
 use super::{Form, Subdivision};
 use crate::dcel::{EdgeId, HalfEdgeId, Id, Links, Table, VertexId};
 use crate::kernel::Site;
@@ -19,14 +19,14 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
     /// # Errors
     /// Describes the first fault.
     pub fn check(&self) -> Result<()> {
-        self.mesh.check_links()?;
-        self.mesh.check_cycles()?;
-        self.mesh.check_euler()?;
-        self.mesh.check_drawing()
+        self.dcel.check_links()?;
+        self.dcel.check_cycles()?;
+        self.dcel.check_euler()?;
+        self.dcel.check_drawing()
     }
 }
 
-impl<R: Links> Mesh<R> {
+impl<R: Links> Dcel<R> {
     fn half_edge_ids(&self) -> impl Iterator<Item = HalfEdgeId> {
         self.edge_ids().flat_map(EdgeId::halves)
     }
@@ -103,7 +103,7 @@ impl<R: Links> Mesh<R> {
         let drawn = Drawn::new(self, &mut sketch, 0);
         let swept = sketch.sweep(std::slice::from_ref(&drawn.faces))?;
         let fresh = swept.assemble(|_| true);
-        let counts = (fresh.mesh.vertex_ids().count(), fresh.edges.len());
+        let counts = (fresh.dcel.vertex_ids().count(), fresh.edges.len());
         require(counts == (self.vertex_ids().count(), self.edge_ids().count()), || {
             "edges cross or touch".into()
         })?;
@@ -113,10 +113,10 @@ impl<R: Links> Mesh<R> {
             let [from, to] = self.geometry(edge.forward());
             Some(edge.halves()[half.side() ^ usize::from(from.order(to).is_gt())])
         };
-        fresh.mesh.half_edge_ids().try_for_each(|half| {
-            let face = drawn.face(&swept, 0, fresh.faces[fresh.mesh.edges.left(half)])?;
+        fresh.dcel.half_edge_ids().try_for_each(|half| {
+            let face = drawn.face(&swept, 0, fresh.faces[fresh.dcel.edges.left(half)])?;
             let recorded = own(half).map(|half| (Some(self.edges.next(half)), self.edges.left(half)));
-            require(recorded == Some((own(fresh.mesh.edges.next(half)), face)), || {
+            require(recorded == Some((own(fresh.dcel.edges.next(half)), face)), || {
                 format!("{:?} is misplaced", own(half))
             })
         })
@@ -132,22 +132,22 @@ mod tests {
     use crate::dcel::HalfEdges;
     use crate::kernel::Point;
 
-    fn move_vertex(mesh: &mut Mesh<HalfEdges>, from: [f64; 2], to: [f64; 2]) {
-        let point = mesh.points.iter_mut().skip(1).find(|point| [point.x, point.y] == from).unwrap();
+    fn move_vertex(dcel: &mut Dcel<HalfEdges>, from: [f64; 2], to: [f64; 2]) {
+        let point = dcel.points.iter_mut().skip(1).find(|point| [point.x, point.y] == from).unwrap();
         *point = Point::new(to[0], to[1]);
     }
 
     #[rstest]
-    #[case::link(|mesh: &mut Mesh<_>| Links::link(&mut mesh.edges, HalfEdgeId::new(0), HalfEdgeId::new(0)), "next")]
-    #[case::lost_hole(|mesh: &mut Mesh<_>| mesh.faces[Id::new(1)].as_mut().unwrap().holes.clear(), "not listed")]
-    #[case::spare_face(|mesh: &mut Mesh<_>| mesh.faces.push(Some(Default::default())), "Euler")]
-    #[case::crossing(|mesh: &mut Mesh<_>| move_vertex(mesh, [2.0, 2.0], [9.0, 2.0]), "cross")]
-    #[case::stray_hole(|mesh: &mut Mesh<_>| move_vertex(mesh, [0.0, 0.0], [3.0, 3.0]), "overlap")]
-    fn finds_faults(#[case] damage: fn(&mut Mesh<HalfEdges>), #[case] fault: &str) {
+    #[case::link(|dcel: &mut Dcel<_>| Links::link(&mut dcel.edges, HalfEdgeId::new(0), HalfEdgeId::new(0)), "next")]
+    #[case::lost_hole(|dcel: &mut Dcel<_>| dcel.faces[Id::new(1)].as_mut().unwrap().holes.clear(), "not listed")]
+    #[case::spare_face(|dcel: &mut Dcel<_>| dcel.faces.push(Some(Default::default())), "Euler")]
+    #[case::crossing(|dcel: &mut Dcel<_>| move_vertex(dcel, [2.0, 2.0], [9.0, 2.0]), "cross")]
+    #[case::stray_hole(|dcel: &mut Dcel<_>| move_vertex(dcel, [0.0, 0.0], [3.0, 3.0]), "overlap")]
+    fn finds_faults(#[case] damage: fn(&mut Dcel<HalfEdges>), #[case] fault: &str) {
         let squares = [Rect::new((0.0, 0.0), (5.0, 5.0)), Rect::new((1.0, 1.0), (2.0, 2.0))];
         let mut map = Subdivision::from_polygons(squares.map(|square| (square, ()))).unwrap();
         map.check().unwrap();
-        damage(&mut map.mesh);
+        damage(&mut map.dcel);
         let message = map.check().unwrap_err().to_string();
         assert!(message.contains(fault), "{message}");
     }

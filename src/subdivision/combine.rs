@@ -5,7 +5,7 @@ use std::ops::Range;
 use geo::Rect;
 
 use super::assemble::{Assembled, Sketch, Swept};
-use super::mesh::{Mesh, infinity};
+use super::records::{Dcel, infinity};
 use super::{Form, Subdivision};
 use crate::dcel::{EdgeId, Element, FaceId, HalfEdges, Id, Links, Table, VertexId};
 use crate::kernel::Site;
@@ -30,30 +30,30 @@ pub(super) struct Drawn {
 }
 
 impl Drawn {
-    /// Adds a mesh to a sketch. Every edge is drawn as itself, and as part of the boundary of each of its faces.
-    pub fn new<R: Links>(mesh: &Mesh<R>, sketch: &mut Sketch, first: Source) -> Self {
+    /// Adds a DCEL to a sketch. Every edge is drawn as itself, and as part of the boundary of each of its faces.
+    pub fn new<R: Links>(dcel: &Dcel<R>, sketch: &mut Sketch, first: Source) -> Self {
         let after = |start: Source, count: usize| start..start + count as Source;
-        let faces = after(first, mesh.faces.len());
-        let edges = after(faces.end, mesh.edges.count());
-        let vertices = after(edges.end, mesh.points.len());
-        let outside = mesh.outside();
+        let faces = after(first, dcel.faces.len());
+        let edges = after(faces.end, dcel.edges.count());
+        let vertices = after(edges.end, dcel.points.len());
+        let outside = dcel.outside();
 
         let face_source = |face: FaceId| faces.start + face.index() as Source;
-        for edge in mesh.edge_ids() {
+        for edge in dcel.edge_ids() {
             let sides = edge
                 .halves()
-                .map(|half| mesh.edges.left(half))
+                .map(|half| dcel.edges.left(half))
                 .into_iter()
                 .filter(|&face| Some(face) != outside);
             let (sources, ends) = (
                 sides.map(face_source).chain([edges.start + edge.index() as Source]),
-                mesh.geometry(edge.forward()),
+                dcel.geometry(edge.forward()),
             );
             sketch.strokes.extend(sources.map(|source| (ends, source)));
         }
-        sketch.strokes.extend(mesh.frame().map(|(stretch, face)| (stretch, face_source(face))));
+        sketch.strokes.extend(dcel.frame().map(|(stretch, face)| (stretch, face_source(face))));
         sketch.pins.extend(
-            mesh.vertex_ids().map(|vertex| (mesh.points[vertex], vertices.start + vertex.index() as Source)),
+            dcel.vertex_ids().map(|vertex| (dcel.points[vertex], vertices.start + vertex.index() as Source)),
         );
         Self { faces, edges, vertices, outside }
     }
@@ -81,14 +81,14 @@ fn find<I: Id>(range: &Range<Source>, mut sources: impl Iterator<Item = Source>)
     sources.find(|source| range.contains(source)).map(|source| I::new((source - range.start) as usize))
 }
 
-/// Two meshes swept together.
+/// Two DCELs swept together.
 struct Pair {
     drawn: [Drawn; 2],
     swept: Swept,
 }
 
 impl Pair {
-    fn new<R: Links, Q: Links>(first: &Mesh<R>, second: &Mesh<Q>) -> Result<Self> {
+    fn new<R: Links, Q: Links>(first: &Dcel<R>, second: &Dcel<Q>) -> Result<Self> {
         let mut sketch = Sketch::default();
         let first = Drawn::new(first, &mut sketch, 0);
         let second = Drawn::new(second, &mut sketch, first.vertices.end);
@@ -112,7 +112,7 @@ impl Pair {
             }))
         };
         let of_vertex = |vertex: VertexId| {
-            let Some(half) = assembled.mesh.leaving[vertex].some().filter(|_| vertex != infinity()) else {
+            let Some(half) = assembled.dcel.leaving[vertex].some().filter(|_| vertex != infinity()) else {
                 return Ok(drawn
                     .each_ref()
                     .map(|drawn| drawn.outside.map_or(Element::Vertex(infinity()), Element::Face)));
@@ -148,13 +148,13 @@ impl<F: Clone, E, V, R: Form> Subdivision<F, E, V, R> {
         &self,
         other: &Subdivision<G, OtherE, OtherV, impl Form>,
     ) -> Result<Subdivision<(F, G)>> {
-        let pair = Pair::new(&self.mesh, &other.mesh)?;
+        let pair = Pair::new(&self.dcel, &other.dcel)?;
         let assembled = pair.swept.assemble(|_| true);
         let data_of =
             |&face| pair.faces(face).map(|[a, b]| (self.faces.of(a).clone(), other.faces.of(b).clone()));
         let data = assembled.faces.iter().map(data_of).collect::<Result<Vec<_>>>()?;
         let parents = pair.parents(&assembled, |face| face)?;
-        Ok(Subdivision { parents, ..Subdivision::with_data(assembled.mesh, data, std::iter::repeat(())) })
+        Ok(Subdivision { parents, ..Subdivision::with_data(assembled.dcel, data, std::iter::repeat(())) })
     }
 
     /// The part inside a box, with the sides of the box as edges. The face outside has no data.
@@ -164,8 +164,8 @@ impl<F: Clone, E, V, R: Form> Subdivision<F, E, V, R> {
     /// # Errors
     /// If a corner is out of range.
     pub fn clip(&self, bounds: Rect) -> Result<Subdivision<Option<F>>> {
-        let window: Mesh<HalfEdges> = Subdivision::from_polygons([(bounds, ())])?.mesh;
-        let pair = Pair::new(&self.mesh, &window)?;
+        let window: Dcel<HalfEdges> = Subdivision::from_polygons([(bounds, ())])?.dcel;
+        let pair = Pair::new(&self.dcel, &window)?;
         let is_inside = |face: FaceId| !pair.swept.covers[1].of[face].is_empty();
         let assembled = pair.swept.assemble(|edge| pair.swept.faces.beside(edge).into_iter().any(is_inside));
         let data_of = |&face| {
@@ -175,6 +175,6 @@ impl<F: Clone, E, V, R: Form> Subdivision<F, E, V, R> {
         // No face of ours is beyond the frame, so the outside takes its parent from just within.
         let has_frame = pair.swept.graph.sites.first().is_some_and(|site| !site.point().is_finite());
         let parents = pair.parents(&assembled, |face| face.max(FaceId::new(usize::from(has_frame))))?;
-        Ok(Subdivision { parents, ..Subdivision::with_data(assembled.mesh, data, std::iter::repeat(())) })
+        Ok(Subdivision { parents, ..Subdivision::with_data(assembled.dcel, data, std::iter::repeat(())) })
     }
 }

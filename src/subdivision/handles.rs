@@ -5,7 +5,7 @@ use std::fmt;
 
 use geo::{Coord, LineString, Polygon};
 
-use super::mesh::infinity;
+use super::records::infinity;
 use super::{Curve, RingTracer, Subdivision};
 use crate::dcel::{EdgeId, Element, FaceId, Form, HalfEdgeId, VertexId};
 use crate::kernel::angular_order;
@@ -69,7 +69,7 @@ handle! {
 impl<'a, F, E, V, R: Form> Vertex<'a, Subdivision<F, E, V, R>> {
     /// Where it is. `None` for the vertex at infinity.
     pub fn position(self) -> Option<Coord> {
-        (self.id != infinity()).then(|| self.map.mesh.points[self.id].into())
+        (self.id != infinity()).then(|| self.map.dcel.points[self.id].into())
     }
 
     /// The caller's data.
@@ -84,7 +84,7 @@ impl<'a, F, E, V, R: Form> Vertex<'a, Subdivision<F, E, V, R>> {
 
     /// The half-edges that leave it, counter-clockwise.
     pub fn outgoing(self) -> impl Iterator<Item = HalfEdge<'a, Subdivision<F, E, V, R>>> {
-        self.map.mesh.around_vertex(self.id).map(move |id| HalfEdge { map: self.map, id })
+        self.map.dcel.around_vertex(self.id).map(move |id| HalfEdge { map: self.map, id })
     }
 }
 
@@ -106,7 +106,7 @@ impl<'a, F, E, V, R: Form> Edge<'a, Subdivision<F, E, V, R>> {
 
     /// Its shape, in the forward direction, except that a ray always starts at its finite end.
     pub fn curve(self) -> Curve {
-        Curve::between(self.map.mesh.geometry(self.id.forward()))
+        Curve::between(self.map.dcel.geometry(self.id.forward()))
     }
 
     /// The coefficients `[a, b, c]` of its line `a x + b y + c = 0`. See [`Curve::support_line`].
@@ -116,7 +116,7 @@ impl<'a, F, E, V, R: Form> Edge<'a, Subdivision<F, E, V, R>> {
 
     /// Whether the vertex is one of its ends.
     pub fn ends_at(self, vertex: VertexId) -> bool {
-        self.map.mesh.edges.ends(self.id).contains(&vertex)
+        self.map.dcel.edges.ends(self.id).contains(&vertex)
     }
 
     /// Whether the face is on either side of it.
@@ -133,7 +133,7 @@ impl<'a, F, E, V, R: Form> HalfEdge<'a, Subdivision<F, E, V, R>> {
 
     /// The vertex at which it starts.
     pub fn origin(self) -> Vertex<'a, Subdivision<F, E, V, R>> {
-        Vertex { map: self.map, id: self.map.mesh.edges.origin(self.id) }
+        Vertex { map: self.map, id: self.map.dcel.edges.origin(self.id) }
     }
 
     /// The vertex at which it ends.
@@ -143,7 +143,7 @@ impl<'a, F, E, V, R: Form> HalfEdge<'a, Subdivision<F, E, V, R>> {
 
     /// The face to its left.
     pub fn face(self) -> Face<'a, Subdivision<F, E, V, R>> {
-        Face { map: self.map, id: self.map.mesh.edges.left(self.id) }
+        Face { map: self.map, id: self.map.dcel.edges.left(self.id) }
     }
 
     /// The same edge in the other direction.
@@ -155,18 +155,18 @@ impl<'a, F, E, V, R: Form> HalfEdge<'a, Subdivision<F, E, V, R>> {
     /// The half-edge that follows it along its face.
     #[must_use]
     pub fn next(self) -> Self {
-        Self { id: self.map.mesh.edges.next(self.id), ..self }
+        Self { id: self.map.dcel.edges.next(self.id), ..self }
     }
 
     /// The half-edge that comes before it along its face.
     #[must_use]
     pub fn prev(self) -> Self {
-        Self { id: self.map.mesh.edges.prev(self.id), ..self }
+        Self { id: self.map.dcel.edges.prev(self.id), ..self }
     }
 
     /// The whole boundary that it is on, starting with it.
     pub fn boundary(self) -> impl Iterator<Item = Self> {
-        self.map.mesh.edges.cycle(self.id).map(move |id| Self { id, ..self })
+        self.map.dcel.edges.cycle(self.id).map(move |id| Self { id, ..self })
     }
 }
 
@@ -184,14 +184,14 @@ impl<'a, F, E, V, R: Form> Face<'a, Subdivision<F, E, V, R>> {
     /// Its outer boundary, counter-clockwise. That of an unbounded face passes through infinity, and is empty if the
     /// subdivision has no infinite edges.
     pub fn outer_boundary(self) -> impl Iterator<Item = HalfEdge<'a, Subdivision<F, E, V, R>>> {
-        let first = self.map.mesh.boundaries(self.id).outer;
+        let first = self.map.dcel.boundaries(self.id).outer;
         first.into_iter().flat_map(move |id| HalfEdge { map: self.map, id }.boundary())
     }
 
     /// The boundary of each hole, clockwise. Anything that floats inside the face is a hole, even a lone edge.
     pub fn holes(self) -> impl Iterator<Item = impl Iterator<Item = HalfEdge<'a, Subdivision<F, E, V, R>>>> {
         self.map
-            .mesh
+            .dcel
             .boundaries(self.id)
             .holes
             .iter()
@@ -200,8 +200,8 @@ impl<'a, F, E, V, R: Form> Face<'a, Subdivision<F, E, V, R>> {
 
     /// Each other face that shares an edge with it, once.
     pub fn neighbours(self) -> impl Iterator<Item = Self> {
-        let (mesh, mut seen) = (&self.map.mesh, HashSet::from([self.id]));
-        let beyond = mesh.around_face(self.id).map(|half| mesh.edges.left(half.twin()));
+        let (dcel, mut seen) = (&self.map.dcel, HashSet::from([self.id]));
+        let beyond = dcel.around_face(self.id).map(|half| dcel.edges.left(half.twin()));
         beyond.filter(move |&face| seen.insert(face)).map(move |id| Self { id, ..self })
     }
 
@@ -213,14 +213,14 @@ impl<'a, F, E, V, R: Form> Face<'a, Subdivision<F, E, V, R>> {
 
     /// A valid polygon of its area, without the edges that dangle in it. `None` if it is unbounded.
     pub fn to_polygon(self) -> Option<Polygon> {
-        let mesh = self.is_bounded().then_some(&self.map.mesh)?;
-        let borders = mesh.around_face(self.id).filter(|half| mesh.edges.left(half.twin()) != self.id);
+        let dcel = self.is_bounded().then_some(&self.map.dcel)?;
+        let borders = dcel.around_face(self.id).filter(|half| dcel.edges.left(half.twin()) != self.id);
         // The shell is the ring that leaves the leftmost vertex lowest.
         let lowest = borders.clone().min_by(|&a, &b| {
-            let [[from_a, to_a], [from_b, to_b]] = [a, b].map(|half| mesh.geometry(half).map(|end| end.base));
+            let [[from_a, to_a], [from_b, to_b]] = [a, b].map(|half| dcel.geometry(half).map(|end| end.base));
             from_a.order(from_b).then_with(|| angular_order(from_a, to_a, to_b))
         })?;
-        let mut tracer = RingTracer::new(&mesh.edges, &mesh.points, HashSet::new(), HashSet::new());
+        let mut tracer = RingTracer::new(&dcel.edges, &dcel.points, HashSet::new(), HashSet::new());
         borders.clone().for_each(|half| tracer.expect(half));
         let shell = tracer.trace(lowest, |_| ())?;
         borders.for_each(|half| _ = tracer.trace(half, |_| ()));

@@ -2,7 +2,7 @@
 
 use super::combine::Parents;
 use super::data::Data;
-use super::mesh::{Mesh, infinity};
+use super::records::{Dcel, infinity};
 use super::{Edge, Face, HalfEdge, Vertex};
 use crate::dcel::{EdgeId, FaceId, Form, HalfEdgeId, HalfEdges, VertexId};
 
@@ -29,7 +29,7 @@ use crate::dcel::{EdgeId, FaceId, Form, HalfEdgeId, HalfEdges, VertexId};
 /// ```
 #[derive(Clone, Debug)]
 pub struct Subdivision<F = (), E = (), V = (), R = HalfEdges> {
-    pub(super) mesh: Mesh<R>,
+    pub(super) dcel: Dcel<R>,
     pub(super) faces: Data<FaceId, F>,
     pub(super) edges: Data<EdgeId, E>,
     pub(super) vertices: Data<VertexId, V>,
@@ -39,13 +39,13 @@ pub struct Subdivision<F = (), E = (), V = (), R = HalfEdges> {
 /// The empty plane: one face, with the default data.
 impl<F: Default, E, V: Default, R: Form> Default for Subdivision<F, E, V, R> {
     fn default() -> Self {
-        Self::with_data(Mesh::default(), [F::default()], [])
+        Self::with_data(Dcel::default(), [F::default()], [])
     }
 }
 
 impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
     pub(super) fn with_data(
-        mesh: Mesh<R>,
+        dcel: Dcel<R>,
         faces: impl IntoIterator<Item = F>,
         edges: impl IntoIterator<Item = E>,
     ) -> Self
@@ -54,27 +54,27 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
     {
         let (mut faces, mut edges) = (faces.into_iter(), edges.into_iter());
         Self {
-            faces: Data::from_fn(mesh.faces.len(), |_| faces.next()),
-            edges: Data::from_fn(mesh.edges.count(), |_| edges.next()),
-            vertices: Data::from_fn(mesh.points.len(), |_| Some(V::default())),
-            mesh,
+            faces: Data::from_fn(dcel.faces.len(), |_| faces.next()),
+            edges: Data::from_fn(dcel.edges.count(), |_| edges.next()),
+            vertices: Data::from_fn(dcel.points.len(), |_| Some(V::default())),
+            dcel,
             parents: Parents::default(),
         }
     }
 
     /// All vertices but the one at infinity.
     pub fn vertices(&self) -> impl Iterator<Item = Vertex<'_, Self>> {
-        self.mesh.vertex_ids().map(|id| Vertex { map: self, id })
+        self.dcel.vertex_ids().map(|id| Vertex { map: self, id })
     }
 
     /// All edges.
     pub fn edges(&self) -> impl Iterator<Item = Edge<'_, Self>> {
-        self.mesh.edge_ids().map(|id| Edge { map: self, id })
+        self.dcel.edge_ids().map(|id| Edge { map: self, id })
     }
 
     /// All faces, the unbounded ones too.
     pub fn faces(&self) -> impl Iterator<Item = Face<'_, Self>> {
-        self.mesh.face_ids().map(|id| Face { map: self, id })
+        self.dcel.face_ids().map(|id| Face { map: self, id })
     }
 
     /// The vertex at which rays and lines end, if there are any.
@@ -84,12 +84,12 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
 
     /// The vertex with this id, unless it has been removed.
     pub fn vertex(&self, id: VertexId) -> Option<Vertex<'_, Self>> {
-        self.mesh.vertex(id).is_ok().then_some(Vertex { map: self, id })
+        self.dcel.vertex(id).is_ok().then_some(Vertex { map: self, id })
     }
 
     /// The edge with this id, unless it has been removed.
     pub fn edge(&self, id: EdgeId) -> Option<Edge<'_, Self>> {
-        self.mesh.edge(id).is_ok().then_some(Edge { map: self, id })
+        self.dcel.edge(id).is_ok().then_some(Edge { map: self, id })
     }
 
     /// The half-edge with this id, unless it has been removed.
@@ -99,38 +99,38 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
 
     /// The face with this id, unless it has been removed.
     pub fn face(&self, id: FaceId) -> Option<Face<'_, Self>> {
-        self.mesh.has_face(id).then_some(Face { map: self, id })
+        self.dcel.has_face(id).then_some(Face { map: self, id })
     }
 
     /// The data of a vertex, unless it has been removed.
     pub fn vertex_data_mut(&mut self, id: VertexId) -> Option<&mut V> {
-        self.vertices.get_mut(id).filter(|_| self.mesh.vertex(id).is_ok())
+        self.vertices.get_mut(id).filter(|_| self.dcel.vertex(id).is_ok())
     }
 
     /// The data of an edge, unless it has been removed.
     pub fn edge_data_mut(&mut self, id: EdgeId) -> Option<&mut E> {
-        self.edges.get_mut(id).filter(|_| self.mesh.edge(id).is_ok())
+        self.edges.get_mut(id).filter(|_| self.dcel.edge(id).is_ok())
     }
 
     /// The data of a face, unless it has been removed.
     pub fn face_data_mut(&mut self, id: FaceId) -> Option<&mut F> {
-        self.faces.get_mut(id).filter(|_| self.mesh.has_face(id))
+        self.faces.get_mut(id).filter(|_| self.dcel.has_face(id))
     }
 
     /// The same subdivision with other data on its vertices. The one at infinity gets some too, in case it is used.
     pub fn map_vertices<W>(self, mut data: impl FnMut(Vertex<'_, Self>) -> W) -> Subdivision<F, E, W, R> {
-        let is_there = |id| id == infinity() || self.mesh.vertex(id).is_ok();
+        let is_there = |id| id == infinity() || self.dcel.vertex(id).is_ok();
         let vertices =
-            Data::from_fn(self.mesh.points.len(), |id| is_there(id).then(|| data(Vertex { map: &self, id })));
-        Subdivision { vertices, mesh: self.mesh, faces: self.faces, edges: self.edges, parents: self.parents }
+            Data::from_fn(self.dcel.points.len(), |id| is_there(id).then(|| data(Vertex { map: &self, id })));
+        Subdivision { vertices, dcel: self.dcel, faces: self.faces, edges: self.edges, parents: self.parents }
     }
 
     /// The same subdivision with other data on its edges.
     pub fn map_edges<D>(self, mut data: impl FnMut(Edge<'_, Self>) -> D) -> Subdivision<F, D, V, R> {
-        let edges = Data::from_fn(self.mesh.edges.count(), |id| self.edge(id).map(&mut data));
+        let edges = Data::from_fn(self.dcel.edges.count(), |id| self.edge(id).map(&mut data));
         Subdivision {
             edges,
-            mesh: self.mesh,
+            dcel: self.dcel,
             faces: self.faces,
             vertices: self.vertices,
             parents: self.parents,
@@ -139,10 +139,10 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
 
     /// The same subdivision with other data on its faces.
     pub fn map_faces<G>(self, mut data: impl FnMut(Face<'_, Self>) -> G) -> Subdivision<G, E, V, R> {
-        let faces = Data::from_fn(self.mesh.faces.len(), |id| self.face(id).map(&mut data));
+        let faces = Data::from_fn(self.dcel.faces.len(), |id| self.face(id).map(&mut data));
         Subdivision {
             faces,
-            mesh: self.mesh,
+            dcel: self.dcel,
             edges: self.edges,
             vertices: self.vertices,
             parents: self.parents,
@@ -151,12 +151,12 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
 
     /// The same subdivision, with the same ids and data, stored in another form.
     pub fn into_form<Q: Form>(self) -> Subdivision<F, E, V, Q> {
-        let Self { mesh, faces, edges, vertices, parents } = self;
-        Subdivision { mesh: mesh.converted(), faces, edges, vertices, parents }
+        let Self { dcel, faces, edges, vertices, parents } = self;
+        Subdivision { dcel: dcel.converted(), faces, edges, vertices, parents }
     }
 
     /// The edge records, for the traversals that belong to their form.
     pub fn records(&self) -> &R {
-        &self.mesh.edges
+        &self.dcel.edges
     }
 }

@@ -8,7 +8,7 @@ use super::{Endpoint, at_infinity, checked, would_cross};
 use crate::Result;
 use crate::dcel::{EdgeId, Element, FaceId, HalfEdgeId, Id, Links, VertexId};
 use crate::kernel::{Contact, Extended, angular_order, contact, encloses};
-use crate::subdivision::mesh::{Boundaries, Mesh, infinity};
+use crate::subdivision::records::{Boundaries, Dcel, infinity};
 
 /// One end of an edge to be inserted.
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ pub(super) struct Anchor {
     pub face: Option<FaceId>,
 }
 
-impl<R: Links> Mesh<R> {
+impl<R: Links> Dcel<R> {
     /// Finds what is at an endpoint, walking from `near` if need be.
     pub(super) fn anchor(&self, endpoint: Endpoint, near: Option<VertexId>) -> Result<Anchor> {
         let (point, found) = match endpoint {

@@ -7,7 +7,7 @@ mod vertices;
 use geo::Coord;
 
 use super::curve::far_end;
-use super::mesh::infinity;
+use super::records::infinity;
 use super::{Curve, Subdivision};
 use crate::dcel::{EdgeId, FaceId, Form, HalfEdgeId, VertexId};
 use crate::kernel::Point;
@@ -90,9 +90,9 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// [`ErrorKind::WouldCross`] if it would meet anything but vertices at its ends, or have no length, and
     /// [`ErrorKind::UnknownId`] for a vertex that has been removed.
     pub fn insert_edge(&mut self, from: impl Into<Endpoint>, to: impl Into<Endpoint>) -> Result<EdgeId> {
-        let from = self.mesh.anchor(from.into(), None)?;
-        let to = self.mesh.anchor(to.into(), from.vertex)?;
-        self.edit(|mesh, donors| mesh.insert([from, to], donors))
+        let from = self.dcel.anchor(from.into(), None)?;
+        let to = self.dcel.anchor(to.into(), from.vertex)?;
+        self.edit(|dcel, donors| dcel.insert([from, to], donors))
     }
 
     /// Inserts a ray, which runs forward to infinity.
@@ -100,13 +100,13 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// # Errors
     /// As for [`Subdivision::insert_edge`], and if the direction is zero.
     pub fn insert_ray(&mut self, from: impl Into<Endpoint>, direction: impl Into<Coord>) -> Result<EdgeId> {
-        let from = self.mesh.anchor(from.into(), None)?;
+        let from = self.dcel.anchor(from.into(), None)?;
         let to = edges::Anchor {
             site: far_end(from.site.base, direction.into())?,
             vertex: Some(infinity()),
             face: None,
         };
-        self.edit(|mesh, donors| mesh.insert([from, to], donors))
+        self.edit(|dcel, donors| dcel.insert([from, to], donors))
     }
 
     /// Inserts a whole line. To add one that crosses others, use [`Subdivision::overlay`].
@@ -115,8 +115,8 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// As for [`Subdivision::insert_ray`].
     pub fn insert_line(&mut self, point: impl Into<Coord>, direction: impl Into<Coord>) -> Result<EdgeId> {
         let ends = Curve::Line { point: point.into(), direction: direction.into() }.ends()?;
-        self.edit(|mesh, donors| {
-            mesh.insert(ends.map(|site| edges::Anchor { site, vertex: Some(infinity()), face: None }), donors)
+        self.edit(|dcel, donors| {
+            dcel.insert(ends.map(|site| edges::Anchor { site, vertex: Some(infinity()), face: None }), donors)
         })
     }
 
@@ -127,9 +127,9 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// # Errors
     /// [`ErrorKind::UnknownId`] if it has been removed.
     pub fn delete_edge(&mut self, edge: EdgeId) -> Result<FaceId> {
-        self.mesh.edge(edge)?;
-        let [left, right] = edge.halves().map(|half| self.mesh.edges.left(half));
-        self.mesh.delete(edge, left.min(right));
+        self.dcel.edge(edge)?;
+        let [left, right] = edge.halves().map(|half| self.dcel.edges.left(half));
+        self.dcel.delete(edge, left.min(right));
         Ok(left.min(right))
     }
 
@@ -149,7 +149,7 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
         new_at: impl Into<Coord>,
     ) -> Result<EdgeId> {
         let points = [checked(old_at)?, checked(new_at)?];
-        self.edit(|mesh, donors| mesh.split_vertex(seams, points, donors))
+        self.edit(|dcel, donors| dcel.split_vertex(seams, points, donors))
     }
 
     /// Shrinks an edge to a point. Its origin stays, and is returned. A triangle on either side closes into the edge
@@ -159,21 +159,21 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// [`ErrorKind::NotContractible`] if the edge is infinite, is all alone, or is on a cycle of three edges that is not
     /// an empty face next to it. Otherwise as for [`Subdivision::split_vertex`].
     pub fn contract_edge(&mut self, edge: EdgeId, at: impl Into<Coord>) -> Result<VertexId> {
-        self.mesh.contract(edge, checked(at)?)
+        self.dcel.contract(edge, checked(at)?)
     }
 
     /// Runs an edit that adds elements, and gives them their data. It lists the face that each new one is cut from.
     fn edit(
         &mut self,
-        change: impl FnOnce(&mut super::mesh::Mesh<R>, &mut Vec<FaceId>) -> Result<EdgeId>,
+        change: impl FnOnce(&mut super::records::Dcel<R>, &mut Vec<FaceId>) -> Result<EdgeId>,
     ) -> Result<EdgeId> {
         let mut donors = Vec::new();
-        let edge = change(&mut self.mesh, &mut donors)?;
+        let edge = change(&mut self.dcel, &mut donors)?;
         for donor in donors {
             self.faces.push(self.faces.of(donor).clone());
         }
-        self.edges.grow(self.mesh.edges.count());
-        self.vertices.grow(self.mesh.points.len());
+        self.edges.grow(self.dcel.edges.count());
+        self.vertices.grow(self.dcel.points.len());
         Ok(edge)
     }
 }

@@ -6,7 +6,7 @@ use super::would_cross;
 use crate::Result;
 use crate::dcel::{FaceId, HalfEdgeId, Links, VertexId};
 use crate::kernel::{Contact, Point, contact, encloses};
-use crate::subdivision::mesh::{Boundaries, Mesh, infinity};
+use crate::subdivision::records::{Boundaries, Dcel, infinity};
 
 /// The records of some faces and of all that is on them.
 struct Backup {
@@ -18,7 +18,7 @@ struct Backup {
     counts: [usize; 3],
 }
 
-impl<R: Links> Mesh<R> {
+impl<R: Links> Dcel<R> {
     /// Runs a change that stays within the faces around some vertices. It returns the vertices that it has moved.
     pub(super) fn try_moving<T>(
         &mut self,

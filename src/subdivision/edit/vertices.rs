@@ -3,7 +3,7 @@
 use super::{Seam, at_infinity};
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, VertexId};
 use crate::kernel::Point;
-use crate::subdivision::mesh::{Boundaries, Mesh, infinity};
+use crate::subdivision::records::{Boundaries, Dcel, infinity};
 use crate::{Error, ErrorKind, Result};
 
 impl Seam {
@@ -17,7 +17,7 @@ impl Seam {
     }
 }
 
-impl<R: Links> Mesh<R> {
+impl<R: Links> Dcel<R> {
     pub(super) fn split_vertex(
         &mut self,
         seams: [Seam; 2],
@@ -32,20 +32,20 @@ impl<R: Links> Mesh<R> {
             None if seams[1].opened().is_none() => moving.clear(),
             None => {}
         }
-        self.try_moving(&[old], |mesh| {
-            let new = mesh.add_vertex(new_at);
-            mesh.points[old] = old_at;
+        self.try_moving(&[old], |dcel| {
+            let new = dcel.add_vertex(new_at);
+            dcel.points[old] = old_at;
             let last = moving.last().copied();
-            let faces = [last.unwrap_or(first), first].map(|half| mesh.edges.left(half));
+            let faces = [last.unwrap_or(first), first].map(|half| dcel.edges.left(half));
             if let Some(last) = last {
-                mesh.edges.half_splice(first, last);
-                moving.iter().for_each(|&half| mesh.edges.set_origin(half, new));
+                dcel.edges.half_splice(first, last);
+                moving.iter().for_each(|&half| dcel.edges.set_origin(half, new));
             }
-            let edge = mesh.connect([old, new], [Some(first), last], faces);
+            let edge = dcel.connect([old, new], [Some(first), last], faces);
             // Each triangle's two sides that are there already, in their order along the face that it is cut from.
             let before = seams[0].opened().map(|half| [edge.backward(), half]);
             let after = seams[1].opened().map(|half| [half.twin(), edge.forward()]);
-            donors.extend([before, after].into_iter().flatten().map(|sides| mesh.cut_off_triangle(sides)));
+            donors.extend([before, after].into_iter().flatten().map(|sides| dcel.cut_off_triangle(sides)));
             (edge, vec![old, new])
         })
     }
@@ -99,24 +99,24 @@ impl<R: Links> Mesh<R> {
             .map(|(_, side)| side)
             .collect();
         self.check_contractible(edge, doomed.len())?;
-        self.try_moving(&[kept, gone], |mesh| {
+        self.try_moving(&[kept, gone], |dcel| {
             for side in doomed {
-                mesh.delete(side.edge(), mesh.edges.left(side.twin()));
+                dcel.delete(side.edge(), dcel.edges.left(side.twin()));
             }
             for half in edge.halves() {
-                let other = mesh.edges.cycle(half).find(|other| other.edge() != edge).unwrap_or(half);
-                mesh.stand_in(mesh.edges.left(half), half, other);
+                let other = dcel.edges.cycle(half).find(|other| other.edge() != edge).unwrap_or(half);
+                dcel.stand_in(dcel.edges.left(half), half, other);
             }
-            let moving: Vec<HalfEdgeId> = mesh.edges.fan(edge.backward()).skip(1).collect();
-            if let [Some(at_kept), Some(at_gone)] = mesh.disconnect(edge) {
-                mesh.edges.half_splice(at_kept, at_gone);
+            let moving: Vec<HalfEdgeId> = dcel.edges.fan(edge.backward()).skip(1).collect();
+            if let [Some(at_kept), Some(at_gone)] = dcel.disconnect(edge) {
+                dcel.edges.half_splice(at_kept, at_gone);
             }
             for half in moving {
-                mesh.edges.set_origin(half, kept);
-                mesh.leaving[kept] = half;
+                dcel.edges.set_origin(half, kept);
+                dcel.leaving[kept] = half;
             }
-            mesh.leaving[gone] = HalfEdgeId::NONE;
-            mesh.points[kept] = at;
+            dcel.leaving[gone] = HalfEdgeId::NONE;
+            dcel.points[kept] = at;
             (kept, vec![kept])
         })
     }

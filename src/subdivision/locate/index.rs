@@ -12,7 +12,7 @@ use crate::Result;
 use crate::dcel::{Element, FaceId, Form, Id, Links, VertexId};
 use crate::kernel::{Extended, Lists, Point, Side, Site, height_order};
 use crate::subdivision::Subdivision;
-use crate::subdivision::mesh::{Mesh, infinity};
+use crate::subdivision::records::{Dcel, infinity};
 
 const CELLS_PER_WALL: usize = 2;
 /// Long edges meet many cells. The grid is made coarser until they take no more room than this.
@@ -66,8 +66,8 @@ pub struct Locator<'a> {
 impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
     /// Builds an index for locating many points.
     pub fn locator(&self) -> Locator<'_> {
-        let walls = walls(&self.mesh);
-        let borders = Borders::fitting(&self.mesh, &walls);
+        let walls = walls(&self.dcel);
+        let borders = Borders::fitting(&self.dcel, &walls);
         let height = borders.ys.len() + 1;
         let mut entries = Vec::new();
         for (wall, number) in walls.iter().zip(0..) {
@@ -78,7 +78,7 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
             );
         }
         let cells = Lists::grouped((borders.xs.len() + 1) * height, entries.iter().copied());
-        let outside = self.mesh.outside().unwrap_or(FaceId::NONE);
+        let outside = self.dcel.outside().unwrap_or(FaceId::NONE);
         let mut locator =
             Locator { walls, borders, cells, faces: Vec::new(), outside, subdivision: PhantomData };
         for cell in 0..locator.cells.len() {
@@ -92,19 +92,19 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
     }
 }
 
-fn walls<R: Links>(mesh: &Mesh<R>) -> Vec<Wall> {
-    let edges = mesh.edge_ids().map(|edge| {
-        let [from, to] = mesh.geometry(edge.forward());
+fn walls<R: Links>(dcel: &Dcel<R>) -> Vec<Wall> {
+    let edges = dcel.edge_ids().map(|edge| {
+        let [from, to] = dcel.geometry(edge.forward());
         let half = if from.order(to).is_lt() { edge.forward() } else { edge.backward() };
-        let vertices = [mesh.edges.origin(half), mesh.edges.target(half)];
+        let vertices = [dcel.edges.origin(half), dcel.edges.target(half)];
         Wall {
-            ends: mesh.geometry(half),
+            ends: dcel.geometry(half),
             vertices,
             element: Element::Edge(edge),
-            above: mesh.edges.left(half),
+            above: dcel.edges.left(half),
         }
     });
-    let bottom = mesh.frame().filter(|([from, to], _)| from.point().x < to.point().x);
+    let bottom = dcel.frame().filter(|([from, to], _)| from.point().x < to.point().x);
     let bottom = bottom.map(|(ends, above)| Wall {
         ends,
         vertices: [infinity(); 2],
@@ -119,9 +119,9 @@ fn place(borders: &[f64], value: f64) -> usize {
 }
 
 impl Borders {
-    fn fitting<R: Links>(mesh: &Mesh<R>, walls: &[Wall]) -> Self {
+    fn fitting<R: Links>(dcel: &Dcel<R>, walls: &[Wall]) -> Self {
         let [xs, ys] = [|point: Point| point.x, |point: Point| point.y].map(|axis| {
-            let mut values: Vec<f64> = mesh.vertex_ids().map(|vertex| axis(mesh.points[vertex])).collect();
+            let mut values: Vec<f64> = dcel.vertex_ids().map(|vertex| axis(dcel.points[vertex])).collect();
             values.sort_unstable_by(f64::total_cmp);
             values
         });

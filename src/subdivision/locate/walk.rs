@@ -7,7 +7,7 @@ use crate::Result;
 use crate::dcel::{Element, FaceId, Form, Id, Links, VertexId};
 use crate::kernel::{Contact, Extended, Point, contact, encloses, is_inside};
 use crate::subdivision::Subdivision;
-use crate::subdivision::mesh::{Mesh, infinity};
+use crate::subdivision::records::{Dcel, infinity};
 
 impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
     /// The vertex, edge or face at a point, found by walking from any vertex. For many points, use a
@@ -27,7 +27,7 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
     /// # Errors
     /// If the point is out of range.
     pub fn locate(&self, point: impl Into<Coord>) -> Result<Element> {
-        Ok(self.mesh.locate(None, Point::from(point.into()).checked()?))
+        Ok(self.dcel.locate(None, Point::from(point.into()).checked()?))
     }
 
     /// The same, walking from a given vertex. The time follows the size of the faces on the straight way there.
@@ -35,12 +35,12 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
     /// # Errors
     /// If the point is out of range, or the vertex has been removed.
     pub fn locate_from(&self, start: VertexId, point: impl Into<Coord>) -> Result<Element> {
-        self.mesh.vertex(start)?;
-        Ok(self.mesh.locate(Some(start), Point::from(point.into()).checked()?))
+        self.dcel.vertex(start)?;
+        Ok(self.dcel.locate(Some(start), Point::from(point.into()).checked()?))
     }
 }
 
-impl<R: Links> Mesh<R> {
+impl<R: Links> Dcel<R> {
     /// Goes from face to face across the edges that touch the straight way to the point. Trying them all, and
     /// not just the last, spares us every degenerate case, and is right for faces of any shape.
     pub(in crate::subdivision) fn locate(&self, start: Option<VertexId>, point: Point) -> Element {

@@ -27,7 +27,7 @@ impl Boundaries {
 
 /// Removed records keep their place, so that no id ever comes to mean something else.
 #[derive(Clone, Debug)]
-pub(super) struct Mesh<R> {
+pub(super) struct Dcel<R> {
     /// A removed edge has no ends.
     pub edges: R,
     pub points: Table<VertexId, Point>,
@@ -46,7 +46,7 @@ fn unknown(id: impl std::fmt::Debug) -> Error {
     Error::new(ErrorKind::UnknownId, format!("{id:?} has been removed, or is not of this subdivision"))
 }
 
-impl<R: Links> Default for Mesh<R> {
+impl<R: Links> Default for Dcel<R> {
     fn default() -> Self {
         Self {
             edges: R::default(),
@@ -58,10 +58,10 @@ impl<R: Links> Default for Mesh<R> {
     }
 }
 
-impl<R: Links> Mesh<R> {
-    pub fn converted<Q: Links>(self) -> Mesh<Q> {
+impl<R: Links> Dcel<R> {
+    pub fn converted<Q: Links>(self) -> Dcel<Q> {
         let Self { edges, points, leaving, faces, far_ends } = self;
-        Mesh { edges: edges.converted(), points, leaving, faces, far_ends }
+        Dcel { edges: edges.converted(), points, leaving, faces, far_ends }
     }
 
     pub fn vertex(&self, vertex: VertexId) -> Result<HalfEdgeId> {
