@@ -1,6 +1,8 @@
 //! The error that every fallible call returns.
 
-use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::{fmt, io};
 
 /// The result of a fallible call.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -15,8 +17,7 @@ pub enum ErrorKind {
     Data,
     /// The call itself is wrong: an unknown field, a size that is not positive, an unknown extension.
     Usage,
-    /// The run was asked to stop, which only the Python package can do.
-    #[doc(hidden)]
+    /// The callback of [`Options::on_progress`](crate::Options::on_progress) stopped the run.
     Cancelled,
     /// An edit would make an edge of a subdivision cross or touch another.
     WouldCross,
@@ -27,17 +28,25 @@ pub enum ErrorKind {
 }
 
 /// What went wrong and where. It prints as one line: `file: feature 12: cause`.
+///
+/// Where the system refused to read or write, its [`source`](std::error::Error::source) is the [`io::Error`].
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
     input: Option<String>,
     feature: Option<usize>,
     cause: String,
+    source: Option<Arc<AssertUnwindSafe<io::Error>>>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
-        Self { kind, input: None, feature: None, cause: cause.to_string() }
+        Self { kind, input: None, feature: None, cause: cause.to_string(), source: None }
+    }
+
+    /// A failure of the system, in words of our own.
+    pub(crate) fn io(cause: impl fmt::Display, source: io::Error) -> Self {
+        Self { source: Some(Arc::new(AssertUnwindSafe(source))), ..Self::new(ErrorKind::Io, cause) }
     }
 
     pub(crate) fn data(cause: impl fmt::Display) -> Self {
@@ -83,10 +92,14 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.source.as_ref()?.0)
+    }
+}
 
-impl From<std::io::Error> for Error {
-    fn from(error: std::io::Error) -> Self {
-        Self::new(ErrorKind::Io, error)
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Self::io(error.to_string(), error)
     }
 }

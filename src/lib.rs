@@ -43,6 +43,7 @@ pub use geo;
 pub use kernel::ToGeometry;
 #[cfg(feature = "layer")]
 pub use layer::Layer;
+pub use monitor::Progress;
 pub use overlay::{Operation, Options, Piece, Rows, dissolve, overlay, overlay_all};
 pub use subdivision::Subdivision;
 #[cfg(feature = "layer")]

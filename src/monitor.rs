@@ -1,10 +1,42 @@
-//! Watching a run from another thread: its progress, its figures, and a way to stop it.
+//! Watching a run: its progress, its figures, and a way to stop it.
 
+use std::fmt;
+use std::ops::ControlFlow;
+use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::{Error, ErrorKind, Result};
+
+/// How far a run has come. See [`Options::on_progress`](crate::Options::on_progress).
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    stage: &'static str,
+    done: usize,
+    total: usize,
+}
+
+impl Progress {
+    /// A word or two for the stage that is running, to show to people. The stages may change between versions.
+    pub fn stage(&self) -> &str {
+        self.stage
+    }
+
+    /// How much of the stage is done, from 0 to 1, if that is known.
+    pub fn fraction(&self) -> Option<f64> {
+        (self.total > 0).then(|| self.done.min(self.total) as f64 / self.total as f64)
+    }
+}
+
+/// The caller's function that hears of progress, and may stop the run.
+pub(crate) struct Callback(pub AssertUnwindSafe<Box<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>>);
+
+impl fmt::Debug for Callback {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Callback")
+    }
+}
 
 /// What a run has done so far.
 #[derive(Clone, Debug, Default)]
@@ -22,9 +54,14 @@ pub(crate) struct Monitor {
     done: AtomicUsize,
     total: AtomicUsize,
     cancelled: AtomicBool,
+    callback: Option<Arc<Callback>>,
 }
 
 impl Monitor {
+    pub fn calling(callback: Option<Arc<Callback>>) -> Self {
+        Self { callback, ..Self::default() }
+    }
+
     pub fn report(&self) -> MutexGuard<'_, Report> {
         self.report.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -32,8 +69,8 @@ impl Monitor {
     /// Runs and times a stage, unless the run has been cancelled.
     pub fn stage<T>(&self, name: &'static str, work: impl FnOnce() -> Result<T>) -> Result<T> {
         self.expect(0);
-        self.advance(0)?;
         self.report().stage = name;
+        self.advance(0)?;
         let start = Instant::now();
         let result = work();
         self.report().times.push((name, start.elapsed()));
@@ -52,7 +89,13 @@ impl Monitor {
 
     /// Notes steps done, and fails if the run has been cancelled.
     pub fn advance(&self, steps: usize) -> Result<()> {
-        self.done.fetch_add(steps, Relaxed);
+        let done = self.done.fetch_add(steps, Relaxed) + steps;
+        if let Some(Callback(callback)) = self.callback.as_deref().filter(|_| !self.cancelled.load(Relaxed)) {
+            let stage = self.report().stage;
+            if callback.0(Progress { stage, done, total: self.total.load(Relaxed) }).is_break() {
+                self.cancel();
+            }
+        }
         if self.cancelled.load(Relaxed) { Err(Error::new(ErrorKind::Cancelled, "cancelled")) } else { Ok(()) }
     }
 

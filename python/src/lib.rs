@@ -131,12 +131,7 @@ fn overlay<'py>(
     how: &str,
     settings: Settings,
 ) -> PyResult<Pieces<'py>> {
-    use Operation::*;
-    let mut operations =
-        [Union, Intersection, Identity, Difference, SymmetricDifference, Update, Clip].into_iter();
-    let operation = operations.find(|operation| operation.to_string() == how.replace('_', "-"));
-    let operation =
-        operation.ok_or_else(|| PyValueError::new_err(format!("there is no operation {how:?}")))?;
+    let operation = how.parse::<Operation>().map_err(|error| PyValueError::new_err(error.to_string()))?;
     let layers = layers.iter().map(Layer::flat).collect::<PyResult<Vec<_>>>()?;
     interruptible(py, settings, |run| run.overlay(&layers, operation))
 }

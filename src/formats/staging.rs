@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{fs, io};
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 /// The hidden folders in use. The lock is held through a commit, so an interrupt never splits one.
 static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -35,7 +35,7 @@ impl Staging {
         let mut folders = folders();
         let folder = tempfile::Builder::new().prefix(".overlace-").tempdir_in(parent).map_err(|error| {
             let cause = format!("cannot write in the folder {}: {}", parent.display(), error.kind());
-            Error::new(ErrorKind::Io, cause)
+            Error::io(cause, error)
         })?;
         let folder = folder.keep();
         folders.push(folder.clone());

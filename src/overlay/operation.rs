@@ -1,6 +1,9 @@
 //! The overlay operations, and which layers each shows in a row.
 
 use std::fmt;
+use std::str::FromStr;
+
+use crate::{Error, Result};
 
 /// Which pieces an overlay keeps. "The first" and "the others" are the input layers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,4 +65,26 @@ impl fmt::Display for Operation {
             Self::Clip => "clip",
         })
     }
+}
+
+/// Reads the name on the command line, or that in Python: `symmetric-difference` or `symmetric_difference`.
+impl FromStr for Operation {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        use Operation::*;
+        by_name(
+            "operation",
+            name,
+            &[Union, Intersection, Identity, Difference, SymmetricDifference, Update, Clip],
+        )
+    }
+}
+
+/// The choice that prints as `name`, in which `_` may stand for `-`.
+pub(super) fn by_name<T: Copy + fmt::Display>(kind: &str, name: &str, choices: &[T]) -> Result<T> {
+    let names: Vec<String> = choices.iter().map(T::to_string).collect();
+    let place = names.iter().position(|known| *known == name.replace('_', "-"));
+    let unknown = || Error::usage(format!("there is no {kind} {name:?}; choose from {}", names.join(", ")));
+    place.map(|place| choices[place]).ok_or_else(unknown)
 }

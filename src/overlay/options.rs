@@ -1,9 +1,14 @@
 //! The settings of an overlay.
 
+use std::fmt;
+use std::ops::ControlFlow;
+use std::panic::AssertUnwindSafe;
+use std::str::FromStr;
 use std::sync::Arc;
 
+use super::operation::by_name;
 use crate::kernel::{Dimension, Shapes};
-use crate::monitor::Monitor;
+use crate::monitor::{Callback, Monitor, Progress};
 use crate::{Error, ErrorKind, Result};
 
 /// What one row of a result stands for.
@@ -16,6 +21,25 @@ pub enum Rows {
     Pairs,
     /// One connected area that the same features cover throughout. Rows never overlap. For polygons only.
     Faces,
+}
+
+/// Its name on the command line.
+impl fmt::Display for Rows {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Pairs => "pairs",
+            Self::Faces => "faces",
+        })
+    }
+}
+
+/// Reads `pairs` or `faces`.
+impl FromStr for Rows {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        by_name("kind of rows", name, &[Self::Pairs, Self::Faces])
+    }
 }
 
 /// The settings of an overlay. By default nothing is moved or merged.
@@ -40,6 +64,7 @@ pub struct Options {
     pub(crate) assume_same_crs: bool,
     pub(crate) threads: Option<usize>,
     pub(crate) monitor: Option<Arc<Monitor>>,
+    pub(crate) callback: Option<Arc<Callback>>,
 }
 
 impl Options {
@@ -88,6 +113,23 @@ impl Options {
     /// Runs on this many threads, and not in the current `rayon` pool. The result is the same.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads: Some(threads), ..self }
+    }
+
+    /// Calls a function as each stage starts, and often during the long ones. Any thread of the run may call it, even
+    /// several at once. If it breaks, the run ends with [`ErrorKind::Cancelled`].
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use std::time::{Duration, Instant};
+    ///
+    /// let deadline = Instant::now() + Duration::from_secs(60);
+    /// let options = overlace::Options::default().on_progress(move |progress| {
+    ///     eprintln!("{} {:?}", progress.stage(), progress.fraction());
+    ///     if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    /// });
+    /// ```
+    pub fn on_progress(self, callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self { callback: Some(Arc::new(Callback(AssertUnwindSafe(Box::new(callback))))), ..self }
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -146,7 +188,7 @@ impl Options {
     /// Checks the options, then does the work on the threads that they ask for.
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Monitor) -> Result<T> + Send) -> Result<T> {
         self.check()?;
-        let monitor = self.monitor.clone().unwrap_or_default();
+        let monitor = self.monitor.clone().unwrap_or_else(|| Monitor::calling(self.callback.clone()).into());
         let Some(threads) = self.threads else { return work(&monitor) };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = pool

@@ -7,6 +7,7 @@ mod infinite;
 mod location;
 mod operations;
 mod oracle;
+mod progress;
 mod regressions;
 mod subdivisions;
 mod support;

@@ -203,3 +203,26 @@ fn flags(#[case] arguments: &str) {
     let output = command.args(arguments.split(' ')).current_dir("data/toy").output().unwrap();
     assert!(output.status.success() && !output.stdout.is_empty(), "{output:?}");
 }
+
+#[test]
+fn names_sources_and_progress() -> Result<()> {
+    assert_eq!("symmetric_difference".parse::<Operation>()?, "symmetric-difference".parse()?);
+    assert_eq!(("clip".parse::<Operation>()?, "faces".parse::<Rows>()?), (Operation::Clip, Rows::Faces));
+    assert_eq!(Rows::Pairs.to_string(), "pairs");
+    let error: Error = "cells".parse::<Rows>().unwrap_err();
+    assert_eq!(error.to_string(), "there is no kind of rows \"cells\"; choose from pairs, faces");
+
+    let error = Layer::read("data/toy/missing.csv").unwrap_err();
+    let source: Option<&std::io::Error> =
+        std::error::Error::source(&error).and_then(|source| source.downcast_ref());
+    assert_eq!(source.map(std::io::Error::kind), Some(std::io::ErrorKind::NotFound));
+
+    let options = Options::default().on_progress(|progress: overlace::Progress| {
+        let _: (&str, Option<f64>) = (progress.stage(), progress.fraction());
+        std::ops::ControlFlow::Break(())
+    });
+    let stopped =
+        std::panic::catch_unwind(|| overlace::overlay_all([[square(0.0)]], Operation::Union, &options));
+    assert_eq!(stopped.unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
+    Ok(())
+}

@@ -8,7 +8,7 @@ mod write;
 use parquet::errors::ParquetError;
 
 use super::Format;
-use crate::{Error, ErrorKind};
+use crate::Error;
 
 pub(super) const FORMAT: Format = Format {
     name: "GeoParquet",
@@ -20,7 +20,10 @@ pub(super) const FORMAT: Format = Format {
 
 fn parquet_error(error: impl Into<ParquetError>) -> Error {
     match error.into() {
-        ParquetError::External(cause) if cause.is::<std::io::Error>() => Error::new(ErrorKind::Io, cause),
+        ParquetError::External(cause) => match cause.downcast::<std::io::Error>() {
+            Ok(cause) => Error::from(*cause),
+            Err(cause) => Error::data(ParquetError::External(cause)),
+        },
         other => Error::data(other),
     }
 }
