@@ -5,20 +5,13 @@ use std::ops::Range;
 use geo::Rect;
 
 use super::assemble::{Assembled, Sketch, Swept};
+use super::data::Parents;
 use super::records::{Dcel, infinity};
 use super::{Form, Subdivision};
-use crate::dcel::{EdgeId, Element, FaceId, HalfEdges, Id, Links, Table, VertexId};
+use crate::dcel::{EdgeId, Element, FaceId, HalfEdges, Id, Links, VertexId};
 use crate::kernel::Site;
 use crate::sweep::Source;
 use crate::{Error, Result};
-
-/// The element of each input in which each element of an overlay lies.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Parents {
-    pub vertices: Table<VertexId, [Element; 2]>,
-    pub edges: Table<EdgeId, [Element; 2]>,
-    pub faces: Table<FaceId, [Element; 2]>,
-}
 
 /// The sources that stand for the records of one input.
 pub(super) struct Drawn {
@@ -134,6 +127,7 @@ impl Pair {
             vertices: assembled.vertices.ids().map(of_vertex).collect::<Result<_>>()?,
             edges: assembled.edges.iter().copied().map(of_edge).collect::<Result<_>>()?,
             faces: assembled.faces.iter().map(of_face).collect::<Result<_>>()?,
+            ..Parents::default()
         })
     }
 }

@@ -1,6 +1,8 @@
-//! The caller's data on one kind of element.
+//! What the elements carry: the caller's data, and their parents.
 
-use crate::dcel::{Id, Table};
+use rustc_hash::FxHashMap;
+
+use crate::dcel::{EdgeId, Element, FaceId, Id, Table, VertexId};
 
 /// Holds a value for every element that is there. One that has been removed may have none.
 #[derive(Clone, Debug)]
@@ -31,5 +33,25 @@ impl<I: Id, T> Data<I, T> {
     /// New data for `count` ids, from the elements among them that are there.
     pub fn from_fn(count: usize, value: impl FnMut(I) -> Option<T>) -> Self {
         Self(I::up_to(count).map(value).collect())
+    }
+}
+
+/// The element of each input in which each element of an overlay lies.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Parents {
+    pub vertices: Table<VertexId, [Element; 2]>,
+    pub edges: Table<EdgeId, [Element; 2]>,
+    pub faces: Table<FaceId, [Element; 2]>,
+    /// What edits have changed since.
+    pub edited: FxHashMap<Element, Option<[Element; 2]>>,
+}
+
+impl Parents {
+    pub fn of(&self, element: Element) -> Option<[Element; 2]> {
+        self.edited.get(&element).copied().unwrap_or_else(|| match element {
+            Element::Vertex(vertex) => self.vertices.get(vertex.index()).copied(),
+            Element::Edge(edge) => self.edges.get(edge.index()).copied(),
+            Element::Face(face) => self.faces.get(face.index()).copied(),
+        })
     }
 }

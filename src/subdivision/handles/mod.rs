@@ -1,5 +1,7 @@
 //! Borrowed views for walking a subdivision. Each step takes constant time.
 
+mod access;
+
 use std::collections::HashSet;
 use std::fmt;
 
@@ -79,7 +81,7 @@ impl<'a, F, E, V, R: Form> Vertex<'a, Subdivision<F, E, V, R>> {
 
     /// The vertex, edge or face of each input that it lay in, if an overlay made it.
     pub fn parents(self) -> Option<[Element; 2]> {
-        self.map.parents.vertices.get(self.id.index()).copied()
+        self.map.parents.of(Element::Vertex(self.id))
     }
 
     /// The half-edges that leave it, counter-clockwise.
@@ -101,7 +103,7 @@ impl<'a, F, E, V, R: Form> Edge<'a, Subdivision<F, E, V, R>> {
 
     /// The edge or face of each input that it lay in, if an overlay made it.
     pub fn parents(self) -> Option<[Element; 2]> {
-        self.map.parents.edges.get(self.id.index()).copied()
+        self.map.parents.of(Element::Edge(self.id))
     }
 
     /// Its shape, in the forward direction, except that a ray always starts at its finite end.
@@ -178,7 +180,7 @@ impl<'a, F, E, V, R: Form> Face<'a, Subdivision<F, E, V, R>> {
 
     /// The face of each input that it lay in, if an overlay made it.
     pub fn parents(self) -> Option<[Element; 2]> {
-        self.map.parents.faces.get(self.id.index()).copied()
+        self.map.parents.of(Element::Face(self.id))
     }
 
     /// Its outer boundary, counter-clockwise. That of an unbounded face passes through infinity, and is empty if the
