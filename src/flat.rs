@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::kernel::{Dimension, Kind, Lists, Point, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
-use crate::overlay::{Input, Pieces, dissolve_shapes, overlay_shapes};
+use crate::overlay::{Input, Pieces, dissolve_losses, dissolve_shapes, overlay_shapes};
 use crate::{Error, Operation, Options, Result};
 
 /// A layer. Features hold parts, parts hold paths, and paths hold points.
@@ -42,6 +42,8 @@ pub struct FlatPieces {
     pub shares: Vec<Vec<f64>>,
     /// How many faces and how much area have changed owner.
     pub merged: Option<(usize, f64)>,
+    /// What the command would tell of features that are lost.
+    pub losses: Vec<String>,
 }
 
 /// One run, which another thread may cancel.
@@ -84,7 +86,13 @@ impl Run {
                 .collect();
             let outcome = overlay_shapes(&inputs, operation, &self.0, monitor)?;
             let merged = outcome.merged.map(|merged| (merged.faces, merged.area));
-            Ok(FlatPieces { shares: outcome.shares, merged, ..flatten(&outcome.pieces, layers.len()) })
+            let losses = outcome.losses(&inputs, &self.0);
+            Ok(FlatPieces {
+                shares: outcome.shares,
+                merged,
+                losses,
+                ..flatten(&outcome.pieces, layers.len())
+            })
         })
     }
 
@@ -96,7 +104,8 @@ impl Run {
                 groups.iter().zip(0..shapes.len() as u32).map(|(&group, row)| (group as usize, row));
             let groups = Lists::grouped(group_count, members.filter(|&(group, _)| group < group_count));
             let input = Input { name: layer.name.into(), shapes: &shapes };
-            Ok(flatten(&dissolve_shapes(&input, groups, &self.0, monitor)?, 1))
+            let pieces = dissolve_shapes(&input, groups, &self.0, monitor)?;
+            Ok(FlatPieces { losses: dissolve_losses(&input, &pieces, &self.0), ..flatten(&pieces, 1) })
         })
     }
 }
@@ -164,5 +173,12 @@ fn flatten(pieces: &Pieces, layer_count: usize) -> FlatPieces {
         || Dimension::ALL.into_par_iter().map(parts_of).collect(),
         || (0..layer_count).map(sources_in).collect(),
     );
-    FlatPieces { len: pieces.shapes.len(), parts, sources, shares: Vec::new(), merged: None }
+    FlatPieces {
+        len: pieces.shapes.len(),
+        parts,
+        sources,
+        shares: Vec::new(),
+        merged: None,
+        losses: Vec::new(),
+    }
 }

@@ -92,7 +92,7 @@ fn interruptible<'py>(
     let (run, (sender, receiver)) = (&settings.run(), channel());
     let receiver = Mutex::new(receiver);
     let wait = || receiver.lock().map_err(|_| RecvTimeoutError::Disconnected)?.recv_timeout(SIGNAL_DELAY);
-    let FlatPieces { len, parts, sources, shares, merged } = std::thread::scope(|scope| {
+    let FlatPieces { len, parts, sources, shares, merged, .. } = std::thread::scope(|scope| {
         scope.spawn(move || sender.send(work(run)).is_ok());
         let mut signalled = Ok(());
         loop {

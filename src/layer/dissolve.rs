@@ -11,7 +11,7 @@ use ordered_float::OrderedFloat;
 use super::Layer;
 use super::fields::Located;
 use crate::kernel::Lists;
-use crate::overlay::{Input, dissolve_shapes};
+use crate::overlay::{Input, dissolve_losses, dissolve_shapes};
 use crate::table::{FieldType, Value};
 use crate::{Options, Result};
 
@@ -67,9 +67,13 @@ impl Layer {
         let columns = keys.chain(summed.iter().map(|&field| sums(field, &groups))).collect::<Result<_>>()?;
 
         let input = Input { name: self.name.clone(), shapes: &self.shapes };
-        let shapes = options.run(|monitor| dissolve_shapes(&input, groups, options, monitor))?.shapes;
+        let (losses, shapes) = options.run(|monitor| {
+            let pieces = dissolve_shapes(&input, groups, options, monitor)?;
+            Ok((dissolve_losses(&input, &pieces, options), pieces.shapes))
+        })?;
         let mut notices =
             Vec::from_iter(self.empty_features_notice().map(|notice| notice + " added to the sums only"));
+        notices.extend(losses);
         let dropped: Vec<_> = self
             .located_fields()
             .map(Located::name)

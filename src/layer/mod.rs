@@ -12,6 +12,7 @@ use arrow_array::RecordBatch;
 
 use crate::crs::Crs;
 use crate::kernel::Shapes;
+pub(crate) use crate::overlay::counted;
 use crate::table::{Column, FieldType, Value};
 
 /// Features with their attributes and coordinate system, as read from a file or made by an overlay.
@@ -106,9 +107,4 @@ impl fmt::Debug for Layer {
             .field("crs", &self.crs())
             .finish_non_exhaustive()
     }
-}
-
-/// A count with its noun: "1 feature", "2 features".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

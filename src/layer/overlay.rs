@@ -8,7 +8,7 @@ use super::join::{self, Joined};
 use super::{Coverage, Layer, align, counted};
 use crate::kernel::Dimension;
 use crate::monitor::Monitor;
-use crate::overlay::{Input, Merged, Outcome, Pieces, overlay_shapes};
+use crate::overlay::{Input, Merged, Outcome, overlay_shapes};
 use crate::{Operation, Options, Result, Rows};
 
 impl Layer {
@@ -71,13 +71,20 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
         .zip(&shapes)
         .map(|(layer, shapes)| Input { name: layer.name.clone(), shapes })
         .collect();
-    let Outcome { pieces, shares, merged } =
-        overlay_shapes(&inputs, operation, &options.clone().geodesic(is_geodesic), monitor)?;
-    notices.extend((0..layers.len()).filter_map(|layer| {
-        dimension_notice(&inputs, layer, operation, options)
-            .or_else(|| collapse_notice(&inputs, layer, operation, options, &pieces))
-    }));
-    notices.extend(merged.map(|Merged { faces, area }| {
+    let outcome = overlay_shapes(&inputs, operation, &options.clone().geodesic(is_geodesic), monitor)?;
+    notices.extend(outcome.losses(&inputs, options));
+    let Outcome { pieces, shares, merged, only_touches, .. } = outcome;
+    let dimension_notices: Vec<_> =
+        (0..layers.len()).filter_map(|layer| dimension_notice(&inputs, layer, operation, options)).collect();
+    if only_touches && dimension_notices.is_empty() {
+        notices.push(
+            "the result is empty, since the features only cross or touch; \
+             --keep-lower-dimensions gives the points and lines where they do"
+                .into(),
+        );
+    }
+    notices.extend(dimension_notices);
+    notices.extend(merged.map(|Merged { faces, area, .. }| {
         let unit = if is_geodesic { " square metres" } else { "" };
         format!("{} changed owner, with an area of {area}{unit} in all", counted(faces, "small face"))
     }));
@@ -126,28 +133,4 @@ fn dimension_notice(
          --keep-lower-dimensions keeps it",
         counted(count, "feature")
     ))
-}
-
-/// Counts the features that gave no rows, in a layer of which the operation keeps all.
-fn collapse_notice(
-    inputs: &[Input<'_>],
-    layer: usize,
-    operation: Operation,
-    options: &Options,
-    pieces: &Pieces,
-) -> Option<String> {
-    let keeps_all = match operation {
-        Operation::Identity => layer == 0,
-        Operation::Update => layer + 1 == inputs.len(),
-        _ => operation == Operation::Union,
-    };
-    let Input { name, shapes } = keeps_all.then_some(&inputs[layer])?;
-    let mut is_missing: Vec<bool> = shapes.iter().map(|shape| !shape.is_empty()).collect();
-    for &row in (0..pieces.shapes.len()).flat_map(|piece| pieces.sources(piece, layer)) {
-        is_missing[row as usize] = false;
-    }
-    let first = is_missing.iter().position(|&missing| missing)?;
-    let count = counted(is_missing.iter().filter(|&&missing| missing).count(), "feature");
-    let when = if options.snap.or(options.grid_size).is_some() { " once snapped" } else { "" };
-    Some(format!("{name}: {count} with no area or length{when} gave no rows, first of all feature {first}"))
 }

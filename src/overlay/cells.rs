@@ -105,6 +105,12 @@ pub(super) struct Batch {
     cells: Lists<Cell>,
 }
 
+impl Batch {
+    pub fn is_empty(&self) -> bool {
+        self.keys.is_empty()
+    }
+}
+
 /// All rows with their cells.
 ///
 /// A row has one entry in each batch in which it has cells, and is named by its first.

@@ -4,11 +4,21 @@ use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 use super::cells::Key;
+use super::inputs::Line;
 use super::map::Map;
 use super::touches::owners_of;
 use crate::dcel::{EdgeId, HalfEdgeId, Links, VertexId};
 use crate::kernel::{Dimension, Point, ShapesBuilder};
 use crate::sweep::Source;
+
+/// Which to keep, where the lines of a feature travel an edge more than once.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Passes {
+    /// A route keeps its course and its length.
+    All,
+    /// A group that is dissolved has each stretch once.
+    First,
+}
 
 /// An edge as part of an input line. Steps sort in the order of travel.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,18 +32,25 @@ struct Step {
 /// Adds the lines with these edges to the open feature.
 ///
 /// Where another edge merely crosses it, a line gains no vertex: that would join a road to the bridge above it.
-pub(super) fn build_lines(map: &Map<'_>, key: &Key, edges: &[EdgeId], shapes: &mut ShapesBuilder) {
+pub(super) fn build_lines(
+    map: &Map<'_>,
+    key: &Key,
+    edges: &[EdgeId],
+    passes: Passes,
+    shapes: &mut ShapesBuilder,
+) {
     let (mut steps, mut borders) = (Vec::new(), Vec::new());
     for &edge in edges {
-        match step(map, key, edge) {
-            Some(step) => steps.push(step),
-            None => borders.push(edge),
+        let before = steps.len();
+        steps.extend(steps_along(map, key, edge).take(if passes == Passes::First { 1 } else { usize::MAX }));
+        if steps.len() == before {
+            borders.push(edge);
         }
     }
     steps.sort_unstable();
     let runs = steps.chunk_by(|a, b| a.line == b.line).flat_map(|line| runs_along(map, line));
     for run in runs {
-        let stretches = run.chunk_by(|a, b| a.segment == b.segment && !map.bends_lines);
+        let stretches = run.chunk_by(|a, b| a.segment == b.segment && !map.is_on_grid);
         add_line(map, stretches.map(|stretch| stretch[0].half), run[run.len() - 1].half, shapes);
     }
     for run in runs_of_borders(map, &borders) {
@@ -52,14 +69,20 @@ fn add_line(
     shapes.end_part(Dimension::Line);
 }
 
-/// Where the row's first line along this edge first travels it. `None` where polygons only touch.
-fn step(map: &Map<'_>, key: &Key, edge: EdgeId) -> Option<Step> {
-    if map.inputs.lines.is_empty() {
-        return None;
-    }
-    let (_, segments) = map.inputs.by_dimension(map.graph.sources(edge));
-    let mut lines = segments.iter().map(|&segment| (segment, map.inputs.line_of(segment)));
-    let (segment, line) = lines.find(|(_, line)| owners_of(key).any(|owner| owner == line.owner))?;
+/// Each time that the row's first feature with a line along this edge travels it. Never, where polygons only touch.
+fn steps_along(map: &Map<'_>, key: &Key, edge: EdgeId) -> impl Iterator<Item = Step> {
+    // Without lines, the map has shed its sources.
+    let sources = if map.inputs.lines.is_empty() { &[] } else { map.graph.sources(edge) };
+    let lines =
+        map.inputs.by_dimension(sources).1.iter().map(|&segment| (segment, map.inputs.line_of(segment)));
+    let mut first = None;
+    lines
+        .filter(|(_, line)| owners_of(key).any(|owner| owner == line.owner))
+        .take_while(move |(_, line)| *first.get_or_insert(line.owner) == line.owner)
+        .map(move |(segment, line)| step(map, line, segment, edge))
+}
+
+fn step(map: &Map<'_>, line: &Line<'_>, segment: Source, edge: EdgeId) -> Step {
     // Rounding is monotone, so every piece of a segment still runs its way in both x and y.
     let [from, to] = [0, 1].map(|end| line.points[(segment - line.first) as usize + end]);
     let progress = |point: Point| {
@@ -67,7 +90,7 @@ fn step(map: &Map<'_>, key: &Key, edge: EdgeId) -> Option<Step> {
     };
     let [left, right] = map.graph.geometry(edge).map(progress);
     let half = if left < right { edge.forward() } else { edge.backward() };
-    Some(Step { line: line.first, segment, progress: left.min(right), half })
+    Step { line: line.first, segment, progress: left.min(right), half }
 }
 
 /// The unbroken runs of one line. If that is closed, a run may go on through its start.

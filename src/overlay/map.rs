@@ -13,8 +13,8 @@ pub(super) struct Map<'a> {
     pub faces: Faces,
     /// One for each layer.
     pub covers: Vec<Cover>,
-    /// Whether lines keep the vertices that other edges put on them.
-    pub bends_lines: bool,
+    /// A grid bends lines at the vertices that other edges put on them.
+    pub is_on_grid: bool,
     /// Until then, the sources of an edge are just what the covers on its two sides differ in.
     has_moved_faces: bool,
 }
@@ -28,10 +28,10 @@ fn push_once<T: PartialEq>(features: &mut Vec<T>, feature: T) {
 }
 
 impl<'a> Map<'a> {
-    pub fn new(inputs: Inputs<'a>, graph: Arrangement<Point>, bends_lines: bool) -> Self {
+    pub fn new(inputs: Inputs<'a>, graph: Arrangement<Point>, is_on_grid: bool) -> Self {
         let faces = Faces::of(&graph);
         let covers = Cover::spread(&graph, &faces, &inputs.layers);
-        Self { inputs, graph, faces, covers, bends_lines, has_moved_faces: false }
+        Self { inputs, graph, faces, covers, is_on_grid, has_moved_faces: false }
     }
 
     pub fn layer_count(&self) -> usize {
@@ -99,6 +99,33 @@ impl<'a> Map<'a> {
             .1
             .iter()
             .map(|&segment| self.inputs.line_of(segment).owner)
+    }
+
+    /// The features of a layer that have a face, an edge or a point here, in ascending order.
+    pub fn extended_rows(&self, layer: usize) -> Vec<u32> {
+        let Inputs { layers, polygons, lines, points } = &self.inputs;
+        let source_count =
+            lines.last().map_or(polygons.len(), |line| line.first as usize + line.points.len());
+        let mut is_drawn = vec![false; source_count];
+        let mut note =
+            |edge| self.graph.sources(edge).iter().for_each(|&source| is_drawn[source as usize] = true);
+        if lines.iter().any(|line| line.owner.layer == layer) {
+            self.graph.edges.ids().for_each(note);
+        } else {
+            // The first face of a polygon rests on one of its edges.
+            self.faces.floors.iter().skip(1).for_each(|&floor| note(floor));
+        }
+        let polygons = layers[layer]
+            .clone()
+            .filter(|&polygon| is_drawn[polygon as usize])
+            .map(|polygon| polygons[polygon as usize].row);
+        let lines =
+            lines.iter().filter(|line| is_drawn[line.first as usize..][..line.points.len()].contains(&true));
+        let others = lines.map(|line| &line.owner).chain(points).filter(|owner| owner.layer == layer);
+        let mut rows: Vec<u32> = polygons.chain(others.map(|owner| owner.row)).collect();
+        rows.sort();
+        rows.dedup();
+        rows
     }
 
     pub fn is_covered_by(&self, face: FaceId, owner: Owner) -> bool {

@@ -2,9 +2,12 @@
 
 mod borders;
 mod cells;
+mod ellipsoid;
+mod flaws;
 mod geo_api;
 mod inputs;
 mod lines;
+mod losses;
 mod map;
 mod measure;
 mod operation;
@@ -22,9 +25,10 @@ mod snap;
 mod touches;
 
 pub use geo_api::{Piece, dissolve, overlay, overlay_all};
+pub(crate) use losses::dissolve_losses;
 pub use operation::Operation;
 pub use options::{Options, Rows};
 pub(crate) use pipeline::{Input, dissolve_shapes, overlay_shapes};
 pub(crate) use rows::Pieces;
 #[cfg(feature = "layer")]
-pub(crate) use {pipeline::Outcome, slivers::Merged};
+pub(crate) use {losses::counted, pipeline::Outcome, slivers::Merged};

@@ -95,7 +95,8 @@ impl Options {
     }
 
     /// Says whether coordinates are longitude and latitude, so that areas and lengths are measured on the WGS 84
-    /// ellipsoid, in metres. By default a file's CRS decides, and `geo` geometries are planar.
+    /// ellipsoid, in metres. Edges stay straight in degrees. By default a file's CRS decides, and `geo` geometries are
+    /// planar.
     pub fn geodesic(self, geodesic: bool) -> Self {
         Self { geodesic: Some(geodesic), ..self }
     }
@@ -156,11 +157,6 @@ impl Options {
     /// Whether any option needs areas or lengths.
     pub(crate) fn measures(&self) -> bool {
         self.min_area.is_some() || !self.apportion.is_empty()
-    }
-
-    /// Whether a vertex added to a line changes its course: on a grid, or where it is measured on the ellipsoid.
-    pub(crate) fn bends_lines(&self) -> bool {
-        self.grid_size.is_some() || (self.geodesic == Some(true) && !self.apportion.is_empty())
     }
 
     /// Whether rows may have each dimension, given the first layer.

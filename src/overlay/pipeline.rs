@@ -1,14 +1,20 @@
 //! The stages of an overlay, in order.
 
+use super::cells::Batch;
+use super::ellipsoid::first_off_the_globe;
+use super::flaws::Flaws;
 use super::inputs::Inputs;
+use super::lines::Passes;
 use super::map::Map;
-use super::measure::{Metric, first_off_the_globe};
+use super::measure::Metric;
 use super::operation::MAX_LAYERS;
 use super::relevance::relevant_rows;
+use super::rows::pair_cells;
 use super::selection::Selection;
-use super::shares::{shares, whole_sizes};
+use super::shares::Sizes;
 use super::slivers::{Merged, merge_slivers};
 use super::snap::snap_layers;
+use super::touches::lines_and_points;
 use super::{Operation, Options, Pieces, Rows};
 use crate::dcel::Links;
 use crate::kernel::{Dimension, Grid, Lists, Shape, Shapes};
@@ -26,6 +32,10 @@ pub(crate) struct Outcome {
     /// For each layer, each piece's share of its source feature. Empty unless there are fields to apportion.
     pub shares: Vec<Vec<f64>>,
     pub merged: Option<Merged>,
+    /// For each layer.
+    pub flaws: Vec<Flaws>,
+    /// Whether there are no pieces, and would be some if lower dimensions were kept.
+    pub only_touches: bool,
 }
 
 pub(crate) fn overlay_shapes(
@@ -36,7 +46,7 @@ pub(crate) fn overlay_shapes(
 ) -> Result<Outcome> {
     operation.check_layer_count(inputs.len())?;
     inputs.iter().try_for_each(|input| input.check_against(options))?;
-    let metric = if options.geodesic == Some(true) { Metric::Geodesic } else { Metric::Planar };
+    let metric = if options.geodesic == Some(true) { Metric::Ellipsoidal } else { Metric::Planar };
     let given: Vec<&Shapes> = inputs.iter().map(|input| input.shapes).collect();
     let selection = Selection::new(operation, &given, options);
 
@@ -48,19 +58,32 @@ pub(crate) fn overlay_shapes(
     let features =
         layers.iter().zip(&rows).map(|(layer, rows)| rows.iter().map(|&row| (row, layer.get(row as usize))));
     let mut map = build_map(features, options, monitor)?;
+    let flaws = monitor.stage("flaws", || {
+        let flaws_in = |(layer, input): (usize, &Input<'_>)| {
+            Flaws::of(input.shapes).with_collapsed(input.shapes, &rows[layer], &map.extended_rows(layer))
+        };
+        Ok(inputs.iter().enumerate().map(flaws_in).collect())
+    })?;
     let merged = options
         .min_area
-        .map(|area| monitor.stage("slivers", || Ok(merge_slivers(&mut map, selection, area, metric))));
-    let row_counts: Vec<usize> = layers.iter().map(|layer| layer.len()).collect();
-    let wholes = (!options.apportion.is_empty())
-        .then(|| monitor.stage("sizes", || Ok(whole_sizes(&map, &row_counts, metric))))
+        .map(|area| monitor.stage("slivers", || Ok(merge_slivers(&mut map, selection, area, metric))))
         .transpose()?;
-    let pieces = monitor.stage("rows", || match options.rows {
-        Rows::Pairs => Pieces::of_pairs(map, selection, monitor),
-        Rows::Faces => Pieces::of_faces(map, selection, monitor),
-    })?;
-    let shares = wholes.map(|wholes| monitor.stage("shares", || Ok(shares(&pieces, &wholes, metric))));
-    Ok(Outcome { pieces, shares: shares.transpose()?.unwrap_or_default(), merged: merged.transpose()? })
+    if options.rows == Rows::Faces {
+        let pieces = monitor.stage("rows", || Pieces::of_faces(map, selection, monitor))?;
+        return Ok(Outcome { pieces, shares: Vec::new(), merged, flaws, only_touches: false });
+    }
+
+    let cells = monitor.stage("cells", || Ok(pair_cells(&map, selection)))?;
+    let only_touches = cells.rows.is_empty()
+        && !selection.keeps_touches
+        && !lines_and_points(&map, selection.with_touches()).iter().all(Batch::is_empty);
+    let row_counts: Vec<usize> = layers.iter().map(|layer| layer.len()).collect();
+    let sizes = (!options.apportion.is_empty())
+        .then(|| monitor.stage("sizes", || Ok(Sizes::new(&map, &cells, selection, &row_counts, metric))))
+        .transpose()?;
+    let pieces = monitor.stage("rows", || Pieces::of_pairs(map, cells, Passes::All, monitor))?;
+    let shares = sizes.map(|sizes| monitor.stage("shares", || Ok(sizes.shares(&pieces)))).transpose()?;
+    Ok(Outcome { pieces, shares: shares.unwrap_or_default(), merged, flaws, only_touches })
 }
 
 /// One piece for each group of rows. It is null if they have no extent.
@@ -77,7 +100,10 @@ pub(crate) fn dissolve_shapes(
         .zip(0..)
         .flat_map(|(rows, group)| rows.iter().map(move |&row| (group, input.shapes.get(row as usize))));
     let map = build_map(std::iter::once(features), options, monitor)?;
-    let pieces = monitor.stage("rows", || Pieces::of_pairs(map, Selection::everything(1), monitor))?;
+    let pieces = monitor.stage("rows", || {
+        let cells = pair_cells(&map, Selection::everything(1));
+        Pieces::of_pairs(map, cells, Passes::First, monitor)
+    })?;
     Ok(pieces.into_groups(groups))
 }
 
@@ -95,7 +121,7 @@ fn build_map<'a>(
         segments = sweep::snap_round(segments, Grid::new(size), monitor)?;
     }
     let graph = sweep::arrange(segments, monitor)?;
-    let map = monitor.stage("faces", || Ok(Map::new(inputs, graph, options.bends_lines())))?;
+    let map = monitor.stage("faces", || Ok(Map::new(inputs, graph, options.grid_size.is_some())))?;
     monitor.count("vertices", map.graph.sites.len());
     monitor.count("edges", map.graph.edges.count());
     monitor.count("faces", map.faces.floors.len());

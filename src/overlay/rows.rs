@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::borders::{collect_borders, pair_borders};
 use super::cells::{ABSENT, Cell, Collector, RowCells};
-use super::lines::build_lines;
+use super::lines::{Passes, build_lines};
 use super::map::Map;
 use super::patches::patches;
 use super::polygons::PolygonBuilder;
@@ -48,14 +48,14 @@ impl Pieces {
         (0..self.shapes.len()).map(move |piece| self.sources(piece, layer).first().copied())
     }
 
-    /// One row for each choice of a feature from every layer shown.
-    pub(super) fn of_pairs(map: Map<'_>, selection: Selection, monitor: &Monitor) -> Result<Self> {
-        let mut batches =
-            if selection.keeps(Dimension::Polygon) { pair_borders(&map, selection) } else { Vec::new() };
-        batches.extend(lines_and_points(&map, selection));
-        let rows = RowCells::new(map.layer_count(), batches);
+    /// Gives the rows of [`pair_cells`] their geometry.
+    pub(super) fn of_pairs(map: Map<'_>, rows: RowCells, passes: Passes, monitor: &Monitor) -> Result<Self> {
         let sources = Sources::Keys(rows.ordered_keys());
-        Ok(Self { layer_count: map.layer_count(), sources, shapes: build_shapes(map, rows, monitor)? })
+        Ok(Self {
+            layer_count: map.layer_count(),
+            sources,
+            shapes: build_shapes(map, rows, passes, monitor)?,
+        })
     }
 
     /// One row for each connected area that the same features cover.
@@ -83,7 +83,7 @@ impl Pieces {
         Ok(Self {
             layer_count: map.layer_count(),
             sources: Sources::Lists(sources),
-            shapes: build_shapes(map, rows, monitor)?,
+            shapes: build_shapes(map, rows, Passes::All, monitor)?,
         })
     }
 
@@ -103,7 +103,15 @@ impl Pieces {
     }
 }
 
-fn build_shapes(mut map: Map<'_>, mut rows: RowCells, monitor: &Monitor) -> Result<Shapes> {
+/// One row for each choice of a feature from every layer shown.
+pub(super) fn pair_cells(map: &Map<'_>, selection: Selection) -> RowCells {
+    let mut batches =
+        if selection.keeps(Dimension::Polygon) { pair_borders(map, selection) } else { Vec::new() };
+    batches.extend(lines_and_points(map, selection));
+    RowCells::new(map.layer_count(), batches)
+}
+
+fn build_shapes(mut map: Map<'_>, mut rows: RowCells, passes: Passes, monitor: &Monitor) -> Result<Shapes> {
     // Memory is at its peak while the rows are built.
     map.covers = Vec::new();
     map.graph.shed(!map.inputs.lines.is_empty());
@@ -120,7 +128,7 @@ fn build_shapes(mut map: Map<'_>, mut rows: RowCells, monitor: &Monitor) -> Resu
             });
             polygons.build(&borders, &mut shapes);
             if !edges.is_empty() {
-                build_lines(&map, rows.key(row), &edges, &mut shapes);
+                build_lines(&map, rows.key(row), &edges, passes, &mut shapes);
             }
             for vertex in vertices.drain(..) {
                 shapes.push(map.graph.sites[vertex]);

@@ -39,6 +39,11 @@ impl Selection {
         }
     }
 
+    /// The same, with a sample of the lines and points at which features only touch.
+    pub fn with_touches(self) -> Self {
+        Self { dimensions: [true; 3], keeps_touches: true, samples_touches: true, ..self }
+    }
+
     /// The layers whose features make up the rows of a place where the given layers are.
     #[inline]
     pub fn shown(self, present: LayerSet) -> LayerSet {

@@ -5,21 +5,26 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use ordered_float::OrderedFloat;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::inputs::Owner;
 use super::map::Map;
-use super::measure::{Area, Metric};
+use super::measure::Metric;
 use super::patches::patches;
 use super::selection::Selection;
 use crate::dcel::{EdgeId, FaceId, Id, Links, Table};
 use crate::subdivision::UnionFind;
 
-/// What has changed owner.
+/// What has become of the small faces.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Merged {
+    /// How many have changed owner, and their area.
     pub faces: usize,
     pub area: f64,
+    /// How many stay because they have no neighbour in the result.
+    pub islands: usize,
+    /// How many stay because they are all that is left of a feature.
+    pub last_faces: usize,
 }
 
 /// The patches next to one, each with the length of a stretch of border.
@@ -36,7 +41,7 @@ pub(super) fn merge_slivers(
     metric: Metric,
 ) -> Merged {
     let patch_of = patches(map, selection);
-    let own_areas = metric.patch_areas(map, &patch_of);
+    let own_areas = patch_areas(&patch_of, &metric.face_areas(map));
     let all_patches = || patch_of.ids().filter(|&face| patch_of[face] == Some(face));
     let owners = |patch: FaceId| {
         let shown = selection.shown(map.present(patch));
@@ -45,14 +50,11 @@ pub(super) fn merge_slivers(
     let mut patch_counts: BTreeMap<Owner, usize> = BTreeMap::new();
     all_patches().flat_map(owners).for_each(|owner| *patch_counts.entry(owner).or_default() += 1);
 
-    // On the ellipsoid a long sliver may have a negative area, and so make its host small.
-    let greatest_loss: f64 = all_patches().map(|patch| (-own_areas[patch].signed).max(0.0)).sum();
-    let may_be_small = |Area { signed, drawn }| drawn.min(signed - greatest_loss) < min_area;
-    let mut borders = borders(map, &patch_of, |patch| may_be_small(own_areas[patch]), metric);
+    let mut borders = borders(map, &patch_of, |patch| own_areas[patch] < min_area, metric);
     let (mut areas, mut hosts) = (own_areas.clone(), UnionFind::of(&patch_of));
-    let entry = |patch: FaceId, area: Area| Reverse((OrderedFloat(area.least()), patch));
-    let small = borders.keys().filter(|&&patch| areas[patch].least() < min_area);
-    let mut queue: BinaryHeap<_> = small.map(|&patch| entry(patch, areas[patch])).collect();
+    let entry = |patch: FaceId, area: f64| Reverse((OrderedFloat(area), patch));
+    let mut queue: BinaryHeap<_> = borders.keys().map(|&patch| entry(patch, areas[patch])).collect();
+    let mut last_faces = FxHashSet::default();
     while let Some(next @ Reverse((_, patch))) = queue.pop() {
         if next != entry(patch, areas[patch]) || hosts.find(patch) != patch {
             continue;
@@ -65,6 +67,7 @@ pub(super) fn merge_slivers(
             continue;
         };
         if own.iter().any(|owner| patch_counts[owner] == 1) {
+            last_faces.insert(patch);
             continue;
         }
         own.iter().for_each(|owner| *patch_counts.entry(*owner).or_default() -= 1);
@@ -72,7 +75,7 @@ pub(super) fn merge_slivers(
         let gained = areas[patch];
         areas[host] += gained;
         borders.entry(host).and_modify(|borders| borders.extend(around));
-        if areas[host].least() < min_area {
+        if areas[host] < min_area {
             queue.push(entry(host, areas[host]));
         }
     }
@@ -80,18 +83,31 @@ pub(super) fn merge_slivers(
     let hosts = hosts.into_roots();
     let changed =
         all_patches().filter(|&patch| hosts[patch] != patch && owners(patch) != owners(hosts[patch]));
-    let merged = changed.fold(Merged::default(), |sum, patch| Merged {
-        faces: sum.faces + 1,
-        area: sum.area + own_areas[patch].drawn.abs(),
-    });
+    let (faces, area) = changed.fold((0, 0.0), |(faces, area), patch| (faces + 1, area + own_areas[patch]));
+    let left = all_patches().filter(|&patch| hosts[patch] == patch && areas[patch] < min_area);
+    let (last_faces, islands): (Vec<_>, Vec<_>) = left.partition(|patch| last_faces.contains(patch));
     // A face that stays keeps its own features, since its patch may differ in layers that are not shown.
     map.move_faces(|face| {
         patch_of[face].filter(|&patch| hosts[patch] != patch).map_or(face, |patch| hosts[patch])
     });
-    merged
+    Merged { faces, area, islands: islands.len(), last_faces: last_faces.len() }
 }
 
-/// The borders with other patches of each patch that is small or may become so.
+/// The area of each patch, at its first face.
+fn patch_areas(
+    patch_of: &Table<FaceId, Option<FaceId>>,
+    face_areas: &Table<FaceId, f64>,
+) -> Table<FaceId, f64> {
+    let mut areas = Table::from(vec![0.0; patch_of.len()]);
+    for (patch, area) in patch_of.iter().zip(face_areas.iter()) {
+        if let Some(patch) = *patch {
+            areas[patch] += area;
+        }
+    }
+    areas
+}
+
+/// The borders of each small patch with other patches.
 fn borders(
     map: &Map<'_>,
     patch_of: &Table<FaceId, Option<FaceId>>,
@@ -100,7 +116,7 @@ fn borders(
 ) -> FxHashMap<FaceId, Borders> {
     let stretches = (0..map.graph.edges.count()).into_par_iter().map(EdgeId::new).filter_map(|edge| {
         let [Some(a), Some(b)] = map.faces.beside(edge).map(|face| patch_of[face]) else { return None };
-        (a != b && (is_small(a) || is_small(b))).then(|| (a, b, metric.edge_length(map, edge)))
+        (a != b && (is_small(a) || is_small(b))).then(|| (a, b, metric.length(map.graph.geometry(edge))))
     });
     let mut borders: FxHashMap<FaceId, Borders> = FxHashMap::default();
     for (a, b, length) in stretches.collect::<Vec<_>>() {

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod failures;
+mod losses;
 mod manual;
 mod sample;
 

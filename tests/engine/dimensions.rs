@@ -19,7 +19,11 @@ const RIGHT: &str = "POLYGON ((2 0, 4 0, 4 2, 2 2, 2 0))";
     &["0,0 LINESTRING(2 2,2 1)", "0,1 LINESTRING(2 2,2 1)"])]
 #[case::a_border_is_taken_away(Difference, &["LINESTRING (2 3, 2 1)"], &[LEFT], &["0,- LINESTRING(2 3,2 2)"])]
 #[case::a_loop_runs_through_its_start(Intersection, &["LINESTRING (1 1, 3 1, 3 3, 1 3, 1 1)"], &[LEFT], &["0,0 LINESTRING(1 2,1 1,2 1)"])]
-#[case::a_way_back_counts_once(Clip, &["LINESTRING (1 1, 3 1, 1.5 1)"], &[LEFT, RIGHT], &["0,- LINESTRING(1 1,3 1)"])]
+#[case::a_way_back_is_kept(Clip, &["LINESTRING (1 1, 3 1, 1.5 1)"], &[LEFT, RIGHT], &["0,- LINESTRING(1 1,3 1,1.5 1)"])]
+#[case::each_pass_is_cut(Identity, &["LINESTRING (3 1, 1 1, 4 1)"], &[LEFT],
+    &["0,0 LINESTRING(2 1,1 1,2 1)", "0,- LINESTRING(3 1,2 1,4 1)"])]
+#[case::both_ways_of_a_route(Clip, &["MULTILINESTRING ((1 1, 3 1), (3 1, 1 1))"], &[LEFT], &["0,- MULTILINESTRING((1 1,2 1),(2 1,1 1))"])]
+#[case::the_first_course_is_followed(Intersection, &["LINESTRING (0 0, 2 0)"], &["LINESTRING (3 0, 1 0, 3 0)"], &["0,0 LINESTRING(1 0,2 0)"])]
 #[case::lines_overlap(Union, &["LINESTRING (0 0, 2 2)"], &["LINESTRING (3 3, 1 1)"],
     &["0,0 LINESTRING(1 1,2 2)", "0,- LINESTRING(0 0,1 1)", "-,0 LINESTRING(3 3,2 2)"])]
 #[case::a_bridge_adds_no_vertex(Clip, &["LINESTRING (-1 1, 3 1)", "LINESTRING (1 0, 1.3 2)"], &[LEFT],
@@ -58,6 +62,13 @@ fn lower_dimensions_are_kept_on_request(#[case] other: &str, #[case] expected: &
         texts(&overlay_all([layer(&[LEFT]), layer(&[other])], Intersection, &options).unwrap()),
         [format!("0,0 {expected}")]
     );
+}
+
+#[test]
+fn a_dissolved_group_has_each_stretch_once() {
+    let lines = layer(&["LINESTRING (0 0, 10 0, 4 0)", "LINESTRING (2 0, 12 0)"]);
+    let pieces = overlace::dissolve(lines.iter().map(|line| ((), line)), &Options::default()).unwrap();
+    assert_eq!(length(pieces[0].geometry()), 12.0);
 }
 
 #[test]
@@ -103,9 +114,9 @@ proptest! {
     #[test]
     fn clip_and_difference_share_out_a_line(
         [polygons, _] in dirty_layers(Just(Placement::Nudged)),
-        ends in [corner(), corner()],
+        corners in vec(corner(), 2..6),
     ) {
-        let line = [Geometry::from(LineString::from_iter(ends.map(|end| Placement::Nudged.place(end))))];
+        let line = [Geometry::from(LineString::from_iter(corners.into_iter().map(|corner| Placement::Nudged.place(corner))))];
         let pieces = [Clip, Difference].map(|operation| overlay(&line, &polygons, operation).unwrap());
         let total: f64 = pieces.iter().flatten().map(|piece| length(piece.geometry())).sum();
         prop_assert!((total - length(&line[0])).abs() < 1e-12);

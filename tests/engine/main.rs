@@ -9,6 +9,7 @@ mod operations;
 mod oracle;
 mod progress;
 mod regressions;
+mod shares;
 mod subdivisions;
 mod support;
 mod tolerances;

@@ -1,6 +1,6 @@
 //! The options that move or merge geometry: the grid, snapping and slivers.
 
-use geo::{Area, Coord, CoordsIter, GeodesicArea, Geometry, MapCoords, MultiPolygon, Polygon, Rect};
+use geo::{Area, Coord, CoordsIter, GeodesicArea, Geometry, MapCoords};
 use overlace::Operation::*;
 use overlace::{ErrorKind, Options, Piece, overlay_all};
 use proptest::prelude::*;
@@ -86,29 +86,12 @@ fn a_sliver_joins_along_its_longest_border() {
 }
 
 #[rstest]
-#[case(0.99, 2)]
-#[case(1.01, 1)]
+#[case(0.999_999, 2)]
+#[case(1.000_001, 1)]
 fn areas_in_longitude_and_latitude_are_square_metres(#[case] factor: f64, #[case] rows: usize) {
     let min_area = factor * rect(10.0, 60.0, 10.001, 60.01).geodesic_area_unsigned();
     let layers = [vec![rect(10.0, 60.0, 10.1, 60.01)], vec![rect(10.001, 60.0, 10.1, 60.01)]];
     assert_eq!(union(&layers, Options::default().min_area(min_area).geodesic(true)).len(), rows);
-}
-
-/// Two strips between three parallels, each in so many parts. An unbroken geodesic bulges by 3.9 square kilometres.
-#[rstest]
-#[case::hairlines_that_measure_much([(60.0, 8), (60.000000001, 1), (60.000000002, 8)])]
-#[case::a_host_that_a_negative_area_makes_small([(60.0, 1), (60.000000001, 8), (60.0008, 8)])]
-fn long_slivers_on_the_ellipsoid_are_merged(#[case] lines: [(f64, u8); 3]) {
-    let line = |y: f64, parts: u8| (0..=parts).map(move |part| (f64::from(part) / f64::from(parts), y));
-    let strips = lines.array_windows().map(|&[(low, below), (high, above)]| {
-        let strip = Polygon::new(line(low, below).chain(line(high, above).rev()).collect(), vec![]);
-        let island = Rect::new((10.0 * f64::from(below), 0.0), (10.0 * f64::from(below) + 1.0, 1.0));
-        MultiPolygon(vec![strip, island.to_polygon()]).into()
-    });
-    let layers = [vec![rect(0.0, 60.0, 1.0, 61.0)], strips.collect()];
-    let pieces = union(&layers, Options::default().min_area(3.5e6).geodesic(true));
-    let sources: Vec<_> = pieces.iter().map(|piece| [piece.source(0), piece.source(1)]).collect();
-    assert_eq!(sources, [[Some(0), None], [None, Some(0)], [None, Some(1)]]);
 }
 
 proptest! {

@@ -1,0 +1,64 @@
+//! The notices of what a result lacks, in the same words for the command and for Python.
+
+use super::flaws::Flaws;
+use super::pipeline::Outcome;
+use super::slivers::Merged;
+use super::{Input, Options, Pieces};
+
+impl Outcome {
+    /// The features that are lost in whole or in part, and the small faces that are not.
+    pub fn losses(&self, inputs: &[Input<'_>], options: &Options) -> Vec<String> {
+        let of_layers = inputs.iter().zip(&self.flaws);
+        let of_layers = of_layers.flat_map(|(input, flaws)| flaws.notices(input, "gave no rows", options));
+        of_layers.chain(self.merged.and_then(Merged::notice_of_those_left)).collect()
+    }
+}
+
+/// The features that add less to their groups than they seem to. Those that collapse count if their whole group does.
+pub(crate) fn dissolve_losses(input: &Input<'_>, groups: &Pieces, options: &Options) -> Vec<String> {
+    let empty = groups.shapes.iter().enumerate().filter(|(_, shape)| shape.parts().len() == 0);
+    let mut members: Vec<u32> = empty.flat_map(|(group, _)| groups.sources(group, 0)).copied().collect();
+    members.sort_unstable();
+    Flaws::of(input.shapes).with_collapsed(input.shapes, &members, &[]).notices(
+        input,
+        "added no geometry",
+        options,
+    )
+}
+
+impl Flaws {
+    fn notices(&self, input: &Input<'_>, fate: &str, options: &Options) -> Vec<String> {
+        let moved = if options.snap.or(options.grid_size).is_some() { "snapped" } else { "rounded" };
+        let kinds = [
+            (&self.covering_nothing, format!("with no area or length {fate}")),
+            (&self.collapsed, format!("with no area or length once {moved} {fate}")),
+            (
+                &self.with_repeated_ring,
+                "with a repeated ring, whose two copies cancel by the even-odd rule".into(),
+            ),
+        ];
+        let notice = |(rows, what): (&Vec<u32>, String)| {
+            let (count, first) = (counted(rows.len(), "feature"), rows.first()?);
+            Some(format!("{}: {count} {what}, first of all feature {first}", input.name))
+        };
+        kinds.into_iter().filter_map(notice).collect()
+    }
+}
+
+impl Merged {
+    fn notice_of_those_left(self) -> Option<String> {
+        let reasons = [
+            (self.islands, "with no neighbour in the result"),
+            (self.last_faces, "as the last face of a feature"),
+        ];
+        let reasons =
+            reasons.iter().filter(|(count, _)| *count > 0).map(|(count, why)| format!("{count} {why}"));
+        let (count, reasons) = (self.islands + self.last_faces, reasons.collect::<Vec<_>>().join(", "));
+        (count > 0).then(|| format!("{} had to stay: {reasons}", counted(count, "small face")))
+    }
+}
+
+/// A count with its noun: "1 feature", "2 features".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

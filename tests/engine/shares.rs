@@ -1,0 +1,142 @@
+//! Each piece's share of its source feature, in the plane and on the ellipsoid.
+
+use geo::{Coord, Geometry, LineString, MapCoords, MultiPolygon, Polygon};
+use overlace::Operation::{self, *};
+use overlace::Options;
+use overlace::flat::{FlatLayer, Run};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use rstest::rstest;
+
+use crate::support::{Placement, corner, dirty_layers, layer, on_any_threads, polygons, rect, rings, seeded};
+
+/// For each piece, its row and its share in each layer that it comes from.
+type Shares = Vec<[Option<(i64, f64)>; 2]>;
+
+fn shares(layers: &[Vec<Geometry>; 2], operation: Operation, is_on_the_globe: bool) -> Shares {
+    let arrays = layers.each_ref().map(|features| {
+        let (mut coordinates, [mut points, mut paths, mut dimensions, mut parts]) =
+            (Vec::new(), [(); 4].map(|()| Vec::new()));
+        for feature in features {
+            let (dimension, own): (_, Vec<Vec<&LineString>>) = match feature {
+                Geometry::LineString(line) => (1, vec![vec![line]]),
+                other => (2, polygons(other).iter().map(|polygon| rings(polygon).collect()).collect()),
+            };
+            coordinates
+                .extend(own.iter().flatten().flat_map(|path| path.coords()).flat_map(|at| [at.x, at.y]));
+            points.extend(own.iter().flatten().map(|path| path.0.len() as i64));
+            paths.extend(own.iter().map(|part| part.len() as i64));
+            dimensions.extend(own.iter().map(|_| dimension));
+            parts.push(own.len() as i64);
+        }
+        (coordinates, [points, paths, dimensions, parts])
+    });
+    let flat = arrays.each_ref().map(|(coordinates, [points, paths, dimensions, parts])| FlatLayer {
+        name: "",
+        coordinates,
+        points_per_path: points,
+        paths_per_part: paths,
+        part_dimensions: dimensions,
+        parts_per_feature: parts,
+    });
+    let options = Options::default()
+        .apportion(["count"])
+        .geodesic(is_on_the_globe)
+        .threads(rayon::current_num_threads());
+    let pieces = Run::new(options).overlay(&flat, operation).unwrap();
+    let mut rows = [0, 1].map(|layer| pieces.sources[layer].1.iter());
+    let mut share = |piece: usize, layer: usize| {
+        (pieces.sources[layer].0[piece] == 1)
+            .then(|| (*rows[layer].next().unwrap(), pieces.shares[layer][piece]))
+    };
+    (0..pieces.len).map(|piece| [0, 1].map(|layer| share(piece, layer))).collect()
+}
+
+fn values(shares: &Shares) -> Vec<[f64; 2]> {
+    shares.iter().map(|piece| piece.map(|side| side.map_or(0.0, |(_, share)| share))).collect()
+}
+
+#[rstest]
+#[case::a_route_counts_each_pass("LINESTRING (0 0, 10 0, 4 0)", "LINESTRING (8 0, 12 0)", [0.25, 0.5])]
+#[case::so_does_one_of_a_later_layer("LINESTRING (8 0, 12 0)", "LINESTRING (0 0, 10 0, 4 0)", [0.5, 0.25])]
+#[case::a_line_is_no_share_of_an_area("LINESTRING (0 1, 8 1)", "POLYGON ((0 0, 2 0, 2 2, 0 2))", [0.25, 0.0])]
+fn lines_are_shared_by_the_length_travelled(#[case] a: &str, #[case] b: &str, #[case] expected: [f64; 2]) {
+    assert_eq!(values(&shares(&[layer(&[a]), layer(&[b])], Intersection, false)), [expected]);
+}
+
+/// The zone from the equator to 30° north holds this share of the hemisphere, by the formula for the authalic latitude.
+#[test]
+fn edges_may_span_the_globe() {
+    let e = 0.081_819_190_842_621_49_f64;
+    let zone = |sine: f64| sine / (1.0 - (e * sine).powi(2)) + (e * sine).atanh() / e;
+    let layers = [vec![rect(-180.0, -90.0, 180.0, 90.0)], vec![rect(-180.0, 0.0, 180.0, 30.0)]];
+    let [[share, _]] = values(&shares(&layers, Intersection, true))[..] else {
+        panic!("one piece is expected")
+    };
+    assert!((share - zone(0.5) / zone(1.0) / 2.0).abs() < 1e-14, "{share}");
+}
+
+/// Dirty polygons or lines that retrace themselves, and dirty polygons, from a few metres to most of the globe.
+fn lattice_layers() -> impl Strategy<Value = [Vec<Geometry>; 2]> {
+    let line = vec(corner().prop_map(|corner| Placement::Exact.place(corner)), 2..6);
+    let lines = proptest::option::of(vec(line.prop_map(|corners| LineString(corners).into()), 1..3));
+    let place = (-14..6, -14..6, 0..=16);
+    (dirty_layers(Just(Placement::Exact)), lines, place).prop_map(|([a, b], lines, (across, up, north))| {
+        let (width, height) = (2.0_f64.powi(across), 2.0_f64.powi(up));
+        let south = -90.0 + f64::from(north) / 16.0 * (180.0 - 4.0 * height);
+        let place = |Coord { x, y }| Coord { x: x * width - 7.0, y: south + y * height };
+        [lines.unwrap_or(a), b]
+            .map(|features| features.iter().map(|feature| feature.map_coords(place)).collect())
+    })
+}
+
+/// With each edge in four, which doubles hold exactly.
+fn densified(feature: &Geometry) -> Geometry {
+    let path = |path: &LineString| -> LineString {
+        let inner =
+            path.lines().flat_map(|edge| [0.0, 0.25, 0.5, 0.75].map(|part| edge.start + edge.delta() * part));
+        inner.chain(path.0.last().copied()).collect()
+    };
+    let polygon = |polygon: &Polygon| {
+        Polygon::new(path(polygon.exterior()), polygon.interiors().iter().map(path).collect())
+    };
+    match feature {
+        Geometry::LineString(line) => path(line).into(),
+        other => MultiPolygon::from_iter(polygons(other).iter().map(polygon)).into(),
+    }
+}
+
+/// A crossing is rounded by 1e-14 degrees, and the smallest lattice has steps of 6e-5.
+const ROUNDING: f64 = 1e-8;
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn collinear_vertices_change_no_share(layers in lattice_layers(), is_on_the_globe: bool, side in 0..2usize) {
+        let mut dense = layers.clone();
+        dense[side] = layers[side].iter().map(densified).collect();
+        let [plain, dense] = [layers, dense].map(|layers| values(&shares(&layers, Identity, is_on_the_globe)));
+        prop_assert_eq!(plain.len(), dense.len());
+        let mut pairs = plain.as_flattened().iter().zip(dense.as_flattened());
+        prop_assert!(pairs.all(|(a, b)| (a - b).abs() < ROUNDING), "{plain:?} {dense:?}");
+    }
+
+    #[test]
+    fn the_shares_of_a_feature_sum_to_one_in_an_identity([a, b] in lattice_layers(), is_on_the_globe: bool) {
+        // Features of the second layer that overlap would each get their share.
+        let layers = [a, b[..1].to_vec()];
+        let mut sums = std::collections::BTreeMap::new();
+        for (row, share) in on_any_threads(|| shares(&layers, Identity, is_on_the_globe)).iter().filter_map(|piece| piece[0]) {
+            *sums.entry(row).or_insert(0.0) += share;
+        }
+        prop_assert!(sums.values().all(|sum: &f64| (sum - 1.0).abs() < 1e-12), "{sums:?}");
+    }
+
+    #[test]
+    fn a_feature_that_is_not_cut_keeps_all([a, _] in lattice_layers(), is_on_the_globe: bool) {
+        let world = rect(-180.0, -90.0, 180.0, 90.0);
+        let found = values(&shares(&[a, vec![world.clone(), world]], Intersection, is_on_the_globe));
+        prop_assert!(found.iter().all(|[share, _]| *share == 1.0), "{found:?}");
+    }
+}
