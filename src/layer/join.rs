@@ -70,6 +70,13 @@ impl<'a> Plan<'a> {
         Ok(Self { fields, layer_count: shown.len() })
     }
 
+    /// The layers with no field to apportion, a bit for each.
+    pub fn unapportioned(&self) -> u64 {
+        let inputs =
+            self.fields.iter().filter(|planned| planned.is_apportioned).flat_map(|planned| &planned.inputs);
+        inputs.fold(u64::MAX, |layers, (layer, _)| layers & !(1 << layer))
+    }
+
     pub fn join(&self, pieces: &Pieces, shares: &[Vec<f64>]) -> Result<Joined> {
         let rows: Vec<UInt32Array> = (0..self.layer_count)
             .into_par_iter()

@@ -71,7 +71,8 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
         .zip(&shapes)
         .map(|(layer, shapes)| Input { name: layer.name.clone(), shapes })
         .collect();
-    let outcome = overlay_shapes(&inputs, operation, &options.clone().geodesic(is_geodesic), monitor)?;
+    let settled = Options { unapportioned: plan.unapportioned(), ..options.clone().geodesic(is_geodesic) };
+    let outcome = overlay_shapes(&inputs, operation, &settled, monitor)?;
     notices.extend(outcome.losses(&inputs, options));
     let Outcome { pieces, shares, merged, only_touches, .. } = outcome;
     let dimension_notices: Vec<_> =

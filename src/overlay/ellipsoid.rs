@@ -3,6 +3,8 @@
 //! Gauss's rule gives them to about the precision of a double. Unlike a difference of antiderivatives, it stays as
 //! precise for the shortest edges.
 
+use std::sync::LazyLock;
+
 use rayon::prelude::*;
 
 use crate::kernel::{Point, Shapes};
@@ -38,58 +40,71 @@ pub(super) fn first_off_the_globe(shapes: &Shapes) -> Option<usize> {
 pub(super) fn length(from: Point, to: Point) -> f64 {
     let (east, north) = (to.x - from.x, to.y - from.y);
     let speed = |along| {
-        let cosine = cosine_of_latitude(from.y, north, along);
+        let cosine = polar_distance(from.y, north, along).to_radians().sin();
         let bulge = bulge(cosine);
         let (east, north) = (east * cosine, north * (1.0 - ECCENTRICITY_SQUARED) * bulge);
         [(bulge * (east * east + north * north)).sqrt()]
     };
-    METRES_PER_DEGREE * mean(east.abs().max(north.abs()), speed)[0]
+    METRES_PER_DEGREE * mean(east.abs().max(north.abs()), false, speed)[0]
 }
 
 /// The mean of the square metres in a square degree between two latitudes, and the mean of that times the share of
 /// the way from the first.
 #[inline]
 pub(super) fn area_scale(from: f64, to: f64) -> [f64; 2] {
+    let cubics = &*AREA_SCALES;
     let scale = |along| {
-        let cosine = cosine_of_latitude(from, to - from, along);
-        let scale = METRES_PER_DEGREE.powi(2) * (1.0 - ECCENTRICITY_SQUARED) * cosine * bulge(cosine).powi(2);
+        let distance = polar_distance(from, to - from, along);
+        let cubic = (distance * (STEPS_PER_DEGREE / 4.0)) as i32;
+        let ([a, b, c, d], step) =
+            (cubics[cubic as usize], distance * STEPS_PER_DEGREE - f64::from(4 * cubic));
+        let scale = distance * (a + step * b + step * step * (c + step * d));
         [scale, along * scale]
     };
-    mean((to - from).abs(), scale)
+    // The scale falls to zero at a pole, so the same error counts for more there.
+    mean((to - from).abs(), from.abs() > 89.0, scale)
 }
 
-/// The square of the radius of curvature across the meridian, in radii of the equator.
-#[inline]
+const STEPS_PER_DEGREE: f64 = 64.0;
+
+/// The square metres in a square degree, divided by the distance from the pole, as a cubic for every four steps of that
+/// distance. It is right to 1e-14, and several times as quick as the formula.
+static AREA_SCALES: LazyLock<Vec<[f64; 4]>> = LazyLock::new(|| {
+    let at = |step: u32| {
+        let distance = (f64::from(step) / STEPS_PER_DEGREE).max(AT_THE_POLE);
+        let cosine = distance.to_radians().sin();
+        METRES_PER_DEGREE.powi(2) * (1.0 - ECCENTRICITY_SQUARED) * cosine * bulge(cosine).powi(2) / distance
+    };
+    let cubic = |first: u32| {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|step| at(first + step));
+        let (slope, bend, twist) = (b - a, (c - b) - (b - a), (d - a) - 3.0 * (c - b));
+        [a, slope - bend / 2.0 + twist / 3.0, (bend - twist) / 2.0, twist / 6.0]
+    };
+    (0..=90 * STEPS_PER_DEGREE as u32).step_by(4).map(cubic).collect()
+});
+
+/// The square of the radius of curvature across the meridian, in radii of the equator, for the cosine of a latitude.
 fn bulge(cosine: f64) -> f64 {
     1.0 / (1.0 - ECCENTRICITY_SQUARED + ECCENTRICITY_SQUARED * cosine * cosine)
 }
 
-/// Taken as the sine of the distance from the nearer pole, which keeps its digits there. A series is several times as
-/// quick as `sin`, and the same on every platform.
+/// The degrees from the nearer pole, at a share of the way north from a latitude. It keeps its digits near that pole.
 #[inline]
-fn cosine_of_latitude(start: f64, north: f64, along: f64) -> f64 {
-    const SERIES: [f64; 10] = {
-        let (mut series, mut term) = ([1.0; 10], 1);
-        while term < series.len() {
-            series[term] = -series[term - 1] / (2 * term * (2 * term + 1)) as f64;
-            term += 1;
-        }
-        series
-    };
+fn polar_distance(start: f64, north: f64, along: f64) -> f64 {
+    // Plain comparisons compile to one instruction each, unlike the NaN-aware `f64::min`.
     let (below_north, above_south) = (90.0 - start - along * north, 90.0 + start + along * north);
-    let angle =
-        if below_north < above_south { below_north } else { above_south }.max(AT_THE_POLE).to_radians();
-    angle * SERIES.into_iter().rev().reduce(|sum, term| sum * (angle * angle) + term).unwrap_or(1.0)
+    let distance = if below_north < above_south { below_north } else { above_south };
+    if distance > AT_THE_POLE { distance } else { AT_THE_POLE }
 }
 
 /// The means of some functions on 0..1, along an edge that spans so many degrees.
 #[inline]
-fn mean<const N: usize>(span: f64, values: impl Fn(f64) -> [f64; N]) -> [f64; N] {
+fn mean<const N: usize>(span: f64, is_delicate: bool, values: impl Fn(f64) -> [f64; N]) -> [f64; N] {
     let add = |sums: [f64; N], (node, weight): (f64, f64)| {
         let values = values(node);
         std::array::from_fn(|index| sums[index] + weight * values[index])
     };
-    if span <= TWO_NODE_SPAN {
+    if span <= TWO_NODE_SPAN && !is_delicate {
         return TWO_NODES.into_iter().fold([0.0; N], add);
     }
     let parts = (span / FIVE_NODE_SPAN) as u32 + 1;

@@ -7,9 +7,7 @@ use super::ellipsoid;
 use super::map::Map;
 use crate::dcel::{EdgeId, FaceId, Id, Links, Table};
 use crate::kernel::{Part, Point};
-
-/// How many edges are measured at a time, before they are added to their faces.
-const EDGES_AT_A_TIME: usize = 1 << 17;
+use crate::sweep::batches;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Metric {
@@ -66,29 +64,30 @@ impl Metric {
         polygon.paths().map(within).sum::<f64>().max(0.0)
     }
 
-    /// The area of each face, from one pass over the edges. The unbounded face has none.
-    pub fn face_areas(self, map: &Map<'_>) -> Table<FaceId, f64> {
-        let left_end = |floor: &EdgeId| floor.some().map_or(0.0, |floor| map.graph.geometry(floor)[0].x);
-        let lefts: Table<FaceId, f64> = map.faces.floors.par_iter().map(left_end).collect::<Vec<_>>().into();
-        let sides = |edge: EdgeId| {
-            let (strip, [above, below]) = (self.strip(map.graph.geometry(edge)), map.faces.beside(edge));
-            [strip.area_from(lefts[above]), strip.area_from(lefts[below])]
+    /// The area of each face that is wanted, from one pass over the edges. The others, and the unbounded one, get zero.
+    pub fn face_areas(self, map: &Map<'_>, is_wanted: impl Fn(FaceId) -> bool + Sync) -> Table<FaceId, f64> {
+        let left_end = |(face, floor): (usize, &EdgeId)| {
+            floor.some().filter(|_| is_wanted(FaceId::new(face))).map(|floor| map.graph.geometry(floor)[0].x)
         };
-        let (mut areas, mut measured) = (Table::from(vec![0.0; lefts.len()]), Vec::new());
-        let count = map.graph.edges.count();
-        for first in (0..count).step_by(EDGES_AT_A_TIME) {
-            let edges = first..count.min(first + EDGES_AT_A_TIME);
-            edges.clone().into_par_iter().map(EdgeId::new).map(sides).collect_into_vec(&mut measured);
-            // One thread adds, so that the sums round alike on any number of them.
-            for (edge, &[gain, loss]) in edges.map(EdgeId::new).zip(&measured) {
+        let lefts = Table::<FaceId, _>::from(
+            map.faces.floors.par_iter().enumerate().map(left_end).collect::<Vec<_>>(),
+        );
+        let measure = |batch: std::ops::Range<usize>| {
+            let mut terms = Vec::new();
+            for edge in batch.map(EdgeId::new) {
                 let [above, below] = map.faces.beside(edge);
-                if above != below {
-                    areas[above] += gain;
-                    areas[below] -= loss;
+                if above != below && (lefts[above].is_some() || lefts[below].is_some()) {
+                    let strip = self.strip(map.graph.geometry(edge));
+                    terms.extend(lefts[above].map(|left| (above, strip.area_from(left))));
+                    terms.extend(lefts[below].map(|left| (below, -strip.area_from(left))));
                 }
             }
-        }
-        areas[FaceId::new(0)] = 0.0;
+            terms
+        };
+        let terms: Vec<_> = batches(map.graph.edges.count()).map(measure).collect();
+        // One thread adds, so that the sums round alike on any number of them.
+        let mut areas = Table::from(vec![0.0; lefts.len()]);
+        terms.into_iter().flatten().for_each(|(face, term)| areas[face] += term);
         areas.iter_mut().for_each(|area| *area = f64::max(*area, 0.0));
         areas
     }

@@ -6,6 +6,7 @@ use std::panic::AssertUnwindSafe;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::operation::LayerSet;
 use super::operation::by_name;
 use crate::kernel::{Dimension, Shapes};
 use crate::monitor::{Callback, Monitor, Progress};
@@ -60,6 +61,8 @@ pub struct Options {
     pub(crate) min_area: Option<f64>,
     pub(crate) geodesic: Option<bool>,
     pub(crate) apportion: Vec<String>,
+    /// The layers that are known to have none of those fields, and need no shares.
+    pub(crate) unapportioned: LayerSet,
     #[cfg_attr(not(feature = "layer"), expect(dead_code))]
     pub(crate) assume_same_crs: bool,
     pub(crate) threads: Option<usize>,

@@ -77,9 +77,11 @@ pub(crate) fn overlay_shapes(
     let only_touches = cells.rows.is_empty()
         && !selection.keeps_touches
         && !lines_and_points(&map, selection.with_touches()).iter().all(Batch::is_empty);
-    let row_counts: Vec<usize> = layers.iter().map(|layer| layer.len()).collect();
+    let row_counts = (0..)
+        .zip(&layers)
+        .map(|(layer, shapes)| if options.unapportioned >> layer & 1 == 1 { 0 } else { shapes.len() });
     let sizes = (!options.apportion.is_empty())
-        .then(|| monitor.stage("sizes", || Ok(Sizes::new(&map, &cells, selection, &row_counts, metric))))
+        .then(|| monitor.stage("sizes", || Ok(Sizes::new(&map, &cells, selection, row_counts, metric))))
         .transpose()?;
     let pieces = monitor.stage("rows", || Pieces::of_pairs(map, cells, Passes::All, monitor))?;
     let shares = sizes.map(|sizes| monitor.stage("shares", || Ok(sizes.shares(&pieces)))).transpose()?;

@@ -9,7 +9,7 @@ use super::map::Map;
 use super::measure::Metric;
 use super::selection::Selection;
 use super::touches::owners_of;
-use crate::dcel::{EdgeId, Id, Links, Table};
+use crate::dcel::{EdgeId, FaceId, Id, Links, Table};
 use crate::kernel::{Dimension, Shape};
 
 /// The size of a feature. It is measured in the same map as its pieces, so the shares add up even for dirty rings.
@@ -18,28 +18,36 @@ struct Whole {
     area: f64,
     length: f64,
     points: usize,
-    /// The least number of its rows that one of its faces is in. `None` if it has no face.
-    fewest_rows: Option<usize>,
+    /// The least and the most of its rows that one of its faces is in. `None` if it has no face.
+    rows_per_face: Option<[usize; 2]>,
+}
+
+impl Whole {
+    /// Then its area is the sum of theirs, and its faces need not be measured.
+    fn is_tiled_by_its_pieces(&self) -> bool {
+        self.rows_per_face == Some([1, 1])
+    }
 }
 
 /// What the shares need of the map, which is gone by the time that the pieces have their geometry.
 pub(super) struct Sizes {
     metric: Metric,
-    /// By layer and row.
+    /// By layer and row. A layer with nothing to apportion has none.
     wholes: Vec<Vec<Whole>>,
     /// By piece and layer, how far the feature's lines travel in the piece. Empty if there are no lines.
     travelled: Vec<f64>,
 }
 
 impl Sizes {
+    /// `row_counts` has zero for each layer whose shares are not needed.
     pub fn new(
         map: &Map<'_>,
         rows: &RowCells,
         selection: Selection,
-        row_counts: &[usize],
+        row_counts: impl Iterator<Item = usize>,
         metric: Metric,
     ) -> Self {
-        let wholes = row_counts.iter().map(|&count| vec![Whole::default(); count]).collect();
+        let wholes = row_counts.map(|count| vec![Whole::default(); count]).collect();
         let mut sizes = Self { metric, wholes, travelled: Vec::new() };
         if !map.inputs.polygons.is_empty() {
             sizes.add_faces(map, selection);
@@ -52,32 +60,46 @@ impl Sizes {
             let mut last = None;
             owners
                 .filter(|&owner| last.replace(owner) != Some(owner))
-                .for_each(|owner| sizes.of(owner).points += 1);
+                .for_each(|owner| sizes.change(owner, |whole| whole.points += 1));
         }
         sizes
     }
 
-    fn of(&mut self, Owner { layer, row }: Owner) -> &mut Whole {
-        &mut self.wholes[layer][row as usize]
+    fn change(&mut self, Owner { layer, row }: Owner, change: impl FnOnce(&mut Whole)) {
+        self.wholes[layer].get_mut(row as usize).map(change);
     }
 
     fn add_faces(&mut self, map: &Map<'_>, selection: Selection) {
-        let areas = self.metric.face_areas(map);
-        let mut lists = vec![Vec::new(); map.layer_count()];
-        for face in areas.ids() {
-            lists.iter_mut().enumerate().for_each(|(layer, features)| map.list(layer, face, features));
-            let shown = selection.shown(map.present(face));
-            let is_shown = |layer: &usize| shown >> layer & 1 == 1;
-            for (layer, features) in lists.iter().enumerate() {
-                let others = (0..lists.len()).filter(|&other| other != layer).filter(is_shown);
-                let rows = others
-                    .map(|other| lists[other].len())
-                    .fold(is_shown(&layer).into(), usize::saturating_mul);
-                for &row in features {
-                    let whole = self.of(Owner { layer, row });
-                    whole.area += areas[face];
-                    whole.fewest_rows = Some(whole.fewest_rows.map_or(rows, |fewest| fewest.min(rows)));
+        for (layer, wholes) in self.wholes.iter_mut().enumerate().filter(|(_, wholes)| !wholes.is_empty()) {
+            let mut features = Vec::new();
+            for face in map.faces.floors.ids() {
+                let rows = rows_of_a_feature(map, selection, layer, face, &mut features);
+                map.list(layer, face, &mut features);
+                for &row in &features {
+                    let [least, most] = wholes[row as usize].rows_per_face.get_or_insert([rows; 2]);
+                    (*least, *most) = (rows.min(*least), rows.max(*most));
                 }
+            }
+        }
+        let is_pending = |whole: &Whole| whole.rows_per_face.is_some() && !whole.is_tiled_by_its_pieces();
+        let pending: Vec<usize> =
+            (0..map.layer_count()).filter(|&layer| self.wholes[layer].iter().any(is_pending)).collect();
+        if pending.is_empty() {
+            return;
+        }
+        let is_wanted = |features: &mut Vec<u32>, face| {
+            pending.iter().any(|&layer| {
+                map.list(layer, FaceId::new(face), features);
+                features.iter().any(|&row| is_pending(&self.wholes[layer][row as usize]))
+            })
+        };
+        let wanted: Vec<bool> =
+            (0..map.faces.floors.len()).into_par_iter().map_init(Vec::new, is_wanted).collect();
+        let (areas, mut features) = (self.metric.face_areas(map, |face| wanted[face.index()]), Vec::new());
+        for face in areas.ids().filter(|face| wanted[face.index()]) {
+            for &layer in &pending {
+                map.list(layer, face, &mut features);
+                features.iter().for_each(|&row| self.wholes[layer][row as usize].area += areas[face]);
             }
         }
     }
@@ -90,7 +112,7 @@ impl Sizes {
             (0..map.graph.edges.count()).into_par_iter().map(EdgeId::new).map(length).collect();
         let lengths = Table::<EdgeId, _>::from(lengths);
         for edge in lengths.ids() {
-            map.lines_on(edge).for_each(|owner| self.of(owner).length += lengths[edge]);
+            map.lines_on(edge).for_each(|owner| self.change(owner, |whole| whole.length += lengths[edge]));
         }
         self.travelled = vec![0.0; rows.order.len() * map.layer_count()];
         self.travelled.par_chunks_mut(map.layer_count()).zip(&rows.order).for_each(|(travelled, &place)| {
@@ -111,17 +133,27 @@ impl Sizes {
             |shape| parts(shape, Dimension::Polygon).map(|part| self.metric.area(part)).reduce(|a, b| a + b);
         let areas: Vec<Option<f64>> = pieces.shapes.par_iter().map(area).collect();
         let shares_in = |(layer, wholes): (usize, &Vec<Whole>)| {
-            let mut counts = vec![0; wholes.len()];
-            let with_area = pieces.first_sources(layer).zip(&areas).filter_map(|(row, area)| area.and(row));
-            with_area.for_each(|row| counts[row as usize] += 1);
-            let share = |piece: usize, row: usize| match (wholes[row], areas[piece]) {
+            if wholes.is_empty() {
+                return Vec::new();
+            }
+            let (mut counts, mut sums) = (vec![0; wholes.len()], vec![0.0; wholes.len()]);
+            for (row, area) in
+                pieces.first_sources(layer).zip(&areas).filter_map(|(row, &area)| row.zip(area))
+            {
+                counts[row as usize] += 1;
+                sums[row as usize] += area;
+            }
+            let share = |piece: usize, row: usize| match (&wholes[row], areas[piece]) {
                 // Each piece has all faces. Its area, summed in another order, might make that 0.9999999999999999.
-                (Whole { fewest_rows: Some(rows), .. }, Some(_)) if rows == counts[row] => 1.0,
-                (Whole { fewest_rows: Some(_), area: whole, .. }, area) => ratio(area.unwrap_or(0.0), whole),
-                (Whole { length, .. }, _) if length > 0.0 => {
+                (Whole { rows_per_face: Some([least, _]), .. }, Some(_)) if *least == counts[row] => 1.0,
+                (whole @ Whole { rows_per_face: Some(_), .. }, area) => ratio(
+                    area.unwrap_or(0.0),
+                    if whole.is_tiled_by_its_pieces() { sums[row] } else { whole.area },
+                ),
+                (&Whole { length, .. }, _) if length > 0.0 => {
                     self.travelled[piece * self.wholes.len() + layer] / length
                 }
-                (Whole { points, .. }, _) => {
+                (&Whole { points, .. }, _) => {
                     ratio(parts(pieces.shapes.get(piece), Dimension::Point).count() as f64, points as f64)
                 }
             };
@@ -130,6 +162,23 @@ impl Sizes {
         };
         self.wholes.par_iter().enumerate().map(shares_in).collect()
     }
+}
+
+/// In how many rows a face is, together with any one of its features of a layer.
+fn rows_of_a_feature(
+    map: &Map<'_>,
+    selection: Selection,
+    layer: usize,
+    face: FaceId,
+    scratch: &mut Vec<u32>,
+) -> usize {
+    let shown = selection.shown(map.present(face));
+    let is_shown = |layer: &usize| shown >> layer & 1 == 1;
+    let choices = (0..map.layer_count()).filter(|&other| other != layer).filter(is_shown).map(|other| {
+        map.list(other, face, scratch);
+        scratch.len()
+    });
+    choices.fold(is_shown(&layer).into(), usize::saturating_mul)
 }
 
 fn ratio(part: f64, whole: f64) -> f64 {

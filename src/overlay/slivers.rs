@@ -41,7 +41,7 @@ pub(super) fn merge_slivers(
     metric: Metric,
 ) -> Merged {
     let patch_of = patches(map, selection);
-    let own_areas = patch_areas(&patch_of, &metric.face_areas(map));
+    let own_areas = patch_areas(&patch_of, &metric.face_areas(map, |face| patch_of[face].is_some()));
     let all_patches = || patch_of.ids().filter(|&face| patch_of[face] == Some(face));
     let owners = |patch: FaceId| {
         let shown = selection.shown(map.present(patch));

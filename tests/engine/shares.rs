@@ -133,6 +133,14 @@ proptest! {
         prop_assert!(sums.values().all(|sum: &f64| (sum - 1.0).abs() < 1e-12), "{sums:?}");
     }
 
+    /// Then the whole is measured by its faces, and not by its pieces.
+    #[test]
+    fn a_share_is_the_same_where_the_rest_is_left_out([a, b] in lattice_layers(), is_on_the_globe: bool) {
+        let layers = [a, b[..1].to_vec()];
+        let [all, inside] = [Identity, Intersection].map(|operation| values(&shares(&layers, operation, is_on_the_globe)));
+        prop_assert!(inside.iter().zip(&all).all(|(a, b)| (a[0] - b[0]).abs() < 1e-12), "{inside:?} {all:?}");
+    }
+
     #[test]
     fn a_feature_that_is_not_cut_keeps_all([a, _] in lattice_layers(), is_on_the_globe: bool) {
         let world = rect(-180.0, -90.0, 180.0, 90.0);

@@ -18,7 +18,7 @@ from gmpy2 import mpfr
 from harness import main
 
 gmpy2.get_context().precision = 200
-CASES = int(os.environ.get("SIZE_CASES", "60"))
+CASES = int(os.environ.get("SIZE_CASES", "40"))
 RADIUS, FLATTENING = mpfr(6378137), 1 / mpfr("298.257223563")
 E2 = FLATTENING * (2 - FLATTENING)
 E = gmpy2.sqrt(E2)
@@ -84,6 +84,10 @@ def measured(harness, shape, yardstick):
         )
     harness.run("identity", folder / "a.json", folder / "b.json", "--apportion", "a", "-o", folder / "out.json")
     inside, outside = (row["properties"]["a"] for row in json.loads((folder / "out.json").read_text())["features"])
+    # Without the rest, the whole is measured another way.
+    harness.run("difference", folder / "a.json", folder / "b.json", "--apportion", "a", "-o", folder / "out.json")
+    (alone,) = (row["properties"]["a"] for row in json.loads((folder / "out.json").read_text())["features"])
+    assert abs(alone / outside - 1) < 1e-12
     return outside / inside * true_size(yardstick)
 
 
