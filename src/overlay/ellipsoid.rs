@@ -62,7 +62,7 @@ pub(super) fn area_scale(from: f64, to: f64) -> [f64; 2] {
         [scale, along * scale]
     };
     // The scale falls to zero at a pole, so the same error counts for more there.
-    mean((to - from).abs(), from.abs() > 89.0, scale)
+    mean((to - from).abs(), from.abs() > 75.0, scale)
 }
 
 const STEPS_PER_DEGREE: f64 = 64.0;

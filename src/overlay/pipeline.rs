@@ -35,6 +35,7 @@ pub(crate) struct Outcome {
     /// For each layer.
     pub flaws: Vec<Flaws>,
     /// Whether there are no pieces, and would be some if lower dimensions were kept.
+    #[cfg_attr(not(feature = "layer"), expect(dead_code))]
     pub only_touches: bool,
 }
 
