@@ -4,11 +4,11 @@ use arrow_array::ArrayRef;
 use arrow_schema::Field;
 use rayon::prelude::*;
 
-use crate::Result;
 use crate::crs::Crs;
 use crate::kernel::{Point, Shapes, ShapesBuilder};
 use crate::layer::Layer;
 use crate::table::{Cells, Declared, build_column, table_of};
+use crate::{Error, Result};
 
 /// The geometry of a run of features, and what was changed to make it fit.
 #[derive(Default)]
@@ -16,12 +16,25 @@ pub(super) struct Block {
     pub shapes: ShapesBuilder,
     pub dropped_z_or_m: bool,
     pub had_curves: bool,
+    /// The EPSG code that its geometries carry, as those of PostGIS do, and the first row that has it.
+    pub srid: Option<(i32, usize)>,
 }
 
 impl Block {
     /// With room for the points in this many bytes of a binary format.
     pub fn for_bytes(size: usize) -> Self {
         Self { shapes: ShapesBuilder::with_capacity(size / size_of::<Point>()), ..Self::default() }
+    }
+
+    /// Notes the code of the open feature. One that is not positive says "unknown".
+    pub fn set_srid(&mut self, srid: i32) -> Result<()> {
+        match self.srid {
+            _ if srid <= 0 => {}
+            Some((first, _)) if first != srid => return Err(mixed_srids(first, srid)),
+            Some(_) => {}
+            None => self.srid = Some((srid, self.shapes.len())),
+        }
+        Ok(())
     }
 }
 
@@ -30,8 +43,9 @@ pub(super) struct Draft {
     pub blocks: Vec<Block>,
     pub columns: Vec<(Field, ArrayRef)>,
     pub crs: Option<Crs>,
-    /// The file names no system, and its format implies WGS 84. Coordinates may show that to be untrue.
-    pub implies_wgs84: bool,
+    /// The longitude and latitude that the format implies if the file names no system. Coordinates may show that to be
+    /// untrue.
+    pub implied_crs: Option<Crs>,
     pub notices: Vec<String>,
 }
 
@@ -48,8 +62,32 @@ impl Draft {
             .collect();
     }
 
+    /// The system that the geometries themselves name.
+    pub fn embedded_crs(&self) -> Result<Option<Crs>> {
+        let (mut found, mut first_row) = (None, 0);
+        for block in &self.blocks {
+            if let Some((srid, row)) = block.srid
+                && let first = *found.get_or_insert(srid)
+                && first != srid
+            {
+                return Err(mixed_srids(first, srid).in_feature(first_row + row));
+            }
+            first_row += block.shapes.len();
+        }
+        Ok(found.map(|srid| Crs::from_code("EPSG", srid)))
+    }
+
     pub fn into_layer(self, name: &str) -> Result<Layer> {
-        let Self { blocks, columns, mut crs, implies_wgs84, mut notices } = self;
+        let embedded = self.embedded_crs()?;
+        let Self { blocks, columns, crs, implied_crs, mut notices } = self;
+        if let (Some(declared), Some(embedded)) = (&crs, &embedded)
+            && !declared.is_same_as(embedded)
+        {
+            notices
+                .push(format!("it declares {declared}, which was used, but its geometries name {embedded}"));
+        }
+        let mut crs = crs.or(embedded);
+        let implied_crs = implied_crs.filter(|_| crs.is_none());
         if blocks.iter().any(|block| block.dropped_z_or_m) {
             notices.push("Z and M values were dropped".into());
         }
@@ -58,9 +96,9 @@ impl Draft {
         }
         let shapes = Shapes::from_blocks(blocks.into_iter().map(|block| block.shapes));
         shapes.check_range()?;
-        if implies_wgs84 && could_be_degrees(&shapes) {
-            crs = Some(Crs::wgs84());
-        } else if implies_wgs84 {
+        if implied_crs.is_some() && could_be_degrees(&shapes) {
+            crs = implied_crs;
+        } else if implied_crs.is_some() {
             notices.push(
                 "it names no coordinate system and is not in longitude and latitude, so the system is unknown"
                     .into(),
@@ -70,6 +108,10 @@ impl Draft {
         let notices = notices.into_iter().map(|notice| format!("{name}: {notice}")).collect();
         Ok(Layer { name: name.to_owned(), shapes, table, crs, notices, coverage: None })
     }
+}
+
+fn mixed_srids(first: i32, other: i32) -> Error {
+    Error::data(format!("SRID {other} differs from an earlier one, {first}"))
 }
 
 /// Allows longitudes up to 360, and the slight overshoot at the poles that real world maps have.

@@ -8,10 +8,12 @@ mod chunks;
 mod destination;
 mod draft;
 pub(crate) mod geometry;
+#[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet"))]
+mod json;
 mod limits;
 mod location;
 mod staging;
-#[cfg(any(feature = "csv", feature = "geojson", feature = "shapefile"))]
+#[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet", feature = "shapefile"))]
 mod text;
 
 #[cfg(feature = "csv")]

@@ -12,7 +12,7 @@ use super::Layer;
 use super::fields::Located;
 use crate::kernel::Lists;
 use crate::overlay::{Input, dissolve_losses, dissolve_shapes};
-use crate::table::{FieldType, Value};
+use crate::table::{Column, FieldType, Value};
 use crate::{Options, Result};
 
 /// A value in the order of groups. Nulls come last.
@@ -27,9 +27,9 @@ enum Key<'a> {
     Null,
 }
 
-impl<'a> From<Value<'a>> for Key<'a> {
-    fn from(value: Value<'a>) -> Self {
-        match value {
+impl<'a> Key<'a> {
+    fn of(column: Column<'a>, row: usize) -> Self {
+        match column.rank(row).map_or_else(|| column.value(row), Value::Integer) {
             Value::Null => Self::Null,
             Value::Boolean(boolean) => Self::Bytes(vec![u8::from(boolean)].into()),
             Value::Integer(integer) => Self::Integer(integer),
@@ -54,10 +54,11 @@ impl Layer {
         let (keys, summed) = (find(by)?, find(sum)?);
         summed.iter().try_for_each(|field| field.require_numbers("sum"))?;
 
+        let key_columns: Vec<_> = keys.iter().map(|key| key.column()).collect();
         let mut groups: BTreeMap<Vec<Key<'_>>, Vec<u32>> = BTreeMap::new();
         for row in 0..self.len() {
             groups
-                .entry(keys.iter().map(|field| field.value(row).into()).collect())
+                .entry(key_columns.iter().map(|&column| Key::of(column, row)).collect())
                 .or_default()
                 .push(row as u32);
         }

@@ -4,8 +4,7 @@ use arrow_array::{ArrayRef, UInt32Array};
 use arrow_schema::Field;
 
 use super::Layer;
-use crate::table::Column;
-use crate::table::{FieldType, Value};
+use crate::table::{Column, FieldType, Value};
 use crate::{Error, Result};
 
 /// One field of one layer.
@@ -49,12 +48,16 @@ impl<'a> Located<'a> {
         self.layer.table.column(self.index)
     }
 
+    pub fn column(self) -> Column<'a> {
+        Column::new(self.field(), self.array())
+    }
+
     pub fn field_type(self) -> FieldType {
-        Column::new(self.field(), self.array()).field_type()
+        self.column().field_type()
     }
 
     pub fn value(self, row: usize) -> Value<'a> {
-        Column::new(self.field(), self.array()).value(row)
+        self.column().value(row)
     }
 
     pub fn number(self, row: usize) -> Option<f64> {

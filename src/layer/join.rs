@@ -3,17 +3,22 @@
 use std::sync::Arc;
 
 use arrow_array::types::Int64Type;
-use arrow_array::{ArrayRef, Float64Array, Int64Array, ListArray, UInt32Array, new_null_array};
+use arrow_array::{ArrayRef, Float64Array, Int64Array, ListArray, UInt32Array, UInt64Array};
 use arrow_schema::{DataType, Field};
 use rayon::prelude::*;
 
 use super::Layer;
 use super::fields::{Located, unknown_field};
 use crate::overlay::Pieces;
-use crate::table::{Cells, Declared, build_column};
-use crate::{Error, Operation, Result};
+use crate::table::marks::{Meaning, is_bounding_box};
+use crate::table::{Cells, Column, Declared, Value, build_column, categories};
+use crate::{Error, Operation, Result, parallel};
 
 pub(super) type Joined = Vec<(Field, ArrayRef)>;
+
+/// For each piece, the input that it has a feature in, and that feature's row.
+trait Sources: ExactSizeIterator<Item = Option<(usize, usize)>> {}
+impl<T: ExactSizeIterator<Item = Option<(usize, usize)>>> Sources for T {}
 
 /// One field of the result.
 struct Planned<'a> {
@@ -27,6 +32,7 @@ struct Planned<'a> {
 pub(super) struct Plan<'a> {
     fields: Vec<Planned<'a>>,
     layer_count: usize,
+    notices: Vec<String>,
 }
 
 impl<'a> Plan<'a> {
@@ -34,9 +40,17 @@ impl<'a> Plan<'a> {
         let shown =
             if matches!(operation, Operation::Difference | Operation::Clip) { &layers[..1] } else { layers };
         let mut fields: Vec<Planned<'_>> = Vec::new();
+        let mut notices = Vec::new();
         for (number, layer) in shown.iter().enumerate() {
             for field in layer.located_fields() {
                 let (name, input) = (field.name(), (number, field));
+                if is_bounding_box(field.field()) {
+                    let layer = &layer.name;
+                    notices.push(format!(
+                        "{layer}: {name:?} was left out, since a piece has another box than its source"
+                    ));
+                    continue;
+                }
                 let clashes = shown.iter().filter(|other| other.has_field(name)).count() > 1;
                 match fields.iter_mut().find(|planned| operation == Operation::Update && planned.name == name)
                 {
@@ -67,7 +81,7 @@ impl<'a> Plan<'a> {
                 planned.is_apportioned = true;
             }
         }
-        Ok(Self { fields, layer_count: shown.len() })
+        Ok(Self { fields, layer_count: shown.len(), notices })
     }
 
     /// The layers with no field to apportion, a bit for each.
@@ -77,12 +91,18 @@ impl<'a> Plan<'a> {
         inputs.fold(u64::MAX, |layers, (layer, _)| layers & !(1 << layer))
     }
 
-    pub fn join(&self, pieces: &Pieces, shares: &[Vec<f64>]) -> Result<Joined> {
+    pub fn join(&self, pieces: &Pieces, shares: &[Vec<f64>], notices: &mut Vec<String>) -> Result<Joined> {
         let rows: Vec<UInt32Array> = (0..self.layer_count)
             .into_par_iter()
             .map(|layer| pieces.first_sources(layer).collect())
             .collect();
-        self.fields.par_iter().map(|planned| planned.column(pieces, &rows, shares)).collect()
+        let columns = parallel::try_map(&self.fields, |planned| {
+            let mut changes = Vec::new();
+            Ok((planned.column(pieces, &rows, shares, &mut changes)?, changes))
+        })?;
+        let (columns, changes): (Joined, Vec<_>) = columns.into_iter().unzip();
+        notices.extend(self.notices.iter().cloned().chain(changes.concat()));
+        Ok(columns)
     }
 }
 
@@ -98,8 +118,8 @@ impl Planned<'_> {
         pieces: &Pieces,
         rows: &[UInt32Array],
         shares: &[Vec<f64>],
+        notices: &mut Vec<String>,
     ) -> Result<(Field, ArrayRef)> {
-        // For each piece, the input that it has a feature in, and that feature's row.
         let sources = (0..pieces.shapes.len()).map(|piece| {
             let mut inputs = self.inputs.iter().enumerate();
             inputs.find_map(|(input, &(layer, _))| {
@@ -115,26 +135,56 @@ impl Planned<'_> {
             let parts: Float64Array = sources.enumerate().map(part).collect();
             return Ok((Field::new(&self.name, DataType::Float64, true), Arc::new(parts)));
         }
-        let array = if self.inputs.len() == 1 {
-            first.take(&rows[layer])?
-        } else if self.inputs.iter().all(|(_, other)| other.field().data_type() == first.field().data_type())
-        {
-            let null = new_null_array(first.field().data_type(), 1);
-            let arrays: Vec<_> =
-                self.inputs.iter().map(|(_, field)| field.array().as_ref()).chain([null.as_ref()]).collect();
-            let places: Vec<_> = sources.map(|source| source.unwrap_or((self.inputs.len(), 0))).collect();
-            arrow_select::interleave::interleave(&arrays, &places)
-                .map_err(|cause| Error::data(format!("field {:?}: {cause}", self.name)))?
-        } else {
-            let mut cells = Cells::default();
-            for (piece, (input, row)) in
-                sources.enumerate().filter_map(|(piece, source)| Some((piece, source?)))
-            {
-                cells.set(piece, self.inputs[input].1.value(row));
-            }
-            return Ok(build_column(&self.name, &Declared::Nothing, &cells, pieces.shapes.len()));
+        let is_alike = |(_, other): &(usize, Located)| {
+            let (a, b) = (first.field(), other.field());
+            a.data_type() == b.data_type() && Meaning::of(a) == Meaning::of(b)
         };
-        Ok((first.field().clone().with_name(&self.name), array))
+        let field = first.field().clone().with_name(&self.name);
+        if self.inputs.len() == 1 {
+            Ok((field, first.take(&rows[layer])?))
+        } else if self.inputs.iter().all(is_alike) {
+            let array = self.stacked(&field, sources, notices)?;
+            Ok((field, array))
+        } else {
+            Ok(self.retyped(sources, notices))
+        }
+    }
+
+    /// One column from inputs of one type.
+    fn stacked(&self, field: &Field, sources: impl Sources, notices: &mut Vec<String>) -> Result<ArrayRef> {
+        let arrays: Vec<_> = self.inputs.iter().map(|(_, input)| input.array().clone()).collect();
+        let start = |input: usize| arrays[..input].iter().map(|earlier| earlier.len()).sum::<usize>();
+        let rows: UInt64Array =
+            sources.map(|source| source.map(|(input, row)| (start(input) + row) as u64)).collect();
+        let taken = categories::concat(field, &arrays, notices).and_then(|all| match all.is_empty() {
+            true => Ok(arrow_array::new_null_array(field.data_type(), rows.len())),
+            false => arrow_select::take::take(&all, &rows, None),
+        });
+        taken.map_err(|cause| Error::data(format!("field {:?}: {cause}", self.name)))
+    }
+
+    /// One column from inputs of several types, in a type that holds all its values.
+    fn retyped(&self, sources: impl Sources, notices: &mut Vec<String>) -> (Field, ArrayRef) {
+        let columns: Vec<_> = self.inputs.iter().map(|(_, input)| input.column()).collect();
+        let rows = sources.len();
+        let cells: Cells = sources
+            .map(|source| source.map_or(Value::Null, |(input, row)| columns[input].value(row)))
+            .collect();
+        let (field, array) = build_column(&self.name, &Declared::Nothing, &cells, rows);
+        let result = Column::new(&field, &array).field_type();
+        let is_changed = |(_, input): &(usize, Located)| {
+            let is_plain = Meaning::of(input.field()).is_none_or(|meaning| meaning == Meaning::Json)
+                && input.field().dict_is_ordered() != Some(true);
+            (input.field_type() != result || !is_plain)
+                && input.array().logical_null_count() < input.array().len()
+        };
+        if self.inputs.iter().any(is_changed) {
+            notices.push(format!(
+                "the layers give {:?} different types, so it became a {result} field",
+                self.name
+            ));
+        }
+        (field, array)
     }
 }
 

@@ -91,7 +91,7 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
     }));
 
     let columns: Joined = monitor.stage("attributes", || match options.rows {
-        Rows::Pairs => plan.join(&pieces, &shares),
+        Rows::Pairs => plan.join(&pieces, &shares, &mut notices),
         Rows::Faces => Ok(join::covering_features(&pieces, layers.len())),
     })?;
     let covers = (0..layers.len())

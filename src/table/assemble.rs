@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
 use arrow_schema::{Field, Schema};
 
-use super::UniqueNames;
+use super::names::{UniqueNames, case_notice};
 use crate::{Error, Result};
 
 /// The most fields in a layer.
@@ -26,6 +26,7 @@ pub(crate) fn table_of(
     check_fields(columns.len())?;
     let (fields, arrays): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
     let names = UniqueNames::exact().assign(fields.iter().map(|field| field.name().as_str()), notices);
+    notices.extend(case_notice(&names));
     let fields = fields.into_iter().zip(names).map(|(field, name)| field.with_name(name).with_nullable(true));
     let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
     RecordBatch::try_new_with_options(schema, arrays, &RecordBatchOptions::new().with_row_count(Some(rows)))

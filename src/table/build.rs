@@ -9,7 +9,8 @@ use arrow_array::{
 };
 use arrow_schema::{DataType, Field, TimeUnit};
 
-use super::{Value, as_json, time};
+use super::marks::Meaning;
+use super::{Value, time};
 
 /// The values of one field, by row. Rows left out are null.
 #[derive(Default)]
@@ -71,7 +72,7 @@ pub(crate) fn build_column(name: &str, declared: &Declared, cells: &Cells, rows:
         Some(array) => (Field::new(name, array.data_type().clone(), true), array),
         None => {
             let array = texts(source.all().map(|value| value.map(Value::to_json)).collect());
-            (as_json(Field::new(name, array.data_type().clone(), true)), array)
+            (Meaning::Json.mark(Field::new(name, array.data_type().clone(), true)), array)
         }
     }
 }
@@ -150,8 +151,7 @@ impl<'a> Source<'a> {
     fn dates(self, verbatim: bool) -> Option<ArrayRef> {
         self.primitive::<Date32Type>(|value| {
             let text = text(value)?;
-            time::parse_date(text)
-                .filter(|&days| !verbatim || time::format_date(days.into()).as_deref() == Some(text))
+            time::parse_date(text).filter(|&days| !verbatim || time::format_date(days.into()) == text)
         })
     }
 
@@ -170,7 +170,7 @@ impl<'a> Source<'a> {
         });
         let is_kept = |(row, value): (usize, &Value)| {
             let format = |(count, _)| time::format_instant(count, TimeUnit::Microsecond, zone.as_deref());
-            instants[row].and_then(format).as_deref() == text(value)
+            instants[row].map(format).as_deref() == text(value)
         };
         if verbatim && !self.cells.iter().all(is_kept) {
             return None;

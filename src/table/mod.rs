@@ -4,8 +4,11 @@
 
 mod assemble;
 mod build;
+pub(crate) mod categories;
 mod column;
+pub(crate) mod marks;
 mod names;
+pub(crate) mod nested;
 mod time;
 mod value;
 
@@ -13,20 +16,6 @@ pub(crate) use assemble::{check_fields, table_of};
 pub(crate) use build::{Cells, Declared, build_column};
 pub(crate) use column::Column;
 pub(crate) use names::UniqueNames;
+pub(crate) use time::is_date_or_instant;
 pub use value::{FieldType, Value};
 pub(crate) use value::{put_json_string, put_real};
-
-/// The field metadata with which Arrow and Parquet mark text as JSON.
-const JSON_MARK: (&str, &str) = ("ARROW:extension:name", "arrow.json");
-
-fn is_json(field: &arrow_schema::Field) -> bool {
-    field.extension_type_name() == Some(JSON_MARK.1)
-}
-
-/// Marks a text field as holding JSON.
-pub(crate) fn as_json(field: arrow_schema::Field) -> arrow_schema::Field {
-    let mark = [JSON_MARK, ("ARROW:extension:metadata", "")];
-    field.with_metadata(std::collections::HashMap::from(
-        mark.map(|(key, value)| (key.to_owned(), value.to_owned())),
-    ))
-}

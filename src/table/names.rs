@@ -1,6 +1,6 @@
 //! Field names that are distinct under a format's rules.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 pub(crate) struct UniqueNames {
     taken: HashSet<String>,
@@ -69,4 +69,16 @@ impl UniqueNames {
     fn take(&mut self, name: &str) -> bool {
         self.taken.insert(if self.ignores_case { name.to_lowercase() } else { name.to_owned() })
     }
+}
+
+/// Such names are often meant as one field, and most formats and databases take them for one.
+pub(super) fn case_notice(names: &[String]) -> Option<String> {
+    let mut spellings: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    for name in names {
+        spellings.entry(name.to_lowercase()).or_default().push(format!("{name:?}"));
+    }
+    let alike: Vec<_> =
+        spellings.values().filter(|names| names.len() > 1).map(|names| names.join(" and ")).collect();
+    (!alike.is_empty())
+        .then(|| format!("names that differ only in case stay separate fields: {}", alike.join("; ")))
 }

@@ -83,3 +83,21 @@ fn later_layers_are_reprojected_unless_assumed_the_same() {
     assert_eq!(desk.layer("clip utm.json lonlat.json").crs(), Some("EPSG:32631"));
     assert_eq!(desk.table("clip utm.json lonlat.json --assume-same-crs"), [""]);
 }
+
+#[rstest]
+fn names_that_differ_only_in_case_are_told(
+    #[values("update", "union", "intersection", "identity", "symmetric-difference")] operation: &str,
+) {
+    let desk = Desk::new();
+    desk.strips("up.json", &[(0.0, 2.0, r#""NAME":"a""#)]).strips("lo.json", &[(1.0, 3.0, r#""name":"b""#)]);
+    let stderr = desk.run(&format!("{operation} up.json lo.json -o -")).stderr;
+    assert!(stderr.contains(r#"differ only in case stay separate fields: "NAME" and "name""#), "{stderr}");
+}
+
+#[test]
+fn an_update_tells_when_a_field_changes_its_type() {
+    let desk = Desk::new();
+    desk.strips("a.json", &[(0.0, 2.0, r#""code":7"#)]).strips("b.json", &[(1.0, 3.0, r#""code":"b""#)]);
+    let stderr = desk.run("update a.json b.json -o -").stderr;
+    assert!(stderr.contains(r#""code" different types, so it became a json field"#), "{stderr}");
+}

@@ -48,7 +48,11 @@ fn codes_stay_text(#[values("007", "+4930123", "12E3", "123456789012345678901234
 #[case("x;y;n\n1,5;2;1.234", "decimals or thousands")]
 #[case("x;y;n\n1;2;1.234\n1;2;800", "decimals or thousands")]
 #[case("x;y;n\n8.5;2;1,234", "decimals or thousands")]
-#[case("x,y,n\n1,2,5\n1,2,n/a", "\"n/a\" is not a plain number")]
+#[case("x,y,n\n1,2,800\n1,2,NA\n1,2,\"1,260\"", "\"n\" was kept as text, since \"1,260\" on line 4 may have")]
+#[case("x,y,n\n1,2,0.5\n1,2,\"1,260\"\n1,2,?", "\"1,260\" on line 3 is not a plain number")]
+#[case("x;y;n\n1;2;0,5\n1;2;1.260\n1;2;7", "\"1.260\" on line 3 is not a plain number")]
+#[case("x,y,n\n1,2,5\n1,2,NA\n1,2,#DIV/0!", "\"#DIV/0!\" on line 4 is not a plain number")]
+#[case("WKT,n\n,kg\nPOINT (1 2),5", "\"kg\" on line 2 is not a plain number")]
 fn doubtful_numbers_stay_text_with_a_notice(#[case] content: &str, #[case] reason: &str) {
     let layer = parse("csv", content).unwrap();
     assert!(matches!(layer.value(0, "n"), Some(Value::Text(_))));
@@ -71,12 +75,15 @@ fn names_the_line_and_cause_of_a_fault(#[case] content: &str, #[case] cause: &st
 #[rstest]
 #[case("=1+1", "'=1+1")]
 #[case("@x", "'@x")]
+#[case("-5 m", "'-5 m")]
 #[case("'-x", "''-x")]
 #[case("'tis", "'tis")]
 fn formulas_are_escaped_and_come_back(#[case] value: &str, #[case] cell: &str) {
     let layer = parse("json", format!(r#"{{"type":"Feature","properties":{{"{value}":"{value}","n":-1}}}}"#));
     let folder = Folder::new();
-    layer.unwrap().write(folder.path("out.csv")).unwrap();
+    let notices = layer.unwrap().write(folder.path("out.csv")).unwrap();
+    let notice = format!("an apostrophe was put before 2 cells of {value:?}");
+    assert_eq!(notices.iter().any(|told| told.contains(&notice)), value != cell, "{notices:?}");
     assert_eq!(folder.text("out.csv"), format!("WKT,{cell},n\n\"\",{cell},-1\n"));
     assert_eq!(values(&folder.read("out.csv").unwrap(), value), [text(value)]);
 }
@@ -87,4 +94,60 @@ fn the_prj_of_a_shapefile_is_never_replaced() {
     sample().write(folder.path("a.shp")).unwrap();
     assert_noted(&from_wkt(&["POINT (1 2)"]).write(folder.path("a.csv")).unwrap(), "its .prj belongs to");
     assert_eq!(folder.read("a.shp").unwrap().crs(), Some("EPSG:2154"));
+}
+
+#[rstest]
+fn markers_among_typed_values_are_null(
+    #[values("NA", "n/a", "#N/A", "NULL", "None", "nan", "\\N", "\"NA\"")] marker: &str,
+    #[values(("5", FieldType::Integer), ("2,5", FieldType::Real), ("TRUE", FieldType::Boolean), ("2024-02-29", FieldType::Date))]
+    (value, kind): (&str, FieldType),
+) {
+    let layer = parse("csv", format!("n;x;y\n{value};1;2\n{marker};1;2\n")).unwrap();
+    assert_eq!((layer.fields().next(), layer.value(1, "n")), (Some(("n", kind)), Some(Value::Null)));
+    assert_noted(
+        layer.notices(),
+        &format!("in \"n\", 1 cell became null, first of all {:?} on line 3", marker.trim_matches('"')),
+    );
+}
+
+#[rstest]
+fn markers_among_words_are_words(#[values("DE", "NA", "007", "")] other: &str) {
+    let layer = parse("csv", format!("n,x,y\nNA,1,2\n{other},1,2\n")).unwrap();
+    assert_eq!((layer.value(0, "n"), layer.notices()), (Some(text("NA")), &[][..]));
+}
+
+#[rstest]
+#[case("hex_latlon", "POLYGON((0 0,1 0,1 1,0 0))", Some("EPSG:4326"))]
+#[case("gee", "POLYGON((0 0,1 0,1 1,0 0))", Some("EPSG:4326"))]
+#[case("pg_way", "POINT(1 2)", Some("EPSG:3857"))]
+#[case("bq", "POINT(1 1)", None)]
+fn finds_geometry_in_any_encoding(#[case] name: &str, #[case] geometry: &str, #[case] crs: Option<&str>) {
+    let layer = fixture(&format!("csv-geometry/{name}.csv"));
+    assert_eq!((geometries(&layer), layer.crs()), (vec![geometry.to_owned()], crs));
+}
+
+#[rstest]
+#[case("\\x0101000020110f0000000000000000f03f0000000000000040")]
+#[case(r#""{""type"":""Point"",""crs"":{""properties"":{""name"":""EPSG:3857""}},""coordinates"":[1,2]}""#)]
+fn a_geometry_column_comes_before_coordinates_however_late_it_starts(#[case] cell: &str) {
+    let layer = parse("csv", format!("lon,lat,outline\n{}5,5,{cell}", "5,5,\n".repeat(200))).unwrap();
+    assert_eq!((&*geometries(&layer)[200], layer.crs()), ("POINT(1 2)", Some("EPSG:3857")));
+}
+
+#[test]
+fn a_hash_is_no_geometry() {
+    let layer = parse("csv", format!("x,y,hash\n1,2,0101000000{}", "ab".repeat(27))).unwrap();
+    assert_eq!(geometries(&layer), ["POINT(1 2)"]);
+}
+
+#[test]
+fn a_second_geometry_column_is_told() {
+    let notice = "\"int_point_geom\" is the geometry, and the second geometry column \"county_geom\"";
+    assert_noted(fixture("csv-geometry/bq.csv").notices(), notice);
+}
+
+#[rstest]
+fn a_value_that_is_a_usual_name_is_no_header(#[values("GEO", "Shape")] value: &str) {
+    let layer = parse("csv", format!("code,x,y\nDEU,1,2\n{value},3,4\n")).unwrap();
+    assert_eq!(geometries(&layer), ["POINT(1 2)", "POINT(3 4)"]);
 }

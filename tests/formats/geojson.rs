@@ -76,3 +76,63 @@ fn rings_follow_the_right_hand_rule() {
     assert_eq!(geometries(&layer), ["POLYGON((0 0,9 0,0 9,0 0),(1 1,1 2,2 1,1 1))"]);
     assert_noted(&notices, "reversed");
 }
+
+#[test]
+fn ids_are_kept_beside_a_property_of_their_name() {
+    let layer = parse("json", r#"{"type":"Feature","id":7,"properties":{"id":"a"}}"#).unwrap();
+    assert_eq!(table(&layer), "feature_id: integer [Integer(7)]\nid: text [Text(\"a\")]");
+}
+
+#[rstest]
+#[case(r#""exceededTransferLimit":true"#, true)]
+#[case(r#""properties":{"exceededTransferLimit":false}"#, false)]
+#[case(r#""numberMatched":2"#, true)]
+#[case(r#""totalFeatures":1"#, false)]
+fn a_layer_that_the_server_cut_short_is_told(#[case] member: &str, #[case] is_short: bool) {
+    let layer = parse("json", format!(r#"{{"features":[{POINT}],{member}}}"#)).unwrap();
+    assert_eq!(layer.notices().iter().any(|notice| notice.contains("cut the layer short")), is_short);
+}
+
+#[test]
+fn members_from_arcgis_and_gdal_are_read() {
+    assert_noted(fixture("json-members/trunc.geojson").notices(), "exceededTransferLimit");
+    let layer = fixture("json-members/fg2.json");
+    assert!(geometries(&layer)[0].starts_with("POLYGON((400100 200000,400100 200100,"));
+    assert_eq!((layer.crs(), layer.notices()), (Some("EPSG:27700"), &[][..]));
+}
+
+#[rstest]
+#[case(r#""[EPSG:3857]""#, "EPSG:3857", "POINT(3 4)")]
+#[case(r#""http://www.opengis.net/def/crs/EPSG/0/4326""#, "EPSG:4326", "POINT(4 3)")]
+#[case(r#""http://www.opengis.net/def/crs/OGC/0/CRS84h""#, "EPSG:4326", "POINT(3 4)")]
+#[case(r#"[{"type":"Reference","href":"[EPSG:3035]"},"[EPSG:5621]"]"#, "EPSG:3035", "POINT(4 3)")]
+#[case(r#""[EPSG:32661]""#, "EPSG:32661", "POINT(4 3)")]
+#[case(r#""[EPSG:3031]""#, "EPSG:3031", "POINT(3 4)")]
+fn a_place_has_the_axis_order_of_its_system(#[case] system: &str, #[case] crs: &str, #[case] point: &str) {
+    let feature =
+        format!(r#"{{"type":"Feature","geometry":{POINT},"place":{{"type":"Point","coordinates":[3,4]}}}}"#);
+    let layer = parse("json", format!(r#"{{"features":[{feature}],"coordRefSys":{system}}}"#)).unwrap();
+    assert_eq!((layer.crs(), geometries(&layer)), (Some(crs), vec![point.to_owned()]));
+}
+
+#[test]
+fn places_and_geometries_are_never_mixed() {
+    let features = |geometry| {
+        let placed = format!(
+            r#"{{"type":"Feature","coordRefSys":"[EPSG:3857]","place":{POINT},"geometry":{geometry}}}"#
+        );
+        parse("jsonl", format!(r#"{placed} {{"type":"Feature","geometry":{POINT}}}"#))
+    };
+    assert_fails(features("null"), "feature 1: it has a \"geometry\" but no \"place\"");
+    let layer = features(POINT).unwrap();
+    assert_eq!(layer.crs(), Some("EPSG:4326"));
+    assert_noted(layer.notices(), "every \"geometry\" was read instead");
+}
+
+#[test]
+fn other_members_are_read_or_told() {
+    let members = r#""time":{"interval":["2024-02-29",".."]},"place":"Paris","bbox":[1,2,1,2]"#;
+    let layer = parse("json", format!(r#"{{"type":"Feature",{members}}}"#)).unwrap();
+    assert_eq!(table(&layer), "time_start: date [Text(\"2024-02-29\")]\ntime_end: text [Null]");
+    assert!(layer.notices()[0].ends_with("left out: \"place\""), "{:?}", layer.notices());
+}

@@ -27,7 +27,9 @@ fn one_of_several_layers_must_be_picked_and_none_is_overwritten() {
 #[rstest]
 #[case("parcel", 77, 1)]
 #[case("parcel", 1, 0)]
-#[case("fid", 77, 0)]
+#[case("fid", 77, 1)]
+#[case("OBJECTID", 77, 1)]
+#[case("fid", 1, 0)]
 fn the_key_is_a_field_if_it_is_more_than_a_row_number(
     #[case] name: &str,
     #[case] key: i64,
@@ -86,4 +88,56 @@ fn the_index_is_sound_and_finds_every_feature(#[values(0, 1, 51, 52, 3000)] coun
                WHERE minx <= x AND x <= maxx AND miny <= y AND y <= maxy AND +id = fid)";
     let found = Connection::open(folder.path("a.gpkg")).unwrap().query_one(sql, [], |row| row.try_into());
     assert_eq!(found, Ok(("ok".to_owned(), count)));
+}
+
+#[test]
+fn keys_from_gdal_survive() {
+    let layer = through(&fixture("keys/s.gpkg"), "gpkg").0;
+    assert_eq!(values(&layer, "fid"), [101, 205, 999].map(Value::Integer));
+}
+
+#[test]
+fn views_from_gdal_are_read() {
+    let west = values(&fixture("geopackage-layers/m.gpkg#v2"), "mx")
+        .iter()
+        .map(Value::to_string)
+        .collect::<Vec<_>>();
+    assert_eq!(west, ["0.0", "2.0", "5.0"]);
+    assert_eq!(fixture("geopackage-layers/m.gpkg#v3").len(), 2);
+}
+
+#[rstest]
+#[case("ST_MinX", ["0.0", "10.0"])]
+#[case("ST_MaxX", ["9.0", "21.0"])]
+#[case("ST_MinY", ["0.0", "0.0"])]
+#[case("st_maxy", ["9.0", "1.0"])]
+#[case("ST_IsEmpty", ["0", "0"])]
+#[case("ST_SRID", ["2154", "2154"])]
+#[case("ST_GeometryType", ["POLYGON", "MULTIPOLYGON"])]
+fn a_view_may_call_the_functions_of_the_standard(#[case] function: &str, #[case] expected: [&str; 2]) {
+    let folder = edited(&format!("CREATE VIEW b AS SELECT geom, {function}(geom) AS v FROM a; {REGISTER_B}"));
+    let layer = folder.read("a.gpkg#b").unwrap();
+    assert_eq!(
+        values(&layer, "v").iter().map(Value::to_string).collect::<Vec<_>>(),
+        [expected[0], expected[1], ""]
+    );
+}
+
+#[test]
+fn the_functions_measure_what_has_no_envelope() {
+    let folder = Folder::new();
+    from_wkt(&["POINT (1 2)", "POINT EMPTY"]).write(folder.path("a.gpkg")).unwrap();
+    let view =
+        format!("CREATE VIEW b AS SELECT geom, ST_MaxY(geom) y, ST_IsEmpty(geom) e FROM a; {REGISTER_B}");
+    Connection::open(folder.path("a.gpkg")).unwrap().execute_batch(&view).unwrap();
+    assert_eq!(
+        table(&folder.read("a.gpkg#b").unwrap()),
+        "y: real [Real(2.0), Null]\ne: integer [Integer(0), Integer(1)]"
+    );
+}
+
+#[test]
+fn another_function_is_named() {
+    let folder = edited(&format!("CREATE VIEW b AS SELECT ST_Buffer(geom, 1) AS geom FROM a; {REGISTER_B}"));
+    assert_fails(folder.read("a.gpkg#b"), "the view calls ST_Buffer, which");
 }

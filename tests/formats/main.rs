@@ -8,6 +8,8 @@ mod geojson;
 mod geopackage;
 mod mutation;
 mod output;
+mod parquet;
+mod released;
 mod round_trip;
 mod shapefile;
 mod support;

@@ -39,7 +39,8 @@ fn a_failed_write_leaves_the_older_output(
     // A limit on the size of files stands in for a full disk.
     let output = folder.shell(&format!("ulimit -f 8; exec \"$OVERLACE\" convert in.csv -o out.{extension}"));
     assert_eq!(output.status.code(), Some(1), "{output:?}");
-    assert_eq!(String::from_utf8(output.stderr).unwrap().lines().count(), 1);
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert!(message.starts_with("error: ") && message.lines().count() == 1, "{message}");
     assert!(contents() == before);
 }
 

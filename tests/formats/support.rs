@@ -72,6 +72,14 @@ pub fn parse(extension: &str, content: impl AsRef<[u8]>) -> Result<Layer> {
     Layer::read(Folder::new().put(&format!("layer.{extension}"), content))
 }
 
+pub fn fixture_path(name: &str) -> PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "tests/fixtures", name].iter().collect()
+}
+
+pub fn fixture(name: &str) -> Layer {
+    Layer::read(fixture_path(name)).unwrap()
+}
+
 pub fn sample() -> Layer {
     parse("geojson", SAMPLE).unwrap()
 }

@@ -3,6 +3,7 @@
 import datetime
 import json
 import sqlite3
+import uuid
 from contextlib import closing
 
 import geopandas
@@ -170,6 +171,89 @@ def arrow_types(harness):
             assert (int(first["unsigned"]), first["zoned"]) == (2**64 - 1, "1970-01-01T00:00:00Z"), first
 
 
+def parquet_columns():
+    """Columns whose type pyarrow only restores if both of the file's schemas are right."""
+    array, day = pyarrow.array, datetime.date(2024, 2, 29)
+    risk = pyarrow.DictionaryArray.from_arrays(
+        array([3, None, 0], "int8"), ["low", "unused", "mid", "high"], ordered=True
+    )
+    key = array([uuid.UUID(int=7).bytes, None, bytes(16)], pyarrow.uuid())
+    return {
+        "ordered": risk,
+        "unordered": pyarrow.DictionaryArray.from_arrays(array([2, 0, 2], "int16"), ["c", "b", "a"]),
+        "ordered in a list": pyarrow.ListArray.from_arrays([0, 2, 2, 3], risk),
+        "ordered in a struct": pyarrow.StructArray.from_arrays([risk, key], ["risk", "key"]),
+        "numbered categories": array([5, 3, 5]).dictionary_encode(),
+        "true categories": array([True, False, None]).dictionary_encode(),
+        "fixed categories": array([b"ab", b"cd", None], pyarrow.binary(2)).dictionary_encode(),
+        "uuid": key,
+        "json": array(['{"a": 1}', None, "2"], pyarrow.json_()),
+        "bool8": array([1, 0, None], pyarrow.bool8()),
+        "tensor": pyarrow.FixedShapeTensorArray.from_numpy_ndarray(numpy.arange(12.0).reshape(3, 2, 2)),
+        "fixed list": array([[1, 2], [3, 4], [5, None]], pyarrow.list_(pyarrow.int32(), 2)),
+        "list view": array([[1], None, []], pyarrow.list_view(pyarrow.int32())),
+        "map": array([[("a", day)], None, []], pyarrow.map_(pyarrow.string(), pyarrow.date64())),
+        "date64": array([day, None, day], pyarrow.date64()),
+        "seconds": array([1, None, -1], pyarrow.timestamp("s", "Asia/Tokyo")),
+        "clock": array([1, None, 86_399], pyarrow.time32("s")),
+        "duration": array([1, None, -1], pyarrow.duration("s")),
+        "half": array(numpy.array([0.1, 2, -3], "float16")),
+        "view": array(["a", None, ""], pyarrow.string_view()),
+        "wide decimal": array([1, None, -3]).cast(pyarrow.decimal256(60, 2)),
+    }
+
+
+def parquet_types(harness):
+    folder = harness.folder()
+    geopandas.GeoSeries([shapely.box(0, 0, 30, 30)]).to_frame("geometry").to_parquet(folder / "box.parquet")
+    for name, column in parquet_columns().items():
+        table = pyarrow.table({"row": range(3), "geometry": shapely.to_wkb(polygons())})
+        table = table.append_column(pyarrow.field(name, column.type, metadata={"unit": "m"}), [column])
+        pyarrow.parquet.write_table(table, folder / "in.parquet")
+        source = pyarrow.parquet.read_table(folder / "in.parquet")
+        for command, *others in (["convert"], ["union", folder / "box.parquet"]):
+            with harness.case(f"{command} keeps {name}"):
+                harness.run(command, folder / "in.parquet", *others, "-o", folder / "out.parquet")
+                found = pyarrow.parquet.read_table(folder / "out.parquet")
+                assert found.field(name).equals(source.field(name), check_metadata=True), found.field(name)
+                values = source[name].to_pylist()
+                assert found[name].to_pylist() == [
+                    row if row is None else values[row] for row in found["row"].to_pylist()
+                ]
+                if "ordered" in name:
+                    assert categories(found[name].chunk(0)) == categories(column)
+
+
+def categories(array):
+    if pyarrow.types.is_dictionary(array.type):
+        return array.dictionary.to_pylist()
+    return categories(array.field(0) if pyarrow.types.is_struct(array.type) else array.values)
+
+
+def integer_types(harness):
+    """GDAL reads both ends of every integer type whole."""
+    names = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)]
+    columns = {
+        name: numpy.array([numpy.iinfo(name).min, min(numpy.iinfo(name).max, 2**63 - 1), 1], name) for name in names
+    }
+    frame = geopandas.GeoDataFrame(columns, geometry=polygons(), crs=4326)
+    for extension in ("fgb", "gpkg", "csv"):
+        with harness.case(f"integers in {extension}"):
+            found = read(through(harness, frame, extension))
+            assert {name: found[name].tolist() for name in names} == {name: frame[name].tolist() for name in names}
+
+
+def json_fg(harness):
+    """GDAL writes a place in the axis order of its system."""
+    for code in (4258, 3035, 2180, 27700, 3857, 31467, 5514, 32661, 3031):
+        with harness.case(f"JSON-FG in EPSG:{code}"):
+            path = harness.folder() / "in.json"
+            shapes = geopandas.GeoSeries([shapely.LineString([(10, 50), (11, 52)])], crs=code)
+            pyogrio.write_dataframe(shapes.to_frame("geometry"), path, driver="JSONFG")
+            info = harness.info(path)
+            assert (info["crs"], info["bounds"]) == (f"EPSG:{code}", [10, 50, 11, 52]), info
+
+
 def large_layer(harness):
     frame = geopandas.GeoDataFrame({"n": range(20_000)}, geometry=polygons(20_000), crs=4326)
     with harness.case("many row groups"):
@@ -188,4 +272,4 @@ def large_layer(harness):
 
 
 if __name__ == "__main__":
-    main(we_write, they_write, systems, arrow_types, large_layer)
+    main(we_write, they_write, systems, arrow_types, parquet_types, integer_types, json_fg, large_layer)

@@ -1,4 +1,4 @@
-//! CSV with a WKT column or a pair of coordinate columns, and with GDAL's .csvt and .prj beside it.
+//! CSV with a geometry column or a pair of coordinate columns, and with GDAL's .csvt and .prj beside it.
 
 mod layout;
 mod read;

@@ -2,16 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::layout::{Geometry, Layout, is_hex_wkb, is_missing, split_srid};
+use super::layout::{Layout, first_value};
 use super::records::{Record, Records};
-use super::types::{self, Locale};
+use super::types::{self, Locale, Remark};
 use crate::crs::Crs;
 use crate::formats::draft::{Block, Draft};
-use crate::formats::geometry::{wkb, wkt};
+use crate::formats::geometry::cell;
+use crate::formats::geometry::columns::Geometry;
 use crate::formats::location::Location;
 use crate::formats::text::{self, excerpt};
 use crate::formats::{chunks, limits};
-use crate::kernel::{Dimension, Kind, Point};
 use crate::layer::counted;
 use crate::table::Declared;
 use crate::{Error, Result, parallel};
@@ -24,13 +24,14 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
         return Err(Error::data("the file is empty"));
     }
     // DOS programs end a file with this character.
-    let layout = Layout::detect(text.trim_end_matches('\x1a'))?;
+    let mut layout = Layout::detect(text.trim_end_matches('\x1a'))?;
     if layout.has_title {
         draft.notices.push("the lines above its header were skipped".into());
     }
     let csvt = read_csvt(source, layout.header.cells.len(), &mut draft.notices)?;
     let rows = read_rows(&layout, csvt.is_some(), &mut draft.notices)?;
     limits::check_table(rows.len(), layout.header.cells.len(), bytes.len())?;
+    layout.settle(&rows, &mut draft.notices);
     let locale = Locale::of(&rows, layout.body.separator);
     // No longitude or latitude has thousands.
     if let Geometry::Point { x, y, is_geographic: false } = layout.geometry
@@ -54,10 +55,13 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
 
     let prj = source.read_sidecar("prj")?.and_then(|prj| Crs::parse(&text::decode_sidecar(&prj)));
     match layout.geometry {
-        Geometry::Text(column) => draft.crs = embedded_crs(&layout, &rows, column)?.or(prj),
+        Geometry::Column(column) => {
+            draft.crs = draft.embedded_crs()?.or(prj);
+            draft.implied_crs = first_value(&rows, column).and_then(cell::implied_crs);
+        }
         // A .prj may belong to a Shapefile of the same name, and the header knows better.
         Geometry::Point { is_geographic: true, .. } if !prj.as_ref().is_some_and(Crs::is_geographic) => {
-            draft.implies_wgs84 = true;
+            draft.implied_crs = Some(Crs::wgs84());
         }
         Geometry::Point { .. } => draft.crs = prj,
     }
@@ -99,51 +103,8 @@ fn read_rows<'a>(layout: &Layout<'a>, is_typed: bool, notices: &mut Vec<String>)
 
 fn read_geometry(row: &Record, geometry: Geometry, block: &mut Block) -> Result<()> {
     match geometry {
-        Geometry::Text(column) => match split_srid(row.text(column)).1 {
-            text if is_missing(text) => block.shapes.end_feature(Kind::Null),
-            hex if is_hex_wkb(hex) => wkb::read(&from_hex(hex), block)?,
-            text => wkt::read(text, block)?,
-        },
-        Geometry::Point { x, y, .. } if is_missing(row.text(x)) && is_missing(row.text(y)) => {
-            block.shapes.end_feature(Kind::Null);
-        }
-        Geometry::Point { x, y, .. } => {
-            let coordinate = |column| {
-                let text = types::with_decimal_point(row.text(column));
-                let number = text
-                    .strip_prefix('−')
-                    .map_or_else(|| text.parse(), |size| size.parse().map(|size: f64| -size));
-                number.map_err(|_| {
-                    Error::data(format!("the coordinate {} is not a number", excerpt(row.text(column))))
-                })
-            };
-            block.shapes.push(Point::new(coordinate(x)?, coordinate(y)?));
-            block.shapes.end_part(Dimension::Point);
-            block.shapes.end_feature(Kind::Single(Dimension::Point));
-        }
-    }
-    Ok(())
-}
-
-fn from_hex(hex: &str) -> Vec<u8> {
-    let digit = |digit: u8| char::from(digit).to_digit(16).unwrap_or_default() as u8;
-    hex.as_bytes().as_chunks().0.iter().map(|&[high, low]| digit(high) << 4 | digit(low)).collect()
-}
-
-/// The system that PostGIS puts into each geometry.
-fn embedded_crs(layout: &Layout, rows: &[Record], column: usize) -> Result<Option<Crs>> {
-    let srid = |text: &str| match text.get(..18).filter(|start| is_hex_wkb(start)) {
-        Some(start) => wkb::srid(&from_hex(start)),
-        None => split_srid(text).0?.trim().parse().ok(),
-    };
-    let mut srids =
-        rows.iter().filter_map(|row| Some((row.start, srid(row.text(column)).filter(|&srid| srid > 0)?)));
-    let Some((_, first)) = srids.next() else { return Ok(None) };
-    match srids.find(|(_, srid)| *srid != first) {
-        Some((start, other)) => {
-            Err(layout.body.error(start, format!("SRID {other} differs from the first, {first}")))
-        }
-        None => Ok(Some(Crs::from_code("EPSG", first))),
+        Geometry::Column(column) => cell::read(row.text(column), block),
+        Geometry::Point { x, y, .. } => cell::read_point(row.text(x), row.text(y), block),
     }
 }
 
@@ -152,7 +113,7 @@ fn read_columns(layout: &Layout, rows: &[Record], csvt: &[Declared], locale: Loc
     let is_used =
         |column: usize| [&layout.header].into_iter().chain(rows).any(|row| !row.text(column).is_empty());
     let names = layout.header.cells.par_iter().map(|name| types::unescaped(&name.text)).enumerate();
-    let columns = names.filter(|&(column, _)| layout.geometry != Geometry::Text(column) && is_used(column));
+    let columns = names.filter(|&(column, _)| layout.geometry != Geometry::Column(column) && is_used(column));
     let columns = columns.map(|(column, name)| {
         let declared = match layout.geometry {
             Geometry::Point { x, y, .. } if column == x || column == y => {
@@ -161,8 +122,26 @@ fn read_columns(layout: &Layout, rows: &[Record], csvt: &[Declared], locale: Loc
             _ => csvt.get(column).cloned().unwrap_or(Declared::Nothing),
         };
         let texts = rows.iter().map(move |row| row.cells.get(column));
-        let (declared, cells, doubt) = types::read_column(texts, declared, locale);
-        ((name, declared, cells), doubt.map(|doubt| format!("{name:?} was kept as text, since {doubt}")))
+        let (declared, cells, remark) = types::read_column(texts, declared, locale);
+        let cell_at = |row: usize| {
+            format!("{} on line {}", excerpt(rows[row].text(column)), layout.body.line_at(rows[row].start))
+        };
+        let notice = remark.map(|remark| match remark {
+            Remark::Nulls { count, first } => {
+                format!(
+                    "in {name:?}, {} became null, first of all {}",
+                    counted(count, "cell"),
+                    cell_at(first)
+                )
+            }
+            Remark::Ambiguous(row) => {
+                format!("{name:?} was kept as text, since {} may have decimals or thousands", cell_at(row))
+            }
+            Remark::Stray(row) => {
+                format!("{name:?} was kept as text, since {} is not a plain number", cell_at(row))
+            }
+        });
+        ((name, declared, cells), notice)
     });
     let (columns, notices): (Vec<_>, Vec<_>) = columns.unzip();
     draft.notices.extend(notices.into_iter().flatten());

@@ -42,8 +42,12 @@ impl<'a> Records<'a> {
         Self { text, at, separator }
     }
 
+    pub fn line_at(&self, at: usize) -> usize {
+        line_of(&self.text.as_bytes()[..at])
+    }
+
     pub fn error(&self, at: usize, cause: impl std::fmt::Display) -> Error {
-        Error::data(format!("line {}: {cause}", line_of(&self.text.as_bytes()[..at])))
+        Error::data(format!("line {}: {cause}", self.line_at(at)))
     }
 
     fn record(&mut self) -> Result<Record<'a>> {

@@ -7,9 +7,8 @@ use rayon::prelude::*;
 
 use super::is_formula;
 use super::records::{Cell, Record};
-use crate::formats::text::excerpt;
-use crate::table::Value;
-use crate::table::{Cells, Declared};
+use crate::formats::geometry::cell::is_missing;
+use crate::table::{Cells, Declared, Value, is_date_or_instant};
 
 /// The types of a .csvt file. Of two names that fit, the first counts.
 pub(super) const CSVT_TYPES: [(&str, Declared); 11] = [
@@ -68,50 +67,102 @@ impl Locale {
     }
 }
 
-/// A column's type and cells. If it looks numeric but was kept as text, also the reason.
-pub(super) fn read_column<'a>(
-    texts: impl Iterator<Item = Option<&'a Cell<'a>>> + Clone,
-    declared: Declared,
-    locale: Locale,
-) -> (Declared, Cells<'a>, Option<String>) {
-    let parse_all = |parse: &dyn Fn(&'a str) -> Option<Value<'a>>| -> Option<Cells<'a>> {
-        let texts = texts.clone().map(|cell| cell.map_or("", |cell| cell.text.trim()));
-        texts.map(|text| if text.is_empty() { Some(Value::Null) } else { parse(text) }).collect()
-    };
-    let as_declared = match &declared {
-        Declared::Nothing => None,
-        Declared::Json => parse_all(&|text| Some(Value::parse_json(unescaped(text)))),
-        Declared::Type(DataType::Boolean) => parse_all(&|text| boolean(text).or_else(|| bit(text))),
-        Declared::Type(number) if number.is_integer() => parse_all(&Value::parse_number),
-        Declared::Type(number) if number.is_floating() => {
-            parse_all(&|text| text.parse().ok().map(Value::Real))
-        }
-        Declared::DateTime | Declared::Type(DataType::Date32) => {
-            parse_all(&|text| Some(Value::Text(iso_date(unescaped(text)))))
-        }
-        _ => Some(as_text(texts.clone(), declared == Declared::Type(DataType::Utf8))),
-    };
-    if let Some(cells) = as_declared {
-        return (declared, cells, None);
-    }
-    let filled = texts.clone().flatten().map(|cell| cell.text.trim()).filter(|text| !text.is_empty());
-    let is_ambiguous = locale.may_group(filled.clone());
-    let typed = parse_all(&boolean).or_else(|| parse_all(&number)).or_else(|| parse_all(&comma_number));
-    let doubt = match typed {
-        Some(cells) if !is_ambiguous => return (Declared::Nothing, cells, None),
-        Some(_) => Some("its numbers may have decimals or thousands".to_owned()),
-        None => stray_among_numbers(filled).map(|stray| format!("{} is not a plain number", excerpt(stray))),
-    };
-    (Declared::DateTime, as_text(texts, false), doubt)
+/// What the user should know about a column. Cells are given by their row.
+pub(super) enum Remark {
+    /// Cells such as `NA` were read as null.
+    Nulls { count: usize, first: usize },
+    /// It stays text, since the mark in this number could be read in two ways.
+    Ambiguous(usize),
+    /// It stays text because of this cell, among numbers.
+    Stray(usize),
 }
 
-/// The first text that is neither a number nor a code of digits, if a third of them or more are numbers.
-fn stray_among_numbers<'a>(mut texts: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
+type Parser<'p, 'a> = &'p dyn Fn(&'a str) -> Option<Value<'a>>;
+
+pub(super) fn read_column<'a>(
+    cells: impl Iterator<Item = Option<&'a Cell<'a>>> + Clone,
+    declared: Declared,
+    locale: Locale,
+) -> (Declared, Cells<'a>, Option<Remark>) {
+    let texts = cells.clone().map(|cell| cell.map_or("", |cell| cell.text.trim()));
+    let parse = |parser: Parser<'_, 'a>| parse_all(texts.clone(), parser);
+    let as_declared = match &declared {
+        Declared::Nothing => None,
+        Declared::Json => parse(&|text| Some(Value::parse_json(unescaped(text)))),
+        Declared::Type(DataType::Boolean) => parse(&|text| boolean(text).or_else(|| bit(text))),
+        Declared::Type(number) if number.is_integer() => parse(&Value::parse_number),
+        Declared::Type(number) if number.is_floating() => parse(&|text| text.parse().ok().map(Value::Real)),
+        Declared::DateTime | Declared::Type(DataType::Date32) => {
+            parse(&|text| (!is_missing(text)).then(|| Value::Text(iso_date(unescaped(text)))))
+        }
+        _ => Some((as_text(cells.clone(), declared == Declared::Type(DataType::Utf8)), None)),
+    };
+    if let Some((cells, nulls)) = as_declared {
+        return (declared, cells, nulls);
+    }
+    let filled = texts.clone().enumerate().filter(|(_, text)| !is_missing(text));
+    // A column of nothing but markers may be one of words: NA is also Namibia.
+    let typed = filled
+        .clone()
+        .next()
+        .and_then(|_| parse(&boolean).or_else(|| parse(&number)).or_else(|| parse(&comma_number)));
+    let remark = match typed {
+        Some(_) if locale.may_group(filled.clone().map(|(_, text)| text)) => filled
+            .clone()
+            .find(|(_, text)| text.contains(locale.thousands))
+            .map(|(row, _)| Remark::Ambiguous(row)),
+        Some((cells, nulls)) => return (Declared::Nothing, cells, nulls),
+        None if let Some((dates, nulls)) = dates_with_markers(texts.clone()) => {
+            return (Declared::DateTime, dates, nulls);
+        }
+        None => stray_among_numbers(filled, locale).map(Remark::Stray),
+    };
+    (Declared::DateTime, as_text(cells, false), remark)
+}
+
+/// Every cell as `parse` reads it, or `None` if it refuses one that is not a marker for null.
+fn parse_all<'a>(
+    texts: impl Iterator<Item = &'a str>,
+    parse: Parser<'_, 'a>,
+) -> Option<(Cells<'a>, Option<Remark>)> {
+    let (mut cells, mut count, mut first) = (Cells::default(), 0, None);
+    for (row, text) in texts.enumerate().filter(|(_, text)| !text.is_empty()) {
+        match parse(text) {
+            Some(value) => cells.set(row, value),
+            None if is_missing(text) => (count, first) = (count + 1, first.or(Some(row))),
+            None => return None,
+        }
+    }
+    Some((cells, first.map(|first| Remark::Nulls { count, first })))
+}
+
+fn dates_with_markers<'a>(
+    texts: impl Iterator<Item = &'a str> + Clone,
+) -> Option<(Cells<'a>, Option<Remark>)> {
+    let has_date = texts.clone().find(|text| !is_missing(text)).is_some_and(is_date_or_instant);
+    let has_marker = || texts.clone().any(|text| !text.is_empty() && is_missing(text));
+    let date = |text: &'a str| is_date_or_instant(text).then(|| Value::Text(text.into()));
+    (has_date && has_marker()).then(|| parse_all(texts, &date))?
+}
+
+/// The row of the first text that keeps a column from being numbers, if a third of them or more are.
+fn stray_among_numbers<'a>(
+    mut texts: impl Iterator<Item = (usize, &'a str)> + Clone,
+    locale: Locale,
+) -> Option<usize> {
     const SAMPLE: usize = 1000;
-    let is_number = |text: &&str| Value::parse_number(&with_decimal_point(text)).is_some();
-    let sample = texts.clone().take(SAMPLE);
-    (3 * sample.clone().filter(is_number).count() >= sample.count())
-        .then(|| texts.find(|text| !is_number(text)))?
+    let sample: Vec<_> = texts.clone().take(SAMPLE).map(|(_, text)| text).collect();
+    let count = |parse: Parser<'_, 'a>| sample.iter().filter(|text| parse(text).is_some()).count();
+    let parse: Parser = if locale.thousands == '.' && count(&comma_number) >= count(&number) {
+        &comma_number
+    } else {
+        &number
+    };
+    // Postcodes and the like are text by right.
+    let is_code = |text: &str| text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
+    let digits = sample.iter().filter(|text| Value::parse_number(&with_decimal_point(text)).is_some());
+    let is_numeric = count(parse) > 0 && 3 * digits.count() >= sample.len();
+    is_numeric.then(|| texts.find(|(_, text)| parse(text).is_none() && !is_code(text)))?.map(|(row, _)| row)
 }
 
 fn as_text<'a>(texts: impl Iterator<Item = Option<&'a Cell<'a>>>, quotes_mean_empty: bool) -> Cells<'a> {
@@ -148,7 +199,7 @@ fn comma_number(text: &str) -> Option<Value<'_>> {
     (!text.contains('.')).then(|| number(&with_decimal_point(text)).map(Value::into_owned))?
 }
 
-pub(super) fn with_decimal_point(text: &str) -> Cow<'_, str> {
+fn with_decimal_point(text: &str) -> Cow<'_, str> {
     if text.contains(',') { text.replacen(',', ".", 1).into() } else { text.into() }
 }
 

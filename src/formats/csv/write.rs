@@ -1,6 +1,7 @@
 //! Writes CSV in UTF-8, with the geometry as WKT in the first column.
 
 use std::io::Write;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use arrow_schema::DataType;
 
@@ -11,7 +12,7 @@ use crate::formats::chunks;
 use crate::formats::destination::Output;
 use crate::formats::geometry::wkt;
 use crate::kernel::Kind;
-use crate::layer::Layer;
+use crate::layer::{Layer, counted};
 use crate::table::{Column, Declared, UniqueNames};
 use crate::table::{FieldType, Value};
 
@@ -21,10 +22,12 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     let separator = if has_tabs { b'\t' } else { b',' };
     let columns: Vec<_> = layer.columns().collect();
     let names = ["WKT"].into_iter().chain(columns.iter().map(|column| column.name()));
+    let names = UniqueNames::ignoring_case().assign(names, &mut output.notices);
+    let escapes: Vec<_> = names.iter().map(|_| AtomicUsize::new(0)).collect();
     let mut header = Vec::new();
-    for name in UniqueNames::ignoring_case().assign(names, &mut output.notices) {
+    for (name, escapes) in names.iter().zip(&escapes) {
         header.extend((!header.is_empty()).then_some(separator));
-        put_text(&name, &mut header);
+        put_text(name, escapes, &mut header);
     }
     header.push(b'\n');
 
@@ -37,16 +40,25 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
             wkt::write(shape, out);
         }
         out.push(b'"');
-        for column in &columns {
+        for (column, escapes) in columns.iter().zip(&escapes[1..]) {
             out.push(separator);
             match column.value(row) {
-                text @ (Value::Text(_) | Value::Json(_)) => put_text(&column.text(&text), out),
+                text @ (Value::Text(_) | Value::Json(_)) => put_text(&column.text(&text), escapes, out),
                 plain => out.extend(plain.to_text().as_bytes()),
             }
         }
         out.push(b'\n');
         Ok(())
-    })
+    })?;
+    let counts = names.iter().zip(escapes.into_iter().map(AtomicUsize::into_inner));
+    output.notices.extend(counts.filter(|(_, count)| *count > 0).map(|(name, count)| {
+        format!(
+            "an apostrophe was put before {} of {name:?} that a spreadsheet would run as a formula; Overlace \
+             removes it on reading, and other programs show it",
+            counted(count, "cell")
+        )
+    }));
+    Ok(())
 }
 
 /// CSV itself has neither types nor a coordinate system.
@@ -67,7 +79,7 @@ fn write_sidecars(layer: &Layer, output: &mut Output) -> Result<()> {
 }
 
 fn csvt_type(column: Column<'_>, notices: &mut Vec<String>) -> &'static str {
-    let declared = match (column.field_type(), column.data_type()) {
+    let declared = match (column.portable_type(notices), column.data_type()) {
         (_, DataType::Int8 | DataType::UInt8 | DataType::Int16) => Declared::Type(DataType::Int16),
         (_, DataType::UInt16 | DataType::Int32) => Declared::Type(DataType::Int32),
         (_, own @ (DataType::Boolean | DataType::Float32)) => Declared::Type(own.clone()),
@@ -85,11 +97,14 @@ fn csvt_type(column: Column<'_>, notices: &mut Vec<String>) -> &'static str {
 }
 
 /// Quotes for any separator that a spreadsheet might assume, and for empty text, which is not null.
-fn put_text(text: &str, out: &mut Vec<u8>) {
+fn put_text(text: &str, escapes: &AtomicUsize, out: &mut Vec<u8>) {
     let needs_quotes =
         text.is_empty() || text.trim() != text || text.contains([',', ';', '\t', '|', '"', '\n', '\r']);
     out.extend(needs_quotes.then_some(b'"'));
-    out.extend(is_formula(text).then_some(b'\''));
+    if is_formula(text) {
+        out.push(b'\'');
+        escapes.fetch_add(1, Ordering::Relaxed);
+    }
     for byte in text.bytes() {
         out.extend((byte == b'"').then_some(b'"'));
         out.push(byte);

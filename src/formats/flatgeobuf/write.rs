@@ -43,19 +43,23 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     )
 }
 
+/// Integers are signed and of 16 bits or more. GDAL misreads a signed byte, and rounds an unsigned 64-bit number.
 fn column_type(column: Column<'_>, notices: &mut Vec<String>) -> Declared {
-    let own = Declared::Type(column.data_type().clone());
-    match column.field_type() {
-        FieldType::Json => Declared::Json,
-        _ if COLUMN_TYPES.contains(&own) => own,
-        FieldType::Date | FieldType::DateTime => Declared::DateTime,
-        FieldType::Real => Declared::Type(DataType::Float32),
-        FieldType::Binary => Declared::Type(DataType::Binary),
-        other => {
+    Declared::Type(match (column.portable_type(notices), column.data_type()) {
+        (FieldType::Json, _) => return Declared::Json,
+        (FieldType::Date | FieldType::DateTime, _) => return Declared::DateTime,
+        (FieldType::Boolean, _) => DataType::Boolean,
+        (_, DataType::Int8 | DataType::UInt8 | DataType::Int16) => DataType::Int16,
+        (_, DataType::UInt16 | DataType::Int32) => DataType::Int32,
+        (FieldType::Integer, _) if !column.needs_digits() => DataType::Int64,
+        (_, DataType::Float64) => DataType::Float64,
+        (FieldType::Real, _) => DataType::Float32,
+        (FieldType::Binary, _) => DataType::Binary,
+        (other, _) => {
             notices.extend((other != FieldType::Text).then(|| column.written_as_text()));
-            Declared::Type(DataType::Utf8)
+            DataType::Utf8
         }
-    }
+    })
 }
 
 fn encode_header(
@@ -184,11 +188,6 @@ fn put_value<'a>(column: Column<'a>, declared: &Declared, value: &Value<'a>, out
         (Declared::Type(DataType::Boolean), Value::Boolean(boolean)) => out.push(u8::from(*boolean)),
         (Declared::Type(DataType::Float32), Value::Real(real)) => out.extend((*real as f32).to_le_bytes()),
         (Declared::Type(DataType::Float64), Value::Real(real)) => out.extend(real.to_le_bytes()),
-        (Declared::Type(DataType::UInt64), Value::Decimal(digits))
-            if let Ok(whole) = digits.parse::<u64>() =>
-        {
-            out.extend(whole.to_le_bytes());
-        }
         (Declared::Type(integer), Value::Integer(whole)) if let Some(width) = integer.primitive_width() => {
             out.extend(&whole.to_le_bytes()[..width]);
         }

@@ -1,8 +1,8 @@
 //! GeoJSON (RFC 7946, with the `crs` member of 2008) and GeoJSON sequences (RFC 8142, or one feature a line).
 
-mod geometry;
-mod json;
 mod outline;
+mod place;
+mod properties;
 mod read;
 mod write;
 

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::json::Scanner;
 use crate::Result;
+use crate::formats::json::Scanner;
+use crate::table::Value;
 
 const RECORD_SEPARATOR: u8 = 0x1E;
 /// DOS programs end a file with it.
@@ -15,6 +16,10 @@ pub(super) struct Outline {
     pub features: Vec<Range<usize>>,
     /// Where the value of each `crs` member starts.
     pub systems: Vec<usize>,
+    /// The features of each collection that has a `coordRefSys` member, and where its value starts.
+    pub place_systems: Vec<(Range<usize>, usize)>,
+    /// What shows that a server sent only a part of the layer.
+    pub shortfall: Option<String>,
 }
 
 impl Outline {
@@ -46,10 +51,16 @@ impl Outline {
     }
 
     fn top_level_object(&mut self, json: &mut Scanner) -> Result<()> {
-        let (start, mut is_collection) = (json.at, false);
+        let (start, first_row, mut is_collection) = (json.at, self.features.len(), false);
+        let (mut place_system, mut reports) = (None, Vec::new());
         json.object(|json, key| {
-            if key == "crs" {
-                self.systems.push(json.at);
+            match &*key {
+                "crs" => self.systems.push(json.at),
+                "coordRefSys" => place_system = Some(json.at),
+                "exceededTransferLimit" | "properties" | "numberMatched" | "totalFeatures" => {
+                    reports.push((key.clone(), *json));
+                }
+                _ => {}
             }
             match json.peek() {
                 Some(b'[') if key.eq_ignore_ascii_case("features") => {
@@ -62,7 +73,15 @@ impl Outline {
                 _ => json.skip(0),
             }
         })?;
-        self.features.extend((!is_collection).then_some(start..json.at));
+        if !is_collection {
+            self.features.push(start..json.at);
+            return Ok(());
+        }
+        let rows = first_row..self.features.len();
+        self.place_systems.extend(place_system.map(|at| (rows, at)));
+        // Of several pages, the last says whether more would follow.
+        self.shortfall =
+            reports.into_iter().find_map(|(key, json)| shortfall(&key, json, self.features.len()));
         Ok(())
     }
 
@@ -74,4 +93,20 @@ impl Outline {
             Ok(())
         })
     }
+}
+
+/// Reads what ArcGIS, WFS and OGC API servers report about a collection.
+fn shortfall(key: &str, mut json: Scanner, features: usize) -> Option<String> {
+    const EXCEEDED: &str = "exceededTransferLimit";
+    let is_exceeded = match (key, json.value().ok()?) {
+        (EXCEEDED, value) => value == Value::Boolean(true),
+        ("properties", Value::Json(members)) => {
+            serde_json::from_str::<serde_json::Value>(&members).ok()?[EXCEEDED] == true
+        }
+        (_, Value::Integer(all)) if all > features as i64 => {
+            return Some(format!("{key} is {all}, and it holds {features}"));
+        }
+        _ => false,
+    };
+    is_exceeded.then(|| format!("{EXCEEDED} is true"))
 }

@@ -1,17 +1,19 @@
 //! Reads GeoJSON: one pass finds the features, and then all threads parse them.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::geometry::read_geometry;
-use super::json::Scanner;
 use super::outline::Outline;
+use super::place;
+use super::properties::Properties;
 use crate::crs::Crs;
 use crate::formats::draft::{Block, Draft};
+use crate::formats::geometry::geojson::read_geometry;
 use crate::formats::geometry::type_named;
+use crate::formats::json::Scanner;
 use crate::formats::location::Location;
 use crate::formats::{chunks, limits, text};
 use crate::kernel::Kind;
@@ -43,21 +45,53 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     scanned?;
 
     let (mut properties, mut ids) = (Properties::default(), Cells::default());
+    let (mut members, mut foreign, mut has_places) = (Properties::default(), BTreeSet::new(), false);
     for run in runs {
         draft.blocks.push(run.block);
         ids.append(run.ids);
-        for (name, cells) in run.properties.columns {
-            properties.column(name)?.append(cells);
-        }
+        properties.append(run.properties)?;
+        members.append(run.members)?;
+        foreign.extend(run.foreign);
+        has_places |= run.has_places;
     }
     properties.add_ids(ids, &mut draft.notices);
+    properties.add_members(members);
+    draft.notices.extend(foreign_notice(&foreign));
+    draft
+        .notices
+        .extend(outline.shortfall.iter().map(|sign| format!("the server cut the layer short: {sign}")));
     limits::check_table(features.len(), properties.columns.len(), bytes.len())?;
     draft.set_columns(
         properties.columns.into_par_iter().map(|(name, cells)| (name, Declared::Nothing, cells)),
     );
-    draft.implies_wgs84 = outline.systems.is_empty();
+    draft.implied_crs = outline.systems.is_empty().then(Crs::wgs84);
     draft.crs = read_crs(&text, &outline.systems, &mut draft.notices)?;
+    if has_places {
+        place::read(&text, &outline, &mut draft)?;
+    }
     Ok(draft)
+}
+
+/// Members of a feature that describe its encoding or repeat its geometry, and so hold no data of their own.
+const DESCRIPTIVE: [&str; 9] = [
+    "bbox",
+    "crs",
+    "coordinates",
+    "geometries",
+    "geometry_name",
+    "coordRefSys",
+    "conformsTo",
+    "featureSchema",
+    "geometryDimension",
+];
+
+fn foreign_notice(names: &BTreeSet<Cow<str>>) -> Option<String> {
+    const SHOWN: usize = 10;
+    let mut shown: Vec<_> = names.iter().take(SHOWN).map(|name| text::excerpt(name)).collect();
+    shown.extend((names.len() > SHOWN).then(|| "and more".into()));
+    (!shown.is_empty()).then(|| {
+        format!("members that features have beside their properties were left out: {}", shown.join(", "))
+    })
 }
 
 /// What one thread makes of a run of features.
@@ -66,12 +100,17 @@ struct Run<'a> {
     block: Block,
     properties: Properties<'a>,
     ids: Cells<'a>,
+    /// JSON-FG's `time` and `featureType`.
+    members: Properties<'a>,
+    /// The names of the members that were not read.
+    foreign: BTreeSet<Cow<'a, str>>,
+    has_places: bool,
 }
 
 impl<'a> Run<'a> {
     fn read_feature(&mut self, mut json: Scanner<'a>, row: usize) -> Result<()> {
         let mut start = json;
-        let (mut kind, mut type_name) = (None, None);
+        let (mut kind, mut type_name, mut others) = (None, None, Vec::new());
         json.object(|json, key| {
             let is = |name| key.eq_ignore_ascii_case(name);
             if is("geometry") && kind.is_some() {
@@ -85,12 +124,15 @@ impl<'a> Run<'a> {
             } else if is("id") {
                 self.ids.set(row, json.value()?);
             } else {
+                others.extend((!DESCRIPTIVE.contains(&&*key)).then(|| (key.clone(), *json)));
                 json.skip(0)?;
             }
             Ok(())
         })?;
         if kind.is_some() && type_name.as_deref().is_none_or(|name| !name.eq_ignore_ascii_case("Feature")) {
             self.properties.read_table_row(start, row)?;
+        } else {
+            others.into_iter().try_for_each(|(key, json)| self.read_member(key, json, row))?;
         }
         let kind = match (kind, type_name.as_deref()) {
             (Some(kind), _) => kind,
@@ -111,66 +153,34 @@ impl<'a> Run<'a> {
         self.block.shapes.end_feature(kind);
         Ok(())
     }
-}
 
-/// Columns in the order in which their names first appear.
-#[derive(Default)]
-struct Properties<'a> {
-    columns: Vec<(Cow<'a, str>, Cells<'a>)>,
-    places: HashMap<Cow<'a, str>, usize>,
-    /// Features tend to list their properties in the same order, which saves the look-up.
-    likely_next: usize,
-}
-
-impl<'a> Properties<'a> {
-    fn read(&mut self, json: &mut Scanner<'a>, row: usize) -> Result<()> {
-        // PHP writes an empty object as an empty array.
-        if json.eat_word("null") || json.eat_word("[]") {
-            return Ok(());
+    /// Reads a member that GeoJSON itself does not have.
+    fn read_member(&mut self, key: Cow<'a, str>, mut json: Scanner<'a>, row: usize) -> Result<()> {
+        match (&*key, json.peek()) {
+            (_, Some(b'n')) => {}
+            ("place", _) if place::is_geometry(json) => self.has_places = true,
+            ("featureType", _) => self.members.column(key)?.set(row, json.value()?),
+            ("time", Some(b'{')) => json.object(|json, key| {
+                let mut set = |name: &'a str, json: &mut Scanner<'a>| {
+                    // Two dots leave an interval open.
+                    let value = Some(json.value()?).filter(|value| *value != Value::Text("..".into()));
+                    self.members.column(name.into()).map(|cells| cells.set(row, value.unwrap_or_default()))
+                };
+                match (&*key, json.peek()) {
+                    ("interval", Some(b'[')) => {
+                        let mut name = "time_start";
+                        json.array(|json| set(std::mem::replace(&mut name, "time_end"), json))
+                    }
+                    ("date" | "timestamp", _) => set("time", json),
+                    _ => {
+                        self.foreign.insert(format!("time.{key}").into());
+                        json.skip(0)
+                    }
+                }
+            })?,
+            _ => drop(self.foreign.insert(key)),
         }
-        self.likely_next = 0;
-        json.object(|json, name| {
-            self.column(name)?.set(row, json.value()?);
-            Ok(())
-        })
-    }
-
-    /// Databases export a row as an object that has its attributes beside its geometry.
-    fn read_table_row(&mut self, mut json: Scanner<'a>, row: usize) -> Result<()> {
-        json.object(|json, name| {
-            if ["geometry", "properties", "id"].iter().any(|known| name.eq_ignore_ascii_case(known)) {
-                return json.skip(0);
-            }
-            self.column(name)?.set(row, json.value()?);
-            Ok(())
-        })
-    }
-
-    fn column(&mut self, name: Cow<'a, str>) -> Result<&mut Cells<'a>> {
-        let place = match self.columns.get(self.likely_next) {
-            Some((likely, _)) if *likely == name => self.likely_next,
-            _ => *self.places.entry(name).or_insert_with_key(|name| {
-                self.columns.push((name.clone(), Cells::default()));
-                self.columns.len() - 1
-            }),
-        };
-        limits::check_fields(self.columns.len())?;
-        self.likely_next = place + 1;
-        Ok(&mut self.columns[place].1)
-    }
-
-    /// The features' own ids become the first field, unless they only number the rows.
-    fn add_ids(&mut self, ids: Cells<'a>, notices: &mut Vec<String>) {
-        if ids.only_number_rows() {
-            return;
-        }
-        match self.places.get("id") {
-            None => self.columns.insert(0, ("id".into(), ids)),
-            Some(&place) if self.columns[place].1.iter().eq(ids.iter()) => {}
-            Some(_) => {
-                notices.push("the features' own ids were dropped, as a property is named \"id\"".into())
-            }
-        }
+        Ok(())
     }
 }
 

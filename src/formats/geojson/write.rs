@@ -5,11 +5,11 @@ use std::io::Write;
 use rayon::prelude::*;
 use serde_json::json;
 
-use super::geometry::body_key;
 use crate::Result;
 use crate::crs::Crs;
 use crate::formats::chunks;
 use crate::formats::destination::Output;
+use crate::formats::geometry::geojson::body_key;
 use crate::formats::geometry::{Winding, type_name, wound_paths};
 use crate::kernel::{Dimension, Kind, Part, Point, Shape};
 use crate::layer::Layer;
@@ -74,7 +74,7 @@ impl<'a> Features<'a> {
         }
         let mut columns = Vec::new();
         for column in layer.columns() {
-            if column.field_type() == FieldType::Binary {
+            if column.portable_type(notices) == FieldType::Binary {
                 notices.push(column.written_as_text());
             } else if column.has_real(|real| !real.is_finite()) {
                 notices

@@ -52,6 +52,10 @@ impl Structure {
         known.ok_or_else(|| Error::data(format!("unknown geometry type {code}")))
     }
 
+    pub fn name_of_code(code: u32) -> Result<&'static str> {
+        Self::of_code(code).map(|_| TYPES[code as usize - 1].0)
+    }
+
     pub fn named(name: &str) -> Option<Self> {
         TYPES.iter().find(|(other, _)| other.eq_ignore_ascii_case(name))?.1
     }

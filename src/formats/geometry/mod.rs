@@ -1,8 +1,14 @@
 //! Geometry encodings and measures that several formats share.
 
+#[cfg(any(feature = "csv", feature = "geoparquet"))]
+pub(super) mod cell;
+#[cfg(any(feature = "csv", feature = "geoparquet"))]
+pub(super) mod columns;
 pub(super) mod curves;
+#[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet"))]
+pub(super) mod geojson;
 pub(super) mod wkb;
-#[cfg(feature = "csv")]
+#[cfg(any(feature = "csv", feature = "geoparquet"))]
 pub(super) mod wkt;
 
 use crate::kernel::{Dimension, Kind, Part, Point, Shape};

@@ -13,12 +13,17 @@ const HAS_Z: u32 = 1 << 31;
 const HAS_M: u32 = 1 << 30;
 const HAS_SRID: u32 = 1 << 29;
 
-/// The EPSG code that PostGIS puts at the start of a geometry.
-pub(crate) fn srid(bytes: &[u8]) -> Option<u32> {
-    let (&order, rest) = bytes.split_first()?;
-    let word = if order == 0 { u32::from_be_bytes } else { u32::from_le_bytes };
-    let &[code, srid] = rest.as_chunks().0.first_chunk()?;
-    (word(code) & HAS_SRID != 0).then(|| word(srid))
+/// The name of the geometry's type, in capitals.
+pub(crate) fn type_name(bytes: &[u8]) -> Result<&'static str> {
+    Structure::name_of_code(
+        Reader { cursor: Cursor::new(bytes), block: &mut Block::default() }.header()?.code,
+    )
+}
+
+/// Whether the bytes are one geometry and nothing more, which a code or a hash is not.
+pub(crate) fn is_geometry(bytes: &[u8]) -> bool {
+    let mut reader = Reader { cursor: Cursor::new(bytes), block: &mut Block::default() };
+    reader.header().and_then(|header| reader.geometry(header, 0)).is_ok() && reader.cursor.rest.is_empty()
 }
 
 /// Adds one feature to `block`.
@@ -32,6 +37,7 @@ pub(crate) fn read(bytes: &[u8], block: &mut Block) -> Result<()> {
 
 #[derive(Clone, Copy)]
 struct Header {
+    code: u32,
     structure: Structure,
     is_big_endian: bool,
     point_size: usize,
@@ -65,13 +71,14 @@ impl<'a> Reader<'a> {
         };
         let word = self.word(is_big_endian)?;
         if word & HAS_SRID != 0 {
-            self.cursor.take(4)?;
+            let srid = self.word(is_big_endian)?;
+            self.block.set_srid(srid as i32)?;
         }
         let code = word & !(HAS_Z | HAS_M | HAS_SRID);
         let (code, thousands) = if code < 4000 { (code % 1000, code / 1000) } else { (code, 0) };
         let extra = (thousands | (word >> 31) | ((word & HAS_M) >> 29)).count_ones() as usize;
         self.block.dropped_z_or_m |= extra > 0;
-        Ok(Header { structure: Structure::of_code(code)?, is_big_endian, point_size: 8 * (2 + extra) })
+        Ok(Header { code, structure: Structure::of_code(code)?, is_big_endian, point_size: 8 * (2 + extra) })
     }
 
     fn member(&mut self, parent: Header) -> Result<Header> {

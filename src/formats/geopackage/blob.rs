@@ -10,14 +10,30 @@ const LITTLE_ENDIAN: u8 = 1;
 const HAS_XY_ENVELOPE: u8 = 1 << 1;
 const IS_EMPTY: u8 = 1 << 4;
 
+pub(super) struct Blob<'a> {
+    pub srs_id: i32,
+    /// West, east, south and north, if the header has them.
+    pub envelope: Option<[f64; 4]>,
+    pub wkb: &'a [u8],
+}
+
+impl<'a> Blob<'a> {
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        let mut cursor = Cursor::new(bytes);
+        let not_a_blob = || Error::data("its geometry is not a GeoPackage blob");
+        let [b'G', b'P', _, flags, srs_id @ ..] = cursor.array::<8>()? else { return Err(not_a_blob()) };
+        let doubles = [0, 4, 6, 6, 8].get(usize::from(flags >> 1 & 0b111)).ok_or_else(not_a_blob)?;
+        let envelope = cursor.take_items(*doubles, 8)?.as_chunks().0.first_chunk();
+        let (srs_id, envelope) = match flags & LITTLE_ENDIAN {
+            0 => (i32::from_be_bytes(srs_id), envelope.map(|sides| sides.map(f64::from_be_bytes))),
+            _ => (i32::from_le_bytes(srs_id), envelope.map(|sides| sides.map(f64::from_le_bytes))),
+        };
+        Ok(Self { srs_id, envelope, wkb: cursor.rest })
+    }
+}
+
 pub(super) fn read(blob: &[u8], block: &mut Block) -> Result<()> {
-    let mut cursor = Cursor::new(blob);
-    let doubles = match cursor.array::<8>()? {
-        [b'G', b'P', _, flags, ..] => [0, 4, 6, 6, 8].get(usize::from(flags >> 1 & 0b111)),
-        _ => None,
-    };
-    cursor.take_items(*doubles.ok_or_else(|| Error::data("its geometry is not a GeoPackage blob"))?, 8)?;
-    wkb::read(cursor.rest, block)
+    wkb::read(Blob::parse(blob)?.wkb, block)
 }
 
 /// Appends a geometry that is not null.

@@ -5,8 +5,7 @@
 
 use rusqlite::{Connection, Result};
 
-use super::quoted;
-use super::write::Names;
+use super::{Names, quoted};
 use crate::kernel::Bounds;
 
 const NODE_HEADER_SIZE: usize = 4;

@@ -1,6 +1,7 @@
 //! GeoPackage: feature tables in an SQLite database.
 
 mod blob;
+mod functions;
 mod index;
 mod read;
 mod write;
@@ -19,6 +20,14 @@ pub(super) const FORMAT: Format = Format {
     write: write::write,
     other_layers: Some(read::other_layers),
 };
+
+/// The names of a feature table and its columns.
+struct Names {
+    table: String,
+    key: String,
+    geometry: String,
+    fields: Vec<String>,
+}
 
 /// A name as an SQL identifier, whatever it holds.
 fn quoted(name: &str) -> String {
@@ -46,6 +55,12 @@ impl From<Sql> for Error {
             ) => Self::new(ErrorKind::Io, error),
             Some(ErrorCode::OperationInterrupted) => {
                 Self::data("a view takes far more work than the file's size explains")
+            }
+            _ if let Some((_, rest)) = error.to_string().split_once("no such function: ") => {
+                let name = rest.split(' ').next().unwrap_or(rest);
+                Self::data(format!(
+                    "the view calls {name}, which is not in the GeoPackage standard; save it as a table"
+                ))
             }
             _ => Self::data(format!("it is not a sound GeoPackage ({error})")),
         }

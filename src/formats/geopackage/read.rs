@@ -8,7 +8,7 @@ use arrow_schema::DataType;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, OpenFlags, Params, Row};
 
-use super::{Sql, blob, companion, quoted};
+use super::{Sql, blob, companion, functions, quoted};
 use crate::crs::Crs;
 use crate::formats::draft::{Block, Draft};
 use crate::formats::limits;
@@ -53,6 +53,7 @@ impl Database {
             OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let mut connection = Connection::open_with_flags(uri, flags).map_err(Sql)?;
         connection.pragma_update(None, "trusted_schema", false).map_err(Sql)?;
+        functions::register(&connection).map_err(Sql)?;
         const STEPS_PER_CALL: u16 = 10_000;
         let mut calls_left = size.saturating_mul(STEPS_PER_BYTE) / u64::from(STEPS_PER_CALL);
         let must_stop = move || {
@@ -113,10 +114,7 @@ impl Database {
         let (mut fields, mut key) = (Vec::new(), None);
         for (name, sql_type, place_in_key) in columns {
             if has_one_key && place_in_key == 1 && sql_type == "INTEGER" {
-                // Under a name of the user's own, the key may be data.
-                if !["fid", "ogc_fid", "objectid"].contains(&&*name.to_lowercase()) {
-                    fields.push((name.clone(), Declared::Type(DataType::Int64)));
-                }
+                fields.push((name.clone(), Declared::Type(DataType::Int64)));
                 key = Some(name);
             } else if !name.eq_ignore_ascii_case(geometry) {
                 let declared =

@@ -4,7 +4,7 @@ use arrow_schema::DataType;
 use rusqlite::types::Null;
 use rusqlite::{Connection, Statement};
 
-use super::{Sql, blob, companion, index, quoted};
+use super::{Names, Sql, blob, companion, index, quoted};
 use crate::crs::Crs;
 use crate::formats::chunks;
 use crate::formats::destination::Output;
@@ -20,13 +20,6 @@ const MAX_FIELDS: usize = 1998;
 const UNDEFINED_SRS: i32 = -1;
 /// Above every EPSG code.
 const CUSTOM_SRS: i32 = 100_000;
-
-pub(super) struct Names {
-    pub table: String,
-    pub key: String,
-    pub geometry: String,
-    fields: Vec<String>,
-}
 
 impl Names {
     /// The key and the geometry give way to fields of their name.
@@ -175,7 +168,7 @@ fn sql_type(column: Column<'_>, notices: &mut Vec<String>) -> &'static str {
     if column.has_real(f64::is_nan) {
         notices.push(format!("a GeoPackage has no NaN; those in {:?} became null", column.name()));
     }
-    match (column.field_type(), column.data_type()) {
+    match (column.portable_type(notices), column.data_type()) {
         (FieldType::Boolean, _) => "BOOLEAN",
         (_, DataType::Int8) => "TINYINT",
         (_, DataType::Int16 | DataType::UInt8) => "SMALLINT",

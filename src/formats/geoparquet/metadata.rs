@@ -1,90 +1,163 @@
-//! The `geo` entry of a Parquet footer, which says where the geometry is and what it means.
+//! What a Parquet footer says about where the geometry is and what it means.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use arrow_array::{ArrayRef, Int64Array};
+use arrow_schema::{DataType, Field};
 use parquet::basic::LogicalType;
 use parquet::file::metadata::FileMetaData;
 use serde_json::{Value as Json, json};
 
 use crate::crs::Crs;
-use crate::formats::geometry::{type_name, type_named};
+use crate::formats::geometry::{columns, type_name, type_named};
 use crate::kernel::{Bounds, Kind};
 use crate::{Error, Result};
 
 pub(super) const KEY: &str = "geo";
 
+#[derive(Default)]
 pub(super) struct GeometryColumn {
-    pub name: String,
-    /// The type of a native encoding, or `None` for WKB.
+    pub index: usize,
+    /// The type of a native encoding, or `None` for WKB and text.
     pub native: Option<Kind>,
+    /// The column that holds the box of each geometry, which is an index and no attribute.
+    pub covering: Option<usize>,
     pub crs: Option<Crs>,
+    /// The default that holds if no system is named.
+    pub implied_crs: Option<Crs>,
 }
 
 const SPHERICAL_EDGES: &str = "its edges are meant to follow the globe, and were read as straight lines";
 
 impl GeometryColumn {
-    /// Asks the `geo` entry, then Parquet's own geometry types, and last the usual column names.
-    pub fn find(file: &FileMetaData, notices: &mut Vec<String>) -> Result<Self> {
+    /// Asks the `geo` entry, and then the types of the columns.
+    pub fn find(file: &FileMetaData, fields: &[Field], notices: &mut Vec<String>) -> Result<Option<Self>> {
         if let Some(geo) = entry(file, KEY) {
-            return Self::from_entry(geo, notices);
+            return Self::from_entry(geo, file, fields, notices).map(Some);
         }
-        let columns = file.schema_descr().root_schema().get_fields();
-        for column in columns {
-            let crs = match column.get_basic_info().logical_type_ref() {
-                Some(LogicalType::Geometry(geometry)) => &geometry.crs,
-                Some(LogicalType::Geography(geography)) => {
-                    notices.push(SPHERICAL_EDGES.into());
-                    &geography.crs
-                }
-                _ => continue,
-            };
-            let crs = crs.as_deref().map_or(Some(Crs::crs84()), |crs| match crs.split_once(':') {
-                Some(("srid", "0")) => None,
-                Some(("srid", code)) => Some(Crs::from_code("EPSG", code)),
-                Some(("projjson", key)) => Crs::parse(entry(file, key)?),
-                _ => Crs::parse(crs.trim_matches('"')),
-            });
-            return Ok(Self { name: column.name().to_owned(), native: None, crs });
-        }
-        let is_usual =
-            |name: &&str| ["geometry", "geom", "wkb_geometry", "wkb"].contains(&&*name.to_lowercase());
-        let name = columns.iter().map(|column| column.name()).find(is_usual);
-        let name = name.ok_or_else(|| Error::data("it is plain Parquet with no geometry column"))?;
-        notices.push(format!("it has no GeoParquet metadata, so the column {name:?} was read as WKB"));
-        Ok(Self { name: name.to_owned(), native: None, crs: None })
+        let names: Vec<_> = fields.iter().map(|field| field.name().as_str()).collect();
+        let is_typed = |&index: &usize| Self::from_type(index, file, fields, &mut Vec::new()).is_some();
+        let typed: Vec<_> = (0..fields.len()).filter(is_typed).collect();
+        let Some(index) = columns::likeliest(&names, &typed) else { return Ok(None) };
+        notices.extend(columns::passed_over(&names, &typed, index));
+        Ok(Self::from_type(index, file, fields, notices))
     }
 
-    fn from_entry(geo: &str, notices: &mut Vec<String>) -> Result<Self> {
+    /// Reads a GeoArrow extension type, or one of Parquet's own geometry types.
+    fn from_type(
+        index: usize,
+        file: &FileMetaData,
+        fields: &[Field],
+        notices: &mut Vec<String>,
+    ) -> Option<Self> {
+        let encoding = fields[index]
+            .extension_type_name()
+            .and_then(|name| name.strip_prefix("geoarrow.").or_else(|| name.strip_prefix("ogc.")));
+        let native = encoding.and_then(type_named).filter(|&kind| kind != Kind::Collection);
+        let (logical_crs, is_spherical) =
+            match file.schema().get_fields()[index].get_basic_info().logical_type_ref() {
+                Some(LogicalType::Geometry(geometry)) => (Some(geometry.crs.as_deref()), false),
+                Some(LogicalType::Geography(geography)) => (Some(geography.crs.as_deref()), true),
+                _ if native.is_some() || matches!(encoding, Some("wkb" | "wkt")) => (None, false),
+                _ => return None,
+            };
+        let geoarrow: Json = fields[index]
+            .extension_type_metadata()
+            .and_then(|json| serde_json::from_str(json).ok())
+            .unwrap_or_default();
+        if is_spherical || is_on_the_globe(&geoarrow) {
+            notices.push(SPHERICAL_EDGES.into());
+        }
+        let crs = logical_crs.flatten().and_then(|crs| match crs.split_once(':') {
+            Some(("srid", "0")) => None,
+            Some(("srid", code)) => Some(Crs::from_code("EPSG", code)),
+            Some(("projjson", key)) => Crs::parse(entry(file, key)?),
+            _ => Crs::parse(crs.trim_matches('"')),
+        });
+        let implied_crs = (logical_crs == Some(None)).then(Crs::crs84);
+        Some(Self {
+            index,
+            native,
+            covering: None,
+            crs: crs.or_else(|| named_crs(&geoarrow["crs"])),
+            implied_crs,
+        })
+    }
+
+    fn from_entry(
+        geo: &str,
+        file: &FileMetaData,
+        fields: &[Field],
+        notices: &mut Vec<String>,
+    ) -> Result<Self> {
         let invalid = |cause: String| Error::data(format!("its GeoParquet metadata is invalid: {cause}"));
         let geo: Json = serde_json::from_str(geo).map_err(|error| invalid(error.to_string()))?;
         let name =
             geo["primary_column"].as_str().ok_or_else(|| invalid("it has no primary column".into()))?;
         let column = &geo["columns"][name];
         let native = match column["encoding"].as_str() {
-            Some(encoding) if encoding.eq_ignore_ascii_case("WKB") => None,
+            Some(encoding) if ["WKB", "WKT"].contains(&&*encoding.to_uppercase()) => None,
             Some(encoding) if let Some(kind) = type_named(encoding) => Some(kind),
             _ => return Err(invalid(format!("the encoding {} is unknown", column["encoding"]))),
         };
-        if column["edges"].as_str().is_some_and(|edges| edges != "planar") {
+        let index_of = |name: &str| fields.iter().position(|field| field.name() == name);
+        let index =
+            index_of(name).ok_or_else(|| Error::data(format!("its geometry column {name:?} is missing")))?;
+        if is_on_the_globe(column) {
             notices.push(SPHERICAL_EDGES.into());
         }
         let others =
             geo["columns"].as_object().into_iter().flat_map(|all| all.keys()).filter(|key| *key != name);
-        notices.extend(
-            others.map(|other| format!("the second geometry column {other:?} is kept as a plain field")),
-        );
-        let crs = match column.get("crs") {
-            None => Some(Crs::crs84()),
-            Some(Json::Null) => None,
-            Some(Json::String(text)) => Crs::parse(text),
-            Some(projjson) => Crs::parse(&projjson.to_string()),
+        notices.extend(others.map(|other| columns::second_geometry(name, other)));
+        let covering = match column["covering"]["bbox"]["xmin"].as_array().map(Vec::as_slice) {
+            Some([Json::String(root), _]) => index_of(root),
+            _ => None,
         };
-        Ok(Self { name: name.to_owned(), native, crs })
+        let (crs, implied_crs) = match column.get("crs") {
+            Some(crs) => (named_crs(crs), None),
+            None => (
+                Self::from_type(index, file, fields, &mut Vec::new()).and_then(|typed| typed.crs),
+                Some(Crs::crs84()),
+            ),
+        };
+        Ok(Self { index, native, covering, crs, implied_crs })
     }
 }
 
-fn entry<'a>(file: &'a FileMetaData, key: &str) -> Option<&'a str> {
+fn is_on_the_globe(column: &Json) -> bool {
+    column["edges"].as_str().is_some_and(|edges| edges != "planar")
+}
+
+fn named_crs(crs: &Json) -> Option<Crs> {
+    match crs {
+        Json::Null => None,
+        Json::String(srid) if let Ok(code) = srid.parse::<u32>() => {
+            (code > 0).then(|| Crs::from_code("EPSG", code))
+        }
+        Json::String(text) => Crs::parse(text),
+        projjson => Crs::parse(&projjson.to_string()),
+    }
+}
+
+pub(super) fn entry<'a>(file: &'a FileMetaData, key: &str) -> Option<&'a str> {
     file.key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref()
+}
+
+/// A named index that does not just number the rows. If its steps are even, pandas stores it in the footer alone.
+pub(super) fn pandas_range(file: &FileMetaData, rows: usize) -> Option<(Field, ArrayRef)> {
+    let pandas: Json = serde_json::from_str(entry(file, "pandas")?).ok()?;
+    let range = &pandas["index_columns"][0];
+    let (name, start, stop, step) =
+        (range["name"].as_str()?, range["start"].as_i64()?, range["stop"].as_i64()?, range["step"].as_i64()?);
+    let key = |row: usize| start.checked_add(step.checked_mul(row as i64)?);
+    let is_inside = |row| key(row).is_some_and(|key| if step > 0 { key < stop } else { key > stop });
+    // Another program may have dropped rows and kept the footer.
+    let fits_the_rows = is_inside(rows.checked_sub(1)?) && !is_inside(rows);
+    (fits_the_rows && !matches!((start, step), (0 | 1, 1))).then(|| {
+        let keys: ArrayRef = Arc::new((0..rows).map(key).collect::<Int64Array>());
+        (Field::new(name, DataType::Int64, true), keys)
+    })
 }
 
 /// The `geo` entry for a WKB column.

@@ -1,8 +1,13 @@
 //! GeoParquet: versions 0.x to 2 in, version 1.1 with WKB out.
 
+mod attributes;
+mod file;
 mod metadata;
 mod native;
+mod pages;
+mod plain;
 mod read;
+mod types;
 mod write;
 
 use parquet::errors::ParquetError;
@@ -26,4 +31,8 @@ fn parquet_error(error: impl Into<ParquetError>) -> Error {
         },
         other => Error::data(other),
     }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::data(format!("it is not Parquet, or is cut short or damaged ({cause})"))
 }

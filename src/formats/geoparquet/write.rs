@@ -6,25 +6,23 @@
 
 use std::collections::BTreeSet;
 use std::io::Write;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use arrow_array::RecordBatch;
 use arrow_schema::{DataType, Field, Schema};
 use bytes::Bytes;
-use parquet::arrow::arrow_writer::ArrowWriterOptions;
-use parquet::arrow::{ArrowSchemaConverter, ArrowWriter, encode_arrow_schema};
-use parquet::basic::{Compression, Encoding};
-use parquet::column::page::{CompressedPage, Page, PageWriter};
+use parquet::arrow::encode_arrow_schema;
+use parquet::basic::Encoding;
 use parquet::errors::Result as ParquetResult;
 use parquet::file::metadata::{
     ColumnChunkMetaData, FileMetaData, KeyValue, ParquetMetaData, ParquetMetaDataWriter, RowGroupMetaData,
 };
-use parquet::file::properties::{EnabledStatistics, WriterProperties};
-use parquet::file::writer::{SerializedPageWriter, TrackedWrite};
+use parquet::file::writer::TrackedWrite;
 use parquet::schema::types::SchemaDescPtr;
 
-use super::{metadata, parquet_error};
+use super::attributes::{Attributes, Encoded};
+use super::pages::{self, with_length};
+use super::{metadata, parquet_error, types};
 use crate::formats::chunks;
 use crate::formats::destination::Output;
 use crate::formats::geometry::wkb;
@@ -33,7 +31,9 @@ use crate::layer::Layer;
 use crate::table::UniqueNames;
 use crate::{Error, Result};
 
-const GROUP_BYTES: usize = 2 << 20;
+/// Each column of a row group costs every reader time, so a group gets this many bytes for each, within these bounds.
+const CHUNK_BYTES: usize = 128 << 10;
+const GROUP_BYTES: RangeInclusive<usize> = 2 << 20..=128 << 20;
 /// Many readers number row groups with 16 bits.
 const MAX_GROUPS: usize = 1 << 13;
 const MAGIC: &[u8] = b"PAR1";
@@ -42,24 +42,29 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     let mut names = UniqueNames::exact();
     layer.columns().for_each(|column| drop(names.claim(column.name())));
     let geometry_name = names.claim("geometry");
-    let mut fields = layer.table.schema().fields().to_vec();
-    fields.push(Arc::new(Field::new(&geometry_name, DataType::Binary, true)));
-    let schema = Schema::new(fields);
+    let geometry = Field::new(&geometry_name, DataType::Binary, true);
+    let fields = layer.table.schema_ref().fields().iter();
+    let held = fields.clone().map(|field| field.as_ref().clone()).chain([geometry.clone()]);
+    let hinted = fields.zip(layer.table.columns()).map(|(field, array)| types::hinted_field(field, array));
+    let hinted: Vec<_> = hinted.chain([geometry]).collect();
 
-    let mut file = FileWriter::new(output.open()?, &schema).map_err(parquet_error)?;
+    let attributes = Attributes::new(&layer.table).map_err(parquet_error)?;
+    let mut file =
+        FileWriter::new(output.open()?, &Schema::new(held.collect::<Vec<_>>())).map_err(parquet_error)?;
+    let group_bytes =
+        (CHUNK_BYTES * file.schema.num_columns()).clamp(*GROUP_BYTES.start(), *GROUP_BYTES.end());
     let (mut kinds, mut bounds) = (BTreeSet::new(), Bounds::EMPTY);
     chunks::pipeline(
-        &chunks::runs_of(layer, GROUP_BYTES.max(16 * layer.shapes.point_count() / MAX_GROUPS)),
-        |rows, page| Group::encode(layer, rows, page),
+        &chunks::runs_of(layer, group_bytes.max(16 * layer.shapes.point_count() / MAX_GROUPS)),
+        |rows, page| Group::encode(layer, &attributes, rows, page),
         |group, page| {
             kinds.extend(&group.kinds);
             bounds = bounds.union(group.bounds);
-            file.append(group, page).map_err(parquet_error)
+            file.append(group, &attributes, page).map_err(parquet_error)
         },
     )?;
     let geo = metadata::describe(&geometry_name, &kinds, bounds, layer.crs.as_ref(), &mut output.notices);
-    let schema =
-        schema.with_metadata(std::collections::HashMap::from([(metadata::KEY.to_owned(), geo.clone())]));
+    let schema = Schema::new(hinted).with_metadata([(metadata::KEY, &geo)]);
     let entries =
         [(metadata::KEY, geo), (parquet::arrow::ARROW_SCHEMA_META_KEY, encode_arrow_schema(&schema))];
     file.finish(entries.map(|(key, value)| KeyValue::new(key.to_owned(), value)).into())
@@ -69,25 +74,23 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
 /// A row group, less its geometry page.
 struct Group {
     rows: usize,
-    /// The attributes as a Parquet file of their own, and the column chunks in it.
-    attributes: (Vec<u8>, Vec<ColumnChunkMetaData>),
+    attributes: Encoded,
     kinds: BTreeSet<Kind>,
     bounds: Bounds,
 }
 
 impl Group {
-    fn encode(layer: &Layer, rows: Range<usize>, page: &mut Vec<u8>) -> Result<Self> {
-        let attributes =
-            encode_attributes(&layer.table.slice(rows.start, rows.len())).map_err(parquet_error)?;
+    fn encode(
+        layer: &Layer,
+        attributes: &Attributes,
+        rows: Range<usize>,
+        page: &mut Vec<u8>,
+    ) -> Result<Self> {
+        let attributes = attributes.encode(rows.clone()).map_err(parquet_error)?;
         let mut group = Self { rows: rows.len(), attributes, kinds: BTreeSet::new(), bounds: Bounds::EMPTY };
         let shapes: Vec<_> = rows.clone().map(|row| layer.shapes.get(row)).collect();
-        // Definition levels, one bit a row, as a single bit-packed run.
-        with_length(page, |page| {
-            put_varint(page, shapes.len().div_ceil(8) << 1 | 1);
-            let bits =
-                shapes.chunks(8).map(|eight| eight.iter().rev().map(|shape| shape.kind() != Kind::Null));
-            page.extend(bits.map(|bits| bits.fold(0, |byte, bit| byte << 1 | u8::from(bit))));
-        });
+        let definition_levels = shapes.iter().map(|shape| u32::from(shape.kind() != Kind::Null));
+        with_length(page, |page| pages::put_bit_packed(definition_levels, 1, page));
         for shape in shapes.into_iter().filter(|shape| shape.kind() != Kind::Null) {
             with_length(page, |page| wkb::write(shape, page));
             group.kinds.insert(shape.kind());
@@ -100,41 +103,6 @@ impl Group {
     }
 }
 
-fn encode_attributes(table: &RecordBatch) -> ParquetResult<(Vec<u8>, Vec<ColumnChunkMetaData>)> {
-    if table.num_columns() == 0 {
-        return Ok(Default::default());
-    }
-    let properties = WriterProperties::builder()
-        .set_compression(Compression::SNAPPY)
-        .set_statistics_enabled(EnabledStatistics::Chunk)
-        .set_offset_index_disabled(true)
-        .set_max_row_group_row_count(None)
-        .build();
-    let options = ArrowWriterOptions::new().with_properties(properties).with_skip_arrow_metadata(true);
-    let mut bytes = Vec::new();
-    let mut writer = ArrowWriter::try_new_with_options(&mut bytes, table.schema(), options)?;
-    writer.write(table)?;
-    let chunks = writer.close()?.row_group(0).columns().to_vec();
-    Ok((bytes, chunks))
-}
-
-/// Appends what `put` writes, after its length.
-fn with_length(page: &mut Vec<u8>, put: impl FnOnce(&mut Vec<u8>)) {
-    let start = page.len();
-    page.extend([0; 4]);
-    put(page);
-    let length = (page.len() - start - 4) as u32;
-    page[start..start + 4].copy_from_slice(&length.to_le_bytes());
-}
-
-fn put_varint(out: &mut Vec<u8>, mut value: usize) {
-    while value >= 0x80 {
-        out.push(value as u8 | 0x80);
-        value >>= 7;
-    }
-    out.push(value as u8);
-}
-
 struct FileWriter<W: Write> {
     out: TrackedWrite<W>,
     schema: SchemaDescPtr,
@@ -145,22 +113,12 @@ impl<W: Write + Send> FileWriter<W> {
     fn new(out: W, schema: &Schema) -> ParquetResult<Self> {
         let mut out = TrackedWrite::new(out);
         out.write_all(MAGIC)?;
-        Ok(Self { out, schema: Arc::new(ArrowSchemaConverter::new().convert(schema)?), groups: Vec::new() })
+        Ok(Self { out, schema: Arc::new(types::stored_schema(schema)?), groups: Vec::new() })
     }
 
-    fn append(&mut self, group: Group, page: &mut Vec<u8>) -> ParquetResult<()> {
+    fn append(&mut self, group: Group, attributes: &Attributes, page: &mut Vec<u8>) -> ParquetResult<()> {
         let start = self.out.bytes_written() as i64;
-        let (bytes, chunks) = group.attributes;
-        let mut columns = Vec::new();
-        for chunk in chunks {
-            let (from, length) = chunk.byte_range();
-            let shift = self.out.bytes_written() as i64 - from as i64;
-            self.out.write_all(&bytes[from as usize..][..length as usize])?;
-            let (data, dictionary) = (chunk.data_page_offset(), chunk.dictionary_page_offset());
-            let moved = (chunk.into_builder().set_data_page_offset(data + shift))
-                .set_dictionary_page_offset(dictionary.map(|offset| offset + shift));
-            columns.push(moved.build()?);
-        }
+        let mut columns = attributes.append(group.attributes, self.schema.columns(), &mut self.out)?;
         columns.push(self.append_geometry(group.rows, page)?);
         let group = RowGroupMetaData::builder(self.schema.clone())
             .set_num_rows(group.rows as i64)
@@ -173,25 +131,12 @@ impl<W: Write + Send> FileWriter<W> {
 
     fn append_geometry(&mut self, rows: usize, page: &mut Vec<u8>) -> ParquetResult<ColumnChunkMetaData> {
         let bytes = Bytes::from(std::mem::take(page));
-        let data = Page::DataPage {
-            buf: bytes.clone(),
-            num_values: rows as u32,
-            encoding: Encoding::PLAIN,
-            def_level_encoding: Encoding::RLE,
-            rep_level_encoding: Encoding::RLE,
-            statistics: None,
-        };
-        let written =
-            SerializedPageWriter::new(&mut self.out).write_page(CompressedPage::new(data, bytes.len()))?;
+        let data = pages::data_page(bytes.clone(), rows as u32, Encoding::PLAIN);
+        let chunk =
+            pages::write_chunk(&self.schema.column(self.schema.num_columns() - 1), vec![data], &mut self.out);
         // No other handle is left, so the buffer comes back without a copy.
         *page = bytes.into();
-        ColumnChunkMetaData::builder(self.schema.column(self.schema.num_columns() - 1))
-            .set_encodings(vec![Encoding::PLAIN, Encoding::RLE])
-            .set_num_values(rows as i64)
-            .set_data_page_offset(written.offset as i64)
-            .set_total_compressed_size(written.compressed_size as i64)
-            .set_total_uncompressed_size(written.uncompressed_size as i64)
-            .build()
+        chunk
     }
 
     fn finish(mut self, entries: Vec<KeyValue>) -> ParquetResult<()> {

@@ -1,7 +1,7 @@
 //! Shapefiles inside a zip file, at any depth.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 
 use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
@@ -101,13 +101,13 @@ pub(super) fn other_entries(output: &Location) -> Result<Vec<String>> {
 }
 
 pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
-    let failed = |error: ZipError| Error::from(std::io::Error::from(error));
+    let failed = |error: ZipError| Error::from(io::Error::from(error));
     let name = output.location.layer_name();
     if name.contains(['/', '\\']) {
         return Err(Error::usage("the name of a layer in a zip file cannot hold a slash"));
     }
     let writer = Writer::new(layer, &mut output.notices)?;
-    let mut zip = ZipWriter::new(output.create(&output.location.path.clone())?);
+    let mut zip = ZipWriter::new(Latch::new(output.create(&output.location.path.clone())?));
     for extension in writer.extensions() {
         // Deflating doubles saves a tenth to a third of the bytes, and takes longer than the whole overlay.
         let method = if extension == "shp" { CompressionMethod::Stored } else { CompressionMethod::Deflated };
@@ -116,5 +116,50 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
         zip.start_file(format!("{name}.{extension}"), options).map_err(failed)?;
         writer.write(extension, &mut zip)?;
     }
-    zip.finish().map(drop).map_err(failed)
+    Ok(zip.finish().map_err(failed)?.file.map(drop)?)
+}
+
+/// A file that keeps its first failure for the end. A zip writer that meets one prints it when it is dropped.
+struct Latch {
+    file: io::Result<File>,
+    position: u64,
+    length: u64,
+}
+
+impl Latch {
+    fn new(file: File) -> Self {
+        Self { file: Ok(file), position: 0, length: 0 }
+    }
+
+    fn attempt<T>(&mut self, action: impl FnOnce(&mut File) -> io::Result<T>) {
+        if let Ok(Err(failure)) = self.file.as_mut().map(action) {
+            self.file = Err(failure);
+        }
+    }
+}
+
+impl Write for Latch {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|file| file.write_all(bytes));
+        self.position += bytes.len() as u64;
+        self.length = self.length.max(self.position);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(File::flush);
+        Ok(())
+    }
+}
+
+impl Seek for Latch {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.attempt(|file| file.seek(to));
+        self.position = match to {
+            SeekFrom::Start(position) => position,
+            SeekFrom::End(offset) => self.length.saturating_add_signed(offset),
+            SeekFrom::Current(offset) => self.position.saturating_add_signed(offset),
+        };
+        Ok(self.position)
+    }
 }

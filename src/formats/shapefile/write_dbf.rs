@@ -101,7 +101,7 @@ impl<'a> Field<'a> {
     fn plan(column: Column<'a>) -> (Self, Vec<String>) {
         let mut notices = Vec::new();
         let widest = || column.values().map(|value| value.to_text().len()).max().unwrap_or(0);
-        let (code, width, decimals) = match column.field_type() {
+        let (code, width, decimals) = match column.portable_type(&mut notices) {
             FieldType::Boolean => (b'L', 1, 0),
             // Readers take 9 digits for 32 bits, and more for 64.
             FieldType::Integer if column.data_type().primitive_width() < Some(8) => {
@@ -110,7 +110,7 @@ impl<'a> Field<'a> {
             FieldType::Integer => (b'N', widest().max(10), 0),
             // The shortest form of any double fits, and readers parse it whatever the declared decimals.
             FieldType::Real => (b'N', 24, 15),
-            FieldType::Date if widest() <= "2000-01-01".len() => (b'D', 8, 0),
+            FieldType::Date => (b'D', 8, 0),
             FieldType::Text => (b'C', text_width(column, &mut notices), 0),
             _ => {
                 notices.push(column.written_as_text());

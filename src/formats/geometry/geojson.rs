@@ -1,15 +1,15 @@
 //! Reads GeoJSON geometry objects straight into flat storage.
 
-use super::json::Scanner;
+use super::type_named;
 use crate::Result;
 use crate::formats::draft::Block;
-use crate::formats::geometry::type_named;
+use crate::formats::json::Scanner;
 use crate::formats::limits::check_depth;
 use crate::formats::text::excerpt;
 use crate::kernel::{Dimension, Kind, Point};
 
 /// Adds the parts of a geometry object, or of `null`, to the open feature.
-pub(super) fn read_geometry(json: &mut Scanner, block: &mut Block, depth: usize) -> Result<Kind> {
+pub(crate) fn read_geometry(json: &mut Scanner, block: &mut Block, depth: usize) -> Result<Kind> {
     check_depth(depth)?;
     if json.eat_word("null") {
         return Ok(Kind::Null);
@@ -45,7 +45,7 @@ pub(super) fn read_geometry(json: &mut Scanner, block: &mut Block, depth: usize)
     if is_read { Ok(kind) } else { Err(start.error(&format!("the geometry has no {:?}", body_key(kind)))) }
 }
 
-pub(super) fn body_key(kind: Kind) -> &'static str {
+pub(crate) fn body_key(kind: Kind) -> &'static str {
     if kind == Kind::Collection { "geometries" } else { "coordinates" }
 }
 

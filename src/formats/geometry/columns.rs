@@ -1,0 +1,64 @@
+//! Which columns of a table hold its geometry, where no metadata says so.
+
+/// The likeliest first, in lower case and without punctuation.
+pub(crate) const GEOMETRY_NAMES: [&str; 12] = [
+    "wkt",
+    "geometry",
+    "geom",
+    "thegeom",
+    "wktgeom",
+    "wktgeometry",
+    "geometrywkt",
+    "shape",
+    "wkbgeometry",
+    "wkb",
+    "geojson",
+    "geo",
+];
+const LONGITUDES: [&str; 6] = ["longitude", "lon", "lng", "long", "decimallongitude", "stoplon"];
+const LATITUDES: [&str; 4] = ["latitude", "lat", "decimallatitude", "stoplat"];
+const EASTINGS: [&str; 4] = ["x", "easting", "pointx", "xcoord"];
+const NORTHINGS: [&str; 4] = ["y", "northing", "pointy", "ycoord"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Geometry {
+    /// A whole geometry in each cell.
+    Column(usize),
+    Point {
+        x: usize,
+        y: usize,
+        is_geographic: bool,
+    },
+}
+
+/// The first column with one of these names, in any letter case and with any punctuation.
+pub(crate) fn find(columns: &[&str], names: &[&str]) -> Option<usize> {
+    let is_named = |column: &str, name: &str| {
+        let letters = column.bytes().filter(|byte| !b" _-.".contains(byte));
+        letters.map(|letter| letter.to_ascii_lowercase()).eq(name.bytes())
+    };
+    names.iter().find_map(|name| columns.iter().position(|column| is_named(column, name)))
+}
+
+pub(crate) fn coordinates(columns: &[&str]) -> Option<Geometry> {
+    let pair = |xs, ys, is_geographic| {
+        Some(Geometry::Point { x: find(columns, xs)?, y: find(columns, ys)?, is_geographic })
+    };
+    pair(&LONGITUDES, &LATITUDES, true).or_else(|| pair(&EASTINGS, &NORTHINGS, false))
+}
+
+/// Of the columns that hold geometries, the one with the likeliest name, or else the first.
+pub(crate) fn likeliest(columns: &[&str], candidates: &[usize]) -> Option<usize> {
+    let names: Vec<_> = candidates.iter().map(|&column| columns[column]).collect();
+    candidates.get(find(&names, &GEOMETRY_NAMES).unwrap_or(0)).copied()
+}
+
+/// The notices for the columns that hold geometries and were not chosen.
+pub(crate) fn passed_over(columns: &[&str], candidates: &[usize], chosen: usize) -> Vec<String> {
+    let others = candidates.iter().filter(|&&other| other != chosen);
+    others.map(|&other| second_geometry(columns[chosen], columns[other])).collect()
+}
+
+pub(crate) fn second_geometry(chosen: &str, other: &str) -> String {
+    format!("{chosen:?} is the geometry, and the second geometry column {other:?} is kept as a plain field")
+}
