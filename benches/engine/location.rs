@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::hint::black_box;
 
-use criterion::{Criterion, Throughput};
+use criterion::{BatchSize, Criterion, Throughput};
 use overlace::Subdivision;
 
 use crate::workload;
@@ -20,7 +20,9 @@ pub fn bench(criterion: &mut Criterion) {
         .collect();
 
     let mut group = criterion.benchmark_group("location");
-    group.sample_size(10).bench_function("build", |bencher| bencher.iter(|| map.locator()));
+    group.sample_size(10).bench_function("build", |bencher| {
+        bencher.iter_batched_ref(|| map.clone(), |map| _ = map.locator(), BatchSize::PerIteration);
+    });
     let locator = map.locator();
     group.throughput(Throughput::Elements(QUERIES)).bench_function("query", |bencher| {
         bencher.iter(|| points.iter().for_each(|&point| drop(black_box(locator.locate(point)))));

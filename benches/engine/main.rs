@@ -1,6 +1,7 @@
-//! The engine without files: each stage, shapes that are awkward for a sweep, and point location.
+//! The engine without files: each stage, shapes that are awkward for a sweep, point location and edits.
 
 mod awkward;
+mod edits;
 mod location;
 mod stages;
 
@@ -20,5 +21,5 @@ fn workload(name: &str, side: &str) -> Option<Vec<Option<Geometry>>> {
     Some((0..layer.len()).map(|row| layer.geometry(row)).collect())
 }
 
-criterion::criterion_group!(benches, stages::bench, awkward::bench, location::bench);
+criterion::criterion_group!(benches, stages::bench, awkward::bench, location::bench, edits::bench);
 criterion::criterion_main!(benches);

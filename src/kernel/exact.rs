@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::{Add, Mul, Neg, Sub};
 
 use dashu_int::IBig;
-use dashu_int::ops::{BitTest, DivRem, UnsignedAbs};
+use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
 
 use super::{Crossing, Point};
 
@@ -45,6 +45,18 @@ impl Exact {
         let quotient = u64::try_from(quotient).expect("the quotient has at most 56 bits");
         let (size, rest) = round(quotient, !remainder.is_zero(), self.exponent - divisor.exponent - shift);
         if self.sign() == divisor.sign() { (size, rest) } else { (0.0 - size, rest.reverse()) }
+    }
+
+    /// `self / divisor` as a double if it is one, or else as a fraction in lowest terms. The divisor must be positive.
+    pub fn quotient_text(&self, divisor: &Self) -> String {
+        if let (quotient, Ordering::Equal) = self.divide(divisor) {
+            return format!("{quotient:?}");
+        }
+        let least = self.exponent.min(divisor.exponent);
+        let [top, bottom] =
+            [self, divisor].map(|number| &number.mantissa << (number.exponent - least) as usize);
+        let common = IBig::from((&top).gcd(&bottom));
+        format!("{}/{}", top / &common, bottom / &common)
     }
 }
 

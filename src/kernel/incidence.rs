@@ -1,8 +1,8 @@
-//! How points, segments and rings lie to one another.
+//! How points, segments and boxes lie to one another.
 
 use std::cmp::Ordering;
 
-use super::{Side, Site};
+use super::{Bounds, Extended, Point, Side, Site};
 
 /// What two closed segments have in common.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,12 +49,38 @@ pub(crate) fn contact<S: Site>(first: [S; 2], second: [S; 2]) -> Contact {
     }
 }
 
-/// Whether a point that is not on a closed ring is inside it.
-pub(crate) fn encloses<S: Site>(ring: &[S], point: S) -> bool {
-    let is_below = |&[from, to]: &[S; 2]| {
-        from.order(point).is_le() && point.order(to).is_lt() && point.side_of([from, to]) == Side::Left
+/// Whether a point lies on a segment as nearly as doubles allow, or on a ray or line exactly.
+pub(crate) fn is_within_rounding(point: Point, ends: [Extended; 2]) -> bool {
+    let [Some(from), Some(to)] = ends.map(Extended::finite) else { return is_inside(point.into(), ends) };
+    bounds_of(ends).meets(Bounds::at(point))
+        && ![Side::Left, Side::Right].iter().any(|side| side.holds_clearly([from, to], point))
+}
+
+#[inline]
+pub(crate) fn bounds_of<S: Site>(segment: [S; 2]) -> Bounds {
+    Bounds::of(&segment.map(Site::point))
+}
+
+/// A test that every box passes which comes within a margin of a segment, and few others do.
+pub(crate) fn may_meet<S: Site>(segment: [S; 2], margin: f64) -> impl Fn(Bounds) -> bool {
+    let grown = move |bounds: Bounds| {
+        let Bounds { min, max } = bounds.grown(margin);
+        Bounds {
+            min: Point::new(min.x.next_down(), min.y.next_down()),
+            max: Point::new(max.x.next_up(), max.y.next_up()),
+        }
     };
-    ring.array_windows().map(|&side| in_sweep_order(side)).filter(is_below).count() % 2 == 1
+    let (segment @ [from, to], window) = (in_sweep_order(segment), grown(bounds_of(segment)));
+    let rises = from.point().y <= to.point().y;
+    let is_on =
+        move |side, x, y| Point::new(x, y).is_finite() && S::from(Point::new(x, y)).side_of(segment) == side;
+    move |bounds| {
+        bounds.meets(window) && {
+            let Bounds { min, max } = grown(bounds);
+            let (top, bottom) = if rises { (min.x, max.x) } else { (max.x, min.x) };
+            !is_on(Side::Right, top, max.y) && !is_on(Side::Left, bottom, min.y)
+        }
+    }
 }
 
 /// The order of the directions from `centre` to two points, counter-clockwise from just past straight down.
@@ -62,10 +88,18 @@ pub(crate) fn angular_order<S: Site>(centre: S, a: S, b: S) -> Ordering {
     a.order(centre).is_lt().cmp(&b.order(centre).is_lt()).then_with(|| b.side_of([centre, a]).line_to_point())
 }
 
-/// Which of two segments is lower. Both are in sweep order, share some x and do not cross.
-pub(crate) fn height_order<S: Site>(first: [S; 2], second: [S; 2]) -> Ordering {
-    if first[0].order(second[0]).is_gt() {
-        return height_order(second, first).reverse();
+/// The order, counter-clockwise, of two edges that leave one vertex. Seen from infinity, the frame runs backwards.
+pub(crate) fn fan_order([from, to]: [Extended; 2], [other_from, other_to]: [Extended; 2]) -> Ordering {
+    if from.finite().is_some() { angular_order(from, to, other_to) } else { other_from.frame_order(from) }
+}
+
+/// Whether the first of two segments is to the left of the second. They do not cross each other, and some line
+/// crosses both in the same sense.
+pub(crate) fn is_left_of<S: Site>(first: [S; 2], second: [S; 2]) -> bool {
+    match first.map(|end| end.side_of(second)) {
+        [Side::Left, Side::Right] | [Side::Right, Side::Left] => {
+            second.iter().any(|end| end.side_of(first) == Side::Right)
+        }
+        sides => sides.contains(&Side::Left),
     }
-    second[0].side_of(first).line_to_point().then_with(|| second[1].side_of(first).line_to_point())
 }

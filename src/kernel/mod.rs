@@ -23,7 +23,10 @@ pub(crate) use exact::{Exact, ExactLine, ExactPoint};
 pub(crate) use extended::Extended;
 pub use geo_types::ToGeometry;
 pub(crate) use grid::Grid;
-pub(crate) use incidence::{Contact, angular_order, contact, encloses, height_order, is_inside};
+pub(crate) use incidence::{
+    Contact, angular_order, bounds_of, contact, fan_order, is_inside, is_left_of, is_within_rounding,
+    may_meet,
+};
 pub(crate) use lists::Lists;
 pub(crate) use point::{Bounds, Point};
 pub(crate) use shapes::{Dimension, Kind, Part, Shape, Shapes, ShapesBuilder};

@@ -18,8 +18,22 @@ impl<I: Id, T> Data<I, T> {
         self.0.get_mut(id.get())?.as_mut()
     }
 
-    pub fn push(&mut self, value: T) {
-        self.0.push(Some(value));
+    pub fn of_mut(&mut self, id: I) -> &mut T {
+        self.get_mut(id).expect("every element has data")
+    }
+
+    pub fn take(&mut self, id: I) -> T {
+        self.0[id].take().expect("every element has data")
+    }
+
+    pub fn set(&mut self, id: I, value: T) {
+        let count = self.0.len().max(id.get() + 1);
+        self.0.resize_with(count, || None);
+        self.0[id] = Some(value);
+    }
+
+    pub fn clear(&mut self, id: I) {
+        self.0.get_mut(id.get()).map(Option::take);
     }
 
     /// Gives the default to the elements added since the last time.
@@ -53,5 +67,16 @@ impl Parents {
             Element::Edge(edge) => self.edges.get(edge.index()).copied(),
             Element::Face(face) => self.faces.get(face.index()).copied(),
         })
+    }
+
+    pub fn set(&mut self, element: Element, parents: Option<[Element; 2]>) {
+        if self.of(element) != parents {
+            self.edited.insert(element, parents);
+        }
+    }
+
+    /// Two elements that become one keep their parents only if they had the same.
+    pub fn merge(&mut self, kept: Element, other: Element) {
+        self.set(kept, self.of(kept).filter(|&parents| Some(parents) == self.of(other)));
     }
 }

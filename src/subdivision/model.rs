@@ -67,12 +67,12 @@ impl<F, E, V, R: Form> Subdivision<F, E, V, R> {
 
     /// The data of an edge, unless it has been removed.
     pub fn edge_data_mut(&mut self, id: EdgeId) -> Option<&mut E> {
-        self.edges.get_mut(id).filter(|_| self.dcel.edge(id).is_ok())
+        self.edges.get_mut(id)
     }
 
     /// The data of a face, unless it has been removed.
     pub fn face_data_mut(&mut self, id: FaceId) -> Option<&mut F> {
-        self.faces.get_mut(id).filter(|_| self.dcel.has_face(id))
+        self.faces.get_mut(id)
     }
 
     /// The same subdivision, with the same ids and data, stored in another form.

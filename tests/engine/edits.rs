@@ -1,116 +1,15 @@
-//! The four edits, on all three forms.
+//! Each edit on cases with a known answer.
 
-use std::collections::BTreeMap;
+use std::rc::Rc;
 
-use geo::{Coord, Line};
+use geo::{Area, Coord, Line, Polygon, Rect};
 use overlace::ErrorKind;
-use overlace::subdivision::{EdgeId, Form, HalfEdgeId, HalfEdges, QuadEdges, Seam, Subdivision, WingedEdges};
-use proptest::collection::vec;
-use proptest::prelude::*;
-use proptest::strategy::ValueTree;
-use proptest::test_runner::TestRunner;
+use overlace::subdivision::{Element, FaceId, HalfEdgeId, Seam, Subdivision};
 use rstest::rstest;
 
-use crate::support::{rect, seeded};
+use crate::support::{parse, rect};
 
-type Map<R = HalfEdges> = Subdivision<(), (), (), R>;
-
-/// Numbers pick among the elements that are there when the edit is made.
-#[derive(Clone, Copy, Debug)]
-enum Edit {
-    Insert([Coord; 2]),
-    Connect([usize; 2]),
-    Ray([Coord; 2]),
-    Line([Coord; 2]),
-    Delete(usize),
-    Split { vertex: usize, seams: [(usize, bool); 2], steps: [Coord; 2] },
-    Contract(usize, Coord),
-}
-
-fn edit() -> impl Strategy<Value = Edit> {
-    let coord =
-        |range: std::ops::Range<i32>| [range.clone(), range].prop_map(|xy| Coord::from(xy.map(f64::from)));
-    let (point, step, pick) = (|| coord(0..12), || coord(-2..3), || 0..1000usize);
-    let seam = || (pick(), any::<bool>());
-    prop_oneof![
-        3 => (point(), step()).prop_map(|(from, step)| Edit::Insert([from, from + step])),
-        10 => [pick(), pick()].prop_map(Edit::Connect),
-        1 => (point(), step()).prop_map(|(from, step)| Edit::Ray([from, step])),
-        1 => (coord(-9..20), step()).prop_map(|(from, step)| Edit::Line([from, step])),
-        2 => pick().prop_map(Edit::Delete),
-        6 => (pick(), [seam(), seam()], [step(), step()]).prop_map(|(vertex, seams, steps)| Edit::Split { vertex, seams, steps }),
-        2 => (pick(), step()).prop_map(|(edge, step)| Edit::Contract(edge, step)),
-    ]
-}
-
-fn pick<T>(items: impl Iterator<Item = T>, number: usize) -> Option<T> {
-    let mut items: Vec<T> = items.collect();
-    (!items.is_empty()).then(|| items.swap_remove(number % items.len()))
-}
-
-/// Makes an edit, and checks that its inverse undoes it. Returns its name and whether it was allowed.
-fn apply<R: Form>(map: &mut Map<R>, edit: Edit) -> Option<(&'static str, bool)> {
-    let before = map.canonical_text();
-    let inserted = |edge: overlace::Result<EdgeId>, map: &Map<R>| {
-        edge.map(|edge| {
-            let mut undone = map.clone();
-            undone.delete_edge(edge).unwrap();
-            assert_eq!(undone.canonical_text(), before);
-        })
-    };
-    let (name, result) = match edit {
-        Edit::Insert([from, to]) => ("insert", inserted(map.insert_edge(from, to), map)),
-        Edit::Connect(ends) => {
-            let [from, to] = ends.map(|end| pick(map.vertices(), end).map(|vertex| vertex.id()));
-            ("connect", inserted(map.insert_edge(from?, to?), map))
-        }
-        Edit::Ray([from, direction]) => ("ray", inserted(map.insert_ray(from, direction), map)),
-        Edit::Line([point, direction]) => ("line", inserted(map.insert_line(point, direction), map)),
-        Edit::Delete(edge) => ("delete", map.delete_edge(pick(map.edges(), edge)?.id()).map(drop)),
-        Edit::Split { vertex, seams, steps } => {
-            let vertex = pick(map.vertices(), vertex)?;
-            let seam = |(half, opens)| if opens { Seam::Along } else { Seam::LeftOf }(pick(vertex.outgoing(), half).unwrap().id());
-            let (at, triangles) = (vertex.position()?, seams.iter().filter(|seam| seam.1).count());
-            let split =
-                map.split_vertex(seams.map(seam), at + steps[0] / 4.0, at + steps[1] / 2.0).map(|edge| {
-                    let mut undone = map.clone();
-                    undone.contract_edge(edge, at).unwrap();
-                    assert_eq!(undone.canonical_text(), before);
-                });
-            (["split", "split into one triangle", "split into two triangles"][triangles], split)
-        }
-        Edit::Contract(edge, step) => {
-            let edge = pick(map.edges(), edge)?;
-            let at = edge.halves()[0].origin().position().unwrap_or_default() + step / 2.0;
-            ("contract", map.contract_edge(edge.id(), at).map(drop))
-        }
-    };
-    map.check().unwrap_or_else(|fault| {
-        panic!("{fault} after {edit:?} on\n{before}\nwhich gave\n{}", map.canonical_text())
-    });
-    assert_eq!(result.is_err(), map.canonical_text() == before);
-    Some((name, result.is_ok()))
-}
-
-#[test]
-fn random_edits_keep_all_forms_sound_and_alike() {
-    let mut runner = TestRunner::new(seeded(40));
-    let mut counts: BTreeMap<_, usize> = BTreeMap::new();
-    for _ in 0..runner.config().cases {
-        let (mut half, mut winged, mut quad): (Map, Map<WingedEdges>, Map<QuadEdges>) = Default::default();
-        for edit in vec(edit(), 100).new_tree(&mut runner).unwrap().current() {
-            let outcome = apply(&mut half, edit);
-            assert_eq!([apply(&mut winged, edit), apply(&mut quad, edit)], [outcome; 2]);
-            assert_eq!(
-                [winged.canonical_text(), quad.canonical_text()],
-                [half.canonical_text(), half.canonical_text()]
-            );
-            outcome.into_iter().for_each(|outcome| *counts.entry(outcome).or_default() += 1);
-        }
-    }
-    // All nine kinds were allowed, and all but deletion were also refused.
-    assert_eq!(counts.len(), 17, "{counts:?}");
-}
+type Map = Subdivision;
 
 fn drawn(lines: &[[(i32, i32); 2]]) -> Map {
     let lines = lines.iter().map(|ends| Line::from(ends.map(|(x, y)| (f64::from(x), f64::from(y)))));
@@ -177,4 +76,124 @@ fn removed_ids_are_refused() {
     ];
     assert_eq!(errors.map(|error| error.map(|error| error.kind())), [Some(ErrorKind::UnknownId); 5]);
     assert!(map.vertex(vertex).is_none() && map.half_edge(half).is_none());
+}
+
+fn face_at<F, E, V>(map: &Subdivision<F, E, V>, point: (f64, f64)) -> FaceId {
+    let Element::Face(face) = map.locate(point).unwrap() else { panic!("{point:?} is in no face") };
+    face
+}
+
+fn areas<F, E>(map: &Subdivision<F, E>, is_wanted: impl Fn(&F) -> bool) -> Vec<f64> {
+    map.check().unwrap();
+    let polygons = map.faces().filter(|face| is_wanted(face.data())).filter_map(|face| face.to_polygon());
+    let mut areas: Vec<f64> = polygons.map(|polygon| polygon.unsigned_area()).collect();
+    areas.sort_by(f64::total_cmp);
+    areas
+}
+
+#[test]
+fn a_parcel_is_cut_between_points_near_its_edges_and_joined_again() {
+    let corners = [(0, 0), (70, 3), (61, 50), (-4, 43)];
+    let sides = [0, 1, 2, 3].map(|side| [corners[side], corners[(side + 1) % 4]]);
+    let mut map = drawn(&sides).map_faces(|face| u32::from(face.is_bounded()));
+    let before = map.canonical_text();
+    for share in (1..100).map(|step| f64::from(step) / 100.0) {
+        let [(south, from, south_rest), (north, to, north_rest)] = [sides[0], sides[2]].map(|side| {
+            let [start, end] = side.map(|(x, y)| Coord { x: f64::from(x), y: f64::from(y) });
+            let edge = half_edge(&map, side).edge();
+            let (vertex, rest) = map.split_edge(edge, start + (end - start) * share, |_| ()).unwrap();
+            (edge, vertex, rest)
+        });
+        let fence = map.insert_edge(from, to).unwrap();
+        assert_eq!(areas(&map, |&data| data == 1).len(), 2);
+        let [west, east] = map.edge(fence).unwrap().halves().map(|half| half.face().id());
+        map.merge_faces(east, west, |kept, other| assert_eq!((*kept, other), (1, 1))).unwrap();
+        map.merge_edges(south, south_rest, |_, _| ()).unwrap();
+        map.merge_edges(north_rest, north, |_, _| ()).unwrap();
+        assert_eq!(map.canonical_text(), before);
+    }
+}
+
+#[rstest]
+#[case::over_an_island((4.0, -3.0))]
+#[case::onto_an_island((4.0, -1.0))]
+#[case::inside_out((4.0, 9.0))]
+#[case::at_its_end((8.0, 0.0))]
+fn an_edge_bends_past_nothing(#[case] at: (f64, f64)) {
+    let mut map = drawn(&[&TRIANGLE[..], &[[(3, -1), (5, -1)]]].concat());
+    let before = map.canonical_text();
+    let error = map.split_edge(half_edge(&map, TRIANGLE[0]).edge(), at, |_| ()).unwrap_err();
+    assert_eq!((error.kind(), map.canonical_text()), (ErrorKind::WouldCross, before));
+}
+
+#[test]
+fn what_cannot_merge_is_refused() {
+    let mut map = drawn(&[&TRIANGLE[..], &[[(0, 0), (-1, 0)]]].concat());
+    let [base, right, left] = TRIANGLE.map(|side| half_edge(&map, side).edge());
+    let (inside, before) = (face_at(&map, (4.0, 1.0)), map.canonical_text());
+    let errors = [
+        map.merge_edges(base, right, |_, _| ()),
+        map.merge_edges(base, left, |_, _| ()),
+        map.merge_edges(base, base, |_, _| ()),
+        map.merge_faces(inside, inside, |_, _| ()),
+    ];
+    let kinds = [ErrorKind::WouldCross, ErrorKind::Usage, ErrorKind::Usage, ErrorKind::Usage];
+    assert_eq!((errors.map(|error| error.unwrap_err().kind()), map.canonical_text()), (kinds, before));
+}
+
+#[rstest]
+#[case::with_a_hole("POLYGON ((1 1, 7 1, 7 3, 1 3), (2 1.5, 3 1.5, 3 2.5, 2 2.5))", &[5.0, 6.0])]
+#[case::bow_tie("POLYGON ((1 1, 3 3, 3 1, 1 3))", &[1.0, 1.0])]
+#[case::along_edges("POLYGON ((4 0, 4 4, 8 4, 8 0))", &[16.0])]
+#[case::round_everything("POLYGON ((-1 -1, 9 -1, 9 5, -1 5))", &[16.0, 16.0, 28.0])]
+#[case::twice_round("POLYGON ((1 1, 2 1, 2 2, 1 1, 2 1, 2 2))", &[])]
+fn a_polygon_tells_what_is_inside(#[case] polygon: &str, #[case] expected: &[f64]) {
+    let lots = [(rect(0.0, 0.0, 4.0, 4.0), ()), (rect(4.0, 0.0, 8.0, 4.0), ())];
+    let mut map = Subdivision::from_polygons(lots).unwrap().map_faces(|_| false);
+    map.insert_polygon(&Polygon::try_from(parse(polygon)).unwrap(), |_, is_inside| is_inside).unwrap();
+    assert_eq!(areas(&map, |&is_inside| is_inside), expected);
+}
+
+#[test]
+fn the_data_of_what_is_gone_is_dropped() {
+    let token = Rc::new(());
+    let lots = [(rect(0.0, 0.0, 4.0, 4.0), ()), (rect(4.0, 0.0, 8.0, 4.0), ())];
+    let map = Subdivision::from_polygons(lots).unwrap().map_faces(|_| token.clone());
+    let mut map = map.map_edges(|_| token.clone()).map_vertices(|_| token.clone());
+    let first = map.edges().next().unwrap().id();
+    map.contract_edge(first, (0.0, 2.0)).unwrap();
+    loop {
+        // The vertex at infinity has data too.
+        assert_eq!(
+            Rc::strong_count(&token),
+            2 + map.vertices().count() + map.edges().count() + map.faces().count()
+        );
+        let Some(edge) = map.edges().next().map(|edge| edge.id()) else { break };
+        map.delete_edge(edge).unwrap();
+    }
+}
+
+#[test]
+fn parents_last_as_long_as_they_are_true() {
+    let [a, b] = [0.0, 2.0]
+        .map(|left| Subdivision::from_polygons([(Rect::new((left, 0.0), (left + 4.0, 4.0)), ())]).unwrap());
+    let mut map = a.overlay(&b).unwrap();
+    let parents = |map: &Subdivision<_>, point| map.face(face_at(map, point)).unwrap().parents();
+    let [west, middle, east] = [(1.0, 1.0), (3.0, 1.0), (5.0, 1.0)].map(|point| parents(&map, point));
+    assert!(west.is_some() && west != middle);
+
+    let road = map.insert_polyline([(-1.0, 2.0), (7.0, 2.0)], |part| part.data().clone()).unwrap();
+    assert_eq!([(1.0, 1.0), (1.0, 3.0), (3.0, 3.0)].map(|point| parents(&map, point)), [west, west, middle]);
+    map.delete_edge(road[1].edge()).unwrap();
+    assert_eq!(parents(&map, (1.0, 1.0)), west);
+    map.merge_faces(face_at(&map, (1.0, 1.0)), face_at(&map, (3.0, 1.0)), |_, _| ()).unwrap();
+    assert_eq!(parents(&map, (1.0, 1.0)), None);
+
+    let (_, rest) = map.split_edge(half_edge(&map, [(4, 0), (6, 0)]).edge(), (5.0, 0.0), |_| ()).unwrap();
+    assert!(parents(&map, (5.0, 1.0)) == east && map.edge(rest).unwrap().parents().is_some());
+    map.split_edge(rest, (5.5, -1.0), |_| ()).unwrap();
+    assert_eq!(
+        [parents(&map, (5.0, 1.0)), map.edge(rest).unwrap().parents(), parents(&map, (5.0, 3.0))],
+        [None, None, east]
+    );
 }

@@ -72,6 +72,24 @@ fn a_line_cuts_a_bounded_layer() {
     assert_eq!(map.vertex_at_infinity().unwrap().outgoing().count(), 2);
 }
 
+#[test]
+fn the_text_does_not_show_how_a_ray_or_line_was_given() {
+    let ray = |direction: (f64, f64)| Curve::Ray { origin: (5.0, 0.0).into(), direction: direction.into() };
+    let given = [
+        [line((1.0, 1.0), (3.0, 1.0)), line((0.0, 7.0), (-6.0, -2.0)), ray((0.0, -3.0))],
+        [line((-5.0, -1.0), (-0.75, -0.25)), line((3.0, 8.0), (9.0, 3.0)), ray((0.0, -0.1))],
+    ];
+    let [first, second] = given.map(|curves| Subdivision::from_curves(curves).unwrap().canonical_text());
+    assert_eq!(first, second);
+    assert!(
+        first.contains("edge infinity(0.0 2/3 towards -1.0 -1/3), infinity(0.0 2/3 towards 1.0 1/3): [0]"),
+        "{first}"
+    );
+    let [up, down] = [line((2.0, 9.0), (0.0, 4.0)), line((2.0, -1.0), (0.0, -0.1))]
+        .map(|line| Subdivision::from_curves([line]).unwrap().canonical_text());
+    assert!(up == down && up.contains("infinity(2.0 0.0 towards 0.0 1.0)"), "{up}");
+}
+
 proptest! {
     #![proptest_config(seeded(150))]
 

@@ -1,6 +1,7 @@
 //! The geometry core, through its public interface. It needs no optional feature.
 
 mod dimensions;
+mod edit_sequences;
 mod edits;
 mod guarantees;
 mod infinite;

@@ -1,170 +1,162 @@
 //! Edge insertion and deletion.
+//!
+//! An edge between two boundaries joins them, and one from a boundary to itself splits a face. Deletion is the reverse.
+//!
+//! ```text
+//!   +-----------+      +-----------+      +-----------+
+//!   |   +---+   |      |   +---+   |      |   +---+   |
+//!   |   |   |   |  ->  +===+   |   |  ->  +---+   +===+
+//!   |   +---+   |      |   +---+   |      |   +---+   |
+//!   +-----------+      +-----------+      +-----------+
+//!   outer and hole      one boundary        two faces
+//! ```
+//!
+//! Wherever there are two boundaries, they are walked in step until the shorter ends, and only that one is changed.
 
-use std::cmp::Ordering;
+use std::iter::once;
 
-use rustc_hash::FxHashSet;
-
-use super::{Endpoint, at_infinity, checked, would_cross};
-use crate::Result;
-use crate::dcel::{EdgeId, Element, FaceId, HalfEdgeId, Id, Links, VertexId};
-use crate::kernel::{Contact, Extended, angular_order, contact, encloses};
+use super::primitives::{Changes, shorter_first};
+use crate::dcel::{EdgeId, Element, FaceId, HalfEdgeId, Links, VertexId};
+use crate::kernel::{Bounds, Extended, Point, fan_order};
 use crate::subdivision::records::{Boundaries, Dcel, infinity};
 
-/// One end of an edge to be inserted.
-#[derive(Clone, Copy)]
-pub(super) struct Anchor {
-    pub site: Extended,
-    /// The vertex that is there already.
-    pub vertex: Option<VertexId>,
-    /// Or else the face that it is in.
-    pub face: Option<FaceId>,
-}
-
 impl<R: Links> Dcel<R> {
-    /// Finds what is at an endpoint, walking from `near` if need be.
-    pub(super) fn anchor(&self, endpoint: Endpoint, near: Option<VertexId>) -> Result<Anchor> {
-        let (point, found) = match endpoint {
-            Endpoint::Vertex(vertex) if vertex == infinity() => return Err(at_infinity()),
-            Endpoint::Vertex(vertex) => {
-                self.vertex(vertex).map(|_| (self.points[vertex], Element::Vertex(vertex)))?
-            }
-            Endpoint::Point(point) => checked(point).map(|point| (point, self.locate(near, point)))?,
-        };
-        match found {
-            Element::Vertex(vertex) => Ok(Anchor { site: point.into(), vertex: Some(vertex), face: None }),
-            Element::Face(face) => Ok(Anchor { site: point.into(), vertex: None, face: Some(face) }),
-            Element::Edge(_) => Err(would_cross()),
-        }
-    }
-
-    /// The order, counter-clockwise, of two edges that leave one vertex. Seen from infinity, the frame runs backwards.
-    pub(super) fn fan_order([from, to]: [Extended; 2], [other_from, other_to]: [Extended; 2]) -> Ordering {
-        if from.finite().is_some() { angular_order(from, to, other_to) } else { other_from.frame_order(from) }
-    }
-
-    /// Of some half-edges that leave one vertex, the one to whose left a new one with these ends would lie.
-    fn sector(
-        fan: impl Iterator<Item = (HalfEdgeId, [Extended; 2])>,
-        ends: [Extended; 2],
-    ) -> Option<HalfEdgeId> {
-        let is_before = |other| Self::fan_order(other, ends).is_le();
-        let last = fan
-            .max_by(|&(_, a), &(_, b)| is_before(a).cmp(&is_before(b)).then_with(|| Self::fan_order(a, b)));
-        last.map(|(half, _)| half)
-    }
-
-    /// Where each end of a new edge goes in its fan. A line has both in one, so its first end counts for the second.
-    fn sectors(&self, [from, to]: [Anchor; 2]) -> [Option<HalfEdgeId>; 2] {
-        let fan = |anchor: Anchor| {
-            anchor
-                .vertex
-                .into_iter()
-                .flat_map(|vertex| self.around_vertex(vertex))
-                .map(|half| (half, self.geometry(half)))
-        };
-        let own = (EdgeId::new(self.edges.count()).forward(), [from.site, to.site]);
-        let is_line = from.vertex.is_some() && from.vertex == to.vertex;
-        [
-            Self::sector(fan(from), own.1),
-            Self::sector(fan(to).chain(is_line.then_some(own)), [to.site, from.site]),
-        ]
-    }
-
-    pub(super) fn insert(&mut self, anchors: [Anchor; 2], donors: &mut Vec<FaceId>) -> Result<EdgeId> {
-        let ends @ [from, to] = anchors.map(|anchor| anchor.site);
-        if from == to {
-            return Err(would_cross());
-        }
-        let sectors = self.sectors(anchors);
-        let face = sectors[0]
-            .map(|half| self.edges.left(half))
-            .or(anchors[0].face)
-            .or_else(|| self.outside())
-            .ok_or_else(would_cross)?;
-        if self.around_face(face).any(|half| contact(self.geometry(half), ends) == Contact::Inside) {
-            return Err(would_cross());
-        }
-
-        let vertices =
-            anchors.map(|anchor| anchor.vertex.unwrap_or_else(|| self.add_vertex(anchor.site.base)));
-        let edge = self.connect(vertices, sectors, [face; 2]);
-        self.far_ends.extend(edge.halves().into_iter().zip(ends).filter(|(_, end)| end.finite().is_none()));
-
-        let mut seeds: Vec<_> = self.boundaries(face).all().chain(edge.halves()).collect();
-        if !self.edges.cycle(edge.forward()).any(|half| half == edge.backward()) {
-            let inner = if self.is_outer(edge.forward()) { edge.forward() } else { edge.backward() };
-            let (ring, beside): (_, FxHashSet<_>) = (
-                self.ring(inner),
-                edge.halves().into_iter().flat_map(|half| self.edges.cycle(half)).collect(),
-            );
-            let holes = self.boundaries(face).holes.iter().copied();
-            let enclosed =
-                holes.filter(|hole| !beside.contains(hole) && encloses(&ring, self.geometry(*hole)[0]));
-            let own: Vec<_> = enclosed.chain([inner]).collect();
-            let new_face = self.faces.add(None);
-            self.gather(new_face, own);
-            donors.push(face);
-            seeds.retain(|&half| self.edges.left(half) == face);
-        }
-        self.gather(face, seeds);
-        Ok(edge)
-    }
-
-    /// Adds an edge with each end to the left of a half-edge there, if there is one, and these faces to its sides.
-    pub(super) fn connect(
+    /// Puts a loose edge between two vertices. It must meet nothing else.
+    pub(super) fn insert(
         &mut self,
+        edge: EdgeId,
         vertices: [VertexId; 2],
-        sectors: [Option<HalfEdgeId>; 2],
-        faces: [FaceId; 2],
-    ) -> EdgeId {
-        let edge = self.edges.add_edge(vertices[0], vertices[1]);
-        for (side, half) in edge.halves().into_iter().enumerate() {
-            self.edges.set_left(half, faces[side]);
-            if let Some(sector) = sectors[side] {
-                self.edges.half_splice(sector, half);
-            }
-            self.leaving[vertices[side]] = half;
+        ends: [Extended; 2],
+        changes: &mut Changes,
+    ) {
+        let sectors = self.sectors(edge, vertices, ends);
+        let beside = sectors.into_iter().flatten().find(|half| half.edge() != edge);
+        let face = beside.map_or_else(|| self.face_below(ends[0].base), |half| self.edges.left(half));
+        self.connect(edge, vertices, sectors, [face; 2]);
+        self.far_ends.extend(edge.halves().into_iter().zip(ends).filter(|(_, end)| end.finite().is_none()));
+        self.add_to_index(&[edge]);
+
+        let until_twin =
+            |half: HalfEdgeId| self.edges.cycle(half).take_while(move |&other| other != half.twin());
+        let halves @ [shorter, _] = shorter_first(edge.halves(), until_twin);
+        let is_attached = [0, 1].map(|side| sectors[side].is_some() || vertices[side] == infinity());
+        if self.edges.cycle(shorter).all(|half| half != shorter.twin()) {
+            changes.cut_faces.push([self.split_face(face, edge), face]);
+        } else if is_attached == [true; 2] {
+            let hole = halves.into_iter().flat_map(until_twin).find(|&half| self.stands_for_hole(half));
+            self.remove_hole(face, hole.expect("at most one of two boundaries is the outer"));
+        } else if is_attached == [false; 2] {
+            self.add_hole(face, edge.forward());
         }
-        edge
-    }
-
-    /// Takes an edge out of its fans. Returns the half-edges that were to the right of its halves.
-    pub(super) fn disconnect(&mut self, edge: EdgeId) -> [Option<HalfEdgeId>; 2] {
-        let mut neighbours = edge.halves().map(|half| {
-            let neighbour = self.edges.detach(half);
-            self.leaving[self.edges.origin(half)] = neighbour.unwrap_or(HalfEdgeId::NONE);
-            self.far_ends.remove(&half);
-            self.edges.set_origin(half, VertexId::NONE);
-            self.edges.set_left(half, FaceId::NONE);
-            neighbour
-        });
-        // A line has both ends in one fan, so the first may have had the second for its neighbour.
-        neighbours[0].take_if(|half| half.edge() == edge);
-        neighbours
-    }
-
-    /// Deletes an edge, and leaves `survivor` as the face on both sides.
-    pub(super) fn delete(&mut self, edge: EdgeId, survivor: FaceId) {
-        let faces = edge.halves().map(|half| self.edges.left(half));
-        let boundaries: Vec<Boundaries> = faces.iter().filter_map(|&face| self.faces[face].take()).collect();
-        let seeds = boundaries.iter().flat_map(Boundaries::all).filter(|half| half.edge() != edge);
-        let seeds = seeds.chain(self.disconnect(edge).into_iter().flatten()).collect();
-        self.gather(survivor, seeds);
-    }
-
-    /// Makes the cycles through the seeds the boundaries of a face.
-    fn gather(&mut self, face: FaceId, seeds: Vec<HalfEdgeId>) {
-        let (mut boundaries, mut seen) = (Boundaries::default(), FxHashSet::default());
-        for first in seeds {
-            if seen.contains(&first) {
-                continue;
-            }
-            for half in self.edges.cycle(first).collect::<Vec<_>>() {
-                seen.insert(half);
-                self.edges.set_left(half, face);
-            }
-            if self.is_outer(first) { boundaries.outer = Some(first) } else { boundaries.holes.push(first) }
+        if vertices.contains(&infinity()) && self.boundaries(face).outer.is_none() {
+            self.set_outer(face, edge.halves().into_iter().find(|&half| self.edges.left(half) == face));
         }
-        self.faces[face] = Some(boundaries);
+    }
+
+    /// For each end of a new edge, the half-edge to whose left it will lie, if its vertex has any.
+    fn sectors(
+        &self,
+        edge: EdgeId,
+        vertices: [VertexId; 2],
+        [from, to]: [Extended; 2],
+    ) -> [Option<HalfEdgeId>; 2] {
+        let sector = |vertex: VertexId, ends: [Extended; 2], own: Option<(HalfEdgeId, [Extended; 2])>| {
+            let is_far = vertex == infinity();
+            let far = is_far.then(|| self.index().sector_at_infinity(ends[0])).flatten();
+            let fan = self.around_vertex(vertex).take_while(|_| !is_far).chain(far);
+            let is_before = |other| fan_order(other, ends).is_le();
+            let last = (fan.map(|half| (half, self.geometry(half))).chain(own))
+                .max_by(|&(_, a), &(_, b)| is_before(a).cmp(&is_before(b)).then_with(|| fan_order(a, b)));
+            last.map(|(half, _)| half)
+        };
+        // A line has both ends in one fan, so its first end counts for the second.
+        let first_end = (vertices[0] == vertices[1]).then_some((edge.forward(), [from, to]));
+        [sector(vertices[0], [from, to], None), sector(vertices[1], [to, from], first_end)]
+    }
+
+    /// Makes a new face on one side of an edge that has closed a cycle: the cheaper side, if both enclose one.
+    fn split_face(&mut self, face: FaceId, edge: EdgeId) -> FaceId {
+        let work = |half| self.edges.cycle(half).chain(self.near_holes(face, half));
+        let [cheaper, other] = shorter_first(edge.halves(), work);
+        let outer = if self.is_outer(cheaper) { cheaper } else { other };
+        let new_face = self.faces.add(Some(Boundaries { outer: Some(outer), holes: Vec::new() }));
+        for half in self.edges.cycle(outer).collect::<Vec<_>>() {
+            self.replace_first(face, half, Some(outer.twin()));
+            self.edges.set_left(half, new_face);
+        }
+
+        // A hole is in the face below its leftmost vertex. What lies there starts further left, and so is settled.
+        let start = |dcel: &Self, half| dcel.points[dcel.edges.origin(half)];
+        let is_candidate = |&half: &HalfEdgeId| self.edges.left(half) == face && self.opens_leftwards(half);
+        let mut corners: Vec<HalfEdgeId> = self.near_holes(face, outer).filter(is_candidate).collect();
+        corners.sort_unstable_by(|&a, &b| start(self, a).order(start(self, b)));
+        for corner in corners {
+            if self.edges.left(corner) == face && self.face_below(start(self, corner)) == new_face {
+                self.move_boundary(corner, new_face);
+            }
+        }
+        new_face
+    }
+
+    /// Half-edges that include all of those holes of a face that a boundary encloses. Either the holes of the face or
+    /// the box of the boundary would do, so both are listed until one runs out.
+    fn near_holes(&self, face: FaceId, first: HalfEdgeId) -> impl Iterator<Item = HalfEdgeId> {
+        let extent = |half| match self.edges.origin(half) {
+            vertex if vertex == infinity() => Bounds::at(Point::default()).grown(f64::INFINITY),
+            vertex => Bounds::at(self.points[vertex]),
+        };
+        let bounds = move |first| self.edges.cycle(first).map(extent).fold(Bounds::EMPTY, Bounds::union);
+        let of_holes = self.boundaries(face).holes.iter().flat_map(|&hole| self.edges.cycle(hole));
+        of_holes
+            .zip(once(first).flat_map(move |first| self.half_edges_in(bounds(first))))
+            .flat_map(<[_; 2]>::from)
+    }
+
+    /// Deletes an edge, and leaves one of its faces on both sides.
+    pub(super) fn delete(&mut self, edge: EdgeId, face: FaceId, changes: &mut Changes) {
+        let vertices = self.edges.ends(edge);
+        let beyond = edge.halves().into_iter().find(|&half| self.edges.left(half) != face);
+        changes.touched.extend(vertices.map(Element::Vertex).into_iter().chain([Element::Edge(edge)]));
+        if let Some(half) = beyond {
+            changes.touched.push(Element::Face(self.edges.left(half)));
+            self.absorb(face, half);
+        }
+        self.remove_from_index(&[edge]);
+        let neighbours = self.disconnect(edge);
+        for half in edge.halves() {
+            self.replace_first(face, half, neighbours[0].or(neighbours[1]));
+        }
+        if let (None, [Some(first), Some(second)]) = (beyond, neighbours) {
+            self.part_boundary(face, [first, second]);
+        }
+        if vertices.contains(&infinity()) && !self.is_unbounded() {
+            self.boundaries(face).outer.into_iter().for_each(|outer| self.add_hole(face, outer));
+            self.set_outer(face, None);
+        }
+    }
+
+    /// Gives `face` all of the face to the left of a half-edge that is about to go.
+    fn absorb(&mut self, face: FaceId, half: HalfEdgeId) {
+        let other = self.edges.left(half);
+        let boundaries = self.boundaries(other).clone();
+        if self.edges.cycle(half).any(|half| self.stands_for_hole(half)) {
+            self.set_outer(face, boundaries.outer);
+        }
+        boundaries.all().for_each(|first| self.move_boundary(first, face));
+        self.faces[other] = None;
+    }
+
+    /// Lists both parts of a boundary that has come apart.
+    fn part_boundary(&mut self, face: FaceId, parts: [HalfEdgeId; 2]) {
+        let [shorter, longer] = shorter_first(parts, |half| self.edges.cycle(half));
+        for half in self.edges.cycle(shorter).collect::<Vec<_>>() {
+            self.replace_first(face, half, Some(longer));
+        }
+        if self.is_outer(shorter) {
+            self.set_outer(face, Some(shorter));
+            self.add_hole(face, longer);
+        } else {
+            self.add_hole(face, shorter);
+        }
     }
 }

@@ -1,16 +1,21 @@
 //! The edits. Each either succeeds and keeps every invariant, or fails and changes nothing.
 
 mod edges;
-mod trial;
+mod noding;
+mod parts;
+mod paths;
+mod primitives;
+mod transaction;
 mod vertices;
 
 use geo::Coord;
 
+use self::primitives::Changes;
 use super::curve::far_end;
-use super::records::infinity;
+use super::records::{Dcel, infinity};
 use super::{Curve, Subdivision};
-use crate::dcel::{EdgeId, FaceId, Form, HalfEdgeId, VertexId};
-use crate::kernel::Point;
+use crate::dcel::{EdgeId, Element, FaceId, Form, HalfEdgeId, VertexId};
+use crate::kernel::{Contact, Extended, Point, contact};
 use crate::{Error, ErrorKind, Result};
 
 /// Where a new edge starts or ends.
@@ -63,8 +68,10 @@ fn checked(point: impl Into<Coord>) -> Result<Point> {
     Point::from(point.into()).checked()
 }
 
-/// New vertices and edges get the default data. A face that is cut off another gets a copy of its data. An edit takes
-/// time that follows the size of the faces that it touches, plus a walk to each point given by its coordinates.
+/// New vertices and edges get the default data. A face that is cut off another gets a copy of its data.
+///
+/// The first edit builds the index of [`Subdivision::locate`]. After that, an edit costs what is near it, and the
+/// smaller of two faces or boundaries that it parts or joins.
 impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// Inserts a segment, which runs forward from `from` to `to`.
     ///
@@ -90,9 +97,7 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// [`ErrorKind::WouldCross`] if it would meet anything but vertices at its ends, or have no length, and
     /// [`ErrorKind::UnknownId`] for a vertex that has been removed.
     pub fn insert_edge(&mut self, from: impl Into<Endpoint>, to: impl Into<Endpoint>) -> Result<EdgeId> {
-        let from = self.dcel.anchor(from.into(), None)?;
-        let to = self.dcel.anchor(to.into(), from.vertex)?;
-        self.edit(|dcel, donors| dcel.insert([from, to], donors))
+        self.insert([self.end_at(from.into())?, self.end_at(to.into())?])
     }
 
     /// Inserts a ray, which runs forward to infinity.
@@ -100,13 +105,8 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// # Errors
     /// As for [`Subdivision::insert_edge`], and if the direction is zero.
     pub fn insert_ray(&mut self, from: impl Into<Endpoint>, direction: impl Into<Coord>) -> Result<EdgeId> {
-        let from = self.dcel.anchor(from.into(), None)?;
-        let to = edges::Anchor {
-            site: far_end(from.site.base, direction.into())?,
-            vertex: Some(infinity()),
-            face: None,
-        };
-        self.edit(|dcel, donors| dcel.insert([from, to], donors))
+        let from = self.end_at(from.into())?;
+        self.insert([from, (far_end(from.0.base, direction.into())?, Some(infinity()))])
     }
 
     /// Inserts a whole line. To add one that crosses others, use [`Subdivision::overlay`].
@@ -115,22 +115,25 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// As for [`Subdivision::insert_ray`].
     pub fn insert_line(&mut self, point: impl Into<Coord>, direction: impl Into<Coord>) -> Result<EdgeId> {
         let ends = Curve::Line { point: point.into(), direction: direction.into() }.ends()?;
-        self.edit(|dcel, donors| {
-            dcel.insert(ends.map(|site| edges::Anchor { site, vertex: Some(infinity()), face: None }), donors)
-        })
+        self.insert(ends.map(|end| (end, Some(infinity()))))
     }
 
     /// Deletes an edge, and any vertex that this leaves alone. Returns the face that is there now.
     ///
-    /// Of two faces that become one, the older stays with its data. So a deletion undoes an insertion.
+    /// Of two faces that become one, the older stays with its data. So a deletion undoes an insertion. The
+    /// time follows the size of the face that goes, which [`Subdivision::merge_faces`] lets you choose.
     ///
     /// # Errors
     /// [`ErrorKind::UnknownId`] if it has been removed.
     pub fn delete_edge(&mut self, edge: EdgeId) -> Result<FaceId> {
         self.dcel.edge(edge)?;
         let [left, right] = edge.halves().map(|half| self.dcel.edges.left(half));
-        self.dcel.delete(edge, left.min(right));
-        Ok(left.min(right))
+        let kept = left.min(right);
+        self.parents.merge(Element::Face(kept), Element::Face(left.max(right)));
+        self.edit(|dcel, changes| {
+            dcel.delete(edge, kept, changes);
+            Ok(kept)
+        })
     }
 
     /// Pulls a vertex apart into an edge, which runs forward from the old vertex at `old_at` to a new one at `new_at`.
@@ -149,7 +152,7 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
         new_at: impl Into<Coord>,
     ) -> Result<EdgeId> {
         let points = [checked(old_at)?, checked(new_at)?];
-        self.edit(|dcel, donors| dcel.split_vertex(seams, points, donors))
+        self.edit(|dcel, changes| dcel.split_vertex(seams, points, changes))
     }
 
     /// Shrinks an edge to a point. Its origin stays, and is returned. A triangle on either side closes into the edge
@@ -159,21 +162,79 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// [`ErrorKind::NotContractible`] if the edge is infinite, is all alone, or is on a cycle of three edges that is not
     /// an empty face next to it. Otherwise as for [`Subdivision::split_vertex`].
     pub fn contract_edge(&mut self, edge: EdgeId, at: impl Into<Coord>) -> Result<VertexId> {
-        self.dcel.contract(edge, checked(at)?)
+        let point = checked(at)?;
+        self.edit(|dcel, changes| dcel.contract(edge, point, changes))
     }
 
-    /// Runs an edit that adds elements, and gives them their data. It lists the face that each new one is cut from.
-    fn edit(
-        &mut self,
-        change: impl FnOnce(&mut super::records::Dcel<R>, &mut Vec<FaceId>) -> Result<EdgeId>,
-    ) -> Result<EdgeId> {
-        let mut donors = Vec::new();
-        let edge = change(&mut self.dcel, &mut donors)?;
-        for donor in donors {
-            self.faces.push(self.faces.of(donor).clone());
+    /// Where an endpoint is, and the vertex there, if there is one.
+    fn end_at(&self, endpoint: Endpoint) -> Result<(Extended, Option<VertexId>)> {
+        match endpoint {
+            Endpoint::Vertex(vertex) if vertex == infinity() => Err(at_infinity()),
+            Endpoint::Vertex(vertex) => {
+                self.dcel.vertex(vertex).map(|_| (self.dcel.points[vertex].into(), Some(vertex)))
+            }
+            Endpoint::Point(point) => {
+                match checked(point).map(|point| (point, self.dcel.vertex_or_edge_at(point)))? {
+                    (point, Some(Element::Vertex(vertex))) => Ok((point.into(), Some(vertex))),
+                    (point, _) => Ok((point.into(), None)),
+                }
+            }
         }
+    }
+
+    fn insert(&mut self, endpoints: [(Extended, Option<VertexId>); 2]) -> Result<EdgeId> {
+        let ends = endpoints.map(|(end, _)| end);
+        self.edit(|dcel, changes| {
+            let is_met = |other: EdgeId| contact(dcel.geometry(other.forward()), ends) == Contact::Inside;
+            if ends[0] == ends[1] || dcel.edges_along(ends, 0.0).any(is_met) {
+                return Err(would_cross());
+            }
+            let vertices = endpoints.map(|(end, vertex)| vertex.unwrap_or_else(|| dcel.add_vertex(end.base)));
+            let edge = dcel.loose_edge();
+            dcel.insert(edge, vertices, ends, changes);
+            Ok(edge)
+        })
+    }
+
+    fn edit<T>(&mut self, change: impl FnOnce(&mut Dcel<R>, &mut Changes) -> Result<T>) -> Result<T> {
+        let (result, changes) = self.edit_records(change)?;
+        self.follow(&changes);
+        Ok(result)
+    }
+
+    /// The first half of an edit. New edges and vertices get the default data, and the old keep theirs for now.
+    fn edit_records<T>(
+        &mut self,
+        change: impl FnOnce(&mut Dcel<R>, &mut Changes) -> Result<T>,
+    ) -> Result<(T, Changes)> {
+        self.dcel.index();
+        let mut changes = Changes::default();
+        let result = change(&mut self.dcel, &mut changes)?;
         self.edges.grow(self.dcel.edges.count());
         self.vertices.grow(self.dcel.points.len());
-        Ok(edge)
+        Ok((result, changes))
+    }
+
+    /// The second half: the data and the parents follow the records.
+    fn follow(&mut self, Changes { cut_faces, cut_edges, touched, moved }: &Changes) {
+        for &[part, whole] in cut_faces {
+            self.faces.set(part, self.faces.of(whole).clone());
+        }
+        let cut = cut_faces.iter().map(|faces| faces.map(Element::Face));
+        for [part, whole] in cut.chain(cut_edges.iter().map(|edges| edges.map(Element::Edge))) {
+            self.parents.set(part, self.parents.of(whole));
+        }
+        moved.iter().for_each(|&element| self.parents.set(element, None));
+        for &element in touched {
+            match element {
+                // Rays may come again, and then infinity is the vertex that it was.
+                Element::Vertex(id) if id != infinity() && !self.dcel.has_vertex(id) => {
+                    self.vertices.clear(id)
+                }
+                Element::Edge(id) if !self.dcel.has_edge(id) => self.edges.clear(id),
+                Element::Face(id) if !self.dcel.has_face(id) => self.faces.clear(id),
+                _ => {}
+            }
+        }
     }
 }

@@ -1,5 +1,14 @@
 //! Vertex split and edge contraction.
+//!
+//! ```text
+//!    \   /     split      \     /               \   /     split      \ _____ /
+//!      o        ->         o---o                  o        ->         o     o
+//!    /   \      <-        /     \                 |        <-          \   /
+//!            contract                             |     contract        \ /
+//!       seams through two faces                    one seam along an edge
+//! ```
 
+use super::primitives::Changes;
 use super::{Seam, at_infinity};
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, VertexId};
 use crate::kernel::Point;
@@ -22,7 +31,7 @@ impl<R: Links> Dcel<R> {
         &mut self,
         seams: [Seam; 2],
         [old_at, new_at]: [Point; 2],
-        donors: &mut Vec<FaceId>,
+        changes: &mut Changes,
     ) -> Result<EdgeId> {
         let old = self.check_seams(seams)?;
         let [first, second] = seams.map(Seam::half);
@@ -32,7 +41,10 @@ impl<R: Links> Dcel<R> {
             None if seams[1].opened().is_none() => moving.clear(),
             None => {}
         }
-        self.try_moving(&[old], |dcel| {
+        let edges: Vec<EdgeId> = self.edges.fan(first).map(HalfEdgeId::edge).collect();
+        let opened = [seams[0].opened(), seams[1].opened().map(HalfEdgeId::twin)];
+        let displaced: Vec<HalfEdgeId> = opened.into_iter().flatten().collect();
+        let (edge, triangles) = self.try_moving(&edges, &displaced, changes, |dcel| {
             let new = dcel.add_vertex(new_at);
             dcel.points[old] = old_at;
             let last = moving.last().copied();
@@ -41,13 +53,15 @@ impl<R: Links> Dcel<R> {
                 dcel.edges.half_splice(first, last);
                 moving.iter().for_each(|&half| dcel.edges.set_origin(half, new));
             }
-            let edge = dcel.connect([old, new], [Some(first), last], faces);
+            let edge = dcel.loose_edge();
+            dcel.connect(edge, [old, new], [Some(first), last], faces);
             // Each triangle's two sides that are there already, in their order along the face that it is cut from.
-            let before = seams[0].opened().map(|half| [edge.backward(), half]);
-            let after = seams[1].opened().map(|half| [half.twin(), edge.forward()]);
-            donors.extend([before, after].into_iter().flatten().map(|sides| dcel.cut_off_triangle(sides)));
-            (edge, vec![old, new])
-        })
+            let before = opened[0].map(|half| [edge.backward(), half]);
+            let after = opened[1].map(|half| [half, edge.forward()]);
+            (edge, [before, after].map(|sides| Some(dcel.cut_off_triangle(sides?))))
+        })?;
+        changes.cut_faces.extend(triangles.into_iter().flatten());
+        Ok(edge)
     }
 
     /// The vertex that both seams leave.
@@ -66,46 +80,41 @@ impl<R: Links> Dcel<R> {
         }
     }
 
-    /// Closes two consecutive half-edges into a new face, and returns the face that it is cut from.
-    fn cut_off_triangle(&mut self, [first, second]: [HalfEdgeId; 2]) -> FaceId {
-        let (donor, triangle) = (self.edges.left(first), FaceId::new(self.faces.len()));
-        let sectors = [self.edges.next(second), first];
-        let edge =
-            self.connect(sectors.map(|half| self.edges.origin(half)), sectors.map(Some), [triangle, donor]);
-        self.faces.push(Some(Boundaries { outer: Some(first), holes: Vec::new() }));
-        for half in [first, second] {
-            self.edges.set_left(half, triangle);
-            self.stand_in(donor, half, edge.backward());
-        }
-        donor
+    /// Closes two consecutive half-edges into a new face. Returns it, and the face that it is cut from.
+    fn cut_off_triangle(&mut self, [first, second]: [HalfEdgeId; 2]) -> [FaceId; 2] {
+        let triangle = self.faces.add(Some(Boundaries { outer: Some(first), holes: Vec::new() }));
+        let (faces, sectors) = ([triangle, self.edges.left(first)], [self.edges.next(second), first]);
+        let edge = self.loose_edge();
+        self.connect(edge, sectors.map(|half| self.edges.origin(half)), sectors.map(Some), faces);
+        self.edges.set_left(first, triangle);
+        self.edges.set_left(second, triangle);
+        faces
     }
 
-    /// Lets another half-edge stand for a boundary of a face, if `half` did.
-    fn stand_in(&mut self, face: FaceId, half: HalfEdgeId, other: HalfEdgeId) {
-        let firsts = self.faces[face].iter_mut().flat_map(Boundaries::all_mut);
-        firsts.filter(|first| **first == half).for_each(|first| *first = other);
-    }
-
-    pub(super) fn contract(&mut self, edge: EdgeId, at: Point) -> Result<VertexId> {
+    pub(super) fn contract(&mut self, edge: EdgeId, at: Point, changes: &mut Changes) -> Result<VertexId> {
         let [kept, gone] = self.edge(edge)?;
         // The side of each triangle that goes with it, as seen from within.
-        let doomed = [
+        let sides = [
             (edge.forward(), self.edges.next(edge.forward())),
             (edge.backward(), self.edges.prev(edge.backward())),
         ];
-        let doomed: Vec<HalfEdgeId> = doomed
+        let sides: Vec<HalfEdgeId> = sides
             .into_iter()
             .filter(|&(half, _)| self.is_empty_triangle(half))
             .map(|(_, side)| side)
             .collect();
-        self.check_contractible(edge, doomed.len())?;
-        self.try_moving(&[kept, gone], |dcel| {
-            for side in doomed {
-                dcel.delete(side.edge(), dcel.edges.left(side.twin()));
-            }
-            for half in edge.halves() {
-                let other = dcel.edges.cycle(half).find(|other| other.edge() != edge).unwrap_or(half);
-                dcel.stand_in(dcel.edges.left(half), half, other);
+        self.check_contractible(edge, sides.len())?;
+        let triangles: Vec<FaceId> = sides.iter().map(|&side| self.edges.left(side)).collect();
+        let fans = self.edges.fan(edge.forward()).chain(self.edges.fan(edge.backward()).skip(1));
+        let edges: Vec<EdgeId> = fans.map(HalfEdgeId::edge).collect();
+        let displaced: Vec<_> =
+            sides.iter().map(|side| side.edge()).chain([edge]).flat_map(EdgeId::halves).collect();
+        self.try_moving(&edges, &displaced, changes, |dcel| {
+            for side in sides {
+                for half in [dcel.edges.next(side), dcel.edges.prev(side)] {
+                    dcel.edges.set_left(half, dcel.edges.left(side.twin()));
+                }
+                dcel.disconnect(side.edge());
             }
             let moving: Vec<HalfEdgeId> = dcel.edges.fan(edge.backward()).skip(1).collect();
             if let [Some(at_kept), Some(at_gone)] = dcel.disconnect(edge) {
@@ -117,8 +126,9 @@ impl<R: Links> Dcel<R> {
             }
             dcel.leaving[gone] = HalfEdgeId::NONE;
             dcel.points[kept] = at;
-            (kept, vec![kept])
-        })
+        })?;
+        triangles.into_iter().for_each(|triangle| self.faces[triangle] = None);
+        Ok(kept)
     }
 
     fn is_empty_triangle(&self, half: HalfEdgeId) -> bool {

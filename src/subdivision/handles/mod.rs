@@ -79,7 +79,7 @@ impl<'a, F, E, V, R: Form> Vertex<'a, Subdivision<F, E, V, R>> {
         self.map.vertices.of(self.id)
     }
 
-    /// The vertex, edge or face of each input that it lay in, if an overlay made it.
+    /// The vertex, edge or face of each input that it lies in, if an overlay made it and no edit has taken it out of them.
     pub fn parents(self) -> Option<[Element; 2]> {
         self.map.parents.of(Element::Vertex(self.id))
     }
@@ -101,7 +101,7 @@ impl<'a, F, E, V, R: Form> Edge<'a, Subdivision<F, E, V, R>> {
         self.map.edges.of(self.id)
     }
 
-    /// The edge or face of each input that it lay in, if an overlay made it.
+    /// The edge or face of each input that it lies in, if an overlay made it and no edit has taken it out of them.
     pub fn parents(self) -> Option<[Element; 2]> {
         self.map.parents.of(Element::Edge(self.id))
     }
@@ -178,7 +178,7 @@ impl<'a, F, E, V, R: Form> Face<'a, Subdivision<F, E, V, R>> {
         self.map.faces.of(self.id)
     }
 
-    /// The face of each input that it lay in, if an overlay made it.
+    /// The face of each input that it lies in, if an overlay made it and no edit has taken it out of them.
     pub fn parents(self) -> Option<[Element; 2]> {
         self.map.parents.of(Element::Face(self.id))
     }

@@ -1,9 +1,16 @@
 //! The records of a subdivision, without the caller's data.
 
+mod index;
+mod rtree;
+mod search;
+
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 
+use self::index::Index;
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, Table, VertexId};
-use crate::kernel::{Extended, Point, Site};
+use crate::kernel::{Extended, Point, Side, Site};
 use crate::{Error, ErrorKind, Result};
 
 /// One half-edge of each boundary of a face.
@@ -19,10 +26,6 @@ impl Boundaries {
     pub fn all(&self) -> impl Iterator<Item = HalfEdgeId> + Clone {
         self.outer.into_iter().chain(self.holes.iter().copied())
     }
-
-    pub fn all_mut(&mut self) -> impl Iterator<Item = &mut HalfEdgeId> {
-        self.outer.iter_mut().chain(&mut self.holes)
-    }
 }
 
 /// Removed records keep their place, so that no id ever comes to mean something else.
@@ -36,6 +39,8 @@ pub(super) struct Dcel<R> {
     pub faces: Table<FaceId, Option<Boundaries>>,
     /// Where each half-edge that leaves infinity comes from. A ray only has its direction from here.
     pub far_ends: FxHashMap<HalfEdgeId, Extended>,
+    /// Built by the first query or edit, and kept up to date from then on.
+    index: OnceLock<Index>,
 }
 
 pub(super) fn infinity() -> VertexId {
@@ -54,14 +59,15 @@ impl<R: Links> Default for Dcel<R> {
             leaving: vec![HalfEdgeId::NONE].into(),
             faces: vec![Some(Boundaries::default())].into(),
             far_ends: FxHashMap::default(),
+            index: OnceLock::new(),
         }
     }
 }
 
 impl<R: Links> Dcel<R> {
     pub fn converted<Q: Links>(self) -> Dcel<Q> {
-        let Self { edges, points, leaving, faces, far_ends } = self;
-        Dcel { edges: edges.converted(), points, leaving, faces, far_ends }
+        let Self { edges, points, leaving, faces, far_ends, index } = self;
+        Dcel { edges: edges.converted(), points, leaving, faces, far_ends, index }
     }
 
     pub fn vertex(&self, vertex: VertexId) -> Result<HalfEdgeId> {
@@ -69,8 +75,19 @@ impl<R: Links> Dcel<R> {
     }
 
     pub fn edge(&self, edge: EdgeId) -> Result<[VertexId; 2]> {
-        let ends = (edge.index() < self.edges.count()).then(|| self.edges.ends(edge));
-        ends.filter(|&[from, _]| from != VertexId::NONE).ok_or_else(|| unknown(edge))
+        self.has_edge(edge).then(|| self.edges.ends(edge)).ok_or_else(|| unknown(edge))
+    }
+
+    pub fn face(&self, face: FaceId) -> Result<&Boundaries> {
+        self.faces.get(face.index()).and_then(Option::as_ref).ok_or_else(|| unknown(face))
+    }
+
+    pub fn has_vertex(&self, vertex: VertexId) -> bool {
+        self.leaving.get(vertex.index()).is_some_and(|&half| half != HalfEdgeId::NONE)
+    }
+
+    pub fn has_edge(&self, edge: EdgeId) -> bool {
+        edge.index() < self.edges.count() && self.edges.origin(edge.forward()) != VertexId::NONE
     }
 
     pub fn has_face(&self, face: FaceId) -> bool {
@@ -79,11 +96,11 @@ impl<R: Links> Dcel<R> {
 
     /// Without infinity.
     pub fn vertex_ids(&self) -> impl Iterator<Item = VertexId> {
-        self.leaving.ids().skip(1).filter(|&vertex| self.leaving[vertex] != HalfEdgeId::NONE)
+        self.leaving.ids().skip(1).filter(|&vertex| self.has_vertex(vertex))
     }
 
     pub fn edge_ids(&self) -> impl Iterator<Item = EdgeId> {
-        EdgeId::up_to(self.edges.count()).filter(|edge| self.edges.origin(edge.forward()) != VertexId::NONE)
+        EdgeId::up_to(self.edges.count()).filter(|&edge| self.has_edge(edge))
     }
 
     pub fn face_ids(&self) -> impl Iterator<Item = FaceId> {
@@ -146,16 +163,6 @@ impl<R: Links> Dcel<R> {
         })
     }
 
-    /// A boundary as a closed ring.
-    pub fn ring(&self, first: HalfEdgeId) -> Vec<Extended> {
-        let mut ring = vec![self.geometry(first)[0]];
-        for half in self.edges.cycle(first) {
-            ring.push(self.geometry(half)[1]);
-            ring.extend(self.along_frame(half).into_iter().skip(1));
-        }
-        ring
-    }
-
     /// Whether a boundary runs round its face, and not round a hole in it.
     pub fn is_outer(&self, first: HalfEdgeId) -> bool {
         let cycle = self.edges.cycle(first);
@@ -165,9 +172,21 @@ impl<R: Links> Dcel<R> {
         let start = |half: HalfEdgeId| self.points[self.edges.origin(half)];
         let leftmost = cycle.clone().map(start).min_by(|a, b| a.order(*b));
         // Only a hole has its face to the left of its leftmost vertex.
-        cycle.filter(|&half| Some(start(half)) == leftmost).all(|half| {
-            start(self.edges.prev(half)).side_of([start(half), start(half.twin())])
-                == crate::kernel::Side::Left
-        })
+        !cycle.filter(|&half| Some(start(half)) == leftmost).any(|half| self.opens_leftwards(half))
+    }
+
+    /// Whether the corner at which a half-edge starts has both its edges to the right, and its face all round the left.
+    ///
+    /// ```text
+    ///            .-> half
+    ///    face   o
+    ///            `-- previous
+    /// ```
+    pub fn opens_leftwards(&self, half: HalfEdgeId) -> bool {
+        let ([corner, after], [before, _]) = (self.geometry(half), self.geometry(self.edges.prev(half)));
+        corner.finite().is_some()
+            && corner.order(after).is_lt()
+            && corner.order(before).is_lt()
+            && before.side_of([corner, after]) != Side::Left
     }
 }

@@ -1,0 +1,243 @@
+//! Insertion of segments that cut what they cross.
+//!
+//! The sweep runs on the new segments and the edges near them, and tells the *course* of each: the points that it passes
+//! through once the crossings are rounded. Most old edges only gain vertices. But rounding may also *snap* an edge
+//! onto a vertex of another, and so pinch or close the sliver between them. Such edges are taken out and drawn again.
+//!
+//! ```text
+//!          c   |                      c   |
+//!     _.-' `-._|                 _.-' `-._|
+//!   a ---------|-- b    ->     a          x-- b      a-b is cut at x, and so bent onto c:
+//!              |                          |          the sliver a-c-x is gone
+//! ```
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ordered_float::OrderedFloat;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::primitives::{Changes, shorter_first};
+use crate::Result;
+use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Links, VertexId};
+use crate::kernel::{Extended, Point, Site, fan_order, is_left_of};
+use crate::subdivision::assemble::Sketch;
+use crate::subdivision::records::{Dcel, infinity};
+
+/// The ends of a curve, with the points at which it is cut in between.
+type Course = Vec<Extended>;
+
+type Position = [OrderedFloat<f64>; 2];
+
+/// An edge that has been taken out, as it was, and the course that it is to take.
+struct Snapped {
+    edge: EdgeId,
+    faces: [FaceId; 2],
+    course: Course,
+}
+
+fn position(point: Point) -> Position {
+    [point.x, point.y].map(OrderedFloat)
+}
+
+fn ends_of(course: &Course) -> [Extended; 2] {
+    [course[0], course[course.len() - 1]]
+}
+
+fn cuts_of(course: &Course) -> impl Iterator<Item = Point> {
+    course[1..course.len() - 1].iter().map(|cut| cut.base)
+}
+
+/// The edges of the arrangement of some curves, each with the places in the input of the curves that it lies on.
+fn sweep(curves: &[[Extended; 2]]) -> Result<Vec<([Extended; 2], Vec<usize>)>> {
+    let swept = Sketch { strokes: curves.iter().copied().zip(0..).collect(), pins: Vec::new() }.sweep(&[])?;
+    let assembled = swept.assemble(|_| true);
+    let curves_of =
+        |edge| swept.graph.sources(assembled.edges[edge]).iter().map(|&curve| curve as usize).collect();
+    Ok(assembled
+        .dcel
+        .edge_ids()
+        .map(|edge| (assembled.dcel.geometry(edge.forward()), curves_of(edge)))
+        .collect())
+}
+
+fn courses(curves: &[[Extended; 2]]) -> Result<Vec<Course>> {
+    let mut courses: Vec<Course> = curves.iter().map(|ends| ends.to_vec()).collect();
+    for (ends, lies_on) in sweep(curves)? {
+        for curve in lies_on {
+            courses[curve].extend(ends.iter().filter(|end| end.finite().is_some()));
+        }
+    }
+    for (course, ends) in courses.iter_mut().zip(curves) {
+        // Rounding is monotone, so a course never turns back in x or in y.
+        let [from, to] = ends.map(Site::point);
+        let signs = [to.x - from.x, to.y - from.y].map(f64::signum);
+        course.sort_by_key(|site| position(Point::new(site.point().x * signs[0], site.point().y * signs[1])));
+        course.dedup();
+    }
+    Ok(courses)
+}
+
+impl<R: Links> Dcel<R> {
+    /// Returns the half-edges along the segments, in order. Each segment must have a length.
+    pub(super) fn insert_segments(
+        &mut self,
+        segments: &[[Extended; 2]],
+        changes: &mut Changes,
+    ) -> Result<Vec<HalfEdgeId>> {
+        let (near, mut courses) = self.node(segments)?;
+        let old: Vec<(EdgeId, Course)> = near.into_iter().zip(courses.split_off(segments.len())).collect();
+        let ends = old.iter().flat_map(|&(edge, _)| self.edges.ends(edge)).filter(|&end| end != infinity());
+        let mut vertices: FxHashMap<Position, VertexId> =
+            ends.map(|end| (position(self.points[end]), end)).collect();
+
+        let mut seen: FxHashSet<Position> = vertices.keys().copied().collect();
+        let cuts = old.iter().flat_map(|(_, course)| cuts_of(course)).map(position);
+        let shared: FxHashSet<Position> = cuts.filter(|&cut| !seen.insert(cut)).collect();
+        let is_shared = |site: &Extended| shared.contains(&position(site.point()));
+        let (snapped, mut plain): (Vec<_>, Vec<_>) =
+            old.into_iter().partition(|(_, course)| course.iter().any(is_shared));
+        plain.retain(|(_, course)| course.len() > 2);
+
+        let snapped = self.take_out(snapped, changes);
+        self.cut_all(&plain, &mut vertices, changes);
+        self.draw_again(snapped, &mut vertices, changes);
+        Ok(courses.iter().flat_map(|course| self.draw(course, None, &mut vertices, changes)).collect())
+    }
+
+    /// The edges near the segments, and the courses of both. A cut bends an edge, so what is near that edge is swept too.
+    fn node(&self, segments: &[[Extended; 2]]) -> Result<(BTreeSet<EdgeId>, Vec<Course>)> {
+        let within_rounding = |course: &Course| {
+            let magnitude = course.iter().map(|site| site.base.magnitude()).fold(0.0, f64::max);
+            self.edges_along(ends_of(course), 2.0 * f64::EPSILON * magnitude).collect::<Vec<_>>()
+        };
+        let mut near: BTreeSet<EdgeId> =
+            segments.iter().flat_map(|ends| within_rounding(&ends.to_vec())).collect();
+        loop {
+            let curves =
+                segments.iter().copied().chain(near.iter().map(|edge| self.geometry(edge.forward())));
+            let (courses, swept) = (courses(&curves.collect::<Vec<_>>())?, near.len());
+            near.extend(
+                courses[segments.len()..].iter().filter(|course| course.len() > 2).flat_map(within_rounding),
+            );
+            if near.len() == swept {
+                return Ok((near, courses));
+            }
+        }
+    }
+
+    fn cut_all(
+        &mut self,
+        courses: &[(EdgeId, Course)],
+        vertices: &mut FxHashMap<Position, VertexId>,
+        changes: &mut Changes,
+    ) {
+        let mut parts: Vec<EdgeId> = courses.iter().map(|&(edge, _)| edge).collect();
+        self.remove_from_index(&parts);
+        for (edge, course) in courses {
+            let mut rest = *edge;
+            for point in cuts_of(course) {
+                rest = self.cut(rest, point);
+                vertices.insert(position(point), self.edges.origin(rest.forward()));
+                changes.cut_edges.push([rest, *edge]);
+                parts.push(rest);
+            }
+        }
+        self.add_to_index(&parts);
+    }
+
+    fn take_out(&mut self, courses: Vec<(EdgeId, Course)>, changes: &mut Changes) -> Vec<Snapped> {
+        let beside = |dcel: &Self, edge: EdgeId| edge.halves().map(|half| dcel.edges.left(half));
+        let mut snapped: Vec<_> = courses
+            .into_iter()
+            .map(|(edge, course)| Snapped { edge, faces: beside(self, edge), course })
+            .collect();
+        for &Snapped { edge, .. } in &snapped {
+            let faces @ [left, right] = beside(self, edge);
+            let larger =
+                if left == right { left } else { shorter_first(faces, |face| self.around_face(face))[1] };
+            self.delete(edge, larger, changes);
+        }
+        // Where two edges come to coincide, the one that is cut less keeps its id and its data.
+        snapped.sort_by_key(|snapped| snapped.course.len());
+        snapped
+    }
+
+    /// Draws the snapped edges, and gives the faces beside them their old ids back.
+    fn draw_again(
+        &mut self,
+        snapped: Vec<Snapped>,
+        vertices: &mut FxHashMap<Position, VertexId>,
+        changes: &mut Changes,
+    ) {
+        // Of the old edges that a half-edge now stands for, the leftmost says what face is to its left.
+        let mut leftmost: BTreeMap<HalfEdgeId, ([Extended; 2], FaceId)> = BTreeMap::new();
+        for Snapped { edge, faces, course } in snapped {
+            let ([from, to], known) = (ends_of(&course), self.edges.count());
+            for half in self.draw(&course, Some(edge), vertices, &mut Changes::default()) {
+                changes.cut_edges.extend((half.edge().index() >= known).then_some([half.edge(), edge]));
+                for (half, own) in [(half, ([from, to], faces[0])), (half.twin(), ([to, from], faces[1]))] {
+                    leftmost
+                        .entry(half)
+                        .and_modify(|other| {
+                            if is_left_of(own.0, other.0) {
+                                *other = own
+                            }
+                        })
+                        .or_insert(own);
+                }
+            }
+        }
+        let renamed: BTreeMap<FaceId, FaceId> = leftmost
+            .into_iter()
+            .map(|(half, (_, old))| (self.edges.left(half), old))
+            .filter(|(now, old)| now != old)
+            .collect();
+        let renamed: Vec<_> = renamed.into_iter().map(|(now, old)| (self.faces[now].take(), old)).collect();
+        for (boundaries, old) in renamed {
+            let face = if self.has_face(old) { self.faces.add(None) } else { old };
+            changes.cut_faces.extend((face != old).then_some([face, old]));
+            self.faces[face] = boundaries;
+            self.set_outer(face, self.boundaries(face).outer);
+            self.around_face(face)
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|half| self.edges.set_left(half, face));
+        }
+    }
+
+    /// The half-edges along a course. Those that are missing are inserted, the first of them as `loose`.
+    fn draw(
+        &mut self,
+        course: &Course,
+        mut loose: Option<EdgeId>,
+        vertices: &mut FxHashMap<Position, VertexId>,
+        changes: &mut Changes,
+    ) -> Vec<HalfEdgeId> {
+        let step = |&[from, to]: &[Extended; 2]| {
+            let ends = [from.facing(to), to.facing(from)];
+            let mut vertex_at =
+                |point| *vertices.entry(position(point)).or_insert_with(|| self.add_vertex(point));
+            let between = ends.map(|end| end.finite().map_or(infinity(), &mut vertex_at));
+            self.half_edge_along(between, ends).unwrap_or_else(|| {
+                let edge = loose.take().unwrap_or_else(|| self.loose_edge());
+                self.insert(edge, between, ends, changes);
+                edge.forward()
+            })
+        };
+        course.array_windows().map(step).collect()
+    }
+
+    /// The half-edge that runs this way, if there is one. One of the vertices must be finite.
+    fn half_edge_along(
+        &self,
+        [origin, target]: [VertexId; 2],
+        [from, to]: [Extended; 2],
+    ) -> Option<HalfEdgeId> {
+        if origin == infinity() {
+            return self.half_edge_along([target, origin], [to, from]).map(HalfEdgeId::twin);
+        }
+        self.around_vertex(origin).find(|&half| {
+            self.edges.target(half) == target && fan_order(self.geometry(half), [from, to]).is_eq()
+        })
+    }
+}

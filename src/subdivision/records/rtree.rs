@@ -1,0 +1,148 @@
+//! An R-tree of the boxes of edges.
+//!
+//! `rstar` compares boxes by area, which is zero along a straight road and infinite for a ray. This one goes by
+//! perimeter, and keeps the highest boxes first for the sake of a ray that is shot downwards.
+
+use crate::dcel::EdgeId;
+use crate::kernel::{Bounds, Point};
+
+/// A node is built with up to `2^HALVINGS` children, and split when it has more than twice that.
+const HALVINGS: u32 = 3;
+const MAX_CHILDREN: usize = 2 << HALVINGS;
+
+#[derive(Clone, Debug)]
+struct Node {
+    bounds: Bounds,
+    content: Content,
+}
+
+#[derive(Clone, Debug)]
+enum Content {
+    Edge(EdgeId),
+    Children(Vec<Node>),
+}
+
+/// Infinite boxes have a root of their own, so that they make no other box infinite.
+#[derive(Clone, Debug)]
+pub struct RTree([Node; 2]);
+
+impl RTree {
+    pub fn new(edges: impl Iterator<Item = (EdgeId, Bounds)>) -> Self {
+        let mut leaves = [Vec::new(), Vec::new()];
+        edges.for_each(|(edge, bounds)| leaves[root_for(bounds)].push(Node::leaf(edge, bounds)));
+        Self(leaves.map(|mut leaves| Node::packed(&mut leaves)))
+    }
+
+    pub fn insert(&mut self, edge: EdgeId, bounds: Bounds) {
+        let root = &mut self.0[root_for(bounds)];
+        if let Some(sibling) = root.insert(Node::leaf(edge, bounds)) {
+            *root = Node::over(vec![std::mem::replace(root, Node::over(Vec::new())), sibling]);
+        }
+    }
+
+    pub fn remove(&mut self, edge: EdgeId, bounds: Bounds) {
+        let was_there = self.0[root_for(bounds)].remove(edge, bounds);
+        debug_assert!(was_there, "{edge:?} has moved without the index");
+    }
+
+    /// The edges whose boxes pass a test, which every box around such a box must pass too.
+    pub fn search(&self, is_wanted: impl Fn(Bounds) -> bool) -> impl Iterator<Item = EdgeId> {
+        let mut path = Vec::with_capacity(16);
+        path.push(self.0.iter());
+        std::iter::from_fn(move || {
+            loop {
+                match path.last_mut()?.find(|node| is_wanted(node.bounds)).map(|node| &node.content) {
+                    Some(Content::Edge(edge)) => return Some(*edge),
+                    Some(Content::Children(children)) => path.push(children.iter()),
+                    None => _ = path.pop(),
+                }
+            }
+        })
+    }
+}
+
+fn root_for(bounds: Bounds) -> usize {
+    usize::from(!(bounds.min.is_finite() && bounds.max.is_finite()))
+}
+
+fn half_perimeter(Bounds { min, max }: Bounds) -> f64 {
+    (max.x - min.x) + (max.y - min.y)
+}
+
+/// Parts nodes at the median of their centres, along the axis on which those spread most.
+fn halve(nodes: &mut [Node]) -> [&mut [Node]; 2] {
+    let centre =
+        |Node { bounds, .. }: &Node| Point::new(bounds.min.x + bounds.max.x, bounds.min.y + bounds.max.y);
+    let Bounds { min, max } =
+        nodes.iter().map(|node| Bounds::at(centre(node))).fold(Bounds::EMPTY, Bounds::union);
+    let middle = nodes.len() / 2;
+    if max.x - min.x > max.y - min.y {
+        nodes.select_nth_unstable_by(middle, |a, b| centre(a).x.total_cmp(&centre(b).x));
+    } else {
+        nodes.select_nth_unstable_by(middle, |a, b| centre(a).y.total_cmp(&centre(b).y));
+    }
+    nodes.split_at_mut(middle).into()
+}
+
+/// Puts the highest first, and returns the box around all.
+fn tidy(children: &mut [Node]) -> Bounds {
+    children.sort_unstable_by(|a, b| b.bounds.max.y.total_cmp(&a.bounds.max.y));
+    children.iter().map(|child| child.bounds).fold(Bounds::EMPTY, Bounds::union)
+}
+
+impl Node {
+    fn leaf(edge: EdgeId, bounds: Bounds) -> Self {
+        Self { bounds, content: Content::Edge(edge) }
+    }
+
+    fn over(mut children: Vec<Self>) -> Self {
+        Self { bounds: tidy(&mut children), content: Content::Children(children) }
+    }
+
+    fn packed(leaves: &mut [Self]) -> Self {
+        let is_small = |leaves: &[Self]| leaves.len() <= 1 << HALVINGS;
+        if is_small(leaves) {
+            return Self::over(leaves.to_vec());
+        }
+        // The root takes the odd halvings, so that the levels below are full.
+        let halvings = (leaves.len() - 1).ilog2() % HALVINGS + 1;
+        let parts = (0..halvings).fold(vec![leaves], |parts, _| parts.into_iter().flat_map(halve).collect());
+        Self::over(parts.into_iter().map(Self::packed).collect())
+    }
+
+    /// Puts a leaf where the boxes grow least. Returns the half that this node has shed, if it grew too large.
+    fn insert(&mut self, leaf: Self) -> Option<Self> {
+        let Content::Children(children) = &mut self.content else { return Some(leaf) };
+        let cost = |child: &Self| {
+            let size = half_perimeter(child.bounds);
+            [half_perimeter(child.bounds.union(leaf.bounds)) - size, size].map(ordered_float::OrderedFloat)
+        };
+        let new = match children.iter_mut().min_by_key(|child| cost(child)) {
+            Some(best) => best.insert(leaf),
+            None => Some(leaf),
+        };
+        children.extend(new);
+        let shed = (children.len() > MAX_CHILDREN).then(|| {
+            let middle = halve(children)[0].len();
+            Self::over(children.split_off(middle))
+        });
+        self.bounds = tidy(children);
+        shed
+    }
+
+    /// Returns whether the edge was below this node.
+    fn remove(&mut self, edge: EdgeId, bounds: Bounds) -> bool {
+        let children = match &mut self.content {
+            Content::Edge(own) => return *own == edge,
+            Content::Children(children) => children,
+        };
+        let holds =
+            |child: &mut Self| child.bounds.union(bounds) == child.bounds && child.remove(edge, bounds);
+        let Some(place) = children.iter_mut().position(holds) else { return false };
+        if !matches!(&children[place].content, Content::Children(rest) if !rest.is_empty()) {
+            children.remove(place);
+        }
+        self.bounds = tidy(children);
+        true
+    }
+}
