@@ -95,7 +95,7 @@ impl<'a> Column<'a> {
         let is_far = |count| {
             values::is_infinite(count, data_type) || !FOUR_DIGITS.contains(&values::days(count, data_type))
         };
-        (0..array.len()).filter(|&row| array.is_valid(row)).map(values::counts(array)).any(is_far)
+        (0..array.len()).filter(|&row| array.is_valid(row)).any(|row| is_far(values::count_at(array, row)))
     }
 
     /// Whether a list or a struct holds a number that JSON cannot.

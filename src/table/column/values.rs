@@ -2,7 +2,7 @@
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
-use arrow_array::{Array, downcast_dictionary_array};
+use arrow_array::{Array, downcast_dictionary_array, downcast_temporal_array};
 use arrow_buffer::ArrowNativeType;
 use arrow_schema::{DataType, Field, TimeUnit};
 
@@ -11,11 +11,19 @@ use crate::table::nested::members;
 use crate::table::time;
 use crate::table::value::{Value, put_json_string};
 
+#[inline]
 pub(super) fn value_at(array: &dyn Array, meaning: Option<Meaning>, row: usize) -> Value<'_> {
-    match (meaning, stored_at(array, row)) {
-        (Some(Meaning::Json), Value::Text(std::borrow::Cow::Borrowed(json))) => Value::parse_json(json),
-        (Some(Meaning::Interval), Value::Binary(bytes)) => Value::Text(time::format_interval(&bytes).into()),
-        (Some(Meaning::Uuid), bytes @ Value::Binary(_)) => {
+    match meaning {
+        None => stored_at(array, row),
+        Some(meaning) => understood(stored_at(array, row), meaning),
+    }
+}
+
+fn understood(stored: Value<'_>, meaning: Meaning) -> Value<'_> {
+    match (meaning, stored) {
+        (Meaning::Json, Value::Text(std::borrow::Cow::Borrowed(json))) => Value::parse_json(json),
+        (Meaning::Interval, Value::Binary(bytes)) => Value::Text(time::format_interval(&bytes).into()),
+        (Meaning::Uuid, bytes @ Value::Binary(_)) => {
             let hex = bytes.to_text().to_lowercase();
             Value::Text([&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-").into())
         }
@@ -89,11 +97,13 @@ fn stored_at(array: &dyn Array, row: usize) -> Value<'_> {
 }
 
 /// The days, or the units of time, that a temporal array counts.
-pub(super) fn counts(array: &dyn Array) -> impl Fn(usize) -> i64 + use<> {
-    let data = array.to_data();
-    move |row| match data.data_type() {
-        DataType::Date32 | DataType::Time32(_) => data.buffer::<i32>(0)[row].into(),
-        _ => data.buffer::<i64>(0)[row],
+pub(super) fn count_at(array: &dyn Array, row: usize) -> i64 {
+    downcast_temporal_array! {
+        array => array.value(row).to_i64().unwrap_or_default(),
+        DataType::Duration(TimeUnit::Second) => array.as_primitive::<DurationSecondType>().value(row),
+        DataType::Duration(TimeUnit::Millisecond) => array.as_primitive::<DurationMillisecondType>().value(row),
+        DataType::Duration(TimeUnit::Microsecond) => array.as_primitive::<DurationMicrosecondType>().value(row),
+        _ => array.as_primitive::<DurationNanosecondType>().value(row)
     }
 }
 
@@ -118,7 +128,7 @@ pub(super) fn is_infinite(count: i64, data_type: &DataType) -> bool {
 
 /// ISO 8601 text.
 fn temporal_at(array: &dyn Array, row: usize) -> Value<'static> {
-    let count = counts(array)(row);
+    let count = count_at(array, row);
     Value::Text(match array.data_type() {
         any if is_infinite(count, any) => if count > 0 { "infinity" } else { "-infinity" }.into(),
         DataType::Time32(unit) | DataType::Time64(unit) => time::format_time(count, *unit).into(),
