@@ -1,4 +1,4 @@
-//! A walk through the four edits, on a field with a pond.
+//! A walk through insertion, deletion, vertex split and contraction, on a field with a pond.
 
 use geo::Rect;
 use overlace::subdivision::{Element, Seam, Subdivision};

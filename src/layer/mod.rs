@@ -4,6 +4,7 @@ mod align;
 mod dissolve;
 mod fields;
 mod join;
+mod memory;
 mod overlay;
 
 use std::fmt;
@@ -15,7 +16,7 @@ use crate::kernel::Shapes;
 pub(crate) use crate::overlay::counted;
 use crate::table::{Column, FieldType, Value};
 
-/// Features with their attributes and coordinate system, as read from a file or made by an overlay.
+/// Features with their attributes and coordinate system, read from a file, or made in memory or by an overlay.
 ///
 /// ```no_run
 /// let layer = overlace::Layer::read("city.gpkg#parcels")?;

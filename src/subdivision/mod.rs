@@ -15,6 +15,8 @@ mod locate;
 mod model;
 mod records;
 mod rings;
+#[cfg(feature = "serde")]
+mod serial;
 mod sets;
 mod union_find;
 

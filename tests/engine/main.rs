@@ -10,6 +10,8 @@ mod operations;
 mod oracle;
 mod progress;
 mod regressions;
+#[cfg(feature = "serde")]
+mod serial;
 mod shares;
 mod subdivisions;
 mod support;

@@ -47,6 +47,15 @@ fn segments_may_cross_overlap_and_dangle() {
 }
 
 #[test]
+fn the_canonical_text_is_as_released() {
+    let lots = [(rect(0.0, 0.0, 4.0, 5.0), "west"), (rect(4.0, 0.0, 8.0, 5.0), "east")];
+    let ponds =
+        layer(&["POLYGON ((1 1, 2 1.1, 1.5 2))", "POLYGON ((2 3, 10 0.1, 7 7))"]).into_iter().zip(0..);
+    let map = Subdivision::from_polygons(lots).unwrap().overlay(&Subdivision::from_polygons(ponds).unwrap());
+    assert_eq!(map.unwrap().canonical_text(), include_str!("../fixtures/released/91ede95/subdivision.txt"));
+}
+
+#[test]
 fn a_polygon_leaves_out_what_dangles() {
     let mut map = framed_island();
     map.insert_edge((0.0, 0.0), (1.0, 1.0)).unwrap();

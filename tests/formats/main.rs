@@ -6,6 +6,7 @@ mod crs;
 mod csv;
 mod geojson;
 mod geopackage;
+mod memory;
 mod mutation;
 mod output;
 mod parquet;

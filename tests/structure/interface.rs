@@ -226,3 +226,38 @@ fn names_sources_and_progress() -> Result<()> {
     assert_eq!(stopped.unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
     Ok(())
 }
+
+#[test]
+fn cuts_and_merges() -> Result<()> {
+    let mut map: Map = field();
+    let side: EdgeId = map.edges().next().unwrap().id();
+    let (_, rest): (VertexId, EdgeId) =
+        map.split_edge(side, (1.0, 0.0), |part: Edge<'_, Map>| *part.data())?;
+    map.merge_edges(side, rest, |_: &mut (), _: ()| ())?;
+    let road: Vec<HalfEdgeId> =
+        map.insert_polyline([(2.0, 0.0), (2.0, 4.0)], |part: Face<'_, Map>| part.data().clone())?;
+    let [west, east]: [FaceId; 2] = map.edge(road[0].edge()).unwrap().halves().map(|half| half.face().id());
+    map.merge_faces(west, east, |kept: &mut Vec<&str>, other: Vec<&str>| kept.extend(other))?;
+    let pond: Polygon = Rect::new((1.0, 1.0), (2.0, 2.0)).to_polygon();
+    let shore: Vec<HalfEdgeId> =
+        map.insert_polygon(&pond, |_: Face<'_, Map>, is_inside: bool| vec!["pond"; is_inside.into()])?;
+    assert_eq!((shore.len(), map.faces().count()), (4, 3));
+
+    let text = serde_json::to_string(&(map, side, side.forward(), Element::Face(west))).unwrap();
+    let _: (Subdivision<Vec<String>>, EdgeId, HalfEdgeId, Element) = serde_json::from_str(&text).unwrap();
+    Ok(())
+}
+
+#[test]
+fn layers_in_memory() -> Result<()> {
+    let layer: Layer =
+        Layer::from_geometries([square(0.0)])?.with_field("crop", ["oats"])?.with_crs("EPSG:3857")?;
+    let map: Subdivision<Vec<usize>> = layer.to_subdivision()?;
+    assert_eq!(
+        Layer::from_subdivision(&map, &layer)?.value(0, "crop"),
+        Some(Value::from(String::from("oats")))
+    );
+    let _: [Value<'_>; 6] =
+        [true.into(), 1i32.into(), 1u32.into(), 1i64.into(), 1f64.into(), Some("").into()];
+    Ok(())
+}
