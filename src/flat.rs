@@ -40,8 +40,8 @@ pub struct FlatPieces {
     /// For each layer, how many sources each row has, and all those sources.
     pub sources: Vec<(Vec<i64>, Vec<i64>)>,
     pub shares: Vec<Vec<f64>>,
-    /// How many faces and how much area have changed owner.
-    pub merged: Option<(usize, f64)>,
+    /// How many faces and how much area have changed owner, and how many had to stay as islands and as last faces.
+    pub merged: Option<(usize, f64, usize, usize)>,
     /// What the command would tell of features that are lost.
     pub losses: Vec<String>,
 }
@@ -84,8 +84,9 @@ impl Run {
                 .zip(&shapes)
                 .map(|(layer, shapes)| Input { name: layer.name.into(), shapes })
                 .collect();
-            let outcome = overlay_shapes(&inputs, operation, &self.0, monitor)?;
-            let merged = outcome.merged.map(|merged| (merged.faces, merged.area));
+            let mut outcome = overlay_shapes(&inputs, operation, &self.0, monitor)?;
+            let merged =
+                outcome.merged.take().map(|small| (small.faces, small.area, small.islands, small.last_faces));
             let losses = outcome.losses(&inputs, &self.0);
             Ok(FlatPieces {
                 shares: outcome.shares,

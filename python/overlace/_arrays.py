@@ -10,6 +10,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely import GeometryType
 
+from overlace._warn import warn_of_features
+
 Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]
 Geometries = NDArray[np.object_]
@@ -17,6 +19,8 @@ Geometries = NDArray[np.object_]
 POINT, LINE, POLYGON = DIMENSIONS = (0, 1, 2)
 SINGLE_TYPES = (GeometryType.POINT, GeometryType.LINESTRING, GeometryType.POLYGON)
 MULTI_TYPES = (GeometryType.MULTIPOINT, GeometryType.MULTILINESTRING, GeometryType.MULTIPOLYGON)
+
+NO_PLACE = "with a point that is NaN or infinite, which was left out"
 
 #: The parts of one dimension: coordinates, offsets of paths, offsets of parts, and the row of each part.
 FlatParts = tuple[Reals, Integers, Integers, Integers]
@@ -35,6 +39,12 @@ class FlatLayer(NamedTuple):
 
 def flatten(geometries: Geometries, name: str) -> FlatLayer:
     parts, rows = _single_parts(geometries)
+    coordinates = shapely.get_coordinates(parts)
+    if not np.isfinite(coordinates).all():
+        is_lost = is_point_with_no_place(parts)
+        warn_of_features(name, np.bincount(rows[is_lost]) > 0, NO_PLACE)
+        parts, rows = parts[~is_lost], rows[~is_lost]
+        coordinates = shapely.get_coordinates(parts)
     holes = shapely.get_num_interior_rings(parts)
     paths_per_part = 1 + holes.astype(np.int64)
     points_per_path = np.repeat(shapely.get_num_coordinates(parts).astype(np.int64), paths_per_part)
@@ -43,12 +53,20 @@ def flatten(geometries: Geometries, name: str) -> FlatLayer:
     points_per_path[np.repeat(holes > 0, paths_per_part)] = shapely.get_num_coordinates(rings)
     return FlatLayer(
         name=name,
-        coordinates=shapely.get_coordinates(parts).ravel(),
+        coordinates=coordinates.ravel(),
         points_per_path=points_per_path,
         paths_per_part=paths_per_part,
         part_dimensions=shapely.get_dimensions(parts).astype(np.int64),
         parts_per_feature=np.bincount(rows, minlength=len(geometries)).astype(np.int64),
     )
+
+
+def is_point_with_no_place(geometries: Geometries) -> NDArray[np.bool_]:
+    """Missing coordinates give points of NaN, and a failed reprojection gives infinite ones."""
+    is_point = (shapely.get_type_id(geometries) == GeometryType.POINT) & ~shapely.is_empty(geometries)
+    is_lost = np.zeros(len(geometries), dtype=bool)
+    is_lost[is_point] = ~np.isfinite(shapely.get_coordinates(geometries[is_point])).all(axis=1)
+    return is_lost
 
 
 def _single_parts(geometries: Geometries) -> tuple[Geometries, Integers]:
@@ -94,13 +112,13 @@ def _of_rows(flat: FlatParts, is_chosen: NDArray[np.bool_]) -> FlatParts:
     paths = np.repeat(parts, paths_per_part)
     return (
         coordinates[np.repeat(paths, 2 * points_per_path)],
-        _offsets(points_per_path[paths]),
-        _offsets(paths_per_part[parts]),
+        offsets_of(points_per_path[paths]),
+        offsets_of(paths_per_part[parts]),
         rows[parts],
     )
 
 
-def _offsets(counts: Integers) -> Integers:
+def offsets_of(counts: Integers) -> Integers:
     return np.concatenate([[0], np.cumsum(counts)])
 
 
@@ -111,7 +129,7 @@ def _geometries(dimension: int, flat: FlatParts, parts_per_geometry: Integers | 
         return np.empty(0, dtype=object)
     kind, offsets = SINGLE_TYPES[dimension], (path_offsets, part_offsets)[:dimension]
     if parts_per_geometry is not None:
-        kind, offsets = MULTI_TYPES[dimension], (*offsets, _offsets(parts_per_geometry))
+        kind, offsets = MULTI_TYPES[dimension], (*offsets, offsets_of(parts_per_geometry))
     with _collector_paused():
         geometries: Geometries = shapely.from_ragged_array(kind, coordinates.reshape(-1, 2), offsets or None)
     return geometries

@@ -1,6 +1,5 @@
 """What GeoPandas checks before an overlay, with the exceptions and the words that its users' code looks for."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,8 +8,18 @@ import shapely
 from shapely import GeometryType
 
 from overlace._arrays import POLYGON, Geometries
+from overlace._warn import warn
 
 HOWS = ["intersection", "union", "identity", "symmetric_difference", "difference"]
+#: Whether each operation keeps what is left of each layer.
+KEEPS_REST = {
+    "intersection": (False, False),
+    "union": (True, True),
+    "identity": (True, False),
+    "symmetric_difference": (True, True),
+    "difference": (True, False),
+    "update": (True, True),
+}
 
 
 def check_how(how: str, allowed: list[str]) -> None:
@@ -21,12 +30,10 @@ def check_how(how: str, allowed: list[str]) -> None:
 def warn_if_crs_differs(left: Any, right: Any) -> None:
     if left.crs != right.crs:
         names = [frame.crs.to_string()[:60] if frame.crs else None for frame in (left, right)]
-        warnings.warn(
+        warn(
             "CRS mismatch between the CRS of left geometries and the CRS of right geometries.\n"
             f"They are overlaid as they are: call `to_crs()` on one first.\n\nLeft CRS: {names[0]}\n"
-            f"Right CRS: {names[1]}\n",
-            UserWarning,
-            stacklevel=3,
+            f"Right CRS: {names[1]}\n"
         )
 
 
@@ -41,6 +48,17 @@ def refuse_mixed(dimensions: Iterable[set[int]]) -> None:
     for number, own in enumerate(dimensions, start=1):
         if len(own) > 1:
             raise NotImplementedError(f"df{number} contains mixed geometry types.")
+
+
+def can_keep_geom_type(geometries: Geometries) -> bool:
+    """Whether a layer has one type for a clip to keep. Warns if it has not."""
+    if (shapely.get_type_id(geometries) == GeometryType.GEOMETRYCOLLECTION).any():
+        warn("keep_geom_type can not be called on a GeoDataFrame with GeometryCollection.")
+    elif len(dimensions_in(geometries)) > 1:
+        warn("keep_geom_type can not be called on a mixed type GeoDataFrame.")
+    else:
+        return True
+    return False
 
 
 def refuse_invalid(geometries: Geometries) -> None:

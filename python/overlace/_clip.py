@@ -1,17 +1,17 @@
 """`overlace.clip`."""
 
 from collections.abc import Sequence
-from typing import TypeAlias, TypeVar
+from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
-from geopandas.array import GeometryArray
 
-from overlace import _checks, _engine
+from overlace import _bounds, _checks, _engine
 from overlace._arrays import Geometries
+from overlace._join import Frame, with_new_geometry
 
-Frame = TypeVar("Frame", bound=GeoDataFrame | GeoSeries)
 Mask: TypeAlias = GeoDataFrame | GeoSeries | shapely.Polygon | shapely.MultiPolygon | Sequence[float]
 
 
@@ -31,9 +31,11 @@ def clip(
     gdf
         A GeoDataFrame or GeoSeries.
     mask
-        A GeoDataFrame, a GeoSeries, a polygon, or the bounds (minx, miny, maxx, maxy).
+        A GeoDataFrame, a GeoSeries, a polygon, or the bounds (minx, miny, maxx, maxy), which may be infinite. Bounds
+        leave out what lies only on their border, except for single points.
     keep_geom_type
-        Leave out what is of a lower dimension than its feature, such as where that only touches the mask.
+        Leave out what is of a lower dimension than its feature, such as where that only touches the mask. On a
+        layer of mixed types it warns, and has no effect.
     sort
         Has no effect: the rows are always in the order that `sort=True` gives in GeoPandas.
     grid_size, threads
@@ -43,17 +45,24 @@ def clip(
         raise TypeError(f"'gdf' should be GeoDataFrame or GeoSeries, got {type(gdf)}")
     if isinstance(mask, GeoDataFrame | GeoSeries):
         _checks.warn_if_crs_differs(gdf, mask)
-    layers = {"gdf": np.asarray(gdf.geometry.array), "mask": _mask_geometries(mask)}
-    settings = _engine.Settings(keep_lower_dimensions=not keep_geom_type, grid_size=grid_size, threads=threads)
-    pieces = _engine.overlay(layers, "clip", settings)
+    features = np.asarray(gdf.geometry.array)
+    is_bounds = _is_bounds(mask)
+    masks = _bounds.to_mask(mask, features) if is_bounds else _mask_geometries(mask)
+    keeps_type = keep_geom_type and _checks.can_keep_geom_type(features)
+    settings = _engine.Settings(
+        keep_lower_dimensions=not (keeps_type or is_bounds), grid_size=grid_size, threads=threads
+    )
+    pieces = _engine.overlay({"gdf": features, "mask": masks}, "clip", settings)
+    rows = pieces.source_rows(0)
+    if is_bounds and len(rows):
+        pieces = _bounds.without_border(pieces, masks[0].bounds, features[rows])
+    geometries = pieces.geometries()
+    is_kept = ~shapely.is_missing(geometries)
+    return with_new_geometry(gdf, rows[is_kept], geometries[is_kept])
 
-    clipped: Frame = gdf.iloc[pieces.source_rows(0)].copy()
-    geometries = GeometryArray(pieces.geometries(), gdf.crs)
-    if isinstance(gdf, GeoSeries):
-        clipped = GeoSeries(geometries, index=clipped.index, name=gdf.name)
-    else:
-        clipped[gdf.geometry.name] = geometries
-    return clipped
+
+def _is_bounds(mask: Mask) -> bool:
+    return bool(pd.api.types.is_list_like(mask)) and not isinstance(mask, GeoDataFrame | GeoSeries)
 
 
 def _mask_geometries(mask: Mask) -> Geometries:
@@ -61,8 +70,4 @@ def _mask_geometries(mask: Mask) -> Geometries:
         return np.asarray(mask.geometry.array)
     if isinstance(mask, shapely.Polygon | shapely.MultiPolygon):
         return np.array([mask], dtype=object)
-    if not isinstance(mask, list | tuple | np.ndarray):
-        raise TypeError(f"'mask' should be GeoDataFrame, GeoSeries, (Multi)Polygon or list-like, got {type(mask)}")
-    if len(mask) != 4:
-        raise TypeError("If 'mask' is list-like, it must have four values (minx, miny, maxx, maxy)")
-    return np.array([shapely.box(*mask)], dtype=object)
+    raise TypeError(f"'mask' should be GeoDataFrame, GeoSeries, (Multi)Polygon or list-like, got {type(mask)}")

@@ -9,6 +9,10 @@ from geopandas import GeoDataFrame
 from geopandas.array import GeometryArray
 
 from overlace import _engine
+from overlace._arrays import Integers
+
+#: Before version 3, pandas gives a group with no rows a missing value, and so does GeoPandas.
+_FILLS_UNUSED_GROUPS = int(pd.__version__.partition(".")[0]) >= 3
 
 
 def dissolve(
@@ -46,21 +50,31 @@ def dissolve(
     if by is None and level is None:
         by = np.zeros(len(gdf), dtype=np.int64)
     name = gdf.geometry.name
-    table = pd.DataFrame(gdf).drop(columns=name)
-    groups = table.groupby(by, level=level, sort=sort, observed=observed, dropna=dropna)
-    combined = groups.agg(aggfunc, **kwargs)
+    grouping = {"by": by, "level": level, "sort": sort, "observed": observed, "dropna": dropna}
+    table = gdf.drop(columns=name)
+    combined = table.groupby(**grouping).agg(aggfunc, **kwargs)
     combined.columns = combined.columns.to_flat_index()
 
-    # Groups with no rows get no number, so the numbers are matched to the groups that have some.
-    is_used = groups.size().to_numpy() > 0
-    numbers, _ = pd.factorize(groups.ngroup(), sort=True)
-    settings = _engine.Settings(grid_size=grid_size, threads=threads)
-    pieces = _engine.dissolve(np.asarray(gdf.geometry.array), numbers.astype(np.int64), int(is_used.sum()), settings)
-    joined = pieces.geometries()
-    joined[shapely.is_missing(joined)] = shapely.GeometryCollection()
-    geometries = np.full(len(combined), None, dtype=object)
-    geometries[is_used] = joined
+    positions = pd.DataFrame(table, copy=False)
+    positions[name] = np.arange(len(gdf))
+    numbers, count = _group_numbers(positions.groupby(**grouping)[name], len(gdf))
+    settings = _engine.Settings(grid_size=grid_size or None, threads=threads)
+    geometries = _engine.dissolve(np.asarray(gdf.geometry.array), numbers, count, settings).geometries()
+    is_filled = _FILLS_UNUSED_GROUPS | np.isin(np.arange(count), numbers)
+    geometries[shapely.is_missing(geometries) & is_filled] = shapely.GeometryCollection()
 
     combined.insert(0, name, GeometryArray(geometries, gdf.crs))
-    result = GeoDataFrame(combined, geometry=name)
+    result = type(gdf)(combined, geometry=name)
     return result if as_index else result.reset_index()
+
+
+def _group_numbers(positions: Any, row_count: int) -> tuple[Integers, int]:
+    """The place of each row's group in an aggregation, or -1, and the number of groups, from the grouped positions."""
+    # Groups with no rows get no number, so the numbers are matched to the groups that have some.
+    sizes = positions.size().to_numpy()
+    ranks, _ = pd.factorize(positions.ngroup(), sort=True)
+    # A `Grouper` may sort the rows. Shifted by nothing, the positions come in that same order.
+    rows = positions.shift(0).to_numpy()[ranks >= 0].astype(np.int64)
+    numbers = np.full(row_count, -1, dtype=np.int64)
+    numbers[rows] = np.flatnonzero(sizes)[ranks[ranks >= 0]]
+    return numbers, len(sizes)

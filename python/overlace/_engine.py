@@ -1,6 +1,5 @@
 """Calls into the extension module."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import shapely
 
 from overlace import _native
 from overlace._arrays import DIMENSIONS, FlatLayer, FlatParts, Geometries, Integers, Reals, assemble, flatten
+from overlace._warn import warn
 
 #: The source row of a piece that has no feature of a layer.
 ABSENT = -1
@@ -25,6 +25,8 @@ class Settings(NamedTuple):
     snap: float | None = None
     min_area: float | None = None
     threads: int | None = None
+    #: Follows the name of a layer in messages, where only a part of it is overlaid.
+    place: str = ""
 
 
 class Pieces(NamedTuple):
@@ -35,8 +37,10 @@ class Pieces(NamedTuple):
     sources: list[tuple[Integers, Integers]]
     #: For each layer, each row's share of its source. Empty unless there are fields to apportion.
     shares: list[Reals]
-    #: How many faces and how much area have changed owner.
-    merged: tuple[int, float] | None
+    #: How many faces and how much area have changed owner, and how many had to stay as islands and as last faces.
+    merged: tuple[int, float, int, int] | None
+    #: The notices of features that cover nothing or repeat a ring.
+    losses: list[str]
 
     def geometries(self, dimension: int | None = None) -> Geometries:
         """What each row has of one dimension, or of all."""
@@ -52,14 +56,21 @@ class Pieces(NamedTuple):
 
 def overlay(layers: Mapping[str, Geometries], how: str, settings: Settings) -> Pieces:
     """Overlays layers, which errors call by their keys."""
-    return Pieces(*_native.overlay([_flat(geometries, name) for name, geometries in layers.items()], how, settings))
+    flat = [_flat(geometries, name + settings.place) for name, geometries in layers.items()]
+    return _warned(Pieces(*_native.overlay(flat, how, settings)))
 
 
 def dissolve(geometries: Geometries, groups: Integers, group_count: int, settings: Settings) -> Pieces:
-    return Pieces(*_native.dissolve(_flat(geometries, "gdf"), groups, group_count, settings))
+    return _warned(Pieces(*_native.dissolve(_flat(geometries, "gdf"), groups, group_count, settings)))
+
+
+def _warned(pieces: Pieces) -> Pieces:
+    for loss in pieces.losses:
+        warn(loss)
+    return pieces
 
 
 def _flat(geometries: Geometries, name: str) -> FlatLayer:
     if shapely.has_z(geometries).any() or (shapely.geos_version >= (3, 12, 0) and shapely.has_m(geometries).any()):
-        warnings.warn(f"The Z and M values of {name} were dropped.", UserWarning, stacklevel=2)
+        warn(f"The Z and M values of {name} were dropped.")
     return flatten(geometries, name)

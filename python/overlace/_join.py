@@ -1,13 +1,16 @@
 """Gives pieces their attributes by row number, so that columns of any dtype survive."""
 
 from collections.abc import Hashable, Sequence
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
-from geopandas import GeoDataFrame
+from geopandas import GeoDataFrame, GeoSeries
 from geopandas.array import GeometryArray
 
 from overlace._arrays import Geometries, Integers, Reals
+
+Frame = TypeVar("Frame", bound=GeoDataFrame | GeoSeries)
 
 
 def attributes(frame: GeoDataFrame, how: str) -> pd.DataFrame:
@@ -65,6 +68,16 @@ def covering_features(sources: Sequence[tuple[Integers, Integers]]) -> pd.DataFr
         )
         columns[f"count_{number}"] = pd.Series(counts)
     return pd.DataFrame(columns)
+
+
+def with_new_geometry(frame: Frame, rows: Integers, geometries: Geometries) -> Frame:
+    """A copy of some rows, which has the class, the index, the attrs and the flags of its frame."""
+    copy: Frame = frame.iloc[rows].copy()
+    if isinstance(copy, GeoSeries):
+        copy.iloc[:] = GeometryArray(geometries, frame.crs)
+    else:
+        copy[frame.geometry.name] = GeometryArray(geometries, frame.crs)
+    return copy
 
 
 def with_geometry(table: pd.DataFrame, geometries: Geometries, like: GeoDataFrame, keep_layout: bool) -> GeoDataFrame:

@@ -1,7 +1,8 @@
 from overlace._arrays import FlatLayer, FlatParts, Integers, Reals
 from overlace._engine import Settings
 
-_Pieces = tuple[int, list[FlatParts], list[tuple[Integers, Integers]], list[Reals], tuple[int, float] | None]
+_Merged = tuple[int, float, int, int]
+_Pieces = tuple[int, list[FlatParts], list[tuple[Integers, Integers]], list[Reals], _Merged | None, list[str]]
 
 def overlay(layers: list[FlatLayer], how: str, settings: Settings) -> _Pieces: ...
 def dissolve(layer: FlatLayer, groups: Integers, group_count: int, settings: Settings) -> _Pieces: ...

@@ -1,7 +1,6 @@
 """`overlace.overlay`."""
 
 import logging
-import warnings
 from collections.abc import Hashable, Sequence
 from typing import Literal
 
@@ -11,6 +10,7 @@ from geopandas import GeoDataFrame, GeoSeries
 
 from overlace import _checks, _engine, _join
 from overlace._arrays import DIMENSIONS, POLYGON
+from overlace._warn import warn, warn_of_features
 
 How = Literal["intersection", "union", "identity", "symmetric_difference", "difference"]
 
@@ -68,11 +68,16 @@ def overlay(
         for geometries in layers.values():
             _checks.refuse_invalid(geometries)
     dimension = _checks.dimension_to_keep(layers["df1"]) if keep_geom_type in (None, True) else None
-    if keep_geom_type in (None, True) and not len(df1):
-        warnings.warn("`keep_geom_type=True` is invalid when df1 is empty, so all types are kept.", stacklevel=2)
+    if keep_geom_type in (None, True) and not len(df1) and how != "intersection":
+        warn("`keep_geom_type=True` is invalid when df1 is empty, so all types are kept.")
     tables = _join.shown([_join.attributes(frame, how) for frame in (df1, df2)], how)
     fields = [apportion] if isinstance(apportion, str) else list(apportion)
     _join.check_apportioned(tables, fields)
+
+    for (name, geometries), keeps_rest in zip(layers.items(), _checks.KEEPS_REST[how], strict=True):
+        if keeps_rest:
+            is_empty = shapely.is_missing(geometries) | shapely.is_empty(geometries)
+            warn_of_features(name, is_empty, "with null or empty geometry gave no rows")
 
     settings = _engine.Settings(
         keep_lower_dimensions=not keep_geom_type and rows == "pairs",
@@ -93,25 +98,32 @@ def overlay(
 
     is_kept = ~shapely.is_missing(geometries)
     sources = [pieces.source_rows(layer)[is_kept] for layer in range(len(tables))]
+    if how == "difference":
+        rest: GeoDataFrame = _join.with_new_geometry(df1, sources[0], geometries[is_kept]).reset_index(drop=True)
+        if fields:
+            _join.apportion(rest, fields, pieces.shares[0][is_kept])
+        return rest
     # An update takes each row from one layer alone, so its integers need no room for missing values.
     own = [source != _engine.ABSENT if how == "update" else np.full(len(source), True) for source in sources]
     taken = [_join.take(table, source[is_own]) for table, source, is_own in zip(tables, sources, own, strict=True)]
     for table, shares, is_own in zip(taken, pieces.shares, own, strict=False):
         _join.apportion(table, fields, shares[is_kept][is_own])
     table = _join.one_below_the_other(taken) if how == "update" else _join.side_by_side(taken)
-    return _join.with_geometry(table, geometries[is_kept], df1, keep_layout=how == "difference")
+    return _join.with_geometry(table, geometries[is_kept], df1, keep_layout=False)
 
 
 def _report(pieces: _engine.Pieces, only_dimension: int | None) -> None:
     if pieces.merged:
-        logging.getLogger("overlace").info("%d small faces changed owner, with an area of %g in all", *pieces.merged)
+        faces, area, *left = pieces.merged
+        logger = logging.getLogger("overlace")
+        logger.info("%d small faces changed owner, with an area of %g in all", faces, area)
+        if any(left):
+            logger.info("%d had to stay with no neighbour in the result, and %d as the last face of a feature", *left)
     if only_dimension is None:
         return
     rows = [pieces.parts[other][3] for other in DIMENSIONS if other != only_dimension]
     if dropped := len(np.unique(np.concatenate(rows))):
-        warnings.warn(
+        warn(
             f"`keep_geom_type=True` in overlay resulted in {dropped} dropped geometries of different geometry types "
-            "than df1 has. Set `keep_geom_type=False` to keep them.",
-            UserWarning,
-            stacklevel=3,
+            "than df1 has. Set `keep_geom_type=False` to keep them."
         )

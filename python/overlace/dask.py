@@ -15,8 +15,9 @@ import shapely
 from geopandas import GeoDataFrame
 
 from overlace import _checks, _engine, _join, _tiles
-from overlace._arrays import Reals
+from overlace._arrays import NO_PLACE, Reals, is_point_with_no_place
 from overlace._overlay import How
+from overlace._warn import warn_of_features
 
 try:
     import dask.dataframe as dd
@@ -30,14 +31,6 @@ except ImportError as error:
 __all__ = ["overlay"]
 
 _SAMPLE_SIZE = 1024
-#: Whether each operation keeps what is left of each layer.
-_KEEPS_REST = {
-    "intersection": (False, False),
-    "union": (True, True),
-    "identity": (True, False),
-    "symmetric_difference": (True, True),
-    "difference": (True, False),
-}
 
 #: Some features: their attributes, their WKB and their boxes. Dask can weigh these, and spilling them frees memory.
 #: One Python object for each feature would leave the heap in fragments.
@@ -101,7 +94,7 @@ def overlay(
     # For each layer and tile, how far the features reach whose rest is that tile's to find.
     reaches = [
         delayed(_widest)([delayed(_reaches)(part, plan) for part in layer] if keeps_rest else [], count)
-        for layer, keeps_rest in zip(layers, _KEEPS_REST[how], strict=True)
+        for layer, keeps_rest in zip(layers, _checks.KEEPS_REST[how], strict=True)
     ]
     dealt = [
         [delayed(_deal, nout=count)(part, plan, other_reaches) for part in layer]
@@ -117,7 +110,7 @@ def overlay(
 
 def _empty_result(metas: Sequence[GeoDataFrame], how: str) -> GeoDataFrame:
     """A layer that can be absent from a row has dtypes with room for missing values, in every partition alike."""
-    can_be_absent = reversed(_KEEPS_REST[how])
+    can_be_absent = reversed(_checks.KEEPS_REST[how])
     tables = [
         _join.take(_join.attributes(meta, how), np.full(int(absent), _engine.ABSENT)).iloc[:0]
         for meta, absent in zip(metas, can_be_absent, strict=True)
@@ -130,7 +123,11 @@ def _pack(partition: GeoDataFrame, how: str, make_valid: bool) -> tuple[_Packed,
     geometries = np.asarray(partition.geometry.array)
     if not make_valid:
         _checks.refuse_invalid(geometries)
-    # Such a feature would have no place in any tile.
+    is_lost = is_point_with_no_place(geometries)
+    warn_of_features("a partition", is_lost, NO_PLACE)
+    geometries = geometries.copy()
+    geometries[is_lost] = None
+    # Any other such feature would have no place in any tile.
     if not np.isfinite(shapely.get_coordinates(geometries)).all():
         raise ValueError("a coordinate is not finite")
     boxes, sizes = shapely.bounds(geometries), shapely.get_num_coordinates(geometries)
@@ -179,7 +176,7 @@ def _overlay_tile(
         np.concatenate([shapely.from_wkb(wkb.to_numpy(object, na_value=None)) for _, wkb, _ in layer])
         for layer in layers
     )
-    pieces = _engine.overlay({"df1": df1, "df2": df2}, how, settings)
+    pieces = _engine.overlay({"df1": df1, "df2": df2}, how, settings._replace(place=f" in tile {tile}"))
     geometries, sources = pieces.geometries(plan.dimension), [pieces.source_rows(layer) for layer in (0, 1)]
 
     # The box of NaN that comes last is the one that ABSENT picks.

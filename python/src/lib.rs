@@ -80,7 +80,8 @@ type Pieces<'py> = (
     Vec<(Reals<'py>, Integers<'py>, Integers<'py>, Integers<'py>)>,
     Vec<(Integers<'py>, Integers<'py>)>,
     Vec<Reals<'py>>,
-    Option<(usize, f64)>,
+    Option<(usize, f64, usize, usize)>,
+    Vec<String>,
 );
 
 /// Does the work on another thread, while this one holds the GIL only to look for signals.
@@ -92,7 +93,7 @@ fn interruptible<'py>(
     let (run, (sender, receiver)) = (&settings.run(), channel());
     let receiver = Mutex::new(receiver);
     let wait = || receiver.lock().map_err(|_| RecvTimeoutError::Disconnected)?.recv_timeout(SIGNAL_DELAY);
-    let FlatPieces { len, parts, sources, shares, merged, .. } = std::thread::scope(|scope| {
+    let FlatPieces { len, parts, sources, shares, merged, losses } = std::thread::scope(|scope| {
         scope.spawn(move || sender.send(work(run)).is_ok());
         let mut signalled = Ok(());
         loop {
@@ -121,6 +122,7 @@ fn interruptible<'py>(
         sources.collect(),
         shares.into_iter().map(|shares| shares.into_pyarray(py)).collect(),
         merged,
+        losses,
     ))
 }
 

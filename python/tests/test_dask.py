@@ -106,3 +106,10 @@ def test_it_is_lazy_and_no_task_gets_a_whole_layer(layers, monkeypatch):
     lazy.compute(scheduler="sync")
     assert len(sizes) == 8
     assert max(sizes) < len(layers[1])
+
+
+@pytest.mark.filterwarnings("ignore:a partition")
+def test_a_point_with_no_place_is_left_out():
+    points = gpd.GeoDataFrame({"id": [0, 1]}, geometry=gpd.points_from_xy([np.nan, 1], [np.nan, 1]))
+    square = gpd.GeoDataFrame(geometry=[shapely.box(0, 0, 2, 2)])
+    assert overlace.dask.overlay(points, square).compute()["id"].tolist() == [1]

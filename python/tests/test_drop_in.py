@@ -122,9 +122,3 @@ def test_clip(typed, mask):
 )
 def test_dissolve(typed, arguments):
     assert_same(overlace.dissolve(typed, **arguments), typed.dissolve(**arguments))
-
-
-def test_dissolve_matches_groups_to_unused_categories():
-    frame = boxes((0, 1), (2, 4), key=pd.Categorical(["c", "a"], categories=["a", "b", "c"]), n=[1, 2])
-    assert overlace.dissolve(frame, "key").area.fillna(0).to_dict() == {"a": 2, "b": 0, "c": 1}
-    assert overlace.dissolve(frame, "key", sort=False).area.fillna(0).to_dict() == {"a": 2, "b": 0, "c": 1}

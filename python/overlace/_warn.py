@@ -1,0 +1,20 @@
+"""Warnings that point at the caller's line."""
+
+import inspect
+import warnings
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def warn(message: str) -> None:
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def warn_of_features(layer: str, is_meant: NDArray[np.bool_], what: str) -> None:
+    """In the words of the engine's own notices."""
+    if len(rows := np.flatnonzero(is_meant)):
+        warn(f"{layer}: {len(rows)} feature{'s' * (len(rows) > 1)} {what}, first of all feature {rows[0]}")
