@@ -19,6 +19,7 @@ pub mod cli;
 mod crs;
 mod dcel;
 mod error;
+mod faces;
 #[doc(hidden)]
 pub mod flat;
 #[cfg(feature = "layer")]
@@ -28,7 +29,6 @@ mod kernel;
 mod layer;
 mod monitor;
 mod overlay;
-#[cfg(feature = "layer")]
 mod parallel;
 pub mod subdivision;
 mod sweep;

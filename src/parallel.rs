@@ -15,6 +15,7 @@ pub(crate) fn try_map<I: IntoParallelIterator, T: Send>(
 }
 
 /// Cuts rows of these sizes into runs that each just reach `target`.
+#[cfg(feature = "layer")]
 pub(crate) fn runs(sizes: impl IntoIterator<Item = usize>, target: usize) -> Vec<Range<usize>> {
     let (mut runs, mut run, mut filled) = (Vec::new(), 0..0, 0);
     for size in sizes {
@@ -27,4 +28,57 @@ pub(crate) fn runs(sizes: impl IntoIterator<Item = usize>, target: usize) -> Vec
     }
     runs.extend((!run.is_empty()).then_some(run));
     runs
+}
+
+/// How many items a thread takes at a time: few enough to stay in its cache.
+pub(crate) const BATCH: usize = 1 << 15;
+
+/// Cuts `0..len` into batches.
+pub(crate) fn batches(len: usize) -> impl IndexedParallelIterator<Item = Range<usize>> {
+    (0..len.div_ceil(BATCH)).into_par_iter().map(move |batch| batch * BATCH..len.min((batch + 1) * BATCH))
+}
+
+/// Reads an item from each cache line, so that later reads in any order find it there. These reads do not depend on
+/// each other, so many are under way at once.
+#[inline]
+pub(crate) fn warm<T>(items: &[T], bits: impl Fn(&T) -> u64) {
+    let per_line = (64 / size_of::<T>()).max(1);
+    std::hint::black_box(items.iter().step_by(per_line).fold(0, |sum, item| sum ^ bits(item)));
+}
+
+/// Where each of some consecutive pieces starts, and where the last one ends.
+pub(crate) fn offsets(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
+    let ends = lengths.scan(0, |end, length| {
+        *end += length;
+        Some(*end)
+    });
+    std::iter::once(0).chain(ends).collect()
+}
+
+/// Copies of a value, with room to add a few more. Each thread takes the page faults of its own part.
+pub(crate) fn filled<T: Copy + Send>(value: T, len: usize) -> Vec<T> {
+    let mut items = Vec::with_capacity(len + len / 16);
+    items.par_extend(rayon::iter::repeat_n(value, len).with_min_len(BATCH));
+    items
+}
+
+/// Joins pieces into one array, converting each item. `convert` is told which piece the item is from.
+pub(crate) fn concatenate<'a, T: Sync + 'a, U: Copy + Send>(
+    pieces: impl Iterator<Item = &'a [T]>,
+    convert: impl Fn(usize, &T) -> U + Sync,
+) -> Vec<U> {
+    let pieces: Vec<&[T]> = pieces.collect();
+    let first = pieces.iter().enumerate().find_map(|(number, piece)| Some(convert(number, piece.first()?)));
+    let Some(filler) = first else { return Vec::new() };
+    let len = pieces.iter().map(|piece| piece.len()).sum();
+    // Filled and then overwritten, since a parallel `collect` would have to find the piece for every item.
+    let mut joined = filled(filler, len);
+    let mut room = joined.as_mut_slice();
+    let places: Vec<_> = pieces.iter().filter_map(|piece| room.split_off_mut(..piece.len())).collect();
+    places.into_par_iter().zip(pieces).enumerate().for_each(|(number, (places, piece))| {
+        for (place, item) in places.iter_mut().zip(piece) {
+            *place = convert(number, item);
+        }
+    });
+    joined
 }

@@ -1,20 +1,22 @@
-//! The half-edge form, with the `splice` and `merge` that the sweep builds it by.
+//! The half-edge form, and the `splice` and `merge` by which the sweep builds it.
 
 use super::{EdgeId, FaceId, HalfEdgeId, Id, Links, Table, VertexId};
 
-/// The record of one half-edge.
+/// The record of one half-edge. It tells of its origin alone, so an event links no record of another vertex.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Link {
     pub origin: VertexId,
-    pub next: HalfEdgeId,
-    pub prev: HalfEdgeId,
+    /// The next half-edge counter-clockwise around the origin.
+    pub left: HalfEdgeId,
+    /// The next one clockwise.
+    pub right: HalfEdgeId,
 }
 
 /// An edge that leaves a vertex in [`HalfEdges::merge`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Departure {
-    /// It starts at the vertex.
-    New,
+    /// It starts at the vertex, and ends at this one.
+    To(VertexId),
     /// It is the rest of an edge that passes through.
     RestOf(EdgeId),
 }
@@ -52,13 +54,13 @@ impl HalfEdges {
     /// The half-edge that follows along the face to the left.
     #[inline]
     pub fn next(&self, half: HalfEdgeId) -> HalfEdgeId {
-        self.links[half].next
+        self.links[half.twin()].right
     }
 
     /// The half-edge that comes before along the face to the left.
     #[inline]
     pub fn prev(&self, half: HalfEdgeId) -> HalfEdgeId {
-        self.links[half].prev
+        self.links[half].left.twin()
     }
 
     pub(crate) fn from_links(links: Vec<Link>) -> Self {
@@ -69,24 +71,38 @@ impl HalfEdges {
         (0..self.count()).map(EdgeId::new)
     }
 
-    /// Makes `fan`, given counter-clockwise, the half-edges that leave `vertex`.
+    /// Links half-edges that have one origin, given counter-clockwise, into its fan.
+    ///
+    /// ```text
+    ///   \   /          \   /
+    ///   b\ /a          b\ /a      next(twin(b)) = a    next(twin(c)) = b
+    ///    : :     =>      o
+    ///   c/ \d          c/ \d      next(twin(d)) = c    next(twin(a)) = d
+    ///   /   \          /   \
+    /// ```
     #[inline]
-    pub(crate) fn splice(&mut self, vertex: VertexId, fan: impl IntoIterator<Item = HalfEdgeId>) {
+    pub(crate) fn splice(&mut self, fan: impl IntoIterator<Item = HalfEdgeId>) {
         let mut fan = fan.into_iter();
         let Some(first) = fan.next() else { return };
         let last = fan.fold(first, |right, left| {
-            self.set_origin(left, vertex);
             self.link(left.twin(), right);
             left
         });
-        self.set_origin(first, vertex);
         self.link(first.twin(), last);
     }
 
     /// Joins any number of edges at `vertex`: splits those that pass through it, then splices all around it.
     ///
-    /// Edges run from left to right, and both lists are given from bottom to top. The departing edges get
-    /// consecutive ids, of which the first is returned. A new edge has no far end until a later merge.
+    /// ```text
+    ///   a --.   .-- q            a --o-- p             a --.   .-- q
+    ///        \ /        split                splice         \ /
+    ///         X          =>                    =>            o
+    ///        / \                                            / \
+    ///   b --'   '-- p            b --o-- q             b --'   '-- p
+    /// ```
+    ///
+    /// Edges run from left to right, and both lists are given from bottom to top. An arrival that has no rest ends at
+    /// the vertex already. The departing edges get consecutive ids, of which the first is returned.
     #[inline]
     pub(crate) fn merge(
         &mut self,
@@ -97,12 +113,12 @@ impl HalfEdges {
         let first = self.count();
         for departure in departures {
             match departure {
-                Departure::New => self.make_halfedges(),
+                Departure::To(far_end) => self.add_edge(vertex, far_end),
                 Departure::RestOf(edge) => self.split(edge, vertex),
             };
         }
         let rightwards = (first..self.count()).map(|edge| EdgeId::new(edge).forward());
-        self.splice(vertex, rightwards.chain(arrivals.iter().rev().map(|edge| edge.backward())));
+        self.splice(rightwards.chain(arrivals.iter().rev().map(|edge| edge.backward())));
         EdgeId::new(first)
     }
 }
@@ -145,15 +161,15 @@ impl Links for HalfEdges {
 
     #[inline]
     fn link(&mut self, half: HalfEdgeId, next: HalfEdgeId) {
-        self.links[half].next = next;
-        self.links[next].prev = half;
+        self.links[half.twin()].right = next;
+        self.links[next].left = half.twin();
     }
 
     #[inline]
     fn add_edge(&mut self, from: VertexId, to: VertexId) -> EdgeId {
         let edge = EdgeId::new(self.count());
-        let alone = |origin, twin| Link { origin, next: twin, prev: twin };
-        self.links.extend([alone(from, edge.backward()), alone(to, edge.forward())]);
+        let alone = |origin, half| Link { origin, left: half, right: half };
+        self.links.extend([alone(from, edge.forward()), alone(to, edge.backward())]);
         edge
     }
 

@@ -119,6 +119,12 @@ impl HalfEdgeId {
         self.side() == 0
     }
 
+    /// The half of another edge that runs the same way.
+    #[inline]
+    pub(crate) fn of(self, edge: EdgeId) -> Self {
+        Self(edge.forward().0 | self.0 & 1)
+    }
+
     /// Its place among the halves of its edge.
     #[inline]
     pub(crate) fn side(self) -> usize {
@@ -146,6 +152,17 @@ impl<I: Id, T> Table<I, T> {
 
     pub fn into_vec(self) -> Vec<T> {
         self.rows
+    }
+}
+
+impl<I: Id> Table<I, I> {
+    /// Where each of `count` ids is in this table, if it is.
+    pub fn inverse(&self, count: usize) -> Self {
+        let mut places = Self::from(vec![I::NONE; count]);
+        for place in self.ids().filter(|&place| self[place] != I::NONE) {
+            places[self[place]] = place;
+        }
+        places
     }
 }
 

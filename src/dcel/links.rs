@@ -56,7 +56,14 @@ pub trait Links: Clone + Default + Send + Sync {
         Some(right)
     }
 
-    /// Cuts an edge at `vertex`. It keeps the part before the cut, and the returned edge is the rest.
+    /// Cuts an edge at `vertex`. It keeps the part before the cut, and the returned edge is the rest, which takes
+    /// over its far end and its place in the fan there.
+    ///
+    /// ```text
+    ///                       /                                   /
+    ///   o------ edge ----->o     =>     o-- edge -->o-- rest -->o
+    ///                       \                     vertex        \
+    /// ```
     #[inline]
     fn split(&mut self, edge: EdgeId, vertex: VertexId) -> EdgeId {
         let far_end = edge.backward();

@@ -17,7 +17,7 @@ pub(crate) struct Flaws {
 }
 
 impl Flaws {
-    pub(super) fn of(shapes: &Shapes) -> Self {
+    pub(crate) fn of(shapes: &Shapes) -> Self {
         let flaw = |(row, shape): (usize, Shape<'_>)| {
             let is_void = shape.parts().len() > 0 && shape.parts().all(covers_nothing);
             (is_void || shape.parts().any(repeats_a_ring)).then_some((row as u32, is_void))
@@ -29,7 +29,7 @@ impl Flaws {
     }
 
     /// Adds the rows that were swept, and are not among those that came out with some extent.
-    pub(super) fn with_collapsed(mut self, shapes: &Shapes, swept: &[u32], extended: &[u32]) -> Self {
+    pub(crate) fn with_collapsed(mut self, shapes: &Shapes, swept: &[u32], extended: &[u32]) -> Self {
         let mut extended = extended.iter().peekable();
         let gone = swept.iter().filter(|row| extended.next_if_eq(row).is_none()).copied();
         self.collapsed = gone

@@ -2,7 +2,7 @@
 
 use super::flaws::Flaws;
 use super::pipeline::Outcome;
-use super::slivers::Merged;
+use super::tolerances::slivers::Merged;
 use super::{Input, Options, Pieces};
 
 impl Outcome {

@@ -82,7 +82,7 @@ impl FromStr for Operation {
 }
 
 /// The choice that prints as `name`, in which `_` may stand for `-`.
-pub(super) fn by_name<T: Copy + fmt::Display>(kind: &str, name: &str, choices: &[T]) -> Result<T> {
+pub(crate) fn by_name<T: Copy + fmt::Display>(kind: &str, name: &str, choices: &[T]) -> Result<T> {
     let names: Vec<String> = choices.iter().map(T::to_string).collect();
     let place = names.iter().position(|known| *known == name.replace('_', "-"));
     let unknown = || Error::usage(format!("there is no {kind} {name:?}; choose from {}", names.join(", ")));

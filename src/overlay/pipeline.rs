@@ -1,25 +1,26 @@
 //! The stages of an overlay, in order.
 
-use super::cells::Batch;
-use super::ellipsoid::first_off_the_globe;
 use super::flaws::Flaws;
-use super::inputs::Inputs;
-use super::lines::Passes;
-use super::map::Map;
-use super::measure::Metric;
+use super::labelled::Overlay;
 use super::operation::MAX_LAYERS;
-use super::relevance::relevant_rows;
+use super::plan::relevance::relevant_rows;
+use super::rows::cells::Batch;
+use super::rows::lines::Passes;
 use super::rows::pair_cells;
+use super::rows::touches::lines_and_points;
 use super::selection::Selection;
-use super::shares::Sizes;
-use super::slivers::{Merged, merge_slivers};
-use super::snap::snap_layers;
-use super::touches::lines_and_points;
+use super::sizes::ellipsoid::first_off_the_globe;
+use super::sizes::measure::Metric;
+use super::sizes::shares::Sizes;
+use super::sources::Sources;
+use super::tolerances::slivers::{Merged, merge_slivers};
+use super::tolerances::snap::snap_layers;
 use super::{Operation, Options, Pieces, Rows};
-use crate::dcel::Links;
+use crate::faces::Arrangement;
 use crate::kernel::{Dimension, Grid, Lists, Shape, Shapes};
 use crate::monitor::Monitor;
-use crate::{Error, Result, sweep};
+use crate::sweep::{snap_round, sweep};
+use crate::{Error, Result};
 
 /// The geometry of a layer, and what to call it in an error.
 pub(crate) struct Input<'a> {
@@ -58,33 +59,33 @@ pub(crate) fn overlay_shapes(
         monitor.stage("boxes", || Ok(relevant_rows(&layers, operation, options.grid_size.unwrap_or(0.0))))?;
     let features =
         layers.iter().zip(&rows).map(|(layer, rows)| rows.iter().map(|&row| (row, layer.get(row as usize))));
-    let mut map = build_map(features, options, monitor)?;
+    let mut overlay = build_overlay(features, options, monitor)?;
     let flaws = monitor.stage("flaws", || {
         let flaws_in = |(layer, input): (usize, &Input<'_>)| {
-            Flaws::of(input.shapes).with_collapsed(input.shapes, &rows[layer], &map.extended_rows(layer))
+            Flaws::of(input.shapes).with_collapsed(input.shapes, &rows[layer], &overlay.extended_rows(layer))
         };
         Ok(inputs.iter().enumerate().map(flaws_in).collect())
     })?;
     let merged = options
         .min_area
-        .map(|area| monitor.stage("slivers", || Ok(merge_slivers(&mut map, selection, area, metric))))
+        .map(|area| monitor.stage("slivers", || Ok(merge_slivers(&mut overlay, selection, area, metric))))
         .transpose()?;
     if options.rows == Rows::Faces {
-        let pieces = monitor.stage("rows", || Pieces::of_faces(map, selection, monitor))?;
+        let pieces = monitor.stage("rows", || Pieces::of_faces(overlay, selection, monitor))?;
         return Ok(Outcome { pieces, shares: Vec::new(), merged, flaws, only_touches: false });
     }
 
-    let cells = monitor.stage("cells", || Ok(pair_cells(&map, selection)))?;
+    let cells = monitor.stage("cells", || Ok(pair_cells(&overlay, selection)))?;
     let only_touches = cells.rows.is_empty()
         && !selection.keeps_touches
-        && !lines_and_points(&map, selection.with_touches()).iter().all(Batch::is_empty);
+        && !lines_and_points(&overlay, selection.with_touches()).iter().all(Batch::is_empty);
     let row_counts = (0..)
         .zip(&layers)
         .map(|(layer, shapes)| if options.unapportioned >> layer & 1 == 1 { 0 } else { shapes.len() });
     let sizes = (!options.apportion.is_empty())
-        .then(|| monitor.stage("sizes", || Ok(Sizes::new(&map, &cells, selection, row_counts, metric))))
+        .then(|| monitor.stage("sizes", || Ok(Sizes::new(&overlay, &cells, selection, row_counts, metric))))
         .transpose()?;
-    let pieces = monitor.stage("rows", || Pieces::of_pairs(map, cells, Passes::All, monitor))?;
+    let pieces = monitor.stage("rows", || Pieces::of_pairs(overlay, cells, Passes::All, monitor))?;
     let shares = sizes.map(|sizes| monitor.stage("shares", || Ok(sizes.shares(&pieces)))).transpose()?;
     Ok(Outcome { pieces, shares: shares.unwrap_or_default(), merged, flaws, only_touches })
 }
@@ -102,33 +103,28 @@ pub(crate) fn dissolve_shapes(
         .iter()
         .zip(0..)
         .flat_map(|(rows, group)| rows.iter().map(move |&row| (group, input.shapes.get(row as usize))));
-    let map = build_map(std::iter::once(features), options, monitor)?;
+    let overlay = build_overlay(std::iter::once(features), options, monitor)?;
     let pieces = monitor.stage("rows", || {
-        let cells = pair_cells(&map, Selection::everything(1));
-        Pieces::of_pairs(map, cells, Passes::First, monitor)
+        let cells = pair_cells(&overlay, Selection::everything(1));
+        Pieces::of_pairs(overlay, cells, Passes::First, monitor)
     })?;
     Ok(pieces.into_groups(groups))
 }
 
-fn build_map<'a>(
+fn build_overlay<'a>(
     layers: impl Iterator<Item = impl Iterator<Item = (u32, Shape<'a>)>>,
     options: &Options,
     monitor: &Monitor,
-) -> Result<Map<'a>> {
-    let (inputs, mut segments) = monitor.stage("edge records", || {
-        let (inputs, drawing) = Inputs::draw(layers);
-        Ok((inputs, drawing.to_segments()?))
+) -> Result<Overlay<'a>> {
+    let (sources, mut records) = monitor.stage("edge records", || {
+        let (sources, paths) = Sources::new(layers);
+        Ok((sources, paths.to_records()?))
     })?;
-    monitor.count("segments", segments.len());
     if let Some(size) = options.grid_size {
-        segments = sweep::snap_round(segments, Grid::new(size), monitor)?;
+        records = monitor.stage("grid", || snap_round(&sweep(records, monitor)?, Grid::new(size)))?;
     }
-    let graph = sweep::arrange(segments, monitor)?;
-    let map = monitor.stage("faces", || Ok(Map::new(inputs, graph, options.grid_size.is_some())))?;
-    monitor.count("vertices", map.graph.sites.len());
-    monitor.count("edges", map.graph.edges.count());
-    monitor.count("faces", map.faces.floors.len());
-    Ok(map)
+    let arrangement = Arrangement::new(records, monitor)?;
+    monitor.stage("owners", || Ok(Overlay::new(sources, arrangement, options.grid_size.is_some())))
 }
 
 impl Operation {

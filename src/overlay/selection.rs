@@ -5,7 +5,7 @@ use super::{Operation, Options};
 use crate::kernel::{Dimension, Shapes};
 
 #[derive(Clone, Copy)]
-pub(super) struct Selection {
+pub(crate) struct Selection {
     operation: Operation,
     layer_count: usize,
     /// Whether rows may have each dimension.

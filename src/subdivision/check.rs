@@ -1,7 +1,8 @@
 //! The invariants of a subdivision, as a test that can be run.
 
-use super::assemble::Sketch;
-use super::combine::Drawn;
+use super::build::extract::Extract;
+use super::build::frame::EdgeList;
+use super::build::parents::Parent;
 use super::records::{Dcel, infinity};
 use super::{Form, Subdivision};
 use crate::dcel::{EdgeId, HalfEdgeId, Id, Links, Table, VertexId};
@@ -99,22 +100,22 @@ impl<R: Links> Dcel<R> {
 
     /// Sweeps the edges afresh, which must give the same links and faces.
     fn check_drawing(&self) -> Result<()> {
-        let mut sketch = Sketch::default();
-        let drawn = Drawn::new(self, &mut sketch, 0);
-        let swept = sketch.sweep(std::slice::from_ref(&drawn.faces))?;
-        let fresh = swept.assemble(|_| true);
+        let mut list = EdgeList::default();
+        let parent = Parent::add_to(&mut list, self);
+        let arrangement = list.arrange()?;
+        let (fresh, faces) = (Extract::new(&arrangement, |_| true), parent.faces(&arrangement));
         let counts = (fresh.dcel.vertex_ids().count(), fresh.edges.len());
         require(counts == (self.vertex_ids().count(), self.edge_ids().count()), || {
             "edges cross or touch".into()
         })?;
 
         let own = |half: HalfEdgeId| {
-            let edge = drawn.edge(&swept, fresh.edges[half.edge()])?;
+            let edge = parent.edges(&arrangement, fresh.edges[half.edge()]).next()?;
             let [from, to] = self.geometry(edge.forward());
             Some(edge.halves()[half.side() ^ usize::from(from.order(to).is_gt())])
         };
         fresh.dcel.half_edge_ids().try_for_each(|half| {
-            let face = drawn.face(&swept, 0, fresh.faces[fresh.dcel.edges.left(half)])?;
+            let face = faces[fresh.faces[fresh.dcel.edges.left(half)]];
             let recorded = own(half).map(|half| (Some(self.edges.next(half)), self.edges.left(half)));
             require(recorded == Some((own(fresh.dcel.edges.next(half)), face)), || {
                 format!("{:?} is misplaced", own(half))
@@ -142,7 +143,7 @@ mod tests {
     #[case::lost_hole(|dcel: &mut Dcel<_>| dcel.faces[Id::new(1)].as_mut().unwrap().holes.clear(), "not listed")]
     #[case::spare_face(|dcel: &mut Dcel<_>| dcel.faces.push(Some(Default::default())), "Euler")]
     #[case::crossing(|dcel: &mut Dcel<_>| move_vertex(dcel, [2.0, 2.0], [9.0, 2.0]), "cross")]
-    #[case::stray_hole(|dcel: &mut Dcel<_>| move_vertex(dcel, [0.0, 0.0], [3.0, 3.0]), "overlap")]
+    #[case::stray_hole(|dcel: &mut Dcel<_>| move_vertex(dcel, [0.0, 0.0], [3.0, 3.0]), "misplaced")]
     fn finds_faults(#[case] damage: fn(&mut Dcel<HalfEdges>), #[case] fault: &str) {
         let squares = [Rect::new((0.0, 0.0), (5.0, 5.0)), Rect::new((1.0, 1.0), (2.0, 2.0))];
         let mut map = Subdivision::from_polygons(squares.map(|square| (square, ()))).unwrap();

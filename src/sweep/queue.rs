@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::Segments;
+use super::EdgeRecords;
 use super::status::Slot;
 use crate::kernel::{Crossing, ExactPoint, Site, Tier};
 
@@ -13,12 +13,12 @@ pub(super) struct Event<'a, S> {
     pub pair: [u32; 2],
     /// Where the lower one was when the crossing was found.
     pub slot: Slot,
-    pub segments: &'a Segments<S>,
+    pub records: &'a EdgeRecords<S>,
 }
 
 impl<S: Site> Event<'_, S> {
     fn exact(&self) -> ExactPoint {
-        self.segments.meet(self.pair)
+        self.records.meet(self.pair)
     }
 
     #[cold]

@@ -2,6 +2,19 @@
 //!
 //! The sweep line is tilted by an infinitely small angle, so it meets points by x and then by y. Vertical
 //! segments then need no case of their own.
+//!
+//! At an event, the subcurves through the point lie in one window of the status:
+//!
+//! ```text
+//!     ------------------- above
+//!     ---.      .-------
+//!         \    /            1. `merge` makes the vertex and its edge records.
+//!     -----> o -------->    2. The departures take the place of the arrivals.
+//!         /    \            3. The lowest and the highest are tested against
+//!     ---'      '-------       their new neighbours, for a crossing ahead.
+//!     ------------------- below
+//!    arrivals   departures
+//! ```
 
 use std::collections::BinaryHeap;
 use std::mem::take;
@@ -9,14 +22,14 @@ use std::ops::Range;
 
 use ordered_float::OrderedFloat;
 
-use super::bulk::warm;
 use super::queue::Event;
 use super::status::{Slot, Status};
-use super::strand::Strand;
-use super::{Segments, Source};
+use super::subcurve::Subcurve;
+use super::{EdgeRecords, Source};
 use crate::dcel::{Departure, EdgeId, HalfEdges, Id, Links, Table, VertexId};
 use crate::kernel::{Lists, Side, Site};
 use crate::monitor::Monitor;
+use crate::parallel::warm;
 use crate::{Error, Result};
 
 /// How many events pass between two looks at the monitor.
@@ -27,26 +40,31 @@ pub(super) fn too_many_edges() -> Error {
     Error::data(format!("the overlay has more edges than the limit of {MAX_EDGES}"))
 }
 
-/// What one slab adds to the arrangement, under ids of its own.
+/// What one slab adds to the graph, under ids of its own.
 #[derive(Default)]
-pub(super) struct Share<S> {
-    pub sites: Table<VertexId, S>,
-    pub sights: Vec<[EdgeId; 2]>,
+pub(super) struct SlabGraph<S> {
+    /// The place in sweep order of each vertex that the edges name: those of the input, and then the crossings.
+    pub order: Table<VertexId, VertexId>,
+    /// These six go by that place.
+    pub sites: Vec<S>,
+    pub below: Vec<EdgeId>,
+    pub above: Vec<EdgeId>,
     pub moved: Vec<bool>,
     pub close: Vec<VertexId>,
-    pub pins: Vec<(VertexId, Source)>,
-    /// The first `entering` edges stand in for those that come over the left border, from bottom to top.
+    pub point_sources: Vec<(VertexId, Source)>,
+    /// The first `entering` edges stand in for those that come over the left border, from bottom to top. An end that
+    /// lies beyond a border has no vertex.
     pub edges: HalfEdges,
     pub entering: usize,
     /// The edges that go on over the right border, from bottom to top.
     pub leaving: Vec<EdgeId>,
     pub labels: Vec<u32>,
     /// Sets of segments that overlap.
-    pub bundles: Lists<u32>,
+    pub overlaps: Lists<u32>,
     pub crossings: usize,
 }
 
-/// The slots just below and just above all strands through the point of an event.
+/// The slots just below and just above all subcurves through the point of an event.
 #[derive(Clone, Copy)]
 struct Window {
     below: Slot,
@@ -54,46 +72,43 @@ struct Window {
 }
 
 pub(super) struct Slab<'a, S> {
-    segments: &'a Segments<S>,
+    records: &'a EdgeRecords<S>,
     monitor: &'a Monitor,
     sites: Range<u32>,
     /// Crossings from this x on are left to the next slab.
     right_border: f64,
-    pins: &'a [(u32, Source)],
-    status: Status<Strand<S>>,
+    point_sources: &'a [(u32, Source)],
+    status: Status<Subcurve<S>>,
     queue: BinaryHeap<Event<'a, S>>,
-    /// For each site, the slot of a strand that ends there, or else the bottom.
+    /// For each site, the slot of a subcurve that ends there, or else the bottom.
     hints: Vec<Slot>,
-    share: Share<S>,
-    /// The edges and strands of the current event, from bottom to top.
+    graph: SlabGraph<S>,
+    /// The edges and subcurves of the current event, from bottom to top.
     arrivals: Vec<EdgeId>,
-    departures: Vec<Strand<S>>,
-    /// The slots whose strand meets the one above at the current crossing.
+    departures: Vec<Subcurve<S>>,
+    /// The slots whose subcurve meets the one above at the current crossing.
     meeting: Vec<Slot>,
 }
 
 impl<'a, S: Site> Slab<'a, S> {
     /// Sweeps over the given sites, starting from the segments that come in from the left.
     pub fn sweep(
-        segments: &'a Segments<S>,
+        records: &'a EdgeRecords<S>,
         sites: Range<u32>,
         entering: &[u32],
         monitor: &'a Monitor,
-    ) -> Result<Share<S>> {
-        let segment_count = entering.len() + segments.starting_in(&sites).len();
+    ) -> Result<SlabGraph<S>> {
+        let segment_count = entering.len() + records.starting_in(&sites).len();
         let mut slab = Self {
-            segments,
+            records,
             monitor,
-            right_border: segments.sites.get(sites.end as usize).map_or(f64::INFINITY, |site| site.point().x),
-            pins: &segments.pins[segments.pins.partition_point(|&(site, _)| site < sites.start)..],
-            status: Status::new(Strand::sentinel(f64::NEG_INFINITY), Strand::sentinel(f64::INFINITY)),
+            right_border: records.sites.get(sites.end as usize).map_or(f64::INFINITY, |site| site.point().x),
+            point_sources: &records.point_sources
+                [records.point_sources.partition_point(|&(site, _)| site < sites.start)..],
+            status: Status::new(Subcurve::sentinel(f64::NEG_INFINITY), Subcurve::sentinel(f64::INFINITY)),
             queue: BinaryHeap::new(),
             hints: vec![Slot::BOTTOM; sites.len()],
-            share: Share::with_room_for(
-                sites.len(),
-                segment_count,
-                segment_count / segments.segments_per_crossing,
-            ),
+            graph: SlabGraph::with_room_for(sites.len(), segment_count),
             arrivals: Vec::new(),
             departures: Vec::new(),
             meeting: Vec::new(),
@@ -101,15 +116,15 @@ impl<'a, S: Site> Slab<'a, S> {
         };
         slab.enter(entering);
         for rank in sites {
-            let site = segments.sites[rank as usize];
+            let site = records.sites[rank as usize];
             if slab.queue.peek().is_some_and(|event| event.crossing.point.x <= site.point().x) {
                 slab.cross_up_to(site)?;
             }
             slab.visit(rank, site);
             if (rank as usize + 1).is_multiple_of(EVENTS_PER_REPORT) {
                 monitor.advance(EVENTS_PER_REPORT)?;
-                // New strands fetch their right ends from the sites ahead, in no order.
-                let ahead = segments.sites[rank as usize..].chunks(EVENTS_PER_REPORT).nth(1);
+                // New subcurves fetch their right ends from the sites ahead, in no order.
+                let ahead = records.sites[rank as usize..].chunks(EVENTS_PER_REPORT).nth(1);
                 warm(ahead.unwrap_or_default(), |site| site.point().x.to_bits());
             }
         }
@@ -117,21 +132,21 @@ impl<'a, S: Site> Slab<'a, S> {
             slab.cross(&event)?;
         }
         let leaving = slab.status.between(Slot::BOTTOM, Slot::TOP).map(|slot| slab.status[slot].edge);
-        Ok(Share { leaving: leaving.collect(), ..slab.share })
+        Ok(SlabGraph { leaving: leaving.collect(), ..slab.graph })
     }
 
     /// Fills the status as it is just before the left border.
     fn enter(&mut self, entering: &[u32]) {
-        let Some(border) = self.segments.sites.get(self.sites.start as usize) else { return };
+        let Some(border) = self.records.sites.get(self.sites.start as usize) else { return };
         let x = border.point().x;
-        self.departures.extend(entering.iter().map(|&segment| Strand::new(self.segments, segment)));
+        self.departures.extend(entering.iter().map(|&segment| Subcurve::new(self.records, segment)));
         // The estimate leaves the exact sort little to do but to confirm it.
-        self.departures.sort_by_cached_key(|strand| OrderedFloat(strand.estimate_at(x)));
+        self.departures.sort_by_cached_key(|subcurve| OrderedFloat(subcurve.estimate_at(x)));
         self.order_departures(|a, b| a.order_before(b, x));
-        for _ in &self.departures {
-            self.share.edges.make_halfedges();
+        for subcurve in &self.departures {
+            self.graph.edges.add_edge(VertexId::NONE, input_vertex(&self.sites, subcurve.end));
         }
-        self.share.entering = self.departures.len();
+        self.graph.entering = self.departures.len();
         self.depart(Window { below: Slot::BOTTOM, above: Slot::TOP }, EdgeId::new(0));
         let slots: Vec<Slot> = self.status.between(Slot::BOTTOM, Slot::TOP).collect();
         for pair in slots.windows(2) {
@@ -159,7 +174,7 @@ impl<'a, S: Site> Slab<'a, S> {
             && self.status.below(upper) == lower
     }
 
-    /// The event at a point that is no input site: the strands through it reverse their order.
+    /// The event at a point that is no input site: the subcurves through it reverse their order.
     fn cross(&mut self, event: &Event<'a, S>) -> Result<()> {
         // If others have come between these two, their own events stand for this point.
         if !self.is_current(event) {
@@ -188,13 +203,15 @@ impl<'a, S: Site> Slab<'a, S> {
             self.departures.push(self.status[slot]);
         }
         self.departures.reverse();
-        self.merge(event.crossing.point.into(), event.crossing.is_moved(), window);
+        let vertex = self.graph.order.add(VertexId::NONE);
+        self.note_vertex(vertex, event.crossing.point.into(), event.crossing.is_moved(), window);
+        self.merge(vertex, window);
 
-        self.share.crossings += 1;
-        if self.share.edges.count() > MAX_EDGES {
+        self.graph.crossings += 1;
+        if self.graph.edges.count() > MAX_EDGES {
             return Err(too_many_edges());
         }
-        if self.share.crossings.is_multiple_of(EVENTS_PER_REPORT) { self.monitor.advance(0) } else { Ok(()) }
+        if self.graph.crossings.is_multiple_of(EVENTS_PER_REPORT) { self.monitor.advance(0) } else { Ok(()) }
     }
 
     /// The window around `slot` and all its neighbours that belong with it.
@@ -221,68 +238,74 @@ impl<'a, S: Site> Slab<'a, S> {
         let holds = |slot| self.status[slot].holds(rank, site);
         let hint = self.hints[(rank - self.sites.start) as usize];
         let window = if hint == Slot::BOTTOM {
-            let below = self.status.last_below(|strand| strand.side(site) == Side::Left);
+            let below = self.status.last_below(|subcurve| subcurve.side(site) == Side::Left);
             let next = self.status.above(below);
             if holds(next) { self.widen(next, holds, holds) } else { Window { below, above: next } }
         } else {
             self.widen(hint, holds, holds)
         };
 
-        let pin_count = self.share.pins.len();
-        while let [(pinned, source), later @ ..] = self.pins
-            && *pinned == rank
+        let point_count = self.graph.point_sources.len();
+        while let [(at, source), later @ ..] = self.point_sources
+            && *at == rank
         {
-            self.share.pins.push((VertexId::new(self.share.sites.len()), *source));
-            self.pins = later;
+            self.graph.point_sources.push((VertexId::new(self.graph.sites.len()), *source));
+            self.point_sources = later;
         }
 
-        let starting = self.segments.starting_in(&(rank..rank + 1));
+        let vertex = input_vertex(&self.sites, rank);
+        let starting = self.records.starting_in(&(rank..rank + 1));
         let is_alone = self.status.above(window.below) == hint && self.status.below(window.above) == hint;
         if starting.len() == 1 && is_alone && self.status[hint].label == self.status[hint].segment {
-            return self.bend(site, hint, window, starting.start);
+            self.note_vertex(vertex, site, false, window);
+            return self.bend(vertex, hint, window, starting.start);
         }
         self.gather(rank, window, starting);
         self.order_departures(|a, b| a.order_after(b, site));
         // A site is left with nothing when all its segments have cancelled.
-        if !self.arrivals.is_empty() || !self.departures.is_empty() || self.share.pins.len() > pin_count {
-            self.merge(site, false, window);
+        if !self.arrivals.is_empty()
+            || !self.departures.is_empty()
+            || self.graph.point_sources.len() > point_count
+        {
+            self.note_vertex(vertex, site, false, window);
+            self.merge(vertex, window);
         }
     }
 
-    /// The commonest event: one segment ends, and the next takes over its slot.
+    /// The commonest event, a merge of one arrival and one departure. That takes over the slot.
     #[inline]
-    fn bend(&mut self, site: S, slot: Slot, window: Window, segment: u32) {
-        let vertex = self.add_vertex(site, false, window);
-        let edge = self.share.edges.merge(vertex, &[self.status[slot].edge], [Departure::New]);
-        self.status[slot] = Strand::new(self.segments, segment);
+    fn bend(&mut self, vertex: VertexId, slot: Slot, window: Window, segment: u32) {
+        let next = Subcurve::new(self.records, segment);
+        let edge = self.graph.edges.merge(vertex, &[self.status[slot].edge], [departure(&self.sites, &next)]);
+        self.status[slot] = next;
         self.open(slot, edge);
         self.look_ahead(window.below, slot);
         self.look_ahead(slot, window.above);
     }
 
-    /// Lists the edges that arrive at a site, and one strand for every segment that leaves it.
+    /// Lists the edges that arrive at a site, and one subcurve for every segment that leaves it.
     fn gather(&mut self, rank: u32, window: Window, starting: Range<u32>) {
         self.arrivals.clear();
         self.departures.clear();
         for slot in self.status.between(window.below, window.above) {
-            let strand = &self.status[slot];
-            self.arrivals.push(strand.edge);
-            if strand.end != rank {
-                let bundle = (strand.label as usize).checked_sub(self.segments.len());
-                let members = bundle
-                    .map_or(std::slice::from_ref(&strand.segment), |bundle| &self.share.bundles[bundle]);
-                let passing = members.iter().map(|&segment| Strand::new(self.segments, segment));
+            let subcurve = &self.status[slot];
+            self.arrivals.push(subcurve.edge);
+            if subcurve.end != rank {
+                let overlap = (subcurve.label as usize).checked_sub(self.records.len());
+                let members = overlap
+                    .map_or(std::slice::from_ref(&subcurve.segment), |overlap| &self.graph.overlaps[overlap]);
+                let passing = members.iter().map(|&segment| Subcurve::new(self.records, segment));
                 self.departures.extend(
-                    passing.filter(|member| member.end != rank).map(|member| member.along(strand.edge)),
+                    passing.filter(|member| member.end != rank).map(|member| member.along(subcurve.edge)),
                 );
             }
         }
-        self.departures.extend(starting.map(|segment| Strand::new(self.segments, segment)));
+        self.departures.extend(starting.map(|segment| Subcurve::new(self.records, segment)));
     }
 
-    /// Sorts the departures from bottom to top, and bundles those that overlap into one strand.
+    /// Sorts the departures from bottom to top, and joins those that overlap into one subcurve.
     #[inline]
-    fn order_departures(&mut self, order: impl Fn(&Strand<S>, &Strand<S>) -> std::cmp::Ordering) {
+    fn order_departures(&mut self, order: impl Fn(&Subcurve<S>, &Subcurve<S>) -> std::cmp::Ordering) {
         if self.departures.is_sorted_by(|a, b| order(a, b).is_lt()) {
             return;
         }
@@ -291,50 +314,54 @@ impl<'a, S: Site> Slab<'a, S> {
             return;
         }
         for overlapping in take(&mut self.departures).chunk_by(|a, b| order(a, b).is_eq()) {
-            let mut strand =
+            let mut subcurve =
                 overlapping.iter().fold(overlapping[0], |a, &b| if a.end < b.end { b } else { a });
             if overlapping.len() > 1 {
-                strand.label = (self.segments.len() + self.share.bundles.len()) as u32;
-                strand.edge =
+                subcurve.label = (self.records.len() + self.graph.overlaps.len()) as u32;
+                subcurve.edge =
                     overlapping.iter().find_map(|member| member.edge.some()).unwrap_or(EdgeId::NONE);
-                self.share.bundles.push_list(overlapping.iter().map(|member| member.segment));
-                // Only the end of the whole strand has its hint kept up to date.
+                if let Some(passing) = subcurve.edge.some() {
+                    self.graph.edges.set_origin(passing.backward(), input_vertex(&self.sites, subcurve.end));
+                }
+                self.graph.overlaps.push_list(overlapping.iter().map(|member| member.segment));
+                // Only the end of the whole subcurve has its hint kept up to date.
                 overlapping.iter().for_each(|member| self.set_hint(member.end, Slot::BOTTOM));
             }
-            self.departures.push(strand);
+            self.departures.push(subcurve);
         }
     }
 
+    /// Gives a vertex its place in sweep order, and notes what rounding and the face pass will ask of it.
     #[inline(always)]
-    fn add_vertex(&mut self, site: S, moved: bool, window: Window) -> VertexId {
-        let (vertex, point) = (self.share.sites.add(site), site.point());
+    fn note_vertex(&mut self, vertex: VertexId, site: S, moved: bool, window: Window) {
+        let (graph, point) = (&mut self.graph, site.point());
         let (below, above) = (&self.status[window.below], &self.status[window.above]);
-        self.share.sights.push([below.edge, above.edge]);
-        self.share.moved.push(moved);
+        graph.order[vertex] = VertexId::new(graph.sites.len());
         if below.is_close_to(point, Side::Left) || above.is_close_to(point, Side::Right) {
-            self.share.close.push(vertex);
+            graph.close.push(graph.order[vertex]);
         }
-        vertex
+        graph.sites.push(site);
+        graph.below.push(below.edge);
+        graph.above.push(above.edge);
+        graph.moved.push(moved);
     }
 
-    /// Makes the vertex of an event and its edge records, and puts the departures in the status.
-    fn merge(&mut self, site: S, moved: bool, window: Window) {
-        let vertex = self.add_vertex(site, moved, window);
-        let departures =
-            self.departures.iter().map(|strand| strand.edge.some().map_or(Departure::New, Departure::RestOf));
-        let first_edge = self.share.edges.merge(vertex, &self.arrivals, departures);
+    /// Makes the edge records of an event, and puts the departures in the status.
+    fn merge(&mut self, vertex: VertexId, window: Window) {
+        let departures = self.departures.iter().map(|subcurve| departure(&self.sites, subcurve));
+        let first_edge = self.graph.edges.merge(vertex, &self.arrivals, departures);
         self.depart(window, first_edge);
     }
 
-    /// Replaces the strands in the window by the departures, whose edges are numbered from `first_edge` on.
+    /// Replaces the subcurves in the window by the departures, whose edges are numbered from `first_edge` on.
     fn depart(&mut self, window: Window, first_edge: EdgeId) {
         let mut top = window.below;
         for index in 0..self.departures.len() {
-            let (strand, next) = (self.departures[index], self.status.above(top));
+            let (subcurve, next) = (self.departures[index], self.status.above(top));
             if next == window.above {
-                top = self.status.insert_above(top, strand);
+                top = self.status.insert_above(top, subcurve);
             } else {
-                (self.status[next], top) = (strand, next);
+                (self.status[next], top) = (subcurve, next);
             }
             self.open(top, EdgeId::new(first_edge.index() + index));
         }
@@ -347,13 +374,13 @@ impl<'a, S: Site> Slab<'a, S> {
         }
     }
 
-    /// Starts an edge along the strand in a slot.
+    /// Starts an edge along the subcurve in a slot.
     #[inline]
     fn open(&mut self, slot: Slot, edge: EdgeId) {
-        let strand = &mut self.status[slot];
-        strand.edge = edge;
-        self.share.labels.push(strand.label);
-        let end = strand.end;
+        let subcurve = &mut self.status[slot];
+        subcurve.edge = edge;
+        self.graph.labels.push(subcurve.label);
+        let end = subcurve.end;
         self.set_hint(end, slot);
     }
 
@@ -371,17 +398,33 @@ impl<'a, S: Site> Slab<'a, S> {
             && crossing.is_left_of(self.right_border)
         {
             let pair = [self.status[lower].segment, self.status[upper].segment];
-            self.queue.push(Event { crossing, pair, slot: lower, segments: self.segments });
+            self.queue.push(Event { crossing, pair, slot: lower, records: self.records });
         }
     }
 }
 
-impl<S: Site> Share<S> {
-    fn with_room_for(sites: usize, segments: usize, crossings: usize) -> Self {
-        let (vertices, edges) = (sites + crossings, segments + 2 * crossings);
+/// The vertex with this rank, under its id in a slab.
+#[inline]
+fn input_vertex(slab: &Range<u32>, rank: u32) -> VertexId {
+    if rank < slab.end { VertexId::new((rank - slab.start) as usize) } else { VertexId::NONE }
+}
+
+#[inline]
+fn departure<S>(slab: &Range<u32>, subcurve: &Subcurve<S>) -> Departure {
+    subcurve.edge.some().map_or(Departure::To(input_vertex(slab, subcurve.end)), Departure::RestOf)
+}
+
+impl<S: Site> SlabGraph<S> {
+    /// Too high a guess at the crossings costs memory, and too low a one a copy.
+    fn with_room_for(sites: usize, segments: usize) -> Self {
+        let (vertices, edges) = (sites + segments / 3, segments + 2 * segments / 3);
+        let mut order = Vec::with_capacity(vertices);
+        order.resize(sites, VertexId::NONE);
         Self {
-            sites: Vec::with_capacity(vertices).into(),
-            sights: Vec::with_capacity(vertices),
+            order: order.into(),
+            sites: Vec::with_capacity(vertices),
+            below: Vec::with_capacity(vertices),
+            above: Vec::with_capacity(vertices),
             moved: Vec::with_capacity(vertices),
             edges: HalfEdges::from_links(Vec::with_capacity(2 * edges)),
             labels: Vec::with_capacity(edges),

@@ -2,14 +2,14 @@
 
 use rayon::prelude::*;
 
-use super::Segments;
-use super::arrangement::Unrounded;
-use super::bulk::batches;
+use super::EdgeRecords;
+use super::exact::ExactGraph;
 use super::slab::Slab;
 use super::stitch::stitch;
 use crate::Result;
 use crate::kernel::Site;
 use crate::monitor::Monitor;
+use crate::parallel::batches;
 
 /// More slabs than threads even out the load, since nobody knows beforehand where the crossings are.
 const SLABS_PER_THREAD: usize = 8;
@@ -18,13 +18,14 @@ const MIN_SITES_PER_SLAB: usize = 64;
 const FREE_ENTRIES: usize = 1 << 15;
 const SAMPLING_STEP: usize = 61;
 
-pub(super) fn sweep<S: Site>(segments: Segments<S>, monitor: &Monitor) -> Result<Unrounded<S>> {
-    let borders = fitting_borders(&segments);
-    let entering: Vec<Vec<Vec<u32>>> = batches(segments.len())
+/// The graph that the records draw, with a vertex at every crossing.
+pub(crate) fn sweep<S: Site>(records: EdgeRecords<S>, monitor: &Monitor) -> Result<ExactGraph<S>> {
+    let borders = fitting_borders(&records);
+    let entering: Vec<Vec<Vec<u32>>> = batches(records.len())
         .map(|batch| {
             let mut entering = vec![Vec::new(); borders.len()];
             let mut next = 0;
-            for (segment, &[left, right]) in batch.clone().zip(&segments.ends[batch]) {
+            for (segment, &[left, right]) in batch.clone().zip(&records.ends[batch]) {
                 next += borders[next..].iter().take_while(|&&border| border <= left).count();
                 for slab in (next..borders.len()).take_while(|&slab| borders[slab] <= right) {
                     entering[slab].push(segment as u32);
@@ -34,18 +35,18 @@ pub(super) fn sweep<S: Site>(segments: Segments<S>, monitor: &Monitor) -> Result
         })
         .collect();
 
-    monitor.expect(segments.sites.len());
-    let shares = borders.par_windows(2).enumerate().with_max_len(1).map(|(slab, borders)| {
+    monitor.expect(records.sites.len());
+    let slabs = borders.par_windows(2).enumerate().with_max_len(1).map(|(slab, borders)| {
         let entering: Vec<u32> = entering.iter().flat_map(|batch| &batch[slab]).copied().collect();
-        Slab::sweep(&segments, borders[0]..borders[1], &entering, monitor)
+        Slab::sweep(&records, borders[0]..borders[1], &entering, monitor)
     });
-    let shares = shares.collect::<Result<_>>()?;
-    stitch(shares, segments)
+    let slabs = slabs.collect::<Result<_>>()?;
+    stitch(slabs, records)
 }
 
 /// The first site of each of at most `count` slabs, and the end of the last. Sites of one x stay together.
-fn borders<S: Site>(segments: &Segments<S>, count: usize) -> Vec<u32> {
-    let sites = &segments.sites;
+fn borders<S: Site>(records: &EdgeRecords<S>, count: usize) -> Vec<u32> {
+    let sites = &records.sites;
     let xs = (1..count).filter_map(|slab| sites.get(slab * sites.len() / count)).map(|site| site.point().x);
     let inner = xs.filter(|x| x.is_finite()).map(|x| sites.partition_point(|site| site.point().x < x));
     let mut borders: Vec<u32> =
@@ -55,16 +56,16 @@ fn borders<S: Site>(segments: &Segments<S>, count: usize) -> Vec<u32> {
 }
 
 /// Borders enough for the threads, but not so many that long segments are sorted over and over.
-fn fitting_borders<S: Site>(segments: &Segments<S>) -> Vec<u32> {
+fn fitting_borders<S: Site>(records: &EdgeRecords<S>) -> Vec<u32> {
     let threads = rayon::current_num_threads();
-    let mut count = (segments.sites.len() / MIN_SITES_PER_SLAB).clamp(threads, threads * SLABS_PER_THREAD);
+    let mut count = (records.sites.len() / MIN_SITES_PER_SLAB).clamp(threads, threads * SLABS_PER_THREAD);
     loop {
-        let borders = borders(segments, count);
+        let borders = borders(records, count);
         let slab_of = |site: u32| borders.partition_point(|&border| border <= site);
-        let sample = segments.ends.iter().step_by(SAMPLING_STEP);
+        let sample = records.ends.iter().step_by(SAMPLING_STEP);
         let entries =
             SAMPLING_STEP * sample.map(|&[left, right]| slab_of(right) - slab_of(left)).sum::<usize>();
-        if entries <= segments.len() * threads / 4 + FREE_ENTRIES {
+        if entries <= records.len() * threads / 4 + FREE_ENTRIES {
             return borders;
         }
         count /= 2;

@@ -1,4 +1,4 @@
-//! The strands on the sweep line, from bottom to top.
+//! The subcurves on the sweep line, from bottom to top.
 //!
 //! Each sits in a slot that knows its neighbours, so most events cost no search. For those that do, the
 //! slots are also listed in order, in short blocks.

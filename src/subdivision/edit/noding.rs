@@ -20,7 +20,7 @@ use super::primitives::{Changes, shorter_first};
 use crate::Result;
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Links, VertexId};
 use crate::kernel::{Extended, Point, Site, fan_order, is_left_of};
-use crate::subdivision::assemble::Sketch;
+use crate::subdivision::build::frame::EdgeList;
 use crate::subdivision::records::{Dcel, infinity};
 
 /// The ends of a curve, with the points at which it is cut in between.
@@ -49,15 +49,11 @@ fn cuts_of(course: &Course) -> impl Iterator<Item = Point> {
 
 /// The edges of the arrangement of some curves, each with the places in the input of the curves that it lies on.
 fn sweep(curves: &[[Extended; 2]]) -> Result<Vec<([Extended; 2], Vec<usize>)>> {
-    let swept = Sketch { strokes: curves.iter().copied().zip(0..).collect(), pins: Vec::new() }.sweep(&[])?;
-    let assembled = swept.assemble(|_| true);
-    let curves_of =
-        |edge| swept.graph.sources(assembled.edges[edge]).iter().map(|&curve| curve as usize).collect();
-    Ok(assembled
-        .dcel
-        .edge_ids()
-        .map(|edge| (assembled.dcel.geometry(edge.forward()), curves_of(edge)))
-        .collect())
+    let arrangement = EdgeList::of_curves(curves).arrange()?;
+    let graph = &arrangement.graph;
+    let curves_of = |edge| graph.sources(edge).iter().map(|&curve| curve as usize).collect();
+    let given = graph.edges.ids().filter(|&edge| arrangement.is_given(edge));
+    Ok(given.map(|edge| (graph.geometry(edge), curves_of(edge))).collect())
 }
 
 fn courses(curves: &[[Extended; 2]]) -> Result<Vec<Course>> {

@@ -8,8 +8,9 @@ use std::fmt;
 use geo::{Coord, LineString, Polygon};
 
 use super::records::infinity;
-use super::{Curve, RingTracer, Subdivision};
+use super::{Curve, Subdivision};
 use crate::dcel::{EdgeId, Element, FaceId, Form, HalfEdgeId, VertexId};
+use crate::faces::RingTracer;
 use crate::kernel::angular_order;
 
 macro_rules! handle {

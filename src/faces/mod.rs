@@ -1,0 +1,14 @@
+//! The face pass: cycles, holes and the owners of each face, and the rings around any set of faces.
+
+mod arrangement;
+mod cycles;
+mod owners;
+mod rings;
+mod sets;
+mod union_find;
+
+pub(crate) use arrangement::Arrangement;
+pub(crate) use cycles::Faces;
+pub(crate) use owners::Owners;
+pub(crate) use rings::{Bits, RingTracer};
+pub(crate) use union_find::UnionFind;

@@ -1,0 +1,150 @@
+//! The finished arrangement, and which features cover its faces.
+
+use rayon::prelude::*;
+
+use super::operation::LayerSet;
+use super::sources::{Owner, Polygon, Sources};
+use crate::dcel::{EdgeId, FaceId, HalfEdgeId};
+use crate::faces::{Arrangement, Faces, Owners};
+use crate::kernel::Point;
+use crate::sweep::{PlanarGraph, Source};
+
+pub(crate) struct Overlay<'a> {
+    pub sources: Sources<'a>,
+    pub graph: PlanarGraph<Point>,
+    pub faces: Faces,
+    /// One for each layer.
+    pub owners: Vec<Owners>,
+    /// A grid bends lines at the vertices that other edges put on them.
+    pub is_on_grid: bool,
+    /// Until then, the sources of an edge are just what the owners on its two sides differ in.
+    has_moved_faces: bool,
+}
+
+/// Adds a feature to an ascending list, once: a feature may cover a face with several polygons.
+#[inline]
+fn push_once<T: PartialEq>(features: &mut Vec<T>, feature: T) {
+    if features.last() != Some(&feature) {
+        features.push(feature);
+    }
+}
+
+impl<'a> Overlay<'a> {
+    pub fn new(
+        sources: Sources<'a>,
+        Arrangement { graph, faces }: Arrangement<Point>,
+        is_on_grid: bool,
+    ) -> Self {
+        let owners = sources.layers.par_iter().map(|layer| Owners::new(&graph, &faces, layer)).collect();
+        Self { sources, graph, faces, owners, is_on_grid, has_moved_faces: false }
+    }
+
+    pub fn layer_count(&self) -> usize {
+        self.owners.len()
+    }
+
+    /// The layers that cover a face.
+    #[inline]
+    pub fn present(&self, face: FaceId) -> LayerSet {
+        self.owners
+            .iter()
+            .rev()
+            .fold(0, |present, owners| present << 1 | LayerSet::from(!owners.of[face].is_empty()))
+    }
+
+    /// Lists the features of a layer that cover a face.
+    #[inline]
+    pub fn list(&self, layer: usize, face: FaceId, rows: &mut Vec<u32>) {
+        rows.clear();
+        let owners = &self.owners[layer];
+        owners.sets.for_each(owners.of[face], &mut |polygon| {
+            push_once(rows, self.sources.polygons[polygon as usize].row)
+        });
+    }
+
+    /// Lists the features that cover the face to the left of a half-edge and not that to its right, in ascending order.
+    #[inline]
+    pub fn list_ending(&self, half: HalfEdgeId, ending: &mut Vec<Owner>) {
+        ending.clear();
+        let (face, beyond) = (self.faces.left_of[half], self.faces.left_of[half.twin()]);
+        let mut add = |layer: usize, polygon: Source| {
+            let (Polygon { row, siblings }, owners) =
+                (&self.sources.polygons[polygon as usize], &self.owners[layer]);
+            if siblings.len() == 1 || !owners.sets.meets(owners.of[beyond], siblings) {
+                push_once(ending, Owner { layer, row: *row });
+            }
+        };
+        if self.has_moved_faces {
+            for (layer, Owners { sets, of }) in self.owners.iter().enumerate() {
+                sets.for_each_not_in(of[face], of[beyond], &mut |polygon| add(layer, polygon));
+            }
+            return;
+        }
+        for &polygon in self.sources.by_dimension(self.graph.sources(half.edge())).0 {
+            let layer = self.sources.layer_of(polygon);
+            let Owners { sets, of } = &self.owners[layer];
+            if sets.meets(of[face], &(polygon..polygon + 1)) {
+                add(layer, polygon);
+            }
+        }
+    }
+
+    /// Gives each face the features of the one that `model` names for it.
+    pub fn move_faces(&mut self, model: impl Fn(FaceId) -> FaceId) {
+        for owners in &mut self.owners {
+            owners.of = owners.of.ids().map(|face| owners.of[model(face)]).collect();
+        }
+        self.has_moved_faces = true;
+    }
+
+    /// The features whose lines run along an edge, once for each time that they do.
+    pub fn lines_on(&self, edge: EdgeId) -> impl Iterator<Item = Owner> {
+        self.sources
+            .by_dimension(self.graph.sources(edge))
+            .1
+            .iter()
+            .map(|&segment| self.sources.line_of(segment).owner)
+    }
+
+    /// The features of a layer that have a face, an edge or a point here, in ascending order.
+    pub fn extended_rows(&self, layer: usize) -> Vec<u32> {
+        let Sources { layers, polygons, lines, points } = &self.sources;
+        let source_count =
+            lines.last().map_or(polygons.len(), |line| line.first as usize + line.points.len());
+        let mut is_drawn = vec![false; source_count];
+        let mut note =
+            |edge| self.graph.sources(edge).iter().for_each(|&source| is_drawn[source as usize] = true);
+        if lines.iter().any(|line| line.owner.layer == layer) {
+            self.graph.edges.ids().for_each(note);
+        } else {
+            // The first face of a polygon rests on one of its edges.
+            self.faces.first_edges.iter().skip(1).for_each(|&first| note(first));
+        }
+        let polygons = layers[layer]
+            .clone()
+            .filter(|&polygon| is_drawn[polygon as usize])
+            .map(|polygon| polygons[polygon as usize].row);
+        let lines =
+            lines.iter().filter(|line| is_drawn[line.first as usize..][..line.points.len()].contains(&true));
+        let others = lines.map(|line| &line.owner).chain(points).filter(|owner| owner.layer == layer);
+        let mut rows: Vec<u32> = polygons.chain(others.map(|owner| owner.row)).collect();
+        rows.sort();
+        rows.dedup();
+        rows
+    }
+
+    pub fn is_covered_by(&self, face: FaceId, owner: Owner) -> bool {
+        let owners = &self.owners[owner.layer];
+        owners.sets.meets(owners.of[face], &self.sources.polygons_of(owner))
+    }
+
+    /// The features of all layers that cover a face.
+    pub fn owners(&self, face: FaceId) -> Vec<Owner> {
+        let (mut owners, mut rows) = (Vec::new(), Vec::new());
+        for layer in 0..self.layer_count() {
+            self.list(layer, face, &mut rows);
+            owners.extend(rows.iter().map(|&row| Owner { layer, row }));
+        }
+        owners
+    }
+}

@@ -1,0 +1,3 @@
+//! Decides which edges can matter to the answer.
+
+pub(super) mod relevance;

@@ -1,0 +1,166 @@
+//! Turns the overlay into the rows of the result.
+
+mod borders;
+pub(super) mod cells;
+pub(super) mod lines;
+mod polygons;
+mod read_ahead;
+pub(super) mod regions;
+pub(super) mod touches;
+
+use rayon::prelude::*;
+
+use crate::Result;
+use crate::dcel::{EdgeId, FaceId, Id};
+use crate::kernel::{Dimension, Kind, Lists, Shapes, ShapesBuilder};
+use crate::monitor::Monitor;
+use crate::overlay::labelled::Overlay;
+use crate::overlay::selection::Selection;
+use borders::{collect_borders, pair_borders};
+use cells::{ABSENT, Cell, Collector, RowCells};
+use lines::{Passes, build_lines};
+use polygons::PolygonBuilder;
+use regions::regions;
+use touches::lines_and_points;
+
+/// Into how many blocks the rows are dealt for each thread, since rows differ widely in size.
+const BLOCKS_PER_THREAD: usize = 32;
+
+/// The geometry of each row, and the features that it comes from.
+pub(crate) struct Pieces {
+    pub shapes: Shapes,
+    layer_count: usize,
+    sources: Features,
+}
+
+/// Something for each layer of each row.
+enum Features {
+    /// A feature, or [`ABSENT`].
+    Keys(Vec<u32>),
+    Lists(Lists<u32>),
+}
+
+impl Pieces {
+    /// The rows of a layer that a piece comes from. A pair has at most one.
+    #[inline]
+    pub fn sources(&self, piece: usize, layer: usize) -> &[u32] {
+        let place = piece * self.layer_count + layer;
+        match &self.sources {
+            Features::Keys(keys) => &keys[place..][..usize::from(keys[place] != ABSENT)],
+            Features::Lists(lists) => &lists[place],
+        }
+    }
+
+    /// The first source in a layer of each piece.
+    pub fn first_sources(&self, layer: usize) -> impl ExactSizeIterator<Item = Option<u32>> {
+        (0..self.shapes.len()).map(move |piece| self.sources(piece, layer).first().copied())
+    }
+
+    /// Gives the rows of [`pair_cells`] their geometry.
+    pub(crate) fn of_pairs(
+        overlay: Overlay<'_>,
+        rows: RowCells,
+        passes: Passes,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let sources = Features::Keys(rows.ordered_keys());
+        Ok(Self {
+            layer_count: overlay.layer_count(),
+            sources,
+            shapes: build_shapes(overlay, rows, passes, monitor)?,
+        })
+    }
+
+    /// One row for each connected area that the same features cover.
+    pub(crate) fn of_faces(overlay: Overlay<'_>, selection: Selection, monitor: &Monitor) -> Result<Self> {
+        let region_of = &regions(&overlay, selection);
+        let batches = collect_borders(&overlay, 1, || {
+            |collector: &mut Collector, edge: EdgeId, faces: [FaceId; 2]| {
+                let regions = faces.map(|face| region_of[face]);
+                for (half, region) in edge.halves().into_iter().zip(regions) {
+                    if let Some(region) = region.filter(|_| regions[0] != regions[1]) {
+                        collector.add(&[region.index() as u32], Cell::Border(half));
+                    }
+                }
+            }
+        });
+        let rows = RowCells::new(1, batches);
+        let (mut sources, mut features) = (Lists::default(), Vec::new());
+        for face in rows.ordered_keys().into_iter().map(|region| FaceId::new(region as usize)) {
+            let shown = selection.shown(overlay.present(face));
+            for layer in 0..overlay.layer_count() {
+                overlay.list(layer, face, &mut features);
+                sources.push_list(features.iter().copied().filter(|_| shown >> layer & 1 == 1));
+            }
+        }
+        Ok(Self {
+            layer_count: overlay.layer_count(),
+            sources: Features::Lists(sources),
+            shapes: build_shapes(overlay, rows, Passes::All, monitor)?,
+        })
+    }
+
+    /// Takes the rows of the only layer to be groups, and gives each group a piece with its members as sources.
+    pub(crate) fn into_groups(self, groups: Lists<u32>) -> Self {
+        if self.shapes.len() == groups.len() {
+            return Self { sources: Features::Lists(groups), ..self };
+        }
+        let mut shapes = ShapesBuilder::default();
+        let mut found = self.first_sources(0).zip(self.shapes.iter()).peekable();
+        for group in 0..groups.len() as u32 {
+            let shape = found.next_if(|(row, _)| *row == Some(group)).map(|(_, shape)| shape);
+            shape.iter().flat_map(|shape| shape.parts()).for_each(|part| shapes.push_part(part));
+            shapes.end_feature(shape.map_or(Kind::Null, |shape| shape.kind()));
+        }
+        Self { shapes: shapes.finish(), layer_count: 1, sources: Features::Lists(groups) }
+    }
+}
+
+/// One row for each choice of a feature from every layer shown.
+pub(crate) fn pair_cells(overlay: &Overlay<'_>, selection: Selection) -> RowCells {
+    let mut batches =
+        if selection.keeps(Dimension::Polygon) { pair_borders(overlay, selection) } else { Vec::new() };
+    batches.extend(lines_and_points(overlay, selection));
+    RowCells::new(overlay.layer_count(), batches)
+}
+
+fn build_shapes(
+    mut overlay: Overlay<'_>,
+    mut rows: RowCells,
+    passes: Passes,
+    monitor: &Monitor,
+) -> Result<Shapes> {
+    // Memory is at its peak while the rows are built.
+    overlay.owners = Vec::new();
+    overlay.graph.shed(!overlay.sources.lines.is_empty());
+    monitor.expect(rows.rows.len());
+    let block_len = rows.rows.len().div_ceil(rayon::current_num_threads() * BLOCKS_PER_THREAD).max(1);
+    let blocks = rows.rows.par_chunks(block_len).with_max_len(1).map(|block| {
+        let (mut shapes, mut polygons) = (ShapesBuilder::default(), PolygonBuilder::new(&overlay));
+        let (mut borders, mut edges, mut vertices) = (Vec::new(), Vec::new(), Vec::new());
+        for &row in block {
+            rows.cells(row).for_each(|cell| match cell {
+                Cell::Border(half) => borders.push(half),
+                Cell::Line(edge) => edges.push(edge),
+                Cell::Point(vertex) => vertices.push(vertex),
+            });
+            polygons.build(&borders, &mut shapes);
+            if !edges.is_empty() {
+                build_lines(&overlay, rows.key(row), &edges, passes, &mut shapes);
+            }
+            for vertex in vertices.drain(..) {
+                shapes.push(overlay.graph.sites[vertex]);
+                shapes.end_part(Dimension::Point);
+            }
+            shapes.end_feature(Kind::fitting(shapes.open_parts()));
+            borders.clear();
+            edges.clear();
+        }
+        monitor.advance(block.len()).map(|()| shapes)
+    });
+    let swept = Shapes::from_blocks(blocks.collect::<Result<Vec<_>>>()?);
+    let order = std::mem::take(&mut rows.order);
+    // The ordered copy can take their memory.
+    drop((rows, overlay));
+    Ok(swept.select(&order))
+}

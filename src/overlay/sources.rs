@@ -1,0 +1,102 @@
+//! Numbers the polygons, line segments and points of all layers, and remembers whose they are.
+
+use std::ops::Range;
+
+use crate::kernel::{Dimension, Point, Shape};
+use crate::sweep::{Path, Paths, Source};
+
+/// A feature, as its layer and its row in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Owner {
+    pub layer: usize,
+    pub row: u32,
+}
+
+pub(crate) struct Polygon {
+    pub row: u32,
+    /// All polygons of that row.
+    pub siblings: Range<Source>,
+}
+
+pub(crate) struct Line<'a> {
+    /// The source of its first segment.
+    pub first: Source,
+    pub owner: Owner,
+    pub points: &'a [Point],
+}
+
+/// The sources of an overlay. Those of edges are the polygons in the order of layers and rows, and then the
+/// segments of the lines. Points count on their own.
+#[derive(Default)]
+pub(crate) struct Sources<'a> {
+    /// The polygons of each layer.
+    pub layers: Vec<Range<Source>>,
+    pub polygons: Vec<Polygon>,
+    pub lines: Vec<Line<'a>>,
+    pub points: Vec<Owner>,
+}
+
+impl<'a> Sources<'a> {
+    /// Each layer comes as its shapes in ascending order of rows. Shapes may share a row.
+    pub fn new(
+        layers: impl Iterator<Item = impl Iterator<Item = (u32, Shape<'a>)>>,
+    ) -> (Self, Paths<'a, Point>) {
+        let (mut sources, mut paths) = (Self::default(), Paths::default());
+        for (layer, shapes) in layers.enumerate() {
+            let first = sources.polygons.len();
+            for (row, part) in shapes.flat_map(|(row, shape)| shape.parts().map(move |part| (row, part))) {
+                let owner = Owner { layer, row };
+                match part.dimension() {
+                    Dimension::Polygon => {
+                        part.paths().for_each(|ring| {
+                            paths.add(ring, Path::Boundary(sources.polygons.len() as Source))
+                        });
+                        sources.polygons.push(Polygon { row, siblings: 0..0 });
+                    }
+                    Dimension::Line => sources.lines.push(Line { first: 0, owner, points: part.points() }),
+                    Dimension::Point => {
+                        paths.add(part.points(), Path::Point(sources.points.len() as Source));
+                        sources.points.push(owner);
+                    }
+                }
+            }
+            sources.layers.push(first as Source..sources.polygons.len() as Source);
+            let mut start = first as Source;
+            for same_row in sources.polygons[first..].chunk_by_mut(|a, b| a.row == b.row) {
+                let siblings = start..start + same_row.len() as Source;
+                same_row.iter_mut().for_each(|polygon| polygon.siblings = siblings.clone());
+                start = siblings.end;
+            }
+        }
+        let mut next = sources.polygons.len() as Source;
+        for line in &mut sources.lines {
+            line.first = next;
+            paths.add(line.points, Path::Line(next));
+            next = next.saturating_add(line.points.len() as Source);
+        }
+        (sources, paths)
+    }
+
+    /// Parts the sorted sources of an edge into polygons and line segments.
+    #[inline]
+    pub fn by_dimension<'s>(&self, sources: &'s [Source]) -> (&'s [Source], &'s [Source]) {
+        sources.split_at(sources.partition_point(|&source| (source as usize) < self.polygons.len()))
+    }
+
+    pub fn layer_of(&self, polygon: Source) -> usize {
+        self.layers.partition_point(|layer| layer.end <= polygon)
+    }
+
+    pub fn line_of(&self, segment: Source) -> &Line<'a> {
+        &self.lines[self.lines.partition_point(|line| line.first <= segment) - 1]
+    }
+
+    /// The polygons of a feature.
+    pub fn polygons_of(&self, Owner { layer, row }: Owner) -> Range<Source> {
+        let Range { start, end } = self.layers[layer];
+        let polygons = &self.polygons[start as usize..end as usize];
+        polygons
+            .binary_search_by_key(&row, |polygon| polygon.row)
+            .map_or(0..0, |found| polygons[found].siblings.clone())
+    }
+}

@@ -1,0 +1,4 @@
+//! The options that move borders or merge faces.
+
+pub(super) mod slivers;
+pub(super) mod snap;
