@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::wide::{WIDE_ERROR, Wide, is_moderate};
-use super::{Point, Side, Site, Tier};
+use super::{ExactLine, ExactPoint, Point, Side, Tier};
 
 /// A rounded coordinate, and how the true one compares with it.
 type Rounded = (f64, Ordering);
@@ -20,7 +20,7 @@ pub(crate) struct Crossing {
 }
 
 impl Crossing {
-    pub(super) fn new((x, x_rest): Rounded, (y, y_rest): Rounded) -> Self {
+    fn new((x, x_rest): Rounded, (y, y_rest): Rounded) -> Self {
         Self { point: Point::new(x, y), x_rest, y_rest }
     }
 
@@ -28,7 +28,9 @@ impl Crossing {
     pub(super) fn of(first: [Point; 2], second: [Point; 2]) -> Self {
         Self::in_wide_floats(first, second).unwrap_or_else(|| {
             Tier::ExactCrossing.note();
-            Point::line(first).meet(&Point::line(second)).rounded()
+            let [first, second] =
+                [first, second].map(|[from, to]| ExactLine::through(&from.into(), &to.into()));
+            first.meet(&second).rounded()
         })
     }
 
@@ -92,6 +94,12 @@ impl Crossing {
     }
 }
 
+impl ExactPoint {
+    pub fn rounded(&self) -> Crossing {
+        Crossing::new(self.x.divide(&self.w), self.y.divide(&self.w))
+    }
+}
+
 impl From<Point> for Crossing {
     fn from(point: Point) -> Self {
         Self { point, x_rest: Ordering::Equal, y_rest: Ordering::Equal }
@@ -103,6 +111,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::kernel::Site;
     use crate::testing::{nearly_collinear, seeded};
 
     fn check([a, b, c, d]: [Point; 4]) -> Result<(), TestCaseError> {

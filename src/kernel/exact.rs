@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
 
-use super::{Crossing, Point};
+use super::Point;
 
 const SIGNIFICAND_BITS: isize = 53;
 /// The exponent of the smallest positive double.
@@ -147,10 +147,6 @@ impl ExactPoint {
     pub fn order(&self, other: &Self) -> Ordering {
         let compare = |own: &Exact, theirs: &Exact| (own * &other.w - theirs * &self.w).sign();
         compare(&self.x, &other.x).then_with(|| compare(&self.y, &other.y))
-    }
-
-    pub fn rounded(&self) -> Crossing {
-        Crossing::new(self.x.divide(&self.w), self.y.divide(&self.w))
     }
 }
 

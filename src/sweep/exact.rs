@@ -16,7 +16,7 @@ pub(crate) struct ExactGraph<S> {
     pub(super) close: Vec<VertexId>,
     /// The input, without its sources.
     pub(super) records: EdgeRecords<S>,
-    /// One segment of each overlap.
+    /// The first segment of each overlap.
     pub(super) carriers: Vec<u32>,
 }
 

@@ -86,7 +86,7 @@ pub(super) fn stitch<S: Site>(
         all.extend(overlap.iter().flat_map(|&segment| &sources[segment as usize]));
         sources.push_list(cancel_pairs(&mut all));
     }
-    let carriers = overlaps().map(|overlap| overlap[0]).collect();
+    let carriers = overlaps().filter_map(|overlap| overlap.iter().min().copied()).collect();
     let first_overlaps = offsets(slabs.iter().map(|slab| slab.overlaps.len()));
     let labels = concatenate(slabs.iter().map(|slab| &slab.labels[slab.entering..]), |slab, &label| {
         if (label as usize) < records.len() { label } else { label + first_overlaps[slab] as u32 }

@@ -74,9 +74,10 @@ impl Modules {
     fn home(&self, path: &Name) -> Name {
         let depth = (0..=path.len()).rfind(|&depth| self.0.contains_key(&path[..depth])).unwrap();
         let module = path[..depth].to_vec();
-        let mut imports = self.paths_in(&module).into_iter().filter(|import| import != path);
+        let mut imports = self.paths_in(&module).into_iter();
         let import = imports.find(|import| import.last().is_some_and(|last| path.get(depth) == Some(last)));
-        import.map_or(module, |import| self.home(&import))
+        let has_parts = self.0.keys().any(|other| other.len() > depth && other.starts_with(&module));
+        import.filter(|import| has_parts && import != path).map_or(module, |import| self.home(&import))
     }
 
     /// The modules that each uses, other than those that it is part of and its own parts.
