@@ -82,7 +82,9 @@ impl<'a> Facts<'a> {
             writeln!(out, "geometry  {}", types.join(", "))?;
             writeln!(out, "vertices  {}", layer.shapes.point_count())?;
             writeln!(out, "bounds    x {west:?} to {east:?}, y {south:?} to {north:?}")?;
-            let unit = if layer.is_geographic() { " square degrees" } else { "" };
+            let is_in_degrees =
+                layer.crs.as_ref().is_some_and(|crs| crs.is_geographic() && !crs.has_other_angles());
+            let unit = if is_in_degrees { " square degrees" } else { "" };
             writeln!(out, "area      {:?}{unit}", self.area)?;
         }
         let crs = layer.crs.as_ref().map_or("unknown".to_owned(), ToString::to_string);

@@ -1,22 +1,29 @@
 //! Coordinate reference systems. The source's text is carried as it is, and parsed only when that is needed.
 
+mod datum;
 mod definition;
+mod methods;
+mod names;
+mod projection;
+mod read;
+mod registry;
 #[cfg(feature = "reproject")]
 mod reproject;
-mod translate;
-mod wkt;
+mod write;
 
 use std::fmt;
 use std::sync::OnceLock;
 
-use proj_core::CrsDef;
 use serde_json::Value as Json;
 
 use crate::Error;
+use crate::kernel::Shapes;
+use definition::Definition;
+use read::Form;
+use registry::System;
 #[cfg(feature = "reproject")]
 pub(super) use reproject::reproject;
-use translate::Dialect;
-use wkt::Node;
+use write::Dialect;
 
 const CRS84: &str = "OGC:CRS84";
 
@@ -24,17 +31,23 @@ const CRS84: &str = "OGC:CRS84";
 pub(crate) struct Crs {
     text: String,
     form: Form,
-    /// `AUTHORITY:CODE`, as declared or else as found in the EPSG registry.
+    /// The code that the text or its file gives. It counts only if the definition bears it out.
+    claimed: Option<String>,
+    /// `AUTHORITY:CODE`, as claimed or else as found in the registry.
     code: OnceLock<Option<String>>,
-    definition: OnceLock<Result<CrsDef, String>>,
+    definition: OnceLock<Result<Definition, String>>,
 }
 
-#[derive(Clone, Debug)]
-enum Form {
-    Wkt(Node),
-    Projjson(Json),
-    /// A code, a URN, a PROJ string, or nothing that we know.
-    Other,
+/// How much of a layer must arrive in the other system.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "reproject"), expect(dead_code))]
+pub(crate) enum Need<'a> {
+    /// All of it, to stand beside these shapes, which are in that system. There may be none.
+    All(&'a Shapes),
+    /// What meets these shapes.
+    Overlap(&'a Shapes),
+    /// The whole of each feature that meets these shapes, because it will be measured.
+    OverlappingFeatures(&'a Shapes),
 }
 
 impl Crs {
@@ -42,12 +55,11 @@ impl Crs {
     pub fn parse(text: &str) -> Option<Self> {
         let text =
             text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\0' | '\u{feff}'));
-        let form = match serde_json::from_str(text) {
-            Ok(json @ Json::Object(_)) => Form::Projjson(json),
-            _ => Node::parse(text).map_or(Form::Other, Form::Wkt),
-        };
-        let crs = Self { text: text.to_owned(), form, code: OnceLock::new(), definition: OnceLock::new() };
-        (!crs.says_unknown()).then_some(crs)
+        Some(Self::new(text.to_owned(), Form::of(text))).filter(|crs| !crs.says_unknown())
+    }
+
+    fn new(text: String, form: Form) -> Self {
+        Self { text, claimed: form.code(), form, code: OnceLock::new(), definition: OnceLock::new() }
     }
 
     fn says_unknown(&self) -> bool {
@@ -57,28 +69,26 @@ impl Crs {
         let is_hollow = match &self.form {
             Form::Wkt(root) => matches!(root.keyword.as_str(), "LOCAL_CS" | "ENGCRS"),
             Form::Projjson(json) => json["type"] == "EngineeringCRS",
-            Form::Other => true,
+            Form::Code(_) | Form::Other(_) => true,
         };
         name.starts_with("undefined") || is_hollow && ["", "unknown", ESRI_UNKNOWN].contains(&name.as_str())
     }
 
     pub fn from_code(authority: &str, code: impl fmt::Display) -> Self {
         let text = format!("{}:{code}", authority.to_uppercase());
-        Self { text, form: Form::Other, code: OnceLock::new(), definition: OnceLock::new() }
+        Self::new(text.clone(), Form::Code(text))
     }
 
-    /// For formats that hold both a code and a text. A code that we know is the more exact of the two.
+    /// For formats that hold both a code and a text. Where the two disagree, the text counts.
     pub fn from_code_and_text(authority: &str, code: i64, text: &str) -> Option<Self> {
-        let coded =
-            (code > 0 && !authority.eq_ignore_ascii_case("NONE")).then(|| Self::from_code(authority, code));
-        match (coded, Self::parse(text)) {
-            (Some(coded), Some(mut crs)) if coded.official(epsg_utils::epsg_to_wkt2).is_none() => {
-                if crs.declared_code().is_none() && ["EPSG", "ESRI"].contains(&&*authority.to_uppercase()) {
-                    crs.code = Some(coded.text).into();
-                }
-                Some(crs)
+        // GDAL numbers "unknown" and the user's own systems itself.
+        let has_code = code > 0 && !["NONE", "GDAL"].contains(&&*authority.to_uppercase());
+        match (has_code.then(|| Self::from_code(authority, code)), Self::parse(text)) {
+            (Some(coded), Some(stated)) if System::find(&coded.text).is_some() => {
+                let is_unreadable = matches!(stated.form, Form::Other(_)) && stated.definition().is_err();
+                Some(if is_unreadable { coded } else { Self { claimed: coded.claimed, ..stated } })
             }
-            (coded, crs) => coded.or(crs),
+            (coded, stated) => stated.or(coded),
         }
     }
 
@@ -96,9 +106,29 @@ impl Crs {
     }
 
     pub fn code(&self) -> Option<&str> {
-        let identify =
-            || Some(format!("EPSG:{}", definition::identify(self.definition().ok()?, self.name())?));
-        self.code.get_or_init(|| self.declared_code().or_else(identify)).as_deref()
+        let identified = || Some(System::identify(self.definition().ok()?)?.code().to_owned());
+        self.code.get_or_init(|| self.confirmed_code().or_else(identified)).as_deref()
+    }
+
+    /// The claimed code, unless the definition is known to be another.
+    fn confirmed_code(&self) -> Option<String> {
+        let claimed = self.claimed.as_ref()?;
+        let Some(system) = System::find(claimed) else { return Some(claimed.clone()) };
+        let is_confirmed = matches!(self.form, Form::Code(_))
+            || self.definition().map_or_else(|_| system.definition().is_err(), |own| system.agrees_with(own));
+        is_confirmed.then(|| system.code().to_owned())
+    }
+
+    fn is_true_to_its_code(&self) -> bool {
+        self.claimed.is_none() || self.confirmed_code().is_some()
+    }
+
+    /// The code of the horizontal part, which is all that a definition holds.
+    fn flat_code(&self) -> Option<&str> {
+        match self.code().and_then(System::find) {
+            Some(system) if system.has_heights() => Some(System::identify(self.definition().ok()?)?.code()),
+            _ => self.code(),
+        }
     }
 
     pub fn code_or_text(&self) -> &str {
@@ -118,51 +148,50 @@ impl Crs {
     }
 
     pub fn name(&self) -> Option<&str> {
-        match &self.form {
-            Form::Wkt(root) => root.name(),
-            Form::Projjson(json) => json["name"].as_str(),
-            Form::Other => None,
-        }
+        self.form.name()
     }
 
+    /// Whether the coordinates are longitude and latitude, in any unit and from any meridian.
     pub fn is_geographic(&self) -> bool {
         match &self.form {
             Form::Wkt(root) if root.keyword.starts_with("GEOG") => true,
+            Form::Wkt(root) if root.keyword.starts_with("PROJ") => false,
             Form::Projjson(json) if json["type"] == "GeographicCRS" => true,
             Form::Projjson(json) if json["type"] == "ProjectedCRS" => false,
-            _ => self.definition().map_or_else(
-                |_| self.official(epsg_utils::epsg_to_wkt2).is_some_and(|wkt| wkt.starts_with("GEOG")),
-                CrsDef::is_geographic,
-            ),
+            _ => self.definition().is_ok_and(|definition| definition.projection.is_none()),
         }
+    }
+
+    /// Whether the coordinates are angles in another unit than the degree, such as the grad.
+    pub fn has_other_angles(&self) -> bool {
+        self.is_geographic() && self.definition().is_ok_and(|definition| definition.angle_unit != 1.0)
     }
 
     /// Whether the same coordinates mean the same place in both, however they are spelled.
     pub fn is_same_as(&self, other: &Self) -> bool {
         self.text == other.text
-            || matches!((self.numeric_code(), other.numeric_code()), (Some(a), Some(b)) if a == b)
             || matches!((&self.form, &other.form), (Form::Wkt(a), Form::Wkt(b)) if a.means_the_same(b))
-            || matches!((self.definition(), other.definition()), (Ok(a), Ok(b)) if definition::are_equal(a, b))
+            || match (self.definition(), other.definition()) {
+                (Ok(one), Ok(another)) => one.is_same_as(another),
+                _ => self.code().is_some() && self.code() == other.code(),
+            }
     }
 
     pub fn to_projjson(&self) -> Option<Json> {
-        if let Form::Projjson(json) = &self.form {
-            return Some(json.clone());
+        let official = || read::official(self.code()?);
+        match (&self.form, self.definition()) {
+            (Form::Projjson(json), _) if self.is_true_to_its_code() => Some(json.clone()),
+            (_, Ok(own)) => {
+                // The EPSG's own text also has the area of use, and any heights.
+                let agrees = |json: &Json| {
+                    own.datum.shift_of_its_own().is_none()
+                        && Form::Projjson(json.clone()).definition().is_ok_and(|other| other.is_same_as(own))
+                };
+                Some(official().filter(agrees).unwrap_or_else(|| write::to_projjson(own, self.flat_code())))
+            }
+            (Form::Projjson(json), Err(_)) => Some(json.clone()),
+            (_, Err(_)) => official().or_else(|| read::transcribed(&self.text)),
         }
-        let official = || serde_json::from_str(self.official(epsg_utils::epsg_to_projjson)?).ok();
-        let from_wkt2 = || match self.form {
-            Form::Wkt(_) => Some(epsg_utils::parse_wkt2(&self.text).ok()?.to_projjson()),
-            _ => None,
-        };
-        let rebuilt = || {
-            let mut json: Json =
-                serde_json::from_str(&proj_wkt::to_projjson(self.definition().ok()?).ok()?).ok()?;
-            json["name"] = self.name().unwrap_or("unnamed").into();
-            translate::with_epsg_names(json)
-        };
-        let mut json = official().or_else(from_wkt2).or_else(rebuilt)?;
-        translate::add_base_axes(&mut json);
-        Some(json)
     }
 
     /// WKT for a format that holds the code beside it, with a notice if there is neither.
@@ -175,8 +204,8 @@ impl Crs {
     /// The text of a .prj file, or a notice that there can be none.
     pub fn to_prj(&self, notices: &mut Vec<String>) -> Option<String> {
         let wkt = self.in_dialect(Dialect::Esri);
-        match wkt.as_deref().and_then(Node::parse) {
-            Some(root) if root.is_version_1() => {}
+        match wkt.as_deref().map(Form::of) {
+            Some(Form::Wkt(root)) if root.is_version_1() => {}
             Some(_) => notices.push(format!("its .prj holds {self} as WKT 2, which many programs ignore")),
             None => notices.push(self.left_out()),
         }
@@ -187,70 +216,44 @@ impl Crs {
         format!("the coordinate system {self} has no WKT form and was left out")
     }
 
-    /// The source's own WKT 1, or a translation, since every program reads that version. Else WKT 2.
+    /// WKT 1, since every program reads that version. A system that we cannot read keeps the WKT that it has.
     fn in_dialect(&self, dialect: Dialect) -> Option<String> {
-        let own = match &self.form {
-            Form::Wkt(root) if root.is_version_1() => return Some(self.text.clone()),
-            Form::Wkt(_) => Some(self.text.as_str()),
-            _ => None,
-        };
-        (self.to_projjson().and_then(|json| translate::to_wkt1(&json, dialect)))
-            .or_else(|| proj_wkt::to_wkt(self.definition().ok()?).ok())
-            .or_else(|| own.or_else(|| self.official(epsg_utils::epsg_to_wkt2)).map(str::to_owned))
-            .or_else(|| Some(epsg_utils::parse_projjson(&self.text).ok()?.to_string()))
-    }
-
-    /// The text that the EPSG publishes for this system.
-    fn official<E>(&self, look_up: fn(i32) -> Result<&'static str, E>) -> Option<&'static str> {
-        self.numeric_code()
-            .filter(|(authority, _)| *authority == "EPSG")
-            .and_then(|(_, code)| look_up(code).ok())
-    }
-
-    fn declared_code(&self) -> Option<String> {
-        let (authority, code) = match &self.form {
-            Form::Wkt(root) => root.identifier()?,
-            Form::Projjson(json) => {
-                let id = json.get("id").unwrap_or(&json["ids"][0]);
-                return Some(format!(
-                    "{}:{}",
-                    id["authority"].as_str()?,
-                    id["code"].to_string().trim_matches('"')
-                ));
+        match (&self.form, self.definition()) {
+            (Form::Wkt(root), _) if root.is_in_esri_style() => Some(self.text.clone()),
+            (Form::Wkt(root), _)
+                if root.is_version_1() && dialect == Dialect::Gdal && self.is_true_to_its_code() =>
+            {
+                Some(self.text.clone())
             }
-            Form::Other => split_code(&self.text)?,
-        };
-        Some(format!("{authority}:{code}").to_uppercase())
-    }
-
-    fn definition(&self) -> Result<&CrsDef, &str> {
-        let parse = || {
-            let from_text = || match &self.form {
-                Form::Wkt(root) => definition::from_wkt(root),
-                _ => definition::from_text(&self.text),
-            };
-            self.declared_code().and_then(|code| definition::from_text(&code).ok()).map_or_else(from_text, Ok)
-        };
-        self.definition.get_or_init(parse).as_ref().map_err(String::as_str)
-    }
-}
-
-/// Finds the authority and code in `EPSG:4326`, `urn:ogc:def:crs:EPSG::4326` or an opengis.net address.
-fn split_code(text: &str) -> Option<(&str, &str)> {
-    let words: Vec<_> = text.split([':', '/']).collect();
-    match words[..] {
-        _ if text.contains([' ', ',', '+']) => None,
-        [authority, code] | [.., "crs", authority, _, code] | [.., "crs", authority, code] => {
-            Some((authority, code))
+            (_, Ok(definition)) => Some(write::to_wkt1(definition, self.flat_code(), dialect)),
+            (Form::Wkt(_), Err(_)) => Some(self.text.clone()),
+            (_, Err(_)) => {
+                Some(epsg_utils::parse_projjson(&self.to_projjson()?.to_string()).ok()?.to_string())
+            }
         }
-        _ => None,
+    }
+
+    fn definition(&self) -> Result<&Definition, &str> {
+        let read = || {
+            let mut own = self.form.definition()?;
+            // A datum under a name that we do not know is the one that the code stands for.
+            if own.datum.registered.is_none()
+                && let Some(Ok(coded)) =
+                    self.claimed.as_deref().and_then(System::find).map(System::definition)
+                && coded.is_drawn_like(&own)
+            {
+                own.datum = datum::Datum { to_wgs84: own.datum.to_wgs84, ..coded.datum };
+            }
+            Ok(own)
+        };
+        self.definition.get_or_init(read).as_ref().map_err(String::as_str)
     }
 }
 
 /// A short name for messages.
 impl fmt::Display for Crs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let registered = || self.definition().ok().map(CrsDef::name).filter(|name| !name.is_empty());
+        let registered = || Some(System::find(self.code()?)?.name());
         match (self.code(), self.name().or_else(registered)) {
             (Some(code), Some(name)) => write!(f, "{code} ({name})"),
             (Some(code), None) => f.write_str(code),
@@ -267,10 +270,6 @@ fn no_transformation(from: &Crs, to: &Crs, cause: impl fmt::Display) -> Error {
 }
 
 #[cfg(not(feature = "reproject"))]
-pub(super) fn reproject(
-    _: &crate::kernel::Shapes,
-    from: &Crs,
-    to: &Crs,
-) -> crate::Result<(crate::kernel::Shapes, String)> {
+pub(super) fn reproject(_: &Shapes, from: &Crs, to: &Crs, _: Need<'_>) -> crate::Result<(Shapes, String)> {
     Err(no_transformation(from, to, "this build lacks the `reproject` feature"))
 }

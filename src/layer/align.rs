@@ -3,46 +3,48 @@
 use std::borrow::Cow;
 
 use super::Layer;
-use crate::crs::{self, Crs};
+use crate::crs::{self, Need};
 use crate::kernel::Shapes;
-use crate::{Options, Result};
+use crate::{Error, Operation, Options, Result};
 
-/// The geometry of each layer in the coordinate system of the first.
-pub(super) fn aligned<'a>(
-    layers: &[&'a Layer],
-    options: &Options,
-    notices: &mut Vec<String>,
-) -> Result<Vec<Cow<'a, Shapes>>> {
-    let mut shapes = vec![Cow::Borrowed(&layers[0].shapes)];
-    for layer in &layers[1..] {
-        let (aligned, notice) = if options.assume_same_crs {
-            (Cow::Borrowed(&layer.shapes), None)
-        } else {
-            layer.in_crs_of(layers[0])?
-        };
-        shapes.push(aligned);
-        notices.extend(notice);
-    }
-    Ok(shapes)
+/// The layer whose system the result has: the first that names one.
+pub(super) fn reference<'a>(layers: &[&'a Layer]) -> &'a Layer {
+    layers.iter().find(|layer| layer.crs.is_some()).unwrap_or(&layers[0])
 }
 
-impl Layer {
-    /// The geometry in the coordinate system of `first`, with a notice if it was moved or assumed to match.
-    fn in_crs_of(&self, first: &Self) -> Result<(Cow<'_, Shapes>, Option<String>)> {
-        let assumed = |unknown: &Self, known: &Self, crs: &Crs| {
-            let (unknown, known) = (&unknown.name, &known.name);
-            format!("{unknown}: the coordinate system is unknown; assumed to match {known}, {crs}")
-        };
-        let notice = match (&self.crs, &first.crs) {
-            (Some(from), Some(to)) if !from.is_same_as(to) => {
-                let (shapes, notice) =
-                    crs::reproject(&self.shapes, from, to).map_err(|error| error.in_input(&self.name))?;
-                return Ok((Cow::Owned(shapes), Some(format!("{}: {notice}", self.name))));
-            }
-            (None, Some(crs)) => Some(assumed(self, first, crs)),
-            (Some(crs), None) => Some(assumed(first, self, crs)),
-            _ => None,
-        };
-        Ok((Cow::Borrowed(&self.shapes), notice))
+/// The geometry of each layer in the system of the reference. `unapportioned` has a bit for each layer whose
+/// features will not be measured.
+pub(super) fn aligned<'a>(
+    layers: &[&'a Layer],
+    operation: Operation,
+    options: &Options,
+    unapportioned: u64,
+    notices: &mut Vec<String>,
+) -> Result<Vec<Cow<'a, Shapes>>> {
+    let (first, reference) = (&layers[0].shapes, reference(layers));
+    let mut shapes: Vec<_> = layers.iter().map(|layer| Cow::Borrowed(&layer.shapes)).collect();
+    let Some(to) = &reference.crs else { return Ok(shapes) };
+    if options.measures() && options.geodesic != Some(false) && to.has_other_angles() {
+        let cause = format!("sizes cannot be measured in {to}, whose angles are not degrees; reproject it");
+        return Err(Error::data(cause).in_input(&reference.name));
     }
+    for (number, layer) in layers.iter().enumerate().filter(|_| !options.assume_same_crs) {
+        let need = match unapportioned >> number & 1 {
+            _ if operation.keeps_lone(number, layers.len()) => Need::All(first),
+            0 => Need::OverlappingFeatures(first),
+            _ => Need::Overlap(first),
+        };
+        let notice = match &layer.crs {
+            None => format!("the coordinate system is unknown; assumed to match {}, {to}", reference.name),
+            Some(from) if from.is_same_as(to) => continue,
+            Some(from) => {
+                let (moved, notice) = crs::reproject(&layer.shapes, from, to, need)
+                    .map_err(|error| error.in_input(&layer.name))?;
+                shapes[number] = Cow::Owned(moved);
+                notice
+            }
+        };
+        notices.push(format!("{}: {notice}", layer.name));
+    }
+    Ok(shapes)
 }

@@ -58,12 +58,11 @@ impl Layer {
 }
 
 fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: &Monitor) -> Result<Layer> {
-    let (first, plan) = (layers[0], join::Plan::new(layers, operation, &options.apportion)?);
+    let plan = join::Plan::new(layers, operation, &options.apportion)?;
     let mut notices: Vec<String> =
         layers.iter().filter_map(|layer| Some(layer.empty_features_notice()? + " gave no rows")).collect();
-    let shapes = align::aligned(layers, options, &mut notices)?;
-    // A first layer that names no system has been taken to be in that of the others.
-    let reference = layers.iter().find(|layer| layer.crs.is_some()).unwrap_or(&first);
+    let shapes = align::aligned(layers, operation, options, plan.unapportioned(), &mut notices)?;
+    let reference = align::reference(layers);
     let is_geodesic = options.geodesic.unwrap_or_else(|| options.measures() && reference.is_geographic());
 
     let inputs: Vec<Input<'_>> = layers

@@ -1,13 +1,11 @@
 //! The bracket tree of a coordinate system in well-known text, version 1 or 2.
 
-use std::fmt;
-
 /// The deepest nesting that is read.
 const MAX_DEPTH: usize = 64;
 
 /// `KEYWORD[values..., children...]`
 #[derive(Clone, Debug, Default)]
-pub(super) struct Node {
+pub(in crate::crs) struct Node {
     /// In upper case.
     pub keyword: String,
     /// Numbers, bare words, and texts with their quotes.
@@ -48,23 +46,42 @@ impl Node {
         Some(self.values.get(index)?.trim_matches('"'))
     }
 
-    pub fn set_name(&mut self, name: &str) {
-        if let Some(first) = self.values.first_mut() {
-            *first = format!("\"{name}\"");
-        }
+    pub fn number(&self, index: usize) -> Result<f64, String> {
+        let number = self.value(index).and_then(|text| text.parse().ok());
+        number
+            .filter(|number: &f64| number.is_finite())
+            .ok_or_else(|| format!("its {} lacks a number", self.keyword))
     }
 
-    pub fn identifier(&self) -> Option<(&str, &str)> {
-        let id = self.children.iter().find(|child| child.is_identifier())?;
-        Some((id.value(0)?, id.value(1)?))
+    pub fn all(&self, keywords: &[&str]) -> impl Iterator<Item = &Self> {
+        self.children.iter().filter(|child| keywords.contains(&child.keyword.as_str()))
     }
 
-    pub fn is_identifier(&self) -> bool {
-        matches!(self.keyword.as_str(), "AUTHORITY" | "ID")
+    pub fn child(&self, keywords: &[&str]) -> Option<&Self> {
+        self.all(keywords).next()
+    }
+
+    pub fn required(&self, keywords: &[&str]) -> Result<&Self, String> {
+        self.child(keywords).ok_or_else(|| format!("its {} has no {}", self.keyword, keywords[0]))
+    }
+
+    /// `AUTHORITY:CODE`
+    pub fn code(&self) -> Option<String> {
+        let id = self.child(&["AUTHORITY", "ID"])?;
+        Some(format!("{}:{}", id.value(0)?.to_uppercase(), id.value(1)?))
     }
 
     pub fn is_version_1(&self) -> bool {
         self.keyword.ends_with("CS")
+    }
+
+    /// Whether it is version 1 with no code and no axes, as Esri writes it.
+    pub fn is_in_esri_style(&self) -> bool {
+        fn is_plain(node: &Node) -> bool {
+            !["AUTHORITY", "AXIS", "EXTENSION"].contains(&node.keyword.as_str())
+                && node.children.iter().all(is_plain)
+        }
+        self.is_version_1() && is_plain(self)
     }
 
     /// Whether two trees differ only in layout, number format, and the names that carry no meaning.
@@ -93,12 +110,4 @@ fn token<'a>(rest: &mut &'a str) -> Option<&'a str> {
     let token;
     (token, *rest) = rest.split_at(end);
     Some(token.trim()).filter(|token| !token.is_empty())
-}
-
-impl fmt::Display for Node {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let items: Vec<_> =
-            self.values.iter().cloned().chain(self.children.iter().map(Self::to_string)).collect();
-        write!(f, "{}[{}]", self.keyword, items.join(","))
-    }
 }

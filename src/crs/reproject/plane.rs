@@ -1,0 +1,127 @@
+//! Between the coordinates of one system and places: longitude from its centre, and latitude, in degrees.
+
+use super::formula::Mapping;
+use crate::crs::definition::Definition;
+use crate::crs::methods::Role::*;
+use crate::crs::methods::{Formula, SOUTH_ORIENTATED};
+use crate::crs::projection::{Axes, Projection};
+use crate::kernel::{Bounds, Point};
+
+/// The metres in a degree of a great circle.
+pub(super) const DEGREE: f64 = 111_320.0;
+/// How far in metres a projection and its inverse may disagree about a point that is on the map.
+const ROUND_TRIP: f64 = 1.0;
+const DISPUTED: &str = "programs disagree on how this projection takes such a false origin";
+
+pub(super) struct Plane {
+    /// The central meridian, east of Greenwich.
+    pub centre: f64,
+    /// The metres in a unit of the coordinates, where the scale is true.
+    pub unit: f64,
+    kind: Kind,
+}
+
+enum Kind {
+    Geographic { degrees: f64, centre: f64 },
+    Projected { projection: Projection, mapping: Mapping, origin: Point },
+}
+
+impl Plane {
+    /// Longitudes run from -180 to 180, unless the data that are in the system go beyond, as from 0 to 360.
+    pub fn new(definition: &Definition, data: Bounds) -> Result<Self, String> {
+        let Definition { datum, angle_unit: degrees, .. } = definition;
+        let Some(projection) = definition.projection.clone() else {
+            let (west, east) = (data.min.x * degrees, data.max.x * degrees);
+            let centre = match west.midpoint(east).round() {
+                _ if data.is_empty() || west > -180.001 && east < 180.001 => 0.0,
+                _ if west >= 0.0 && east <= 360.0 => 180.0,
+                middle => middle,
+            };
+            let kind = Kind::Geographic { degrees: *degrees, centre };
+            return Ok(Self { centre: datum.meridian + centre, unit: DEGREE * degrees, kind });
+        };
+        let (easting, northing) = (projection[Easting], projection[Northing]);
+        let origin = match projection.method.formula {
+            // These add their false origin to the westing and southing.
+            Formula::Krovak | Formula::ModifiedKrovak if easting == northing => {
+                Point::new(-easting, -northing)
+            }
+            Formula::Krovak | Formula::ModifiedKrovak => return Err(DISPUTED.into()),
+            _ if projection.method.code == SOUTH_ORIENTATED && (easting, northing) != (0.0, 0.0) => {
+                return Err(DISPUTED.into());
+            }
+            _ => Point::new(easting, northing),
+        };
+        let mapping = Mapping::new(&projection, datum.ellipsoid)?;
+        let (centre, unit) = (datum.meridian + projection[Longitude], projection.unit);
+        Ok(Self { centre, unit, kind: Kind::Projected { projection, mapping, origin } })
+    }
+
+    pub fn position(&self, place: Point) -> Option<Point> {
+        match &self.kind {
+            Kind::Geographic { degrees, centre } => {
+                Some(Point::new((place.x + centre) / degrees, place.y / degrees))
+            }
+            Kind::Projected { projection, mapping, origin } => {
+                let metres = mapping.forward(place)?;
+                let (east, north) = ((metres.x + origin.x) / self.unit, (metres.y + origin.y) / self.unit);
+                Some(match projection.axes {
+                    Axes::EastNorth => Point::new(east, north),
+                    Axes::WestSouth => Point::new(-east, -north),
+                    Axes::SouthWest => Point::new(-north, -east),
+                })
+            }
+        }
+    }
+
+    /// Off the map this may return any place; `checked_place` does not.
+    pub fn place(&self, Point { x, y }: Point) -> Option<Point> {
+        let place = match &self.kind {
+            Kind::Geographic { degrees, centre } => Point::new(x * degrees - centre, y * degrees),
+            Kind::Projected { projection, mapping, origin } => {
+                let (east, north) = match projection.axes {
+                    Axes::EastNorth => (x, y),
+                    Axes::WestSouth => (-x, -y),
+                    Axes::SouthWest => (-y, -x),
+                };
+                mapping.inverse(Point::new(east * self.unit - origin.x, north * self.unit - origin.y))?
+            }
+        };
+        let slack = ROUND_TRIP / DEGREE;
+        let reach = if self.is_periodic() { 540.0 } else { 181.0 };
+        (place.x.abs() <= reach && place.y.abs() <= 90.0 + slack)
+            .then(|| Point::new(place.x, place.y.clamp(-90.0, 90.0)))
+    }
+
+    pub fn checked_place(&self, point: Point) -> Option<Point> {
+        let comes_back = |place: &Point| {
+            self.is_periodic()
+                || self.position(*place).is_some_and(|back| self.distance(back, point) < ROUND_TRIP)
+        };
+        self.place(point).filter(comes_back)
+    }
+
+    /// Whether a box lies on the map, as far as a lattice of its points shows.
+    pub fn holds(&self, Bounds { min, max }: Bounds) -> bool {
+        let at = |index: u8| min.towards(max, f64::from(index) / 4.0);
+        (0..25).all(|index| self.checked_place(Point::new(at(index % 5).x, at(index / 5).y)).is_some())
+    }
+
+    /// In metres, where the scale is true.
+    pub fn distance(&self, one: Point, other: Point) -> f64 {
+        ((one.x - other.x).powi(2) + (one.y - other.y).powi(2)).sqrt() * self.unit
+    }
+
+    fn is_periodic(&self) -> bool {
+        match &self.kind {
+            Kind::Geographic { .. } => true,
+            Kind::Projected { projection, .. } => projection.is_cylinder(),
+        }
+    }
+
+    /// The step in x after which the map repeats itself, if it does.
+    pub fn period(&self) -> Option<f64> {
+        let x = |longitude| Some(self.position(Point::new(longitude, 0.0))?.x);
+        Some((x(180.0)? - x(-180.0)?).abs()).filter(|_| self.is_periodic())
+    }
+}
