@@ -74,12 +74,13 @@ pub(crate) fn may_meet<S: Site>(segment: [S; 2], margin: f64) -> impl Fn(Bounds)
     let rises = from.point().y <= to.point().y;
     let is_on =
         move |side, x, y| Point::new(x, y).is_finite() && S::from(Point::new(x, y)).side_of(segment) == side;
+    let straddles = move |Bounds { min, max }| {
+        let (top, bottom) = if rises { (min.x, max.x) } else { (max.x, min.x) };
+        !is_on(Side::Right, top, max.y) && !is_on(Side::Left, bottom, min.y)
+    };
+    let ends = segment.map(|end| Bounds::at(end.point()));
     move |bounds| {
-        bounds.meets(window) && {
-            let Bounds { min, max } = grown(bounds);
-            let (top, bottom) = if rises { (min.x, max.x) } else { (max.x, min.x) };
-            !is_on(Side::Right, top, max.y) && !is_on(Side::Left, bottom, min.y)
-        }
+        bounds.meets(window) && (ends.iter().any(|&end| bounds.meets(end)) || straddles(grown(bounds)))
     }
 }
 

@@ -17,7 +17,7 @@ use std::iter::once;
 
 use super::primitives::{Changes, shorter_first};
 use crate::dcel::{EdgeId, Element, FaceId, HalfEdgeId, Links, VertexId};
-use crate::kernel::{Bounds, Extended, Point, fan_order};
+use crate::kernel::{Bounds, Extended, Point};
 use crate::subdivision::records::{Boundaries, Dcel, infinity};
 
 impl<R: Links> Dcel<R> {
@@ -29,9 +29,12 @@ impl<R: Links> Dcel<R> {
         ends: [Extended; 2],
         changes: &mut Changes,
     ) {
-        let sectors = self.sectors(edge, vertices, ends);
+        // A line has both ends in one fan, so its first end counts for the second.
+        let first_end = (vertices[0] == vertices[1]).then_some((edge.forward(), ends));
+        let sectors =
+            [self.sector(vertices[0], ends, None), self.sector(vertices[1], [ends[1], ends[0]], first_end)];
         let beside = sectors.into_iter().flatten().find(|half| half.edge() != edge);
-        let face = beside.map_or_else(|| self.face_below(ends[0].base), |half| self.edges.left(half));
+        let face = beside.map_or_else(|| self.face_left_of(ends[0].base), |half| self.edges.left(half));
         self.connect(edge, vertices, sectors, [face; 2]);
         self.far_ends.extend(edge.halves().into_iter().zip(ends).filter(|(_, end)| end.finite().is_none()));
         self.add_to_index(&[edge]);
@@ -53,27 +56,6 @@ impl<R: Links> Dcel<R> {
         }
     }
 
-    /// For each end of a new edge, the half-edge to whose left it will lie, if its vertex has any.
-    fn sectors(
-        &self,
-        edge: EdgeId,
-        vertices: [VertexId; 2],
-        [from, to]: [Extended; 2],
-    ) -> [Option<HalfEdgeId>; 2] {
-        let sector = |vertex: VertexId, ends: [Extended; 2], own: Option<(HalfEdgeId, [Extended; 2])>| {
-            let is_far = vertex == infinity();
-            let far = is_far.then(|| self.index().sector_at_infinity(ends[0])).flatten();
-            let fan = self.around_vertex(vertex).take_while(|_| !is_far).chain(far);
-            let is_before = |other| fan_order(other, ends).is_le();
-            let last = (fan.map(|half| (half, self.geometry(half))).chain(own))
-                .max_by(|&(_, a), &(_, b)| is_before(a).cmp(&is_before(b)).then_with(|| fan_order(a, b)));
-            last.map(|(half, _)| half)
-        };
-        // A line has both ends in one fan, so its first end counts for the second.
-        let first_end = (vertices[0] == vertices[1]).then_some((edge.forward(), [from, to]));
-        [sector(vertices[0], [from, to], None), sector(vertices[1], [to, from], first_end)]
-    }
-
     /// Makes a new face on one side of an edge that has closed a cycle: the cheaper side, if both enclose one.
     fn split_face(&mut self, face: FaceId, edge: EdgeId) -> FaceId {
         let work = |half| self.edges.cycle(half).chain(self.near_holes(face, half));
@@ -85,13 +67,13 @@ impl<R: Links> Dcel<R> {
             self.edges.set_left(half, new_face);
         }
 
-        // A hole is in the face below its leftmost vertex. What lies there starts further left, and so is settled.
+        // A hole is in the face left of its leftmost vertex. What lies there starts further left, and so is settled.
         let start = |dcel: &Self, half| dcel.points[dcel.edges.origin(half)];
         let is_candidate = |&half: &HalfEdgeId| self.edges.left(half) == face && self.opens_leftwards(half);
         let mut corners: Vec<HalfEdgeId> = self.near_holes(face, outer).filter(is_candidate).collect();
         corners.sort_unstable_by(|&a, &b| start(self, a).order(start(self, b)));
         for corner in corners {
-            if self.edges.left(corner) == face && self.face_below(start(self, corner)) == new_face {
+            if self.edges.left(corner) == face && self.face_left_of(start(self, corner)) == new_face {
                 self.move_boundary(corner, new_face);
             }
         }

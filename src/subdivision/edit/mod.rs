@@ -97,7 +97,7 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// [`ErrorKind::WouldCross`] if it would meet anything but vertices at its ends, or have no length, and
     /// [`ErrorKind::UnknownId`] for a vertex that has been removed.
     pub fn insert_edge(&mut self, from: impl Into<Endpoint>, to: impl Into<Endpoint>) -> Result<EdgeId> {
-        self.insert([self.end_at(from.into())?, self.end_at(to.into())?])
+        self.insert([self.place_of(from.into())?.into(), self.place_of(to.into())?.into()])
     }
 
     /// Inserts a ray, which runs forward to infinity.
@@ -105,8 +105,8 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// # Errors
     /// As for [`Subdivision::insert_edge`], and if the direction is zero.
     pub fn insert_ray(&mut self, from: impl Into<Endpoint>, direction: impl Into<Coord>) -> Result<EdgeId> {
-        let from = self.end_at(from.into())?;
-        self.insert([from, (far_end(from.0.base, direction.into())?, Some(infinity()))])
+        let from = self.place_of(from.into())?;
+        self.insert([from.into(), far_end(from, direction.into())?])
     }
 
     /// Inserts a whole line. To add one that crosses others, use [`Subdivision::overlay`].
@@ -114,8 +114,7 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// # Errors
     /// As for [`Subdivision::insert_ray`].
     pub fn insert_line(&mut self, point: impl Into<Coord>, direction: impl Into<Coord>) -> Result<EdgeId> {
-        let ends = Curve::Line { point: point.into(), direction: direction.into() }.ends()?;
-        self.insert(ends.map(|end| (end, Some(infinity()))))
+        self.insert(Curve::Line { point: point.into(), direction: direction.into() }.ends()?)
     }
 
     /// Deletes an edge, and any vertex that this leaves alone. Returns the face that is there now.
@@ -166,30 +165,32 @@ impl<F: Clone, E: Default, V: Default, R: Form> Subdivision<F, E, V, R> {
         self.edit(|dcel, changes| dcel.contract(edge, point, changes))
     }
 
-    /// Where an endpoint is, and the vertex there, if there is one.
-    fn end_at(&self, endpoint: Endpoint) -> Result<(Extended, Option<VertexId>)> {
+    fn place_of(&self, endpoint: Endpoint) -> Result<Point> {
         match endpoint {
             Endpoint::Vertex(vertex) if vertex == infinity() => Err(at_infinity()),
-            Endpoint::Vertex(vertex) => {
-                self.dcel.vertex(vertex).map(|_| (self.dcel.points[vertex].into(), Some(vertex)))
-            }
-            Endpoint::Point(point) => {
-                match checked(point).map(|point| (point, self.dcel.vertex_or_edge_at(point)))? {
-                    (point, Some(Element::Vertex(vertex))) => Ok((point.into(), Some(vertex))),
-                    (point, _) => Ok((point.into(), None)),
-                }
-            }
+            Endpoint::Vertex(vertex) => self.dcel.vertex(vertex).map(|_| self.dcel.points[vertex]),
+            Endpoint::Point(point) => checked(point),
         }
     }
 
-    fn insert(&mut self, endpoints: [(Extended, Option<VertexId>); 2]) -> Result<EdgeId> {
-        let ends = endpoints.map(|(end, _)| end);
+    fn insert(&mut self, ends: [Extended; 2]) -> Result<EdgeId> {
+        if ends[0] == ends[1] {
+            return Err(would_cross());
+        }
         self.edit(|dcel, changes| {
-            let is_met = |other: EdgeId| contact(dcel.geometry(other.forward()), ends) == Contact::Inside;
-            if ends[0] == ends[1] || dcel.edges_along(ends, 0.0).any(is_met) {
-                return Err(would_cross());
+            let mut vertices = ends.map(|end| end.finite().is_none().then(infinity));
+            for other in dcel.edges_along(ends, 0.0) {
+                let theirs = dcel.geometry(other.forward());
+                if contact(theirs, ends) == Contact::Inside {
+                    return Err(would_cross());
+                }
+                for (site, vertex) in theirs.into_iter().zip(dcel.edges.ends(other)) {
+                    if let Some(end) = ends.iter().position(|&end| end == site) {
+                        vertices[end] = Some(vertex);
+                    }
+                }
             }
-            let vertices = endpoints.map(|(end, vertex)| vertex.unwrap_or_else(|| dcel.add_vertex(end.base)));
+            let vertices = [0, 1].map(|end| vertices[end].unwrap_or_else(|| dcel.add_vertex(ends[end].base)));
             let edge = dcel.loose_edge();
             dcel.insert(edge, vertices, ends, changes);
             Ok(edge)

@@ -19,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::primitives::{Changes, shorter_first};
 use crate::Result;
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Links, VertexId};
-use crate::kernel::{Extended, Point, Site, fan_order, is_left_of};
+use crate::kernel::{Contact, Extended, Point, Site, contact, fan_order, is_left_of};
 use crate::subdivision::build::frame::EdgeList;
 use crate::subdivision::records::{Dcel, infinity};
 
@@ -39,7 +39,7 @@ fn position(point: Point) -> Position {
     [point.x, point.y].map(OrderedFloat)
 }
 
-fn ends_of(course: &Course) -> [Extended; 2] {
+fn ends_of(course: &[Extended]) -> [Extended; 2] {
     [course[0], course[course.len() - 1]]
 }
 
@@ -102,18 +102,29 @@ impl<R: Links> Dcel<R> {
 
     /// The edges near the segments, and the courses of both. A cut bends an edge, so what is near that edge is swept too.
     fn node(&self, segments: &[[Extended; 2]]) -> Result<(BTreeSet<EdgeId>, Vec<Course>)> {
-        let within_rounding = |course: &Course| {
+        let within_rounding = |course: &[Extended]| {
             let magnitude = course.iter().map(|site| site.base.magnitude()).fold(0.0, f64::max);
             self.edges_along(ends_of(course), 2.0 * f64::EPSILON * magnitude).collect::<Vec<_>>()
         };
-        let mut near: BTreeSet<EdgeId> =
-            segments.iter().flat_map(|ends| within_rounding(&ends.to_vec())).collect();
+        let (mut near, mut crossed) = (BTreeSet::new(), BTreeSet::new());
+        for &ends in segments {
+            let along = within_rounding(&ends);
+            crossed.extend(
+                along.iter().filter(|edge| contact(self.geometry(edge.forward()), ends) == Contact::Inside),
+            );
+            near.extend(along);
+        }
+        // Most often no others are cut, and the first sweep is the only one.
+        near.extend(crossed.iter().flat_map(|edge: &EdgeId| within_rounding(&self.geometry(edge.forward()))));
         loop {
             let curves =
                 segments.iter().copied().chain(near.iter().map(|edge| self.geometry(edge.forward())));
             let (courses, swept) = (courses(&curves.collect::<Vec<_>>())?, near.len());
             near.extend(
-                courses[segments.len()..].iter().filter(|course| course.len() > 2).flat_map(within_rounding),
+                courses[segments.len()..]
+                    .iter()
+                    .filter(|course| course.len() > 2)
+                    .flat_map(|course| within_rounding(course)),
             );
             if near.len() == swept {
                 return Ok((near, courses));

@@ -104,7 +104,7 @@ impl<R: Links> Dcel<R> {
             self.edges_along(self.geometry(edge.forward()), 0.0).all(|other| self.keep_apart(edge, other))
         };
         let is_in_its_face =
-            |half| self.face_below(self.points[self.edges.origin(half)]) == self.edges.left(half);
+            |half| self.face_left_of(self.points[self.edges.origin(half)]) == self.edges.left(half);
         moved.iter().all(is_clear)
             && vertices.into_iter().all(|vertex| self.is_fan_in_order(vertex))
             && (self.half_edges_in(bounds))

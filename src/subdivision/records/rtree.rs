@@ -1,7 +1,7 @@
 //! An R-tree of the boxes of edges.
 //!
 //! `rstar` compares boxes by area, which is zero along a straight road and infinite for a ray. This one goes by
-//! perimeter, and keeps the highest boxes first for the sake of a ray that is shot downwards.
+//! perimeter.
 
 use crate::dcel::EdgeId;
 use crate::kernel::{Bounds, Point};
@@ -59,6 +59,13 @@ impl RTree {
             }
         })
     }
+
+    /// Of the finite edges that reach further left than a point, one that is at most about twice as far as the nearest.
+    pub fn near_on_the_left(&self, point: Point, distance: impl Fn(EdgeId) -> f64) -> Option<EdgeId> {
+        let mut best = None;
+        self.0[0].near_on_the_left(point, &distance, &mut best);
+        best.map(|(_, edge)| edge)
+    }
 }
 
 fn root_for(bounds: Bounds) -> usize {
@@ -84,9 +91,7 @@ fn halve(nodes: &mut [Node]) -> [&mut [Node]; 2] {
     nodes.split_at_mut(middle).into()
 }
 
-/// Puts the highest first, and returns the box around all.
-fn tidy(children: &mut [Node]) -> Bounds {
-    children.sort_unstable_by(|a, b| b.bounds.max.y.total_cmp(&a.bounds.max.y));
+fn bounds_around(children: &[Node]) -> Bounds {
     children.iter().map(|child| child.bounds).fold(Bounds::EMPTY, Bounds::union)
 }
 
@@ -95,8 +100,8 @@ impl Node {
         Self { bounds, content: Content::Edge(edge) }
     }
 
-    fn over(mut children: Vec<Self>) -> Self {
-        Self { bounds: tidy(&mut children), content: Content::Children(children) }
+    fn over(children: Vec<Self>) -> Self {
+        Self { bounds: bounds_around(&children), content: Content::Children(children) }
     }
 
     fn packed(leaves: &mut [Self]) -> Self {
@@ -108,6 +113,37 @@ impl Node {
         let halvings = (leaves.len() - 1).ilog2() % HALVINGS + 1;
         let parts = (0..halvings).fold(vec![leaves], |parts, _| parts.into_iter().flat_map(halve).collect());
         Self::over(parts.into_iter().map(Self::packed).collect())
+    }
+
+    fn near_on_the_left(
+        &self,
+        point: Point,
+        distance: &impl Fn(EdgeId) -> f64,
+        best: &mut Option<(f64, EdgeId)>,
+    ) {
+        match &self.content {
+            Content::Edge(edge) => {
+                let own = distance(*edge);
+                *best = best.filter(|&(least, _)| least <= own).or(Some((own, *edge)));
+            }
+            Content::Children(children) => {
+                let gap = |Bounds { min, max }| {
+                    (point.x - max.x).max(min.y - point.y).max(point.y - max.y).max(0.0)
+                };
+                let gaps = children
+                    .iter()
+                    .filter(|child| child.bounds.min.x < point.x)
+                    .map(|child| (gap(child.bounds), child));
+                let Some(first) = gaps.clone().min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+                for (gap, child) in
+                    [first].into_iter().chain(gaps.filter(|other| !std::ptr::eq(other.1, first.1)))
+                {
+                    if best.is_none_or(|(least, _)| 2.0 * gap < least) {
+                        child.near_on_the_left(point, distance, best);
+                    }
+                }
+            }
+        }
     }
 
     /// Puts a leaf where the boxes grow least. Returns the half that this node has shed, if it grew too large.
@@ -126,7 +162,7 @@ impl Node {
             let middle = halve(children)[0].len();
             Self::over(children.split_off(middle))
         });
-        self.bounds = tidy(children);
+        self.bounds = bounds_around(children);
         shed
     }
 
@@ -142,7 +178,7 @@ impl Node {
         if !matches!(&children[place].content, Content::Children(rest) if !rest.is_empty()) {
             children.remove(place);
         }
-        self.bounds = tidy(children);
+        self.bounds = bounds_around(children);
         true
     }
 }

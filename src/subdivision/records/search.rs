@@ -1,12 +1,28 @@
 //! Exact searches through the index.
 
-use std::cell::Cell;
-
-use super::Dcel;
 use super::index::Index;
 use super::rtree::RTree;
-use crate::dcel::{EdgeId, Element, FaceId, HalfEdgeId, Id, Links};
-use crate::kernel::{Bounds, Extended, Point, Side, Site, bounds_of, is_inside, is_left_of, may_meet};
+use super::{Dcel, infinity};
+use crate::dcel::{EdgeId, Element, FaceId, HalfEdgeId, Id, Links, VertexId};
+use crate::kernel::{
+    Bounds, Extended, Point, Side, Site, bounds_of, fan_order, is_inside, is_left_of, may_meet,
+};
+
+/// A half-edge, with where it starts and ends.
+type Placed = (HalfEdgeId, [Extended; 2]);
+
+/// The straight way from a point to a vertex, and the edges that it may meet.
+///
+/// ```text
+///    target o. .|. . . . from      The way crosses an edge, so `from` is in the face on this side of it.
+///          /    |
+/// ```
+struct Sight {
+    from: Extended,
+    to: Extended,
+    target: VertexId,
+    near: Vec<Placed>,
+}
 
 impl<R: Links> Dcel<R> {
     /// Built at the first call, on one thread: a `rayon` task that waited for others here could be handed a second call.
@@ -36,46 +52,69 @@ impl<R: Links> Dcel<R> {
     }
 
     pub fn locate(&self, point: Point) -> Element {
-        self.vertex_or_edge_at(point).unwrap_or_else(|| Element::Face(self.face_below(point)))
-    }
-
-    pub fn vertex_or_edge_at(&self, point: Point) -> Option<Element> {
-        self.index().tree.search(|bounds| bounds.meets(Bounds::at(point))).find_map(|edge| {
-            let ends = self.geometry(edge.forward());
-            match ends.iter().position(|&end| end == point.into()) {
-                Some(end) => Some(Element::Vertex(self.edges.ends(edge)[end])),
-                None => is_inside(point.into(), ends).then_some(Element::Edge(edge)),
-            }
-        })
-    }
-
-    /// The face just below a point, by vertical ray shooting. The ray is tilted like the sweep line, so it passes to the
-    /// right of every vertex straight below.
-    pub fn face_below(&self, point: Point) -> FaceId {
-        let (index, site) = (self.index(), Extended::from(point));
-        // No box that is wholly below the nearest edge so far can hold a nearer one.
-        let reach = Cell::new(f64::NEG_INFINITY);
-        let is_hit = |Bounds { min, max }| {
-            (min.x..max.x).contains(&point.x) & (min.y <= point.y) & (max.y >= reach.get())
+        let sight = self.line_of_sight(point);
+        let at_point = |&(half, ends): &Placed| match ends.iter().position(|&end| end == sight.from) {
+            Some(end) => Some(Element::Vertex(self.edges.ends(half.edge())[end])),
+            None => is_inside(sight.from, ends).then_some(Element::Edge(half.edge())),
         };
-        let mut nearest: Option<(HalfEdgeId, [Extended; 2])> = None;
-        for edge in index.tree.search(is_hit) {
-            let (half, ends) = self.rightwards(edge);
-            if ends[0].order(site).is_lt()
-                && site.side_of(ends) == Side::Left
-                && nearest.is_none_or(|(_, other)| is_left_of(ends, other))
-            {
-                nearest = Some((half, ends));
-                reach.set(bounds_of(ends).min.y);
+        sight.near.iter().find_map(at_point).unwrap_or_else(|| Element::Face(self.first_face(&sight)))
+    }
+
+    /// The face just left of a point that has no edge there. The answer rests only on boundaries that reach further left.
+    pub fn face_left_of(&self, point: Point) -> FaceId {
+        self.first_face(&self.line_of_sight(point))
+    }
+
+    /// A ray in a fixed direction could run down a street for the whole length of the map. So this aims at a vertex nearby.
+    fn line_of_sight(&self, point: Point) -> Sight {
+        let distance = |edge: EdgeId| {
+            point.distance(point.nearest_on(self.edges.ends(edge).map(|end| self.points[end])))
+        };
+        let (target, to) =
+            match self.index().tree.near_on_the_left(point, distance).map(|edge| self.rightwards(edge)) {
+                Some((half, [left_end, _])) => (self.edges.origin(half), left_end),
+                None => (infinity(), Extended { base: point, direction: Point::new(-1.0, 0.0) }),
+            };
+        let near = self
+            .edges_along([point.into(), to], 0.0)
+            .map(|edge| (edge.forward(), self.geometry(edge.forward())));
+        Sight { from: point.into(), to, target, near: near.collect() }
+    }
+
+    /// The face in which a line of sight starts: before the first edge that it crosses, or else at the first vertex on it.
+    fn first_face(&self, &Sight { from, mut to, mut target, ref near }: &Sight) -> FaceId {
+        let halves =
+            near.iter().flat_map(|&(half, [start, end])| [(half, [start, end]), (half.twin(), [end, start])]);
+        for (half, [start, _]) in halves.clone() {
+            if is_inside(start, [from, to]) {
+                (target, to) = (self.edges.origin(half), start);
             }
         }
-        let at_infinity =
-            || index.sector_at_infinity(Extended { base: point, direction: Point::new(0.0, -1.0) });
-        nearest.map(|(half, _)| half).or_else(at_infinity).map_or(index.outside, |half| self.edges.left(half))
+        let is_crossed = |&(_, ends @ [start, end]): &Placed| {
+            from.side_of(ends) == Side::Left
+                && to.side_of(ends) == Side::Right
+                && start.side_of([from, to]) == Side::Right
+                && end.side_of([from, to]) == Side::Left
+        };
+        let crossed = halves.filter(is_crossed).reduce(|a, b| if is_left_of(a.1, b.1) { a } else { b });
+        let half = crossed.map(|(half, _)| half).or_else(|| self.sector(target, [to, from], None));
+        half.map_or(self.index().outside, |half| self.edges.left(half))
+    }
+
+    /// Of the half-edges that leave a vertex, and one more, that to whose left a new one with these ends would lie.
+    pub fn sector(&self, vertex: VertexId, ends: [Extended; 2], more: Option<Placed>) -> Option<HalfEdgeId> {
+        let is_far = vertex == infinity();
+        let far = is_far.then(|| self.index().sector_at_infinity(ends[0])).flatten();
+        let fan = self.around_vertex(vertex).take_while(|_| !is_far).chain(far);
+        let fan = fan.map(|half| (half, self.geometry(half))).chain(more);
+        let is_before = |other| fan_order(other, ends).is_le();
+        let last =
+            fan.max_by(|&(_, a), &(_, b)| is_before(a).cmp(&is_before(b)).then_with(|| fan_order(a, b)));
+        last.map(|(half, _)| half)
     }
 
     /// The half of an edge that runs in sweep order, and its ends.
-    pub fn rightwards(&self, edge: EdgeId) -> (HalfEdgeId, [Extended; 2]) {
+    pub fn rightwards(&self, edge: EdgeId) -> Placed {
         let [from, to] = self.geometry(edge.forward());
         if from.order(to).is_lt() { (edge.forward(), [from, to]) } else { (edge.backward(), [to, from]) }
     }
