@@ -43,6 +43,10 @@ fn coast(step: u32, steps: u32) -> Coord {
     Coord { x: cos, y: sin } * f64::from(steps)
 }
 
+fn build_index(map: &Subdivision) {
+    map.locate((0.0, 0.0)).expect("a point in range");
+}
+
 /// Each round gets a fresh copy of the map, with its index if that has been built.
 fn time(criterion: &mut Criterion, name: String, map: &Subdivision, work: impl Fn(&mut Subdivision)) {
     let mut group = criterion.benchmark_group("edits");
@@ -70,7 +74,7 @@ pub fn bench(criterion: &mut Criterion) {
         let cells = squares(side, 0.0, 1.0);
         let split_cells = |map: &mut _| locate_and_insert(map, &places, (1.0, 1.0));
         time(criterion, format!("index, then locate and insert/{size}"), &cells, split_cells);
-        cells.locator();
+        build_index(&cells);
         time(criterion, format!("locate and insert/{size}"), &cells, split_cells);
         time(criterion, format!("polylines across cells/{size}"), &cells, |map| {
             for &place in &places[..1000] {
@@ -80,14 +84,14 @@ pub fn bench(criterion: &mut Criterion) {
         });
 
         let islands = squares(side, 0.0, 0.5);
-        islands.locator();
+        build_index(&islands);
         time(criterion, format!("among islands/{size}"), &islands, |map| {
             locate_and_insert(map, &places, (-0.5, -0.5));
         });
 
         let land =
             map_of([Polygon::new((0..size).map(|step| coast(step, size)).collect(), Vec::new())].into_iter());
-        land.locator();
+        build_index(&land);
         time(criterion, format!("along one coast/{size}"), &land, |map| {
             for step in places.iter().map(|place| place.x as u32 + place.y as u32 * side) {
                 let chord =

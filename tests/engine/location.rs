@@ -37,11 +37,13 @@ proptest! {
     #[test]
     fn it_agrees_with_the_clipped_faces_among_rays_and_lines(curves in curves(Just(Placement::Exact))) {
         let map = Subdivision::from_curves(curves).unwrap();
+        let locator = map.locator();
         let clipped = map.clip(Rect::new((-99.0, -99.0), (99.0, 99.0))).unwrap();
         let far = (0..49).map(|step| Coord { x: f64::from(step % 7 - 3) * 30.0 + 2.0, y: f64::from(step / 7 - 3) * 30.0 });
         for point in probes(&map).into_iter().step_by(3).chain(far) {
             let is_near = |curve| matches!(curve, Curve::Segment(line) if Euclidean.distance(point, &line) < 1e-9);
             let found = map.locate(point).unwrap();
+            prop_assert_eq!(locator.locate(point).unwrap(), found);
             if let Some(face) = clipped.faces().find(|face| face.to_polygon().is_some_and(|polygon| polygon.contains(&point)))
                 && !clipped.edges().any(|edge| is_near(edge.curve()))
             {
@@ -78,4 +80,30 @@ fn the_index_follows_many_edits() {
         assert_eq!(map.locate(start(step) + middle).unwrap() == Element::Edge(edge), step % 9 == 0);
     }
     map.check().unwrap();
+}
+
+/// Enough vertices for a grid with cells that lie within one face.
+#[test]
+fn a_locator_agrees_among_discs_in_discs() {
+    let disc = |number: u32| {
+        let (centre, radius) = (
+            Coord { x: f64::from(number % 3), y: f64::from(number % 2) } * 9.0,
+            f64::from(2 + number / 6 * 2),
+        );
+        let corner = |step| f64::sin_cos(f64::from(step) * std::f64::consts::TAU / 60.0);
+        (
+            geo::Polygon::new(
+                (0..60).map(|step| centre + Coord::from(corner(step)) * radius).collect(),
+                Vec::new(),
+            ),
+            (),
+        )
+    };
+    let map = Subdivision::from_polygons((0..12).map(disc)).unwrap();
+    let locator = map.locator();
+    let lattice = (0..2500)
+        .map(|step| Coord { x: f64::from(step % 50) * 0.6 - 6.0, y: f64::from(step / 50) * 0.4 - 5.0 });
+    for point in probes(&map).into_iter().chain(lattice) {
+        assert_eq!(locator.locate(point).unwrap(), map.locate(point).unwrap());
+    }
 }

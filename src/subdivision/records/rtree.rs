@@ -29,7 +29,7 @@ pub struct RTree([Node; 2]);
 impl RTree {
     pub fn new(edges: impl Iterator<Item = (EdgeId, Bounds)>) -> Self {
         let mut leaves = [Vec::new(), Vec::new()];
-        edges.for_each(|(edge, bounds)| leaves[root_for(bounds)].push(Node::leaf(edge, bounds)));
+        edges.for_each(|leaf| leaves[root_for(leaf.1)].push(leaf));
         Self(leaves.map(|mut leaves| Node::packed(&mut leaves)))
     }
 
@@ -76,19 +76,20 @@ fn half_perimeter(Bounds { min, max }: Bounds) -> f64 {
     (max.x - min.x) + (max.y - min.y)
 }
 
-/// Parts nodes at the median of their centres, along the axis on which those spread most.
-fn halve(nodes: &mut [Node]) -> [&mut [Node]; 2] {
-    let centre =
-        |Node { bounds, .. }: &Node| Point::new(bounds.min.x + bounds.max.x, bounds.min.y + bounds.max.y);
-    let Bounds { min, max } =
-        nodes.iter().map(|node| Bounds::at(centre(node))).fold(Bounds::EMPTY, Bounds::union);
-    let middle = nodes.len() / 2;
+/// Parts boxes at the median of their centres, along the axis on which a sample of those spreads most.
+fn halve<T>(items: &mut [T], bounds: impl Fn(&T) -> Bounds) -> [&mut [T]; 2] {
+    let centre = |item: &T| {
+        let Bounds { min, max } = bounds(item);
+        Point::new(min.x + max.x, min.y + max.y)
+    };
+    let (middle, sample) = (items.len() / 2, items.iter().step_by(1 + items.len() / 64));
+    let Bounds { min, max } = sample.map(|item| Bounds::at(centre(item))).fold(Bounds::EMPTY, Bounds::union);
     if max.x - min.x > max.y - min.y {
-        nodes.select_nth_unstable_by(middle, |a, b| centre(a).x.total_cmp(&centre(b).x));
+        items.select_nth_unstable_by(middle, |a, b| centre(a).x.total_cmp(&centre(b).x));
     } else {
-        nodes.select_nth_unstable_by(middle, |a, b| centre(a).y.total_cmp(&centre(b).y));
+        items.select_nth_unstable_by(middle, |a, b| centre(a).y.total_cmp(&centre(b).y));
     }
-    nodes.split_at_mut(middle).into()
+    items.split_at_mut(middle).into()
 }
 
 fn bounds_around(children: &[Node]) -> Bounds {
@@ -104,14 +105,15 @@ impl Node {
         Self { bounds: bounds_around(&children), content: Content::Children(children) }
     }
 
-    fn packed(leaves: &mut [Self]) -> Self {
-        let is_small = |leaves: &[Self]| leaves.len() <= 1 << HALVINGS;
-        if is_small(leaves) {
-            return Self::over(leaves.to_vec());
+    fn packed(leaves: &mut [(EdgeId, Bounds)]) -> Self {
+        if leaves.len() <= 1 << HALVINGS {
+            return Self::over(leaves.iter().map(|&(edge, bounds)| Self::leaf(edge, bounds)).collect());
         }
         // The root takes the odd halvings, so that the levels below are full.
         let halvings = (leaves.len() - 1).ilog2() % HALVINGS + 1;
-        let parts = (0..halvings).fold(vec![leaves], |parts, _| parts.into_iter().flat_map(halve).collect());
+        let parts = (0..halvings).fold(vec![leaves], |parts, _| {
+            parts.into_iter().flat_map(|part| halve(part, |leaf| leaf.1)).collect()
+        });
         Self::over(parts.into_iter().map(Self::packed).collect())
     }
 
@@ -159,7 +161,7 @@ impl Node {
         };
         children.extend(new);
         let shed = (children.len() > MAX_CHILDREN).then(|| {
-            let middle = halve(children)[0].len();
+            let middle = halve(children, |child| child.bounds)[0].len();
             Self::over(children.split_off(middle))
         });
         self.bounds = bounds_around(children);
