@@ -176,6 +176,13 @@ impl Projection {
         )
     }
 
+    /// Whether x is proportional to the longitude along each parallel, which is straight.
+    #[cfg(feature = "reproject")]
+    pub fn is_pseudocylinder(&self) -> bool {
+        use Formula::*;
+        matches!(self.method.formula, Sinusoidal | Mollweide | Robinson | EqualEarth)
+    }
+
     /// The same by the method that takes the ellipsoid for a sphere, if there is another such.
     pub fn on_sphere(&self) -> Option<Self> {
         let is_twin = |method: &&Method| method.formula == self.method.formula && method.is_spherical();

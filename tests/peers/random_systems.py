@@ -14,7 +14,7 @@ SEEDS = range(int(os.environ.get("SEEDS", "24")))
 TOLERANCE = 0.1
 # A step of more metres than this goes from one side of the map to the other.
 SEAM_LEAP = 5e6
-WORLD = ["EPSG:4326", "EPSG:6933", "EPSG:8857", "EPSG:8859", "ESRI:54009", "ESRI:54008"]
+WORLD = ["EPSG:4326", "EPSG:6933", "EPSG:8857", "EPSG:8859", "ESRI:54009", "ESRI:54008", "ESRI:54030"]
 # A centre, a radius in kilometres, and the systems for that region. All have the datum of WGS 84, or one without a
 # shift from it, so that the points can lie close to the edges.
 REGIONS = [

@@ -92,6 +92,10 @@ def written_system(path):
     return CRS(path.with_suffix(".prj").read_text() if path.suffix == ".shp" else pyogrio.read_info(path)["crs"])
 
 
+def datum_name(crs):
+    return crs.datum.name.removesuffix(" ensemble")
+
+
 def written(harness):
     """A system with no code comes out of each format with its datum and its projection."""
     check, folder = tool(harness), harness.folder()
@@ -107,7 +111,7 @@ def written(harness):
                 copy = folder / f"copy{number}.{extension}"
                 harness.run("convert", folder / "source.csv", "-o", copy)
                 again = written_system(copy)
-                assert again.datum == crs.datum, again.datum.name
+                assert datum_name(again) == datum_name(crs), again.datum.name
                 assert numpy.allclose(projected(again, corners(CRS(code))), wanted, rtol=0, atol=CENTIMETRE)
 
 

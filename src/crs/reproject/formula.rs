@@ -1,6 +1,8 @@
 //! The mathematics of the projections, by way of `proj4rs`, and of `proj-core` for those that it lacks.
 //! They are given no datum, central meridian, false origin, unit or axes, so they cannot misread any.
 
+use std::f64::consts::{SQRT_2, TAU};
+
 use proj_core::{CrsDef, ProjectionMethod, Transform};
 use proj4rs::Proj;
 use proj4rs::adaptors::transform_vertex_2d;
@@ -15,10 +17,17 @@ use crate::kernel::Point;
 pub(super) enum Mapping {
     Proj4rs(Box<[Proj; 2]>),
     ProjCore(Box<[Transform; 2]>),
+    /// Our own, since that of `proj4rs` takes all beyond latitude 89 or so for the pole.
+    Mollweide {
+        radius: f64,
+    },
 }
 
 impl Mapping {
     pub fn new(projection: &Projection, ellipsoid: Ellipsoid) -> Result<Self, String> {
+        if projection.method.formula == Formula::Mollweide {
+            return Ok(Self::Mollweide { radius: ellipsoid.radius });
+        }
         let mapping = match (proj4rs_terms(projection, ellipsoid), proj_core_method(projection)) {
             (Some(terms), _) => Self::by_proj4rs(&terms).map_err(|error| error.to_string()),
             (_, Some(method)) => Self::by_proj_core(method, ellipsoid).map_err(|error| error.to_string()),
@@ -47,6 +56,10 @@ impl Mapping {
             Self::Proj4rs(ends) => {
                 transform_vertex_2d(&ends[0], &ends[1], (x.to_radians(), y.to_radians())).ok()?
             }
+            Self::Mollweide { radius } => {
+                let (sine, cosine) = mollweide_angle(y.abs()).sin_cos();
+                (radius * SQRT_2 * x / 90.0 * sine, (radius * SQRT_2 * cosine).copysign(y))
+            }
             Self::ProjCore(ways) => ways[0].convert((x, y)).ok()?,
         };
         Some(Point::new(x, y)).filter(|point| point.is_finite())
@@ -57,6 +70,11 @@ impl Mapping {
             Self::Proj4rs(ends) => {
                 let (x, y) = transform_vertex_2d(&ends[1], &ends[0], (x, y)).ok()?;
                 (x.to_degrees(), y.to_degrees())
+            }
+            Self::Mollweide { radius } => {
+                let angle = (y.abs() / (radius * SQRT_2)).acos();
+                let colatitude = 2.0 * ((2.0 * angle - (2.0 * angle).sin()) / TAU).sqrt().asin();
+                (90.0 * x / (radius * SQRT_2 * angle.sin()), (90.0 - colatitude.to_degrees()).copysign(y))
             }
             Self::ProjCore(ways) => ways[1].convert((x, y)).ok()?,
         };
@@ -78,7 +96,6 @@ fn proj4rs_terms(projection: &Projection, ellipsoid: Ellipsoid) -> Option<String
         Equirectangular => ("eqc", &[Parallel1]),
         Miller => ("mill", &[]),
         Sinusoidal => ("sinu", &[]),
-        Mollweide => ("moll", &[]),
         Robinson => ("robin", &[]),
         EqualEarth => ("eqearth", &[]),
         AzimuthalEqualArea => ("laea", &[Latitude]),
@@ -101,7 +118,7 @@ fn proj4rs_terms(projection: &Projection, ellipsoid: Ellipsoid) -> Option<String
         formula if formula == Miller || projection.method.is_spherical() => {
             format!("+R={}", authalic_radius(ellipsoid))
         }
-        WebMercator | Equirectangular | Mollweide | Robinson => format!("+R={}", ellipsoid.radius),
+        WebMercator | Equirectangular | Robinson => format!("+R={}", ellipsoid.radius),
         _ if ellipsoid.is_sphere() => format!("+R={}", ellipsoid.radius),
         _ => format!("+a={} +rf={}", ellipsoid.radius, ellipsoid.inverse_flattening),
     };
@@ -110,6 +127,15 @@ fn proj4rs_terms(projection: &Projection, ellipsoid: Ellipsoid) -> Option<String
         format!(" +{key}={}", values[role as usize])
     };
     Some(format!("+proj={name} +over {shape}{}", roles.iter().map(term).collect::<String>()))
+}
+
+/// Mollweide's auxiliary angle, counted from the pole. Twice it, less the sine of that, measures the polar cap.
+fn mollweide_angle(latitude: f64) -> f64 {
+    let cap = TAU * ((90.0 - latitude).to_radians() / 2.0).sin().powi(2);
+    let newton = |angle: f64, _| angle - (angle - angle.sin() - cap) / (1.0 - angle.cos());
+    // The first term of the series is all that doubles can hold this near the pole.
+    let first = (6.0 * cap).cbrt();
+    (if first < 1e-3 { first } else { (0..5).fold(first, newton) }) / 2.0
 }
 
 fn authalic_radius(ellipsoid: Ellipsoid) -> f64 {

@@ -84,7 +84,12 @@ impl Plane {
                     Axes::WestSouth => (-x, -y),
                     Axes::SouthWest => (-y, -x),
                 };
-                mapping.inverse(Point::new(east * self.unit - origin.x, north * self.unit - origin.y))?
+                let metres = Point::new(east * self.unit - origin.x, north * self.unit - origin.y);
+                if projection.is_pseudocylinder() {
+                    along_parallel(mapping, metres)?
+                } else {
+                    mapping.inverse(metres)?
+                }
             }
         };
         let slack = ROUND_TRIP / DEGREE;
@@ -95,7 +100,7 @@ impl Plane {
 
     pub fn checked_place(&self, point: Point) -> Option<Point> {
         let comes_back = |place: &Point| {
-            self.is_periodic()
+            self.has_straight_parallels()
                 || self.position(*place).is_some_and(|back| self.distance(back, point) < ROUND_TRIP)
         };
         self.place(point).filter(comes_back)
@@ -112,6 +117,12 @@ impl Plane {
         ((one.x - other.x).powi(2) + (one.y - other.y).powi(2)).sqrt() * self.unit
     }
 
+    /// Where it has, `place` finds by itself what is off the map.
+    fn has_straight_parallels(&self) -> bool {
+        self.is_periodic()
+            || matches!(&self.kind, Kind::Projected { projection, .. } if projection.is_pseudocylinder())
+    }
+
     fn is_periodic(&self) -> bool {
         match &self.kind {
             Kind::Geographic { .. } => true,
@@ -124,4 +135,23 @@ impl Plane {
         let x = |longitude| Some(self.position(Point::new(longitude, 0.0))?.x);
         Some((x(180.0)? - x(-180.0)?).abs()).filter(|_| self.is_periodic())
     }
+}
+
+/// The inverse of a projection whose parallels are straight and evenly divided. Unlike the crate's own, it takes
+/// the outline of the map, where world layers have many vertices, and what rounding has put just beyond it.
+fn along_parallel(mapping: &Mapping, Point { x, y }: Point) -> Option<Point> {
+    /// The outline is too flat at a pole to judge x there, so it is taken these degrees nearer the equator.
+    const LEEWAY: f64 = 0.001;
+    let half_width = |latitude| Some(mapping.forward(Point::new(180.0, latitude))?.x);
+    let latitude = match y.abs() - mapping.forward(Point::new(0.0, 90.0))?.y {
+        ROUND_TRIP.. => return None,
+        0.0.. => 90_f64.copysign(y),
+        _ => mapping.inverse(Point::new(0.0, y))?.y.clamp(-90.0, 90.0),
+    };
+    let width = half_width(latitude)?;
+    if x.abs() < width {
+        return Some(Point::new(180.0 * x / width, latitude));
+    }
+    let widest = half_width((latitude.abs() - LEEWAY).max(0.0))?;
+    (x.abs() < widest + ROUND_TRIP).then(|| Point::new(180_f64.copysign(x), latitude))
 }

@@ -109,6 +109,7 @@ fn no_transformation_names_both_systems_and_the_way_out(
 #[case::national_atlas("EPSG:4267", [-80.0, 35.0], "EPSG:9311", [1807736.464, -895049.187])]
 #[case::sinusoidal("EPSG:4326", [100.0, 55.0], "ESRI:54008", [6399412.930, 6097230.313])]
 #[case::mollweide("EPSG:4326", [100.0, 55.0], "ESRI:54009", [7077425.379, 6386579.968])]
+#[case::mollweide_near_a_pole("EPSG:4326", [100.0, 89.5], "ESRI:54009", [448576.96960, 9011008.48576])]
 #[case::robinson("EPSG:4326", [100.0, 53.0], "ESRI:54030", [8018097.479, 5635244.448])]
 #[case::equal_earth("EPSG:4326", [100.0, 55.0], "EPSG:8857", [7577583.859, 6473350.642])]
 #[case::esri_albers("EPSG:4269", [-80.0, 35.0], "ESRI:102003", [1441442.297, -158355.812])]

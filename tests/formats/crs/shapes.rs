@@ -87,6 +87,17 @@ fn the_whole_globe_fills_a_world_map(#[values("EPSG:6933", "EPSG:8859", "ESRI:54
     assert!((area(&result) / EARTH - 1.0).abs() < 1e-7);
 }
 
+#[rstest]
+fn the_outline_of_a_world_map_is_on_it(
+    #[values("ESRI:54008", "ESRI:54009", "ESRI:54030", "EPSG:8857")] code: &str,
+    #[values([170.0, 60.0, 180.0, 70.0], [-180.0, -90.0, -170.0, -80.0])] bounds: [f64; 4],
+) {
+    let there = moved(&layer("EPSG:4326", &[&rectangle(bounds)]), code).unwrap();
+    let back = moved(&there, "EPSG:4326").unwrap();
+    assert!((area(&back) - 100.0).abs() < 0.1, "{}", area(&back));
+    assert!(back.geometry(0).unwrap().bounding_rect().unwrap().width() < 180.0);
+}
+
 #[test]
 fn antarctica_closes_up_around_its_pole() {
     let result =
