@@ -195,7 +195,8 @@ fn assert_cut<R: Form>(
             "at {point:?}"
         );
     }
-    // The overlay with the line has the same faces, however thin, and finds their colours in its own way.
+    // An overlay finds the colours of even the thinnest faces in its own way. It rounds the line's own crossings
+    // first, so its drawing may differ.
     let overlay = before.overlay(&Subdivision::from_curves(line.lines()).unwrap()).unwrap();
     if drawing(overlay.clone()) == drawing(map.clone()) {
         let old_colours = map.clone().map_faces(|face| face.data() % 1000);

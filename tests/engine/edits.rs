@@ -197,3 +197,36 @@ fn parents_last_as_long_as_they_are_true() {
         [None, None, east]
     );
 }
+
+#[test]
+fn a_row_of_islands_goes_with_its_side() {
+    let islands = (1..9).flat_map(|step| [10, 90].map(|y| [(4 * step + 20, y), (4 * step + 21, y)]));
+    let rim = [[(0, 0), (99, 0)], [(99, 0), (99, 99)], [(99, 99), (0, 99)], [(0, 99), (0, 0)]];
+    let mut map = drawn(&islands.chain(rim).collect::<Vec<_>>());
+    let diagonal = map.insert_edge((0.0, 0.0), (99.0, 99.0)).unwrap();
+    assert_eq!(map.edge(diagonal).unwrap().halves().map(|half| half.face().holes().count()), [8, 8]);
+}
+
+#[test]
+fn an_island_may_be_longer_than_the_shore_around_it() {
+    let mut map = drawn(&[&TRIANGLE[..], &[[(3, 1), (4, 1)], [(4, 1), (4, 2)], [(4, 2), (4, 3)]]].concat());
+    let before = map.canonical_text();
+    let bridge = map.insert_edge((0.0, 0.0), (3.0, 1.0)).unwrap();
+    map.check().unwrap();
+    map.delete_edge(bridge).unwrap();
+    assert_eq!(map.canonical_text(), before);
+}
+
+/// Near the origin there are many doubles between a long edge and where a cut bends it to.
+#[test]
+fn a_cut_bends_an_edge_over_nothing() {
+    let long = Line::new((-3000.0, -1000.0), (3000.0, 1000.0));
+    let specks = [-3e-15, -1e-15, 1e-15, 3e-15].map(|y| Line::new((0.0, y), (1e-20, y)));
+    for x in (1..20).map(|step| 2000.0 + f64::from(step) / 7.0) {
+        let (old, cut) = (specks.into_iter().chain([long]), Line::new((x, 0.0), (x, 999.0)));
+        let mut map = Subdivision::from_curves(old.clone()).unwrap().map_edges(|_| ());
+        map.insert_polyline([cut.start, cut.end], |_| ()).unwrap();
+        let afresh = Subdivision::from_curves(old.chain([cut])).unwrap().map_edges(|_| ());
+        assert_eq!(map.canonical_text(), afresh.canonical_text());
+    }
+}
