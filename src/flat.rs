@@ -1,4 +1,4 @@
-//! What the Python package and the benchmarks need: flat arrays, cancelling and stage times.
+//! What the Python package and the benchmarks need: flat arrays, Arrow tables, cancelling and stage times.
 //!
 //! This is no part of the public interface, and may change.
 
@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+#[cfg(feature = "geoparquet")]
+pub use crate::formats::ArrowTable;
 use crate::kernel::{Dimension, Kind, Lists, Point, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
 use crate::overlay::{Input, Pieces, dissolve_losses, dissolve_shapes, overlay_shapes};
@@ -101,14 +103,55 @@ impl Run {
     pub fn dissolve(&self, layer: &FlatLayer<'_>, groups: &[i64], group_count: usize) -> Result<FlatPieces> {
         self.0.run(|monitor| {
             let shapes = layer.to_shapes()?;
-            let members =
-                groups.iter().zip(0..shapes.len() as u32).map(|(&group, row)| (group as usize, row));
-            let groups = Lists::grouped(group_count, members.filter(|&(group, _)| group < group_count));
             let input = Input { name: layer.name.into(), shapes: &shapes };
-            let pieces = dissolve_shapes(&input, groups, &self.0, monitor)?;
+            let pieces = dissolve_shapes(&input, members(&shapes, groups, group_count), &self.0, monitor)?;
             Ok(FlatPieces { losses: dissolve_losses(&input, &pieces, &self.0), ..flatten(&pieces, 1) })
         })
     }
+}
+
+/// Each of these gives the notices of its input and of its result too.
+#[cfg(feature = "geoparquet")]
+impl Run {
+    pub fn overlay_tables(
+        &self,
+        tables: &[ArrowTable],
+        operation: Operation,
+    ) -> Result<(ArrowTable, Vec<String>)> {
+        self.0.run(|_| {
+            let read = crate::parallel::try_map(tables, |table| table.to_layer(&table.attribute_columns()?))?;
+            let (layers, columns): (Vec<_>, Vec<_>) = read.into_iter().unzip();
+            let in_this_pool = Options { threads: None, ..self.0.clone() };
+            let result = crate::Layer::overlay_all(&layers, operation, &in_this_pool)?;
+            let notices = layers.iter().chain([&result]).flat_map(crate::Layer::notices).cloned().collect();
+            Ok((ArrowTable::of(&result, &columns[0])?, notices))
+        })
+    }
+
+    /// The geometry of each group, in a table with no other column. `groups` is as for [`Run::dissolve`].
+    pub fn dissolve_table(
+        &self,
+        table: &ArrowTable,
+        groups: &[i64],
+        group_count: usize,
+    ) -> Result<(ArrowTable, Vec<String>)> {
+        self.0.run(|monitor| {
+            let (mut layer, column) = table.to_layer(&[])?;
+            let input = Input { name: table.name.clone(), shapes: &layer.shapes };
+            let pieces =
+                dissolve_shapes(&input, members(&layer.shapes, groups, group_count), &self.0, monitor)?;
+            layer.notices.extend(dissolve_losses(&input, &pieces, &self.0));
+            layer.table = crate::table::table_of(Vec::new(), group_count, &mut layer.notices)?;
+            layer.shapes = pieces.shapes;
+            Ok((ArrowTable::of(&layer, &column)?, layer.notices))
+        })
+    }
+}
+
+/// The rows in each group.
+fn members(shapes: &Shapes, groups: &[i64], group_count: usize) -> Lists<u32> {
+    let members = groups.iter().zip(0..shapes.len() as u32).map(|(&group, row)| (group as usize, row));
+    Lists::grouped(group_count, members.filter(|&(group, _)| group < group_count))
 }
 
 impl FlatLayer<'_> {

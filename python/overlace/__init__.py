@@ -1,4 +1,4 @@
-"""Exact, always valid and fast map overlay for GeoPandas.
+"""Exact, always valid and fast map overlay for GeoPandas and Arrow tables.
 
 >>> from overlace import overlay
 >>> pieces = overlay(parcels, soils, how="union")  # doctest: +SKIP

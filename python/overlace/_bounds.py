@@ -13,13 +13,15 @@ from overlace._engine import Pieces
 _LARGEST_COORDINATE = 1e100
 
 
-def to_mask(bounds: Sequence[float], features: Geometries) -> Geometries:
-    """One box, whose infinite sides are drawn in to just beyond the features. None if a bound is NaN."""
+def to_mask(bounds: Sequence[float], features: Geometries | None = None) -> Geometries:
+    """One box, whose infinite sides are drawn in to just beyond the features, if known. None if a bound is NaN."""
     if len(bounds) != 4:
         raise TypeError("If 'mask' is list-like, it must have four values (minx, miny, maxx, maxy)")
     corners = np.array(list(bounds), dtype=float)
     is_far = np.abs(corners) > _LARGEST_COORDINATE
-    if is_far.any():
+    if features is None:
+        corners = corners.clip(-_LARGEST_COORDINATE, _LARGEST_COORDINATE)
+    elif is_far.any():
         finite = np.concatenate([shapely.bounds(features).ravel(), corners[~is_far]])
         beyond = min(2 * np.abs(finite[np.isfinite(finite)]).max(initial=1), _LARGEST_COORDINATE)
         corners = corners.clip(-beyond, beyond)

@@ -1,37 +1,38 @@
 """`overlace.clip`."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard
 
 import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
-from overlace import _bounds, _checks, _engine
+from overlace import _bounds, _checks, _engine, _tables
 from overlace._arrays import Geometries
 from overlace._join import Frame, with_new_geometry
+from overlace._tables import ArrowStream, Table
 
-Mask: TypeAlias = GeoDataFrame | GeoSeries | shapely.Polygon | shapely.MultiPolygon | Sequence[float]
+Mask: TypeAlias = GeoDataFrame | GeoSeries | ArrowStream | shapely.Polygon | shapely.MultiPolygon | Sequence[float]
 
 
 def clip(
-    gdf: Frame,
+    gdf: Frame | ArrowStream,
     mask: Mask,
     keep_geom_type: bool = False,
     sort: bool = False,
     *,
     grid_size: float | None = None,
     threads: int | None = None,
-) -> Frame:
+) -> Frame | Table:
     """Clip each feature to a mask, as `geopandas.clip` does. Rows keep their order, index and columns.
 
     Parameters
     ----------
     gdf
-        A GeoDataFrame or GeoSeries.
+        A GeoDataFrame or GeoSeries, or an Arrow table, which gives a `pyarrow.Table`.
     mask
-        A GeoDataFrame, a GeoSeries, a polygon, or the bounds (minx, miny, maxx, maxy), which may be infinite. Bounds
+        Any of those, a polygon, or the bounds (minx, miny, maxx, maxy), which may be infinite. From a frame, bounds
         leave out what lies only on their border, except for single points.
     keep_geom_type
         Leave out what is of a lower dimension than its feature, such as where that only touches the mask. On a
@@ -41,13 +42,16 @@ def clip(
     grid_size, threads
         As for `overlay`.
     """
+    if _tables.is_table(gdf):
+        return _clip_table(gdf, mask, keep_geom_type, _engine.Settings(grid_size=grid_size, threads=threads))
     if not isinstance(gdf, GeoDataFrame | GeoSeries):
         raise TypeError(f"'gdf' should be GeoDataFrame or GeoSeries, got {type(gdf)}")
+    mask = _tables.to_frame(mask)
     if isinstance(mask, GeoDataFrame | GeoSeries):
         _checks.warn_if_crs_differs(gdf, mask)
     features = np.asarray(gdf.geometry.array)
     is_bounds = _is_bounds(mask)
-    masks = _bounds.to_mask(mask, features) if is_bounds else _mask_geometries(mask)
+    masks = _bounds.to_mask(mask, features) if _is_bounds(mask) else _mask_geometries(mask)
     keeps_type = keep_geom_type and _checks.can_keep_geom_type(features)
     settings = _engine.Settings(
         keep_lower_dimensions=not (keeps_type or is_bounds), grid_size=grid_size, threads=threads
@@ -61,7 +65,16 @@ def clip(
     return with_new_geometry(gdf, rows[is_kept], geometries[is_kept])
 
 
-def _is_bounds(mask: Mask) -> bool:
+def _clip_table(table: object, mask: Mask, keep_geom_type: bool, settings: _engine.Settings) -> Table:
+    is_layer = _tables.is_table(mask) or isinstance(mask, GeoDataFrame | GeoSeries)
+    is_bounds = not is_layer and _is_bounds(mask)
+    if not is_layer:
+        mask = _tables.of_geometries(_bounds.to_mask(mask) if _is_bounds(mask) else _mask_geometries(mask))
+    settings = settings._replace(keep_lower_dimensions=not (keep_geom_type or is_bounds), assume_same_crs=not is_layer)
+    return _tables.overlay({"gdf": table, "mask": mask}, "clip", settings, tells_of_types=False)
+
+
+def _is_bounds(mask: Mask) -> TypeGuard[Sequence[float]]:
     return bool(pd.api.types.is_list_like(mask)) and not isinstance(mask, GeoDataFrame | GeoSeries)
 
 

@@ -19,7 +19,9 @@ class Settings(NamedTuple):
     #: Rows get only some of the lines along which polygons touch. That is enough to count those rows.
     sample_touches: bool = False
     faces: bool = False
-    geodesic: bool = False
+    #: None leaves it to the coordinate system of a table.
+    geodesic: bool | None = None
+    assume_same_crs: bool = False
     apportion: Sequence[str] = ()
     grid_size: float | None = None
     snap: float | None = None

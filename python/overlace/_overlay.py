@@ -8,16 +8,17 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
-from overlace import _checks, _engine, _join
+from overlace import _checks, _engine, _join, _tables
 from overlace._arrays import DIMENSIONS, POLYGON
+from overlace._tables import ArrowStream, Table
 from overlace._warn import warn, warn_of_features
 
 How = Literal["intersection", "union", "identity", "symmetric_difference", "difference"]
 
 
 def overlay(
-    df1: GeoDataFrame,
-    df2: GeoDataFrame,
+    df1: GeoDataFrame | ArrowStream,
+    df2: GeoDataFrame | ArrowStream,
     how: How | Literal["update"] = "intersection",
     keep_geom_type: bool | None = None,
     make_valid: bool = True,
@@ -28,13 +29,14 @@ def overlay(
     apportion: str | Sequence[Hashable] = (),
     rows: Literal["pairs", "faces"] = "pairs",
     threads: int | None = None,
-) -> GeoDataFrame:
+) -> GeoDataFrame | Table:
     """Overlay two frames, as `geopandas.overlay` does, but exactly and in one sweep.
 
     Parameters
     ----------
     df1, df2
-        The layers. Each holds only polygons, only lines or only points.
+        The layers. Each holds only polygons, only lines or only points. If `df1` is an Arrow table, the result is a
+        `pyarrow.Table`, and `df2` is reprojected to match.
     how
         Which pieces to keep. With "update", `df2` replaces `df1` where they overlap.
     keep_geom_type
@@ -61,6 +63,32 @@ def overlay(
         raise ValueError(f"`rows` was {rows!r} but is expected to be 'pairs' or 'faces'")
     if isinstance(df1, GeoSeries) or isinstance(df2, GeoSeries):
         raise NotImplementedError("overlay currently only implemented for GeoDataFrames")
+    fields = [apportion] if isinstance(apportion, str) else list(apportion)
+    settings = _engine.Settings(
+        keep_lower_dimensions=keep_geom_type not in (None, True) and rows == "pairs",
+        faces=rows == "faces",
+        apportion=[str(field) for field in fields],
+        grid_size=grid_size,
+        snap=snap,
+        min_area=min_area,
+        threads=threads,
+    )
+    if not _tables.is_table(df1):
+        return _overlay_frames(df1, _tables.to_frame(df2), how, keep_geom_type, make_valid, fields, settings)
+    if not make_valid:
+        raise ValueError("`make_valid=False` is not offered for Arrow tables, whose polygons need no repair")
+    return _tables.overlay({"df1": df1, "df2": df2}, how, settings, tells_of_types=keep_geom_type is None)
+
+
+def _overlay_frames(
+    df1: GeoDataFrame,
+    df2: GeoDataFrame,
+    how: str,
+    keep_geom_type: bool | None,
+    make_valid: bool,
+    fields: Sequence[Hashable],
+    settings: _engine.Settings,
+) -> GeoDataFrame:
     _checks.warn_if_crs_differs(df1, df2)
     layers = {"df1": np.asarray(df1.geometry.array), "df2": np.asarray(df2.geometry.array)}
     _checks.refuse_mixed(map(_checks.dimensions_in, layers.values()))
@@ -71,7 +99,6 @@ def overlay(
     if keep_geom_type in (None, True) and not len(df1) and how != "intersection":
         warn("`keep_geom_type=True` is invalid when df1 is empty, so all types are kept.")
     tables = _join.shown([_join.attributes(frame, how) for frame in (df1, df2)], how)
-    fields = [apportion] if isinstance(apportion, str) else list(apportion)
     _join.check_apportioned(tables, fields)
 
     for (name, geometries), keeps_rest in zip(layers.items(), _checks.KEEPS_REST[how], strict=True):
@@ -79,21 +106,16 @@ def overlay(
             is_empty = shapely.is_missing(geometries) | shapely.is_empty(geometries)
             warn_of_features(name, is_empty, "with null or empty geometry gave no rows")
 
-    settings = _engine.Settings(
-        keep_lower_dimensions=not keep_geom_type and rows == "pairs",
+    settings = settings._replace(
+        # Rows that only touch are counted for the warning.
+        keep_lower_dimensions=not keep_geom_type and not settings.faces,
         sample_touches=dimension == POLYGON,
-        faces=rows == "faces",
         geodesic=bool(df1.crs and df1.crs.is_geographic),
-        apportion=[str(field) for field in fields],
-        grid_size=grid_size,
-        snap=snap,
-        min_area=min_area,
-        threads=threads,
     )
     pieces = _engine.overlay(layers, how, settings)
     geometries = pieces.geometries(dimension)
     _report(pieces, dimension if keep_geom_type is None else None)
-    if rows == "faces":
+    if settings.faces:
         return _join.with_geometry(_join.covering_features(pieces.sources), geometries, df1, keep_layout=False)
 
     is_kept = ~shapely.is_missing(geometries)

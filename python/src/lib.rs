@@ -1,4 +1,7 @@
-//! `overlace._native`: the engine on NumPy arrays. The Python sources beside it do all that concerns data frames.
+//! `overlace._native`: the engine on NumPy arrays and Arrow tables. The Python sources beside it do all that concerns
+//! data frames.
+
+mod stream;
 
 use std::ffi::OsString;
 use std::sync::Mutex;
@@ -10,6 +13,8 @@ use overlace::flat::{FlatLayer, FlatPieces, Run};
 use overlace::{Operation, Options, Rows};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+
+use stream::Stream;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -50,7 +55,8 @@ struct Settings {
     keep_lower_dimensions: bool,
     sample_touches: bool,
     faces: bool,
-    geodesic: bool,
+    geodesic: Option<bool>,
+    assume_same_crs: bool,
     apportion: Vec<String>,
     grid_size: Option<f64>,
     snap: Option<f64>,
@@ -63,8 +69,9 @@ impl Settings {
         let mut options = Options::default()
             .rows(if self.faces { Rows::Faces } else { Rows::Pairs })
             .keep_lower_dimensions(self.keep_lower_dimensions)
-            .geodesic(self.geodesic)
+            .assume_same_crs(self.assume_same_crs)
             .apportion(self.apportion);
+        options = self.geodesic.into_iter().fold(options, Options::geodesic);
         options = self.grid_size.into_iter().fold(options, Options::grid_size);
         options = self.snap.into_iter().fold(options, Options::snap);
         options = self.min_area.into_iter().fold(options, Options::min_area);
@@ -84,22 +91,26 @@ type Pieces<'py> = (
     Vec<String>,
 );
 
+fn value_error(cause: impl ToString) -> PyErr {
+    PyValueError::new_err(cause.to_string())
+}
+
 /// Does the work on another thread, while this one holds the GIL only to look for signals.
-fn interruptible<'py>(
-    py: Python<'py>,
+fn interruptible<T: Send>(
+    py: Python<'_>,
     settings: Settings,
-    work: impl FnOnce(&Run) -> overlace::Result<FlatPieces> + Send,
-) -> PyResult<Pieces<'py>> {
+    work: impl FnOnce(&Run) -> overlace::Result<T> + Send,
+) -> PyResult<T> {
     let (run, (sender, receiver)) = (&settings.run(), channel());
     let receiver = Mutex::new(receiver);
     let wait = || receiver.lock().map_err(|_| RecvTimeoutError::Disconnected)?.recv_timeout(SIGNAL_DELAY);
-    let FlatPieces { len, parts, sources, shares, merged, losses } = std::thread::scope(|scope| {
+    std::thread::scope(|scope| {
         scope.spawn(move || sender.send(work(run)).is_ok());
         let mut signalled = Ok(());
         loop {
             match py.detach(wait) {
                 Ok(result) => {
-                    return signalled.and(result.map_err(|error| PyValueError::new_err(error.to_string())));
+                    return signalled.and(result.map_err(value_error));
                 }
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(PyRuntimeError::new_err("the overlay ended early"));
@@ -109,21 +120,25 @@ fn interruptible<'py>(
                 }
             }
         }
-    })?;
+    })
+}
+
+fn to_numpy(py: Python<'_>, pieces: FlatPieces) -> Pieces<'_> {
+    let FlatPieces { len, parts, sources, shares, merged, losses } = pieces;
     let parts = parts.into_iter().map(|part| {
         let [paths, parts, rows] =
             [part.path_offsets, part.part_offsets, part.rows].map(|array| array.into_pyarray(py));
         (part.coordinates.into_pyarray(py), paths, parts, rows)
     });
     let sources = sources.into_iter().map(|(counts, rows)| (counts.into_pyarray(py), rows.into_pyarray(py)));
-    Ok((
+    (
         len,
         parts.collect(),
         sources.collect(),
         shares.into_iter().map(|shares| shares.into_pyarray(py)).collect(),
         merged,
         losses,
-    ))
+    )
 }
 
 #[pyfunction]
@@ -133,9 +148,9 @@ fn overlay<'py>(
     how: &str,
     settings: Settings,
 ) -> PyResult<Pieces<'py>> {
-    let operation = how.parse::<Operation>().map_err(|error| PyValueError::new_err(error.to_string()))?;
+    let operation = how.parse::<Operation>().map_err(value_error)?;
     let layers = layers.iter().map(Layer::flat).collect::<PyResult<Vec<_>>>()?;
-    interruptible(py, settings, |run| run.overlay(&layers, operation))
+    Ok(to_numpy(py, interruptible(py, settings, |run| run.overlay(&layers, operation))?))
 }
 
 #[pyfunction]
@@ -147,7 +162,43 @@ fn dissolve<'py>(
     settings: Settings,
 ) -> PyResult<Pieces<'py>> {
     let (layer, groups) = (layer.flat()?, groups.as_slice()?);
-    interruptible(py, settings, |run| run.dissolve(&layer, groups, group_count))
+    Ok(to_numpy(py, interruptible(py, settings, |run| run.dissolve(&layer, groups, group_count))?))
+}
+
+/// What messages call a table, and the table.
+type Named<'py> = (String, Bound<'py, PyAny>);
+
+#[pyfunction]
+fn overlay_tables(
+    py: Python<'_>,
+    tables: Vec<Named<'_>>,
+    how: &str,
+    settings: Settings,
+) -> PyResult<(Stream, Vec<String>)> {
+    let operation = how.parse::<Operation>().map_err(value_error)?;
+    let tables = tables.into_iter().map(|(name, table)| stream::import(name, &table));
+    let tables = tables.collect::<PyResult<Vec<_>>>()?;
+    let (table, notices) = interruptible(py, settings, |run| run.overlay_tables(&tables, operation))?;
+    Ok((Stream(table), notices))
+}
+
+#[pyfunction]
+fn dissolve_table(
+    py: Python<'_>,
+    table: Named<'_>,
+    groups: PyReadonlyArray1<'_, i64>,
+    group_count: usize,
+    settings: Settings,
+) -> PyResult<(Stream, Vec<String>)> {
+    let (table, groups) = (stream::import(table.0, &table.1)?, groups.as_slice()?);
+    let (table, notices) =
+        interruptible(py, settings, |run| run.dissolve_table(&table, groups, group_count))?;
+    Ok((Stream(table), notices))
+}
+
+#[pyfunction]
+fn attribute_columns(table: Named<'_>) -> PyResult<Vec<usize>> {
+    stream::import(table.0, &table.1)?.attribute_columns().map_err(value_error)
 }
 
 #[pyfunction]
@@ -158,5 +209,5 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{dissolve, overlay, run_command};
+    use super::{attribute_columns, dissolve, dissolve_table, overlay, overlay_tables, run_command};
 }

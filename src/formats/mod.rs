@@ -38,6 +38,8 @@ use crate::{Error, Result};
 pub(crate) use destination::Destination;
 use destination::Output;
 use draft::Draft;
+#[cfg(feature = "geoparquet")]
+pub use geoparquet::ArrowTable;
 use location::Location;
 pub(crate) use staging::abandon_outputs;
 

@@ -7,10 +7,12 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int32Type;
-use arrow_array::{Array, ArrayRef, DictionaryArray, Int32Array};
+use arrow_array::{Array, ArrayRef, BinaryArray, DictionaryArray, Int32Array, StringArray, UInt64Array};
 use arrow_schema::{ArrowError, DataType, Field};
 
+use super::column::Column;
 use super::nested::{leaf_arrays, leaves, map_leaves, with_leaves};
+use super::value::Value;
 
 pub(crate) type Categorical = DictionaryArray<Int32Type>;
 
@@ -22,6 +24,55 @@ pub(crate) fn categories(array: &Categorical) -> Vec<&[u8]> {
         _ => values.as_binary::<i32>().value(index),
     };
     (0..values.len()).map(bytes).collect()
+}
+
+/// The field with its dictionaries in our form. One of anything but text or bytes gives way to its values.
+pub(crate) fn held_field(field: &Field) -> Field {
+    use DataType::*;
+    map_leaves(field, &mut |leaf| {
+        let Dictionary(_, values) = leaf.data_type() else { return leaf.clone() };
+        leaf.clone().with_data_type(match values.as_ref() {
+            Utf8 | LargeUtf8 | Utf8View => Dictionary(Int32.into(), Utf8.into()),
+            Binary | LargeBinary | BinaryView => Dictionary(Int32.into(), Binary.into()),
+            other => other.clone(),
+        })
+    })
+}
+
+/// An array in the type that `held_field` gave for its own.
+pub(crate) fn held_array(array: &ArrayRef, held: &Field) -> Result<ArrayRef, ArrowError> {
+    if array.data_type() == held.data_type() {
+        return Ok(array.clone());
+    }
+    let parts = leaf_arrays(array).into_iter().zip(leaves(held)).map(|(part, leaf)| held_leaf(&part, leaf));
+    with_leaves(array, held.data_type(), &mut parts.collect::<Result<Vec<_>, _>>()?.into_iter())
+}
+
+fn held_leaf(array: &ArrayRef, held: &Field) -> Result<ArrayRef, ArrowError> {
+    let Some(dictionary) = array.as_any_dictionary_opt() else { return Ok(array.clone()) };
+    let (values, nulls) = (dictionary.values(), array.logical_nulls());
+    if values.is_empty() {
+        return Ok(arrow_array::new_null_array(held.data_type(), array.len()));
+    }
+    let keys = dictionary.normalized_keys().into_iter();
+    let DataType::Dictionary(_, value_type) = held.data_type() else {
+        return arrow_select::take::take(
+            values,
+            &UInt64Array::new(keys.map(|key| key as u64).collect(), nulls),
+            None,
+        );
+    };
+    let plain = Field::new("", values.data_type().clone(), true);
+    let bytes = Column::new(&plain, values).values().map(|value| match value {
+        Value::Binary(bytes) => bytes.into_owned(),
+        text => text.to_text().into_owned().into_bytes(),
+    });
+    let bytes = BinaryArray::from_iter_values(bytes.collect::<Vec<_>>());
+    let values: ArrayRef = match **value_type {
+        DataType::Utf8 => Arc::new(StringArray::try_from_binary(bytes)?),
+        _ => Arc::new(bytes),
+    };
+    Ok(Arc::new(Categorical::try_new(Int32Array::new(keys.map(|key| key as i32).collect(), nulls), values)?))
 }
 
 /// Joins arrays of the type of `field` end to end. A notice says if they order their categories differently.

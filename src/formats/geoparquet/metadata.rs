@@ -1,4 +1,4 @@
-//! What a Parquet footer says about where the geometry is and what it means.
+//! What a Parquet footer or an Arrow schema says about where the geometry is and what it means.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -9,6 +9,7 @@ use parquet::basic::LogicalType;
 use parquet::file::metadata::FileMetaData;
 use serde_json::{Value as Json, json};
 
+use super::geometry::is_binary;
 use crate::crs::Crs;
 use crate::formats::geometry::{columns, type_name, type_named};
 use crate::kernel::{Bounds, Kind};
@@ -34,20 +35,45 @@ impl GeometryColumn {
     /// Asks the `geo` entry, and then the types of the columns.
     pub fn find(file: &FileMetaData, fields: &[Field], notices: &mut Vec<String>) -> Result<Option<Self>> {
         if let Some(geo) = entry(file, KEY) {
-            return Self::from_entry(geo, file, fields, notices).map(Some);
+            return Self::from_entry(geo, Some(file), fields, notices).map(Some);
         }
+        Ok(Self::from_types(Some(file), fields, notices))
+    }
+
+    /// A table keeps the `geo` entry of its file whatever becomes of its columns, so their own types count for more.
+    /// Some libraries keep neither, and then a binary column with a usual name is WKB.
+    pub fn find_in_table(geo: Option<&str>, fields: &[Field], notices: &mut Vec<String>) -> Result<Self> {
+        let mut told = Vec::new();
+        if let Some(column) = geo.and_then(|geo| Self::from_entry(geo, None, fields, &mut told).ok()) {
+            notices.extend(told);
+            return Ok(match Self::from_type(column.index, None, fields, &mut Vec::new()) {
+                Some(typed) => Self { native: typed.native, crs: typed.crs.or(column.crs), ..column },
+                None => column,
+            });
+        }
+        let by_name = || {
+            let name_if_binary =
+                |field| if is_binary(Field::data_type(field)) { field.name().as_str() } else { "" };
+            let names: Vec<_> = fields.iter().map(name_if_binary).collect();
+            Some(Self { index: columns::find(&names, &columns::GEOMETRY_NAMES)?, ..Self::default() })
+        };
+        (Self::from_types(None, fields, notices).or_else(by_name))
+            .ok_or_else(|| Error::data("it has no GeoArrow column, and no binary column named \"geometry\""))
+    }
+
+    fn from_types(file: Option<&FileMetaData>, fields: &[Field], notices: &mut Vec<String>) -> Option<Self> {
         let names: Vec<_> = fields.iter().map(|field| field.name().as_str()).collect();
         let is_typed = |&index: &usize| Self::from_type(index, file, fields, &mut Vec::new()).is_some();
         let typed: Vec<_> = (0..fields.len()).filter(is_typed).collect();
-        let Some(index) = columns::likeliest(&names, &typed) else { return Ok(None) };
+        let index = columns::likeliest(&names, &typed)?;
         notices.extend(columns::passed_over(&names, &typed, index));
-        Ok(Self::from_type(index, file, fields, notices))
+        Self::from_type(index, file, fields, notices)
     }
 
     /// Reads a GeoArrow extension type, or one of Parquet's own geometry types.
     fn from_type(
         index: usize,
-        file: &FileMetaData,
+        file: Option<&FileMetaData>,
         fields: &[Field],
         notices: &mut Vec<String>,
     ) -> Option<Self> {
@@ -55,13 +81,14 @@ impl GeometryColumn {
             .extension_type_name()
             .and_then(|name| name.strip_prefix("geoarrow.").or_else(|| name.strip_prefix("ogc.")));
         let native = encoding.and_then(type_named).filter(|&kind| kind != Kind::Collection);
-        let (logical_crs, is_spherical) =
-            match file.schema().get_fields()[index].get_basic_info().logical_type_ref() {
-                Some(LogicalType::Geometry(geometry)) => (Some(geometry.crs.as_deref()), false),
-                Some(LogicalType::Geography(geography)) => (Some(geography.crs.as_deref()), true),
-                _ if native.is_some() || matches!(encoding, Some("wkb" | "wkt")) => (None, false),
-                _ => return None,
-            };
+        let (logical_crs, is_spherical) = match file
+            .and_then(|file| file.schema().get_fields()[index].get_basic_info().logical_type_ref())
+        {
+            Some(LogicalType::Geometry(geometry)) => (Some(geometry.crs.as_deref()), false),
+            Some(LogicalType::Geography(geography)) => (Some(geography.crs.as_deref()), true),
+            _ if native.is_some() || matches!(encoding, Some("wkb" | "wkt")) => (None, false),
+            _ => return None,
+        };
         let geoarrow: Json = fields[index]
             .extension_type_metadata()
             .and_then(|json| serde_json::from_str(json).ok())
@@ -72,7 +99,7 @@ impl GeometryColumn {
         let crs = logical_crs.flatten().and_then(|crs| match crs.split_once(':') {
             Some(("srid", "0")) => None,
             Some(("srid", code)) => Some(Crs::from_code("EPSG", code)),
-            Some(("projjson", key)) => Crs::parse(entry(file, key)?),
+            Some(("projjson", key)) => Crs::parse(entry(file?, key)?),
             _ => Crs::parse(crs.trim_matches('"')),
         });
         let implied_crs = (logical_crs == Some(None)).then(Crs::crs84);
@@ -87,7 +114,7 @@ impl GeometryColumn {
 
     fn from_entry(
         geo: &str,
-        file: &FileMetaData,
+        file: Option<&FileMetaData>,
         fields: &[Field],
         notices: &mut Vec<String>,
     ) -> Result<Self> {
@@ -158,6 +185,18 @@ pub(super) fn pandas_range(file: &FileMetaData, rows: usize) -> Option<(Field, A
         let keys: ArrayRef = Arc::new((0..rows).map(key).collect::<Int64Array>());
         (Field::new(name, DataType::Int64, true), keys)
     })
+}
+
+/// A GeoArrow field of WKB.
+pub(super) fn wkb_field(name: &str, crs: Option<&Crs>) -> Field {
+    let described = match crs {
+        Some(crs) => json!({"crs": crs.to_projjson().unwrap_or_else(|| crs.code_or_text().into())}),
+        None => json!({}),
+    };
+    let mut field = Field::new(name, DataType::Binary, true);
+    field.metadata_mut().insert("ARROW:extension:name", "geoarrow.wkb");
+    field.metadata_mut().insert("ARROW:extension:metadata", described.to_string());
+    field
 }
 
 /// The `geo` entry for a WKB column.

@@ -2,11 +2,11 @@
 
 mod attributes;
 mod file;
+mod geometry;
 mod metadata;
-mod native;
 mod pages;
-mod plain;
 mod read;
+mod table;
 mod types;
 mod write;
 
@@ -14,6 +14,7 @@ use parquet::errors::ParquetError;
 
 use super::Format;
 use crate::Error;
+pub use table::ArrowTable;
 
 pub(super) const FORMAT: Format = Format {
     name: "GeoParquet",

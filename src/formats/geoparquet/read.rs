@@ -3,17 +3,15 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use arrow_array::cast::AsArray;
-use arrow_array::{Array, BinaryViewArray};
+use arrow_array::Array;
 use arrow_schema::DataType;
 
+use super::damaged;
 use super::file::ParquetFile;
+use super::geometry::{self, plain};
 use super::metadata::{self, GeometryColumn};
-use super::{damaged, native, plain};
-use crate::formats::chunks;
 use crate::formats::draft::{Block, Draft};
 use crate::formats::geometry::columns::Geometry;
-use crate::formats::geometry::wkb;
 use crate::formats::location::Location;
 use crate::kernel::Kind;
 use crate::table::marks::value_type;
@@ -38,11 +36,7 @@ fn read_file(path: &Path) -> Result<Draft> {
         Some(GeometryColumn { index, native, covering, crs, implied_crs }) => {
             (draft.crs, draft.implied_crs) = (crs, implied_crs);
             let others = all.filter(|&other| other != index && Some(other) != covering);
-            let is_binary = matches!(
-                value_type(&file.fields[index]),
-                DataType::Binary | DataType::LargeBinary | DataType::BinaryView
-            );
-            if native.is_some() || is_binary {
+            if native.is_some() || geometry::is_binary(value_type(&file.fields[index])) {
                 let (blocks, columns) = rayon::join(
                     || read_geometry(&file, index, native),
                     || read_columns(&file, others.collect(), &mut draft),
@@ -82,28 +76,10 @@ fn read_geometry(file: &ParquetFile, index: usize, native: Option<Kind>) -> Resu
         let mut first_row = groups[..group].iter().map(|earlier| earlier.num_rows() as usize).sum();
         let mut blocks = Vec::new();
         for array in file.read_chunk(group, index)? {
-            match native {
-                Some(kind) => blocks.push(native::read(&array, kind)?),
-                None => blocks.extend(read_wkb(array.as_binary_view(), first_row)?),
-            }
+            blocks.extend(geometry::read(&array, native, first_row)?);
             first_row += array.len();
         }
         Ok(blocks)
     })?;
     Ok(blocks.into_iter().flatten().collect())
-}
-
-fn read_wkb(array: &BinaryViewArray, first_row: usize) -> Result<Vec<Block>> {
-    let bytes = |row| if array.is_null(row) { &[] } else { array.value(row) };
-    let runs = parallel::runs((0..array.len()).map(|row| bytes(row).len()), chunks::RUN_BYTES);
-    parallel::try_map(runs, |rows| {
-        let mut block = Block::for_bytes(rows.clone().map(|row| bytes(row).len()).sum());
-        for row in rows {
-            match bytes(row) {
-                [] => block.shapes.end_feature(Kind::Null),
-                bytes => wkb::read(bytes, &mut block).map_err(|error| error.in_feature(first_row + row))?,
-            }
-        }
-        Ok(block)
-    })
 }

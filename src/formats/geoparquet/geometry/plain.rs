@@ -10,7 +10,7 @@ use crate::{Error, Result, parallel};
 const RUN_ROWS: usize = 1 << 10;
 
 /// Finds the geometry among the draft's columns, which are all of the file's.
-pub(super) fn find(draft: &mut Draft) -> Result<Geometry> {
+pub(crate) fn find(draft: &mut Draft) -> Result<Geometry> {
     let all: Vec<_> = draft.columns.iter().map(|(field, array)| Column::new(field, array)).collect();
     let names: Vec<_> = all.iter().map(|column| column.name()).collect();
     let candidates: Vec<_> = (0..all.len()).filter(|&column| holds_geometry(all[column])).collect();
@@ -54,7 +54,7 @@ fn holds_geometry(column: Column<'_>) -> bool {
 }
 
 /// Makes the draft's geometry from its columns. Coordinates stay fields too.
-pub(super) fn read(geometry: Geometry, draft: &mut Draft) -> Result<()> {
+pub(crate) fn read(geometry: Geometry, draft: &mut Draft) -> Result<()> {
     let all: Vec<_> = draft.columns.iter().map(|(field, array)| Column::new(field, array)).collect();
     let read_row = |row, block: &mut Block| match geometry {
         Geometry::Column(column) => match all[column].value(row) {

@@ -1,0 +1,102 @@
+"""Arrow tables. Their geometry goes to the engine and back as it is, with no Shapely object on the way."""
+
+from typing import Any, Protocol, TypeAlias
+
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame, GeoSeries
+
+from overlace import _native
+from overlace._arrays import Geometries, Integers
+from overlace._engine import Settings
+from overlace._warn import warn
+
+#: A `pyarrow.Table`. That package is optional.
+Table: TypeAlias = Any
+
+#: The engine's notices name the flag of the command.
+_FLAG, _KEYWORD = "--keep-lower-dimensions", "`keep_geom_type=False`"
+
+
+class ArrowStream(Protocol):
+    """A table of pyarrow, DuckDB, Polars or any other library."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+def is_table(layer: object) -> bool:
+    """The objects of pandas offer a stream too."""
+    return hasattr(layer, "__arrow_c_stream__") and not isinstance(layer, pd.DataFrame | pd.Series)
+
+
+def to_frame(layer: Any) -> Any:
+    """For a table that comes second to a frame."""
+    return GeoDataFrame.from_arrow(layer) if is_table(layer) else layer
+
+
+def to_table(layer: Any) -> Table:
+    """Reads a stream to its end, since DuckDB closes one when the next is opened."""
+    if isinstance(layer, GeoDataFrame):
+        layer = layer.to_arrow(index=False)
+    elif isinstance(layer, GeoSeries):
+        layer = GeoDataFrame(geometry=layer.array).to_arrow(index=False)
+    elif not is_table(layer):
+        raise TypeError(f"expected an Arrow table or a GeoDataFrame, got {type(layer)}")
+    return _pyarrow().table(layer)
+
+
+def of_geometries(geometries: Geometries) -> Table:
+    pa = _pyarrow()
+    return pa.table({"geometry": pa.array(shapely.to_wkb(geometries), pa.binary())})
+
+
+def overlay(layers: dict[str, Any], how: str, settings: Settings, tells_of_types: bool = True) -> Table:
+    """Overlays layers, which messages call by their keys."""
+    tables = [(name, to_table(layer)) for name, layer in layers.items()]
+    stream, notices = _native.overlay_tables(tables, how, settings)
+    for notice in notices:
+        if tells_of_types or _FLAG not in notice:
+            warn(notice.replace(_FLAG, _KEYWORD))
+    return to_table(stream)
+
+
+def attributes(table: Table) -> pd.DataFrame:
+    """A frame whose columns are still Arrow arrays, so that integers with nulls stay integers."""
+    pa = _pyarrow()
+
+    def without_views(kind: Any) -> Any:
+        return {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}.get(kind, kind)
+
+    def to_series(column: Any) -> pd.Series:
+        # pandas cannot group views, and knows categories only in its own form.
+        if pa.types.is_dictionary(kind := column.type):
+            return column.cast(pa.dictionary(pa.int32(), without_views(kind.value_type), kind.ordered)).to_pandas()
+        return pd.Series(pd.arrays.ArrowExtensionArray(column.cast(without_views(kind))))
+
+    own = table.select(_native.attribute_columns(("gdf", table)))
+    frame = pd.DataFrame(dict(enumerate(map(to_series, own.columns))), index=pd.RangeIndex(len(table)))
+    return frame.set_axis(own.column_names, axis=1)
+
+
+def dissolve(table: Table, groups: Integers, combined: pd.DataFrame, settings: Settings) -> Table:
+    """The attributes that have been combined for each group, and then its geometry."""
+    pa = _pyarrow()
+    stream, notices = _native.dissolve_table(("gdf", table), groups, len(combined), settings)
+    for notice in notices:
+        warn(notice)
+    result = to_table(stream)
+    for place, (key, column) in enumerate(combined.items()):
+        name = "_".join(map(str, key)) if isinstance(key, tuple) else str(key)
+        array = pa.array(column)
+        is_as_given = table.column_names.count(name) == 1 and table.field(name).type == array.type
+        field = table.field(name).with_nullable(True) if is_as_given else pa.field(name, array.type)
+        result = result.add_column(place, field, array)
+    return result
+
+
+def _pyarrow() -> Any:
+    try:
+        import pyarrow
+    except ImportError as error:
+        raise ImportError("Arrow tables need the arrow extra: pip install 'overlace[arrow]'") from error
+    return pyarrow

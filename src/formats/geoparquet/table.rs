@@ -1,0 +1,126 @@
+//! GeoArrow: tables in memory, whose geometry is described and encoded as in a file.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, BinaryArray, RecordBatch};
+use arrow_buffer::{NullBuffer, OffsetBuffer};
+use arrow_schema::{DataType, Field, Schema, SchemaRef};
+
+use super::geometry::{self, plain};
+use super::metadata::{self, GeometryColumn};
+use crate::formats::chunks;
+use crate::formats::draft::Draft;
+use crate::formats::geometry::columns::Geometry;
+use crate::formats::geometry::wkb;
+use crate::kernel::Kind;
+use crate::layer::Layer;
+use crate::table::nested::leaves;
+use crate::table::{UniqueNames, categories};
+use crate::{Error, Result, parallel};
+
+/// Large enough that readers lose no time between batches, and small enough for several threads to write them.
+const BATCH_BYTES: usize = 2 << 20;
+
+/// An Arrow table with a column of geometry.
+pub struct ArrowTable {
+    /// As shown in messages.
+    pub name: String,
+    /// With GeoArrow's extension type, or the metadata of a GeoParquet file.
+    pub schema: SchemaRef,
+    /// The rows, each batch with that schema.
+    pub batches: Vec<RecordBatch>,
+}
+
+impl ArrowTable {
+    /// The layer with these attributes, and the name of the column that had its geometry.
+    pub(crate) fn to_layer(&self, attributes: &[usize]) -> Result<(Layer, String)> {
+        let read = || {
+            let (draft, column) = self.to_draft(attributes)?;
+            Ok((draft.into_layer(&self.name)?, column))
+        };
+        read().map_err(|error: Error| error.in_input(&self.name))
+    }
+
+    /// The places of the columns other than the geometry and its boxes.
+    pub fn attribute_columns(&self) -> Result<Vec<usize>> {
+        let geometry = self.geometry_column(&mut Vec::new()).map_err(|error| error.in_input(&self.name))?;
+        let is_attribute = |&other: &usize| other != geometry.index && Some(other) != geometry.covering;
+        Ok((0..self.schema.fields().len()).filter(is_attribute).collect())
+    }
+
+    fn geometry_column(&self, notices: &mut Vec<String>) -> Result<GeometryColumn> {
+        let fields: Vec<Field> = self.schema.fields().iter().map(|field| field.as_ref().clone()).collect();
+        let geo = self.schema.metadata().get(metadata::KEY).map(String::as_str);
+        GeometryColumn::find_in_table(geo, &fields, notices)
+    }
+
+    fn to_draft(&self, attributes: &[usize]) -> Result<(Draft, String)> {
+        let mut draft = Draft::default();
+        let GeometryColumn { index, native, crs, implied_crs, .. } =
+            self.geometry_column(&mut draft.notices)?;
+        (draft.crs, draft.implied_crs) = (crs, implied_crs);
+        let field = self.schema.field(index);
+        if native.is_some() || geometry::is_binary(field.data_type()) {
+            let first_rows = parallel::offsets(self.batches.iter().map(RecordBatch::num_rows));
+            let blocks = parallel::try_map(0..self.batches.len(), |batch| {
+                geometry::read(self.batches[batch].column(index), native, first_rows[batch])
+            })?;
+            draft.blocks = blocks.into_iter().flatten().collect();
+        } else {
+            draft.columns.push(self.column(index, &mut draft.notices)?);
+            plain::read(Geometry::Column(0), &mut draft)?;
+        }
+        draft.columns =
+            attributes.iter().map(|&other| self.column(other, &mut draft.notices)).collect::<Result<_>>()?;
+        Ok((draft, field.name().clone()))
+    }
+
+    /// One whole column, in a type that a layer can hold.
+    fn column(&self, index: usize, notices: &mut Vec<String>) -> Result<(Field, ArrayRef)> {
+        let given = self.schema.field(index);
+        let fault = |cause: String| Error::data(format!("field {:?}: {cause}", given.name()));
+        // A row with no feature in this layer needs a null, and these have no mask for one.
+        let lacks_nulls =
+            |leaf: &&Field| matches!(leaf.data_type(), DataType::Union(..) | DataType::RunEndEncoded(..));
+        if leaves(given).iter().any(lacks_nulls) {
+            return Err(fault("unions and run-end encoding are not supported".into()));
+        }
+        let field = categories::held_field(given);
+        let arrays = self.batches.iter().map(|batch| categories::held_array(batch.column(index), &field));
+        let array = (arrays.collect::<Result<Vec<_>, _>>())
+            .and_then(|arrays| categories::concat(&field, &arrays, notices))
+            .map_err(|cause| fault(cause.to_string()))?;
+        Ok((field, array))
+    }
+
+    /// The attributes, then the geometry as WKB in a column of this name, if no attribute has it.
+    pub(crate) fn of(layer: &Layer, column: &str) -> Result<Self> {
+        let mut names = UniqueNames::exact();
+        layer.columns().for_each(|column| drop(names.claim(column.name())));
+        let geometry = metadata::wkb_field(&names.claim(column), layer.crs.as_ref());
+        let fields = layer.table.schema_ref().fields().iter().cloned().chain([geometry.into()]);
+        let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+        let batches = parallel::try_map(chunks::runs_of(layer, BATCH_BYTES), |rows| {
+            let attributes = layer.table.columns().iter().map(|array| array.slice(rows.start, rows.len()));
+            let arrays = attributes.chain([wkb_array(layer, rows.clone())?]).collect();
+            RecordBatch::try_new(schema.clone(), arrays).map_err(Error::data)
+        })?;
+        Ok(Self { name: layer.name.clone(), schema, batches })
+    }
+}
+
+fn wkb_array(layer: &Layer, rows: Range<usize>) -> Result<ArrayRef> {
+    let shapes: Vec<_> = rows.clone().map(|row| layer.shapes.get(row)).collect();
+    let mut bytes = Vec::with_capacity(shapes.iter().map(|shape| size_of_val(shape.points()) + 32).sum());
+    let mut offsets = vec![0];
+    for (&shape, row) in shapes.iter().zip(rows) {
+        if shape.kind() != Kind::Null {
+            wkb::write(shape, &mut bytes);
+        }
+        let too_long = |_| Error::data("its geometry passes Arrow's limit of 2 GB").in_feature(row);
+        offsets.push(i32::try_from(bytes.len()).map_err(too_long)?);
+    }
+    let nulls: NullBuffer = shapes.iter().map(|shape| shape.kind() != Kind::Null).collect();
+    Ok(Arc::new(BinaryArray::new(OffsetBuffer::new(offsets.into()), bytes.into(), Some(nulls))))
+}
