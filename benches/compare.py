@@ -2,6 +2,8 @@
 
 Overlace and mapshaper are timed as whole processes, files included. For the other peers only the call is timed, on
 data in memory. Quick contenders run several times and the median counts. Slow ones run once.
+
+The maps come first, and then the everyday jobs of `jobs.py`, which `--scale` and `--seed` are for.
 """
 
 import argparse
@@ -26,6 +28,7 @@ RATIOS = [
     ("sedonadb", "intersection"),
     ("i_overlay", "engine"),
     ("geopandas", "python"),
+    ("geopandas", "arrow"),
     ("one thread", "union"),
 ]
 REPEATS = 5
@@ -98,6 +101,7 @@ def measure(folder: Path, skipped: Sequence[str]) -> dict[str, Run]:
         "one thread": lambda: overlace(folder, "union", "--threads", 1),
         "intersection": lambda: overlace(folder, "intersection"),
         "python": lambda: self_timed(sys.executable, HERE / "peers.py", "python", folder),
+        "arrow": lambda: self_timed(sys.executable, HERE / "peers.py", "arrow", folder),
         "i_overlay": lambda: i_overlay(folder),
         "sedonadb": lambda: self_timed(sys.executable, HERE / "peers.py", "sedonadb", folder),
         "mapshaper": lambda: mapshaper(folder),
@@ -144,19 +148,29 @@ def report(results: dict[str, dict[str, Run]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
-    parser.add_argument("names", nargs="*", default=WORKLOADS, help=f"{', '.join(WORKLOADS)}; on request parcels10")
-    parser.add_argument("--skip", nargs="+", default=[], choices=[*PEERS, "python", "check"])
+    parser.add_argument(
+        "names", nargs="*", default=[*WORKLOADS, "jobs"], help=f"{', '.join(WORKLOADS)}, jobs; on request parcels10"
+    )
+    parser.add_argument("--skip", nargs="+", default=[], choices=[*PEERS, "python", "arrow", "check"])
     parser.add_argument("--folder", type=Path, default=Path("target/workloads"))
+    parser.add_argument("--scale", default="1")
+    parser.add_argument("--seed", default="1")
     args = parser.parse_args()
     results = {}
-    for name in args.names:
+    for name in (name for name in args.names if name != "jobs"):
         print(name, file=sys.stderr)
-        if not (args.folder / name / "b.shp").exists():
-            run(sys.executable, HERE / "workloads.py", args.folder, name, "--formats", "parquet,shp")
+        formats = ["parquet"] if "mapshaper" in args.skip else ["parquet", "shp"]
+        if missing := [own for own in formats if not (args.folder / name / f"b.{own}").exists()]:
+            run(sys.executable, HERE / "workloads.py", args.folder, name, "--formats", ",".join(missing))
         results[name] = measure(args.folder / name, args.skip)
         if "check" not in args.skip:
             check(args.folder / name)
-    report(results)
+    if results:
+        report(results)
+    if "jobs" in args.names:
+        sys.stdout.flush()
+        options = ["--folder", args.folder, "--scale", args.scale, "--seed", args.seed]
+        sys.exit(subprocess.call([sys.executable, HERE / "jobs.py", *options]))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Runs one Python contender in a process of its own, and prints the seconds that its call took.
 
-python peers.py geopandas|python|sedonadb FOLDER
+python peers.py geopandas|python|arrow|sedonadb FOLDER
 """
 
 import sys
@@ -22,6 +22,14 @@ def overlace_call(folder: Path) -> Callable[[], object]:
     return frames_call(overlay, folder)
 
 
+def arrow_call(folder: Path) -> Callable[[], object]:
+    import pyarrow.parquet
+    from overlace import overlay
+
+    a, b = (pyarrow.parquet.read_table(folder / f"{side}.parquet") for side in "ab")
+    return lambda: overlay(a, b, how="union")
+
+
 def sedonadb_call(folder: Path) -> Callable[[], object]:
     import geoarrow.pyarrow  # noqa: F401 (SedonaDB would import it during the timed call)
     import sedonadb
@@ -38,6 +46,7 @@ if __name__ == "__main__":
     calls = {
         "geopandas": lambda folder: frames_call(gpd.overlay, folder),
         "python": overlace_call,
+        "arrow": arrow_call,
         "sedonadb": sedonadb_call,
     }
     call = calls[sys.argv[1]](Path(sys.argv[2]))
