@@ -26,6 +26,8 @@ pub struct FlatLayer<'a> {
 }
 
 /// The parts of one dimension in a result. Offsets start with 0.
+///
+/// Rows with one part come before those with several, so that Python can hand each kind to Shapely without a copy.
 #[derive(Default)]
 pub struct FlatParts {
     pub coordinates: Vec<f64>,
@@ -185,27 +187,39 @@ impl FlatLayer<'_> {
     }
 }
 
-fn flatten(pieces: &Pieces, layer_count: usize) -> FlatPieces {
-    let parts_of = |dimension: Dimension| {
-        let mut flat = FlatParts { path_offsets: vec![0], part_offsets: vec![0], ..FlatParts::default() };
-        if !pieces.shapes.has(dimension) {
+impl FlatParts {
+    fn of(shapes: &Shapes, dimension: Dimension) -> Self {
+        let mut flat = Self { path_offsets: vec![0], part_offsets: vec![0], ..Self::default() };
+        if !shapes.has(dimension) {
             return flat;
         }
-        if dimension == Dimension::Polygon {
-            flat.coordinates.reserve(2 * pieces.shapes.point_count());
+        let (mut singles, mut multis) = (Vec::with_capacity(shapes.len()), Vec::new());
+        for (shape, row) in shapes.iter().zip(0..) {
+            let parts = shape.parts().filter(|part| part.dimension() == dimension);
+            let list = if parts.clone().count() > 1 { &mut multis } else { &mut singles };
+            list.extend(parts.map(|part| (part, row)));
         }
-        for (shape, row) in pieces.shapes.iter().zip(0..) {
-            for part in shape.parts().filter(|part| part.dimension() == dimension) {
-                for path in part.paths() {
-                    flat.coordinates.extend(path.iter().flat_map(|point| [point.x, point.y]));
-                    flat.path_offsets.push(flat.coordinates.len() as i64 / 2);
-                }
-                flat.part_offsets.push(flat.path_offsets.len() as i64 - 1);
-                flat.rows.push(row);
+        singles.append(&mut multis);
+        for &(part, row) in &singles {
+            for path in part.paths() {
+                flat.path_offsets.push(flat.path_offsets[flat.path_offsets.len() - 1] + path.len() as i64);
             }
+            flat.part_offsets.push(flat.path_offsets.len() as i64 - 1);
+            flat.rows.push(row);
         }
+        // Zeroed memory is untouched, so each thread takes the page faults of its own part.
+        flat.coordinates = vec![0.0; 2 * flat.path_offsets[flat.path_offsets.len() - 1] as usize];
+        let (mut room, _) = flat.coordinates.as_chunks_mut::<2>();
+        let places: Vec<_> =
+            singles.iter().filter_map(|(part, _)| room.split_off_mut(..part.points().len())).collect();
+        places.into_par_iter().zip(singles).for_each(|(places, (part, _))| {
+            places.iter_mut().zip(part.points()).for_each(|(place, point)| *place = [point.x, point.y]);
+        });
         flat
-    };
+    }
+}
+
+fn flatten(pieces: &Pieces, layer_count: usize) -> FlatPieces {
     let sources_in = |layer: usize| {
         let lists = || (0..pieces.shapes.len()).map(move |piece| pieces.sources(piece, layer));
         (
@@ -214,7 +228,7 @@ fn flatten(pieces: &Pieces, layer_count: usize) -> FlatPieces {
         )
     };
     let (parts, sources) = rayon::join(
-        || Dimension::ALL.into_par_iter().map(parts_of).collect(),
+        || Dimension::ALL.into_par_iter().map(|dimension| FlatParts::of(&pieces.shapes, dimension)).collect(),
         || (0..layer_count).map(sources_in).collect(),
     );
     FlatPieces {

@@ -23,6 +23,7 @@ MULTI_TYPES = (GeometryType.MULTIPOINT, GeometryType.MULTILINESTRING, GeometryTy
 NO_PLACE = "with a point that is NaN or infinite, which was left out"
 
 #: The parts of one dimension: coordinates, offsets of paths, offsets of parts, and the row of each part.
+#: The parts of a row lie together.
 FlatParts = tuple[Reals, Integers, Integers, Integers]
 
 
@@ -90,7 +91,9 @@ def assemble(count: int, flat_parts: Sequence[FlatParts], dimensions: Sequence[i
     for dimension in sorted(dimensions, reverse=True):
         flat, is_multi = flat_parts[dimension], (counts[dimension] > 1) & ~is_mixed
         # Made in one go, since Shapely would copy the parts to collect them.
-        geometries[is_multi] = _geometries(dimension, _of_rows(flat, is_multi), counts[dimension][is_multi])
+        multis = _of_rows(flat, is_multi)
+        rows = multis[3][np.diff(multis[3], prepend=-1) != 0]
+        geometries[rows] = _geometries(dimension, multis, counts[dimension][rows])
         singles = _of_rows(flat, ~is_multi)
         parts, rows = _geometries(dimension, singles), singles[3]
         geometries[rows] = parts
@@ -106,8 +109,13 @@ def assemble(count: int, flat_parts: Sequence[FlatParts], dimensions: Sequence[i
 def _of_rows(flat: FlatParts, is_chosen: NDArray[np.bool_]) -> FlatParts:
     coordinates, path_offsets, part_offsets, rows = flat
     parts = is_chosen[rows]
-    if parts.all():
-        return flat
+    start = int(parts.argmax()) if len(parts) else 0
+    end = start + np.count_nonzero(parts)
+    if parts[start:end].all():
+        part_offsets = part_offsets[start : end + 1]
+        path_offsets = path_offsets[part_offsets[0] : part_offsets[-1] + 1]
+        coordinates = coordinates[2 * path_offsets[0] : 2 * path_offsets[-1]]
+        return coordinates, path_offsets - path_offsets[0], part_offsets - part_offsets[0], rows[start:end]
     points_per_path, paths_per_part = np.diff(path_offsets), np.diff(part_offsets)
     paths = np.repeat(parts, paths_per_part)
     return (
