@@ -19,6 +19,8 @@ Geometries = NDArray[np.object_]
 POINT, LINE, POLYGON = DIMENSIONS = (0, 1, 2)
 SINGLE_TYPES = (GeometryType.POINT, GeometryType.LINESTRING, GeometryType.POLYGON)
 MULTI_TYPES = (GeometryType.MULTIPOINT, GeometryType.MULTILINESTRING, GeometryType.MULTIPOLYGON)
+#: The dimension of each type other than a collection, by its id.
+DIMENSION_OF_TYPE = np.array([POINT, LINE, LINE, POLYGON, POINT, LINE, POLYGON], dtype=np.int64)
 
 NO_PLACE = "with a point that is NaN or infinite, which was left out"
 
@@ -39,16 +41,22 @@ class FlatLayer(NamedTuple):
 
 
 def flatten(geometries: Geometries, name: str) -> FlatLayer:
-    parts, rows = _single_parts(geometries)
+    """Each question to Shapely visits every object in memory, so none is asked twice."""
+    parts, rows, types = _single_parts(geometries)
+    sizes = shapely.get_num_coordinates(parts).astype(np.int64)
+    is_kept = sizes > 0
     coordinates = shapely.get_coordinates(parts)
     if not np.isfinite(coordinates).all():
         is_lost = is_point_with_no_place(parts)
         warn_of_features(name, np.bincount(rows[is_lost]) > 0, NO_PLACE)
-        parts, rows = parts[~is_lost], rows[~is_lost]
-        coordinates = shapely.get_coordinates(parts)
-    holes = shapely.get_num_interior_rings(parts)
+        is_kept &= ~is_lost
+        coordinates = shapely.get_coordinates(parts[is_kept])
+    if not is_kept.all():
+        parts, rows, types, sizes = parts[is_kept], rows[is_kept], types[is_kept], sizes[is_kept]
+    has_polygons = (types == GeometryType.POLYGON).any()
+    holes = shapely.get_num_interior_rings(parts) if has_polygons else np.zeros(len(parts))
     paths_per_part = 1 + holes.astype(np.int64)
-    points_per_path = np.repeat(shapely.get_num_coordinates(parts).astype(np.int64), paths_per_part)
+    points_per_path = np.repeat(sizes, paths_per_part)
     # Shapely copies every ring that it hands out, so it is asked only where there are several.
     rings = shapely.get_rings(parts[holes > 0])
     points_per_path[np.repeat(holes > 0, paths_per_part)] = shapely.get_num_coordinates(rings)
@@ -57,7 +65,7 @@ def flatten(geometries: Geometries, name: str) -> FlatLayer:
         coordinates=coordinates.ravel(),
         points_per_path=points_per_path,
         paths_per_part=paths_per_part,
-        part_dimensions=shapely.get_dimensions(parts).astype(np.int64),
+        part_dimensions=DIMENSION_OF_TYPE[types],
         parts_per_feature=np.bincount(rows, minlength=len(geometries)).astype(np.int64),
     )
 
@@ -70,16 +78,15 @@ def is_point_with_no_place(geometries: Geometries) -> NDArray[np.bool_]:
     return is_lost
 
 
-def _single_parts(geometries: Geometries) -> tuple[Geometries, Integers]:
-    """The points, lines and polygons that are not empty, however deeply nested, with their rows."""
+def _single_parts(geometries: Geometries) -> tuple[Geometries, Integers, Integers]:
+    """The points, lines, polygons and nulls, however deeply nested, with their rows and types."""
     parts, rows = geometries, np.arange(len(geometries), dtype=np.int64)
-    while (is_multi := shapely.get_type_id(parts) >= GeometryType.MULTIPOINT).any():
+    while (is_multi := (types := shapely.get_type_id(parts)) >= GeometryType.MULTIPOINT).any():
         counts = np.where(is_multi, shapely.get_num_geometries(parts), 1)
         members = shapely.get_parts(parts[is_multi])
         parts, rows = np.repeat(parts, counts), np.repeat(rows, counts)
         parts[np.repeat(is_multi, counts)] = members
-    is_kept = shapely.get_num_coordinates(parts) > 0
-    return parts[is_kept], rows[is_kept]
+    return parts, rows, types
 
 
 def assemble(count: int, flat_parts: Sequence[FlatParts], dimensions: Sequence[int] = DIMENSIONS) -> Geometries:

@@ -1,13 +1,14 @@
 """What GeoPandas checks before an overlay, with the exceptions and the words that its users' code looks for."""
 
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import shapely
 from shapely import GeometryType
 
-from overlace._arrays import POLYGON, Geometries
+from overlace._arrays import DIMENSION_OF_TYPE, POLYGON, Geometries
 from overlace._warn import warn
 
 HOWS = ["intersection", "union", "identity", "symmetric_difference", "difference"]
@@ -41,7 +42,7 @@ def dimensions_in(geometries: Geometries) -> set[int]:
     """The dimensions of the geometries that are neither null nor collections."""
     types = shapely.get_type_id(geometries)
     is_plain = (types != GeometryType.MISSING) & (types != GeometryType.GEOMETRYCOLLECTION)
-    return set(np.unique(shapely.get_dimensions(geometries[is_plain])).tolist())
+    return set(DIMENSION_OF_TYPE[np.flatnonzero(np.bincount(types[is_plain]))].tolist())
 
 
 def refuse_mixed(dimensions: Iterable[set[int]]) -> None:
@@ -72,7 +73,7 @@ def refuse_invalid(geometries: Geometries) -> None:
 
 def dimension_to_keep(geometries: Geometries) -> int | None:
     """That of the first geometry, if there is one."""
-    first = geometries[~shapely.is_missing(geometries)][:1]
+    first = np.array([*islice((own for own in geometries if own is not None), 1)], dtype=object)
     if (shapely.get_type_id(first) == GeometryType.GEOMETRYCOLLECTION).any():
         raise TypeError("`geom_type` does not support GeometryCollection.")
     return int(shapely.get_dimensions(first[0])) if len(first) else None

@@ -73,6 +73,7 @@ def _warned(pieces: Pieces) -> Pieces:
 
 
 def _flat(geometries: Geometries, name: str) -> FlatLayer:
-    if shapely.has_z(geometries).any() or (shapely.geos_version >= (3, 12, 0) and shapely.has_m(geometries).any()):
+    # An old GEOS gives some empty geometries three dimensions.
+    if not shapely.is_empty(geometries[shapely.get_coordinate_dimension(geometries) > 2]).all():
         warn(f"The Z and M values of {name} were dropped.")
     return flatten(geometries, name)

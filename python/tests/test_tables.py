@@ -3,6 +3,8 @@
 import datetime
 import decimal
 import gc
+import subprocess
+import sys
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -16,7 +18,7 @@ import pyogrio
 import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
-from overlace import _native, clip, dissolve, overlay
+from overlace import clip, dissolve, overlay
 
 DATA = Path(__file__).parents[2] / "data"
 
@@ -91,7 +93,7 @@ def test_other_libraries(counties, zones, tmp_path):
     expected = overlay(counties, zones, keep_geom_type=True)
     paths = [tmp_path / "counties.parquet", tmp_path / "zones.parquet"]
     counties.to_parquet(paths[0], write_covering_bbox=True)
-    assert _native.run_command(["overlace", "convert", str(DATA / "zones.geojson"), "-o", str(paths[1]), "-q"]) == 0
+    subprocess.run([sys.executable, "-m", "overlace", "convert", DATA / "zones.geojson", "-o", paths[1]], check=True)
     by_pyogrio = [pyogrio.read_arrow(DATA / f"{path.stem}.geojson")[1] for path in paths]
     assert_same(overlay(*by_pyogrio, keep_geom_type=True), expected)
     assert_same(overlay(*map(pq.read_table, paths), keep_geom_type=True), expected)
