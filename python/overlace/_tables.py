@@ -64,18 +64,36 @@ def attributes(table: Table) -> pd.DataFrame:
     """A frame whose columns are still Arrow arrays, so that integers with nulls stay integers."""
     pa = _pyarrow()
 
-    def without_views(kind: Any) -> Any:
-        return {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}.get(kind, kind)
-
     def to_series(column: Any) -> pd.Series:
-        # pandas cannot group views, and knows categories only in its own form.
-        if pa.types.is_dictionary(kind := column.type):
-            return column.cast(pa.dictionary(pa.int32(), without_views(kind.value_type), kind.ordered)).to_pandas()
-        return pd.Series(pd.arrays.ArrowExtensionArray(column.cast(without_views(kind))))
+        column = column.cast(_for_pandas(column.type))
+        # pandas knows categories only in its own form.
+        return (
+            column.to_pandas()
+            if pa.types.is_dictionary(column.type)
+            else pd.Series(pd.arrays.ArrowExtensionArray(column))
+        )
 
     own = table.select(_native.attribute_columns(("gdf", table)))
     frame = pd.DataFrame(dict(enumerate(map(to_series, own.columns))), index=pd.RangeIndex(len(table)))
     return frame.set_axis(own.column_names, axis=1)
+
+
+def _for_pandas(kind: Any) -> Any:
+    """The type without the views and unsigned keys that Polars uses at any depth, since pandas cannot group them."""
+    pa = _pyarrow()
+    members = [kind.field(place) for place in range(kind.num_fields)]
+    members = [member.with_type(_for_pandas(member.type)) for member in members]
+    if pa.types.is_dictionary(kind):
+        return pa.dictionary(pa.int32(), _for_pandas(kind.value_type), kind.ordered)
+    if pa.types.is_struct(kind):
+        return pa.struct(members)
+    if pa.types.is_large_list(kind):
+        return pa.large_list(*members)
+    if pa.types.is_list(kind):
+        return pa.list_(*members)
+    if pa.types.is_fixed_size_list(kind):
+        return pa.list_(*members, kind.list_size)
+    return {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}.get(kind, kind)
 
 
 def dissolve(table: Table, groups: Integers, combined: pd.DataFrame, settings: Settings) -> Table:

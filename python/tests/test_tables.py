@@ -152,6 +152,8 @@ COLUMNS = [
     pa.array([datetime.datetime(2020, 1, 1), datetime.datetime(2021, 1, 1)], pa.timestamp("s", "Europe/Paris")),
     pa.array([[1, 2], []]),
     pa.array([{"a": 1}, {"a": None}]),
+    pa.array([[{"a": "x"}], []], pa.large_list(pa.struct({"a": pa.string_view()}))),
+    pa.array([["x"], ["y"]], pa.list_(pa.string_view(), 1)),
     pa.array([b"0123456789abcdef"] * 2, pa.uuid()),
     pa.array([None, None]),
     pa.DictionaryArray.from_arrays(pa.array([2, 0], pa.int32()), ["low", "mid", "high"], ordered=True),
