@@ -65,6 +65,11 @@ impl Run {
         Self(Options { samples_touches, ..self.0 })
     }
 
+    /// Takes just these layers to pile up, one bit each.
+    pub fn force_piled(self, layers: u64) -> Self {
+        Self(Options { forced_piled: Some(layers), ..self.0 })
+    }
+
     /// Options under which a call is part of this run.
     pub fn options(&self) -> &Options {
         &self.0

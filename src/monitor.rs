@@ -48,8 +48,11 @@ pub(crate) struct Report {
     pub counts: Vec<(&'static str, usize)>,
 }
 
+/// A part of a run with less work than this stays on its thread, since other parts keep the rest busy.
+const SMALL_PART: usize = 1 << 14;
+
 #[derive(Debug, Default)]
-pub(crate) struct Monitor {
+struct Shared {
     report: Mutex<Report>,
     done: AtomicUsize,
     total: AtomicUsize,
@@ -57,17 +60,36 @@ pub(crate) struct Monitor {
     callback: Option<Arc<Callback>>,
 }
 
+#[derive(Debug, Default)]
+pub(crate) struct Monitor {
+    run: Arc<Shared>,
+    /// One of many small sweeps, which can be stopped but reports nothing.
+    is_part: bool,
+}
+
 impl Monitor {
     pub fn calling(callback: Option<Arc<Callback>>) -> Self {
-        Self { callback, ..Self::default() }
+        Self { run: Arc::new(Shared { callback, ..Shared::default() }), is_part: false }
+    }
+
+    pub fn for_part(&self) -> Result<Self> {
+        self.advance(0).map(|()| Self { run: self.run.clone(), is_part: true })
+    }
+
+    /// Among how many threads to share out so many edges.
+    pub fn threads_for(&self, edges: usize) -> usize {
+        if self.is_part && edges < SMALL_PART { 1 } else { rayon::current_num_threads() }
     }
 
     pub fn report(&self) -> MutexGuard<'_, Report> {
-        self.report.lock().unwrap_or_else(PoisonError::into_inner)
+        self.run.report.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Runs and times a stage, unless the run has been cancelled.
     pub fn stage<T>(&self, name: &'static str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if self.is_part {
+            return work();
+        }
         self.expect(0);
         self.report().stage = name;
         self.advance(0)?;
@@ -78,34 +100,48 @@ impl Monitor {
     }
 
     pub fn count(&self, name: &'static str, count: usize) {
-        self.report().counts.push((name, count));
+        if !self.is_part {
+            self.report().counts.push((name, count));
+        }
     }
 
     /// Says how many steps the current stage has.
     pub fn expect(&self, steps: usize) {
-        self.done.store(0, Relaxed);
-        self.total.store(steps, Relaxed);
+        if !self.is_part {
+            self.run.done.store(0, Relaxed);
+            self.run.total.store(steps, Relaxed);
+        }
     }
 
     /// Notes steps done, and fails if the run has been cancelled.
     pub fn advance(&self, steps: usize) -> Result<()> {
-        let done = self.done.fetch_add(steps, Relaxed) + steps;
-        if let Some(Callback(callback)) = self.callback.as_deref().filter(|_| !self.cancelled.load(Relaxed)) {
+        let done = if self.is_part {
+            self.run.done.load(Relaxed)
+        } else {
+            self.run.done.fetch_add(steps, Relaxed) + steps
+        };
+        if let Some(Callback(callback)) =
+            self.run.callback.as_deref().filter(|_| !self.run.cancelled.load(Relaxed))
+        {
             let stage = self.report().stage;
-            if callback.0(Progress { stage, done, total: self.total.load(Relaxed) }).is_break() {
+            if callback.0(Progress { stage, done, total: self.run.total.load(Relaxed) }).is_break() {
                 self.cancel();
             }
         }
-        if self.cancelled.load(Relaxed) { Err(Error::new(ErrorKind::Cancelled, "cancelled")) } else { Ok(()) }
+        if self.run.cancelled.load(Relaxed) {
+            Err(Error::new(ErrorKind::Cancelled, "cancelled"))
+        } else {
+            Ok(())
+        }
     }
 
     /// The steps done in the current stage, and how many it has.
     #[cfg(feature = "cli")]
     pub fn progress(&self) -> (usize, usize) {
-        (self.done.load(Relaxed), self.total.load(Relaxed))
+        (self.run.done.load(Relaxed), self.run.total.load(Relaxed))
     }
 
     pub fn cancel(&self) {
-        self.cancelled.store(true, Relaxed);
+        self.run.cancelled.store(true, Relaxed);
     }
 }

@@ -125,7 +125,9 @@ impl Job {
         work: impl FnOnce(&[Layer], &Options) -> Result<Layer>,
     ) -> Result<()> {
         let monitor = Arc::new(Monitor::default());
-        let options = Options { grid_size: self.grid_size, monitor: Some(monitor.clone()), ..options };
+        let forced_piled = std::env::var("OVERLACE_TEST_PILED").ok().and_then(|layers| layers.parse().ok());
+        let options =
+            Options { forced_piled, grid_size: self.grid_size, monitor: Some(monitor.clone()), ..options };
         options.check()?;
         if paths.iter().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Error::usage("only one layer can come from standard input"));

@@ -50,6 +50,12 @@ impl<T> Lists<T> {
         self.starts.push(self.items.len() as u32);
     }
 
+    /// The items pushed since the last list was ended.
+    pub fn open_list_mut(&mut self) -> &mut [T] {
+        let start = self.starts[self.len()];
+        &mut self.items[start as usize..]
+    }
+
     pub fn clear(&mut self) {
         self.items.clear();
         self.starts.truncate(1);

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Bounds, Point};
+use super::{Bounds, Point, Side};
 use crate::Result;
 
 /// How many points a block holds, where we are free to choose.
@@ -274,6 +274,18 @@ pub(crate) struct Part<'a> {
 }
 
 impl<'a> Part<'a> {
+    pub fn edges(self) -> impl Iterator<Item = [Point; 2]> {
+        self.paths().flat_map(<[Point]>::array_windows).copied()
+    }
+
+    /// Whether it is a polygon with this point inside. One on its boundary may count either way.
+    pub fn holds(self, point: Point) -> bool {
+        let is_below = |&[a, b]: &[Point; 2]| {
+            (a.x <= point.x) != (b.x <= point.x) && (Side::of(a, b, point) == Side::Left) == (a.x < b.x)
+        };
+        self.dimension() == Dimension::Polygon && self.edges().filter(is_below).count() % 2 == 1
+    }
+
     pub fn dimension(self) -> Dimension {
         self.block.dimensions[self.index]
     }

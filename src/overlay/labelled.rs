@@ -3,11 +3,13 @@
 use rayon::prelude::*;
 
 use super::operation::LayerSet;
-use super::sources::{Owner, Polygon, Sources};
+use super::sources::{Operand, Owner, Polygon, Sources};
+use crate::Result;
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId};
 use crate::faces::{Arrangement, Faces, Owners};
-use crate::kernel::Point;
-use crate::sweep::{PlanarGraph, Source};
+use crate::kernel::{Grid, Point};
+use crate::monitor::Monitor;
+use crate::sweep::{PlanarGraph, Source, snap_round, sweep};
 
 pub(crate) struct Overlay<'a> {
     pub sources: Sources<'a>,
@@ -30,13 +32,20 @@ fn push_once<T: PartialEq>(features: &mut Vec<T>, feature: T) {
 }
 
 impl<'a> Overlay<'a> {
-    pub fn new(
-        sources: Sources<'a>,
-        Arrangement { graph, faces }: Arrangement<Point>,
-        is_on_grid: bool,
-    ) -> Self {
-        let owners = sources.layers.par_iter().map(|layer| Owners::new(&graph, &faces, layer)).collect();
-        Self { sources, graph, faces, owners, is_on_grid, has_moved_faces: false }
+    pub fn new(layers: &[Operand<'a>], grid: Option<Grid>, monitor: &Monitor) -> Result<Self> {
+        let (sources, mut records) = monitor.stage("edge records", || {
+            let (sources, paths) = Sources::new(layers);
+            Ok((sources, paths.to_records()?))
+        })?;
+        if let Some(grid) = grid {
+            records = monitor.stage("grid", || snap_round(&sweep(records, monitor)?, grid))?;
+        }
+        let Arrangement { graph, faces } = Arrangement::new(records, monitor)?;
+        let each_layer =
+            sources.layers.par_iter().with_min_len(layers.len() / monitor.threads_for(faces.count()));
+        let owners = monitor
+            .stage("owners", || Ok(each_layer.map(|layer| Owners::new(&graph, &faces, layer)).collect()))?;
+        Ok(Self { sources, graph, faces, owners, is_on_grid: grid.is_some(), has_moved_faces: false })
     }
 
     pub fn layer_count(&self) -> usize {

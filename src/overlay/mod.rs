@@ -2,6 +2,7 @@
 
 mod flaws;
 mod geo_api;
+mod input;
 mod labelled;
 mod losses;
 mod operation;
@@ -15,10 +16,11 @@ mod sources;
 mod tolerances;
 
 pub use geo_api::{Piece, dissolve, overlay, overlay_all};
+pub(crate) use input::Input;
 pub(crate) use losses::dissolve_losses;
 pub use operation::Operation;
 pub use options::{Options, Rows};
-pub(crate) use pipeline::{Input, dissolve_shapes, overlay_shapes};
+pub(crate) use pipeline::{dissolve_shapes, overlay_shapes};
 pub(crate) use rows::Pieces;
 #[cfg(feature = "layer")]
 pub(crate) use {losses::counted, pipeline::Outcome, tolerances::slivers::Merged};

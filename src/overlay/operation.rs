@@ -88,3 +88,13 @@ pub(crate) fn by_name<T: Copy + fmt::Display>(kind: &str, name: &str, choices: &
     let unknown = || Error::usage(format!("there is no {kind} {name:?}; choose from {}", names.join(", ")));
     place.map(|place| choices[place]).ok_or_else(unknown)
 }
+
+impl Operation {
+    pub(crate) fn check_layer_count(self, count: usize) -> Result<()> {
+        let least = if self == Self::Union { 1 } else { 2 };
+        if (least..=MAX_LAYERS).contains(&count) {
+            return Ok(());
+        }
+        Err(Error::usage(format!("{self} takes {least} to {MAX_LAYERS} layers, not {count}")))
+    }
+}

@@ -65,6 +65,8 @@ pub struct Options {
     pub(crate) unapportioned: LayerSet,
     #[cfg_attr(not(feature = "layer"), expect(dead_code))]
     pub(crate) assume_same_crs: bool,
+    /// Tests say which layers pile up, to take each route on small input.
+    pub(crate) forced_piled: Option<LayerSet>,
     pub(crate) threads: Option<usize>,
     pub(crate) monitor: Option<Arc<Monitor>>,
     pub(crate) callback: Option<Arc<Callback>>,

@@ -8,6 +8,8 @@ use crate::kernel::{Dimension, Shapes};
 pub(crate) struct Selection {
     operation: Operation,
     layer_count: usize,
+    /// Rows must have all of the first layers, and none of the second.
+    wanted: [LayerSet; 2],
     /// Whether rows may have each dimension.
     dimensions: [bool; 3],
     /// Whether rows get the lines and points at which features only touch.
@@ -22,6 +24,7 @@ impl Selection {
         Self {
             operation,
             layer_count: layers.len(),
+            wanted: [0; 2],
             dimensions,
             keeps_touches,
             samples_touches: options.samples_touches,
@@ -33,6 +36,7 @@ impl Selection {
         Self {
             operation: Operation::Union,
             layer_count,
+            wanted: [0; 2],
             dimensions: [true; 3],
             keeps_touches: false,
             samples_touches: false,
@@ -47,7 +51,17 @@ impl Selection {
     /// The layers whose features make up the rows of a place where the given layers are.
     #[inline]
     pub fn shown(self, present: LayerSet) -> LayerSet {
-        self.operation.shown(present, self.layer_count)
+        let (shown, [with, without]) = (self.operation.shown(present, self.layer_count), self.wanted);
+        if shown & (with | without) == with { shown } else { 0 }
+    }
+
+    /// Just the rows that have some layers and lack others.
+    pub fn only(self, with: LayerSet, without: LayerSet) -> Self {
+        Self { wanted: [with, without], ..self }
+    }
+
+    pub fn keeps_up_to(self, dimension: Dimension) -> bool {
+        self.dimensions[..=dimension as usize].contains(&true)
     }
 
     pub fn keeps(self, dimension: Dimension) -> bool {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::kernel::{Dimension, Point, Shape};
-use crate::sweep::{Path, Paths, Source};
+use crate::kernel::{Dimension, Part, Point, Shape, Shapes};
+use crate::sweep::{Outline, Path, Paths, Source};
 
 /// A feature, as its layer and its row in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,6 +25,26 @@ pub(crate) struct Line<'a> {
     pub points: &'a [Point],
 }
 
+/// What one layer brings to a sweep, with the rows in ascending order.
+#[derive(Clone)]
+pub(crate) struct Operand<'a> {
+    /// Stands for polygons that have been merged, as one polygon that comes first.
+    pub outline: Option<(u32, &'a Outline)>,
+    pub parts: Vec<(u32, Part<'a>)>,
+}
+
+impl<'a> Operand<'a> {
+    /// Shapes may share a row.
+    pub fn of(shapes: impl IntoIterator<Item = (u32, Shape<'a>)>) -> Self {
+        let parts = shapes.into_iter().flat_map(|(row, shape)| shape.parts().map(move |part| (row, part)));
+        Self { outline: None, parts: parts.collect() }
+    }
+
+    pub fn of_rows(layer: &'a Shapes, rows: &[u32]) -> Self {
+        Self::of(rows.iter().map(|&row| (row, layer.get(row as usize))))
+    }
+}
+
 /// The sources of an overlay. Those of edges are the polygons in the order of layers and rows, and then the
 /// segments of the lines. Points count on their own.
 #[derive(Default)]
@@ -37,14 +57,15 @@ pub(crate) struct Sources<'a> {
 }
 
 impl<'a> Sources<'a> {
-    /// Each layer comes as its shapes in ascending order of rows. Shapes may share a row.
-    pub fn new(
-        layers: impl Iterator<Item = impl Iterator<Item = (u32, Shape<'a>)>>,
-    ) -> (Self, Paths<'a, Point>) {
+    pub fn new(layers: &[Operand<'a>]) -> (Self, Paths<'a, Point>) {
         let (mut sources, mut paths) = (Self::default(), Paths::default());
-        for (layer, shapes) in layers.enumerate() {
+        for (layer, operand) in layers.iter().enumerate() {
             let first = sources.polygons.len();
-            for (row, part) in shapes.flat_map(|(row, shape)| shape.parts().map(move |part| (row, part))) {
+            if let Some((row, outline)) = operand.outline {
+                paths.add_outline(outline, first as Source);
+                sources.polygons.push(Polygon { row, siblings: 0..0 });
+            }
+            for &(row, part) in &operand.parts {
                 let owner = Owner { layer, row };
                 match part.dimension() {
                     Dimension::Polygon => {

@@ -2,6 +2,7 @@
 
 mod exact;
 mod graph;
+mod outline;
 mod queue;
 mod records;
 mod rounding;
@@ -12,6 +13,7 @@ mod stitch;
 mod subcurve;
 
 pub(crate) use graph::PlanarGraph;
+pub(crate) use records::outline::{Outline, Stretch};
 pub(crate) use records::{EdgeRecords, Path, Paths, Source};
 pub(crate) use rounding::{round, snap_round};
 pub(crate) use slabs::sweep;

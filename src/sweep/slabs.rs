@@ -20,7 +20,7 @@ const SAMPLING_STEP: usize = 61;
 
 /// The graph that the records draw, with a vertex at every crossing.
 pub(crate) fn sweep<S: Site>(records: EdgeRecords<S>, monitor: &Monitor) -> Result<ExactGraph<S>> {
-    let borders = fitting_borders(&records);
+    let borders = fitting_borders(&records, monitor.threads_for(records.len()));
     let entering: Vec<Vec<Vec<u32>>> = batches(records.len())
         .map(|batch| {
             let mut entering = vec![Vec::new(); borders.len()];
@@ -41,7 +41,9 @@ pub(crate) fn sweep<S: Site>(records: EdgeRecords<S>, monitor: &Monitor) -> Resu
         Slab::sweep(&records, borders[0]..borders[1], &entering, monitor)
     });
     let slabs = slabs.collect::<Result<_>>()?;
-    stitch(slabs, records)
+    let mut exact = stitch(slabs, records)?;
+    std::mem::take(&mut exact.records.partials).resolve(&mut exact);
+    Ok(exact)
 }
 
 /// The first site of each of at most `count` slabs, and the end of the last. Sites of one x stay together.
@@ -56,8 +58,10 @@ fn borders<S: Site>(records: &EdgeRecords<S>, count: usize) -> Vec<u32> {
 }
 
 /// Borders enough for the threads, but not so many that long segments are sorted over and over.
-fn fitting_borders<S: Site>(records: &EdgeRecords<S>) -> Vec<u32> {
-    let threads = rayon::current_num_threads();
+fn fitting_borders<S: Site>(records: &EdgeRecords<S>, threads: usize) -> Vec<u32> {
+    if threads == 1 && records.len() < FREE_ENTRIES {
+        return borders(records, 1);
+    }
     let mut count = (records.sites.len() / MIN_SITES_PER_SLAB).clamp(threads, threads * SLABS_PER_THREAD);
     loop {
         let borders = borders(records, count);

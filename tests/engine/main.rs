@@ -8,6 +8,7 @@ mod infinite;
 mod location;
 mod operations;
 mod oracle;
+mod piles;
 mod progress;
 mod regressions;
 #[cfg(feature = "serde")]

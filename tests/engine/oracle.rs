@@ -193,3 +193,25 @@ pub fn ulp(layers: &[Vec<Geometry>; 2]) -> f64 {
         .fold(0.0, f64::max);
     largest.next_up() - largest
 }
+
+/// Asserts that two results give each row the same area, give or take what rounding their sides could change.
+pub fn assert_same_cover(layers: &[Vec<Geometry>; 2], first: &[Piece], second: &[Piece]) {
+    let all_sides = || first.iter().chain(second).flat_map(|piece| sides(piece.geometry()));
+    let scale = Scale::of(all_sides().map(|side| side.start));
+    let (scaled, slack) = (|value: f64| Exact::from_float(value).unwrap() * &scale.0, ulp(layers));
+    let mut rows: BTreeMap<Row, (Exact, f64)> = BTreeMap::new();
+    for (piece, sign) in first.iter().map(|piece| (piece, 1)).chain(second.iter().map(|piece| (piece, -1))) {
+        let (excess, perimeter) = rows.entry([piece.source(0), piece.source(1)]).or_default();
+        let area: Exact =
+            polygons(piece.geometry()).iter().flat_map(rings).map(|ring| signed_area(ring, &scale)).sum();
+        *excess += area * BigInt::from(sign);
+        *perimeter +=
+            sides(piece.geometry()).map(|side| side.dx().abs() + side.dy().abs() + slack).sum::<f64>();
+    }
+    for (row, (excess, perimeter)) in rows {
+        assert!(
+            excess.abs() <= scaled(slack) * scaled(perimeter),
+            "row {row:?} differs in {first:?} and {second:?}"
+        );
+    }
+}

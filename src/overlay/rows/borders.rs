@@ -68,7 +68,10 @@ struct EndingRows<'a> {
 
 impl<'a> EndingRows<'a> {
     fn new(overlay: &'a Overlay<'a>, selection: Selection) -> Self {
-        let recent = vec![Seen { face: FaceId::NONE, shown: 0, sole_row: None }; RECENT_FACES];
+        let recent = vec![
+            Seen { face: FaceId::NONE, shown: 0, sole_row: None };
+            RECENT_FACES.min(overlay.faces.count().next_power_of_two())
+        ];
         let lists = vec![Vec::new(); overlay.layer_count()];
         Self { overlay, selection, recent, lists, ending: Vec::new(), key: Vec::new() }
     }
@@ -99,7 +102,7 @@ impl<'a> EndingRows<'a> {
 
     #[inline]
     fn see(&mut self, face: FaceId, collector: &mut Collector) -> Seen {
-        let place = face.index() % RECENT_FACES;
+        let place = face.index() & (self.recent.len() - 1);
         if self.recent[place].face != face {
             self.recent[place] = self.look_up(face, collector);
         }

@@ -10,6 +10,7 @@ use rustc_hash::FxBuildHasher;
 use crate::dcel::{EdgeId, HalfEdgeId, VertexId};
 use crate::kernel::Lists;
 use crate::overlay::operation::LayerSet;
+use crate::parallel::BATCH;
 
 /// Names a row of the result by its feature in each layer.
 pub(crate) type Key = [u32];
@@ -156,7 +157,7 @@ impl RowCells {
             place
         });
         let places: Vec<u32> = places.collect();
-        order.par_iter_mut().for_each(|entry| *entry = places[*entry as usize]);
+        order.par_iter_mut().with_min_len(BATCH).for_each(|entry| *entry = places[*entry as usize]);
         (all.later, all.rows, all.order) = (later, rows, order);
         all
     }
@@ -171,7 +172,8 @@ impl RowCells {
                 u128::from(!layers_of(key).reverse_bits() >> (64 - self.width)) << (128 - self.width);
             (absent | features >> self.width) >> 32 << 32 | u128::from(entry)
         };
-        let mut ranks: Vec<u128> = (0..self.entries.len() as u32).into_par_iter().map(rank).collect();
+        let mut ranks: Vec<u128> =
+            (0..self.entries.len() as u32).into_par_iter().with_min_len(BATCH).map(rank).collect();
         ranks.par_sort_unstable();
         if self.width > 2 {
             ranks

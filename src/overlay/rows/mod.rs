@@ -2,6 +2,7 @@
 
 mod borders;
 pub(super) mod cells;
+mod gathered;
 pub(super) mod lines;
 mod polygons;
 mod read_ahead;
@@ -11,13 +12,14 @@ pub(super) mod touches;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::dcel::{EdgeId, FaceId, Id};
+use crate::dcel::{EdgeId, FaceId, Id, Links};
 use crate::kernel::{Dimension, Kind, Lists, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
 use crate::overlay::labelled::Overlay;
 use crate::overlay::selection::Selection;
 use borders::{collect_borders, pair_borders};
 use cells::{ABSENT, Cell, Collector, RowCells};
+pub(super) use gathered::Gathered;
 use lines::{Passes, build_lines};
 use polygons::PolygonBuilder;
 use regions::regions;
@@ -25,6 +27,7 @@ use touches::lines_and_points;
 
 /// Into how many blocks the rows are dealt for each thread, since rows differ widely in size.
 const BLOCKS_PER_THREAD: usize = 32;
+const MIN_BLOCK_EDGES: usize = 1 << 12;
 
 /// The geometry of each row, and the features that it comes from.
 pub(crate) struct Pieces {
@@ -67,7 +70,7 @@ impl Pieces {
         Ok(Self {
             layer_count: overlay.layer_count(),
             sources,
-            shapes: build_shapes(overlay, rows, passes, monitor)?,
+            shapes: shapes_in_order(overlay, rows, passes, monitor)?,
         })
     }
 
@@ -96,7 +99,7 @@ impl Pieces {
         Ok(Self {
             layer_count: overlay.layer_count(),
             sources: Features::Lists(sources),
-            shapes: build_shapes(overlay, rows, Passes::All, monitor)?,
+            shapes: shapes_in_order(overlay, rows, Passes::All, monitor)?,
         })
     }
 
@@ -124,17 +127,31 @@ pub(crate) fn pair_cells(overlay: &Overlay<'_>, selection: Selection) -> RowCell
     RowCells::new(overlay.layer_count(), batches)
 }
 
-fn build_shapes(
-    mut overlay: Overlay<'_>,
+/// The ordered copy takes the memory of the overlay.
+fn shapes_in_order(
+    overlay: Overlay<'_>,
     mut rows: RowCells,
     passes: Passes,
     monitor: &Monitor,
 ) -> Result<Shapes> {
+    let order = std::mem::take(&mut rows.order);
+    Ok(Shapes::from_blocks(build_shapes(overlay, rows, passes, monitor)?).select(&order))
+}
+
+/// The geometry of the rows, in sweep order.
+fn build_shapes(
+    mut overlay: Overlay<'_>,
+    rows: RowCells,
+    passes: Passes,
+    monitor: &Monitor,
+) -> Result<Vec<ShapesBuilder>> {
     // Memory is at its peak while the rows are built.
     overlay.owners = Vec::new();
     overlay.graph.shed(!overlay.sources.lines.is_empty());
     monitor.expect(rows.rows.len());
-    let block_len = rows.rows.len().div_ceil(rayon::current_num_threads() * BLOCKS_PER_THREAD).max(1);
+    let edges = overlay.graph.edges.count();
+    let blocks = (monitor.threads_for(edges) * BLOCKS_PER_THREAD).min(edges / MIN_BLOCK_EDGES + 1);
+    let block_len = rows.rows.len().div_ceil(blocks).max(1);
     let blocks = rows.rows.par_chunks(block_len).with_max_len(1).map(|block| {
         let (mut shapes, mut polygons) = (ShapesBuilder::default(), PolygonBuilder::new(&overlay));
         let (mut borders, mut edges, mut vertices) = (Vec::new(), Vec::new(), Vec::new());
@@ -158,9 +175,5 @@ fn build_shapes(
         }
         monitor.advance(block.len()).map(|()| shapes)
     });
-    let swept = Shapes::from_blocks(blocks.collect::<Result<Vec<_>>>()?);
-    let order = std::mem::take(&mut rows.order);
-    // The ordered copy can take their memory.
-    drop((rows, overlay));
-    Ok(swept.select(&order))
+    blocks.collect()
 }

@@ -1,5 +1,6 @@
 //! The input of the sweep: vertices in sweep order, and the segments that leave each, with their sources.
 
+pub(super) mod outline;
 mod paths;
 mod sort;
 
@@ -44,6 +45,7 @@ pub(crate) struct EdgeRecords<S> {
     pub(super) sources: Lists<Source>,
     /// The sources that are points, in the order of their vertices.
     pub point_sources: Vec<(u32, Source)>,
+    pub(super) partials: outline::Partials,
 }
 
 impl<S: Site> EdgeRecords<S> {
@@ -67,7 +69,14 @@ impl<S: Site> EdgeRecords<S> {
         let Lists { items, starts: first } = Lists::grouped(distinct.len(), ranked);
         let (ends, sources): (Vec<_>, _) = items.into_iter().unzip();
         let sources = Lists { items: sources, starts: (0..=ends.len() as u32).collect() };
-        Ok(Self { sites: distinct, first, ends, sources, point_sources: Vec::new() })
+        Ok(Self {
+            sites: distinct,
+            first,
+            ends,
+            sources,
+            point_sources: Vec::new(),
+            partials: Default::default(),
+        })
     }
 
     /// The number of segments.

@@ -4,10 +4,11 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::outline::{Outline, Partials};
 use super::sort::{Bucket, Run, sort};
 use super::{EdgeRecords, Source, check_count};
 use crate::Result;
-use crate::kernel::{Lists, Site};
+use crate::kernel::{Lists, Point, Site};
 use crate::parallel::{BATCH, concatenate, offsets};
 
 /// What a run of points stands for.
@@ -29,6 +30,7 @@ pub(crate) struct Paths<'a, S> {
     runs: Vec<Run<'a, S>>,
     paths: Vec<Path>,
     last_place: usize,
+    partials: Partials,
 }
 
 /// A point of a path. An empty place has rank 0, so no segment leads from the left to it.
@@ -46,6 +48,14 @@ struct Segments {
     started: Vec<u32>,
     ends: Vec<[u32; 2]>,
     sources: Lists<Source>,
+}
+
+impl<'a> Paths<'a, Point> {
+    pub fn add_outline(&mut self, outline: &'a Outline, source: Source) {
+        let mut partials = std::mem::take(&mut self.partials);
+        partials.add(outline, source, |segment, source| self.add(segment, Path::Boundary(source)));
+        self.partials = partials;
+    }
 }
 
 impl<'a, S: Site> Paths<'a, S> {
@@ -93,6 +103,7 @@ impl<'a, S: Site> Paths<'a, S> {
                 ),
             },
             point_sources,
+            partials: self.partials.clone(),
         })
     }
 

@@ -1,0 +1,197 @@
+//! Builds the rows of an overlay in many small sweeps, where a layer piles up.
+
+use rayon::prelude::*;
+
+use super::nearby::{PartIndex, Reach, RingIndex};
+use super::outline::{FAN_IN, outline_of};
+use crate::Result;
+use crate::kernel::{Dimension, Lists, Part, Shapes};
+use crate::monitor::Monitor;
+use crate::overlay::Pieces;
+use crate::overlay::labelled::Overlay;
+use crate::overlay::operation::LayerSet;
+use crate::overlay::rows::lines::Passes;
+use crate::overlay::rows::{Gathered, pair_cells};
+use crate::overlay::selection::Selection;
+use crate::overlay::sources::Operand;
+use crate::parallel::try_map;
+use crate::sweep::Outline;
+
+/// Into how many blocks the sweeps are dealt for each thread, since they differ widely in size.
+const BLOCKS_PER_THREAD: usize = 32;
+const BOTH: LayerSet = 0b11;
+
+/// One or two layers, and which of them pile up.
+pub(crate) struct Apart<'a> {
+    pub layers: &'a [&'a Shapes],
+    /// The features of each that can matter.
+    pub rows: &'a [Vec<u32>],
+    pub piled: LayerSet,
+    pub monitor: &'a Monitor,
+}
+
+impl<'a> Apart<'a> {
+    pub fn pieces(&self, selection: Selection) -> Result<Pieces> {
+        let keeps_any =
+            |selection: Selection| (1..1 << self.layers.len()).any(|present| selection.shown(present) != 0);
+        let mut found = Vec::new();
+        for own in 0..self.layers.len() {
+            let (own_bit, other_bit) = (1 << own, BOTH ^ 1 << own);
+            let with_pairs = selection.only(own_bit, 0);
+            let (pairs, alone) = (selection.only(BOTH, 0), selection.only(own_bit, other_bit));
+            match (self.piled & own_bit != 0, self.piled & other_bit != 0) {
+                (true, false) if keeps_any(with_pairs) => found.push(self.each_with_nearby(own, with_pairs)?),
+                (false, true) if keeps_any(alone) => found.push(self.all_with_outline(own, alone)?),
+                (true, true) if keeps_any(alone) => found.push(self.each_with_outline(own, alone)?),
+                (false, false) if own == 0 => found.push(self.sweep(
+                    own,
+                    [0, self.layers.len() - 1].map(|layer| self.whole(layer)),
+                    selection,
+                    self.monitor,
+                )?),
+                _ => {}
+            }
+            if own == 0 && self.piled == BOTH && keeps_any(pairs) {
+                found.push(self.each_pair(pairs)?);
+            }
+        }
+        Ok(found.into_iter().collect::<Gathered>().into_pieces(self.layers.len()))
+    }
+
+    fn whole(&self, layer: usize) -> Operand<'a> {
+        Operand::of_rows(self.layers[layer], &self.rows[layer])
+    }
+
+    /// The parts of the other layer that can matter to the rows of `own`, and are no polygons unless those are wanted.
+    fn others(&self, own: usize, selection: Selection, with_polygons: bool) -> Vec<(u32, Part<'a>)> {
+        if self.layers.len() == 1 || is_unaffected(own, selection) {
+            return Vec::new();
+        }
+        // A line takes nothing from a polygon, and gives it a row only if rows of lines are kept.
+        let is_shown_on = selection.shown(BOTH) != 0;
+        let matters = Dimension::ALL.map(|dimension| {
+            let has_no_higher =
+                |own_dimension| own_dimension <= dimension && self.layers[own].has(own_dimension);
+            (with_polygons || dimension != Dimension::Polygon)
+                && (Dimension::ALL.into_iter().any(has_no_higher)
+                    || (is_shown_on && selection.keeps_up_to(dimension)))
+        });
+        self.whole(1 - own).parts.into_iter().filter(|(_, part)| matters[part.dimension() as usize]).collect()
+    }
+
+    fn mask(&self, own: usize, selection: Selection) -> Result<Outline> {
+        let polygons = self
+            .whole(1 - own)
+            .parts
+            .into_iter()
+            .map(|(_, part)| part)
+            .filter(|part| part.dimension() == Dimension::Polygon);
+        self.monitor.stage("outline", || {
+            outline_of(polygons.filter(|_| !is_unaffected(own, selection)), self.monitor)
+        })
+    }
+
+    /// Sweeps two operands, of which the first is of the layer `own`.
+    fn sweep(
+        &self,
+        own: usize,
+        mut operands: [Operand<'_>; 2],
+        selection: Selection,
+        monitor: &Monitor,
+    ) -> Result<Gathered> {
+        operands.rotate_left(own);
+        let overlay = Overlay::new(&operands[..self.layers.len()], None, monitor)?;
+        let cells = monitor.stage("cells", || Ok(pair_cells(&overlay, selection)))?;
+        monitor.stage("rows", || Gathered::new(overlay, cells, Passes::All, monitor))
+    }
+
+    fn each(
+        &self,
+        own: usize,
+        sweep: impl Fn(Operand<'a>, Reach<'a>, &Monitor) -> Result<Gathered> + Sync,
+    ) -> Result<Gathered> {
+        each(&self.rows[own], self.monitor, |&row, monitor| {
+            let shape = self.layers[own].get(row as usize);
+            sweep(Operand::of([(row, shape)]), Reach::of(shape), monitor)
+        })
+    }
+
+    fn each_with_nearby(&self, own: usize, selection: Selection) -> Result<Gathered> {
+        let index = PartIndex::new(self.others(own, selection, true));
+        self.each(own, |feature, reach, monitor| {
+            let (rows, shapes) = index.near(reach);
+            if rows.is_empty() && selection.shown(1 << own) == 0 {
+                return Ok(Gathered::default());
+            }
+            self.sweep(own, [feature, Operand::of(rows.into_iter().zip(shapes.iter()))], selection, monitor)
+        })
+    }
+
+    fn all_with_outline(&self, own: usize, selection: Selection) -> Result<Gathered> {
+        let outline = self.mask(own, selection)?;
+        let mask = Operand { outline: Some((0, &outline)), parts: self.others(own, selection, false) };
+        self.sweep(own, [self.whole(own), mask], selection, self.monitor)
+    }
+
+    fn each_with_outline(&self, own: usize, selection: Selection) -> Result<Gathered> {
+        let (rings, others) =
+            (RingIndex::new(self.mask(own, selection)?), PartIndex::new(self.others(own, selection, false)));
+        self.each(own, |feature, reach, monitor| {
+            let (outline, (rows, shapes)) = (rings.near(reach), others.near(reach));
+            let mask =
+                Operand { outline: Some((0, &outline)), ..Operand::of(rows.into_iter().zip(shapes.iter())) };
+            self.sweep(own, [feature, mask], selection, monitor)
+        })
+    }
+
+    fn each_pair(&self, selection: Selection) -> Result<Gathered> {
+        let index = PartIndex::new(self.others(0, selection, true));
+        self.each(0, |feature, reach, monitor| {
+            let (rows, shapes) = index.near(reach);
+            let with = |other| self.sweep(0, [feature.clone(), Operand::of([other])], selection, monitor);
+            rows.into_iter().zip(shapes.iter()).map(with).collect()
+        })
+    }
+}
+
+/// Whether the rows of a layer are the same wherever the other is.
+fn is_unaffected(own: usize, selection: Selection) -> bool {
+    selection.shown(BOTH) == selection.shown(1 << own)
+}
+
+/// One piece for each group that has any extent, with the group as its row.
+pub(crate) fn dissolve_apart(layer: &Shapes, groups: &Lists<u32>, monitor: &Monitor) -> Result<Pieces> {
+    let found = each(&Vec::from_iter(0..groups.len() as u32), monitor, |&group, monitor| {
+        let parts = groups[group as usize].iter().flat_map(|&row| layer.get(row as usize).parts());
+        let (mut parts, mut outline): (Vec<Part<'_>>, _) = (parts.collect(), None);
+        let is_polygon = |part: &Part<'_>| part.dimension() == Dimension::Polygon;
+        if parts.iter().copied().filter(is_polygon).count() > FAN_IN {
+            outline = Some(outline_of(parts.extract_if(.., |part| is_polygon(part)), monitor)?);
+        }
+        let operand = Operand {
+            outline: outline.as_ref().map(|outline| (group, outline)),
+            parts: parts.into_iter().map(|part| (group, part)).collect(),
+        };
+        let overlay = Overlay::new(&[operand], None, monitor)?;
+        let cells = pair_cells(&overlay, Selection::everything(1));
+        Gathered::new(overlay, cells, Passes::First, monitor)
+    })?;
+    Ok(found.into_pieces(1))
+}
+
+/// Runs one job for each item, and gathers their rows in a few blocks.
+fn each<T: Sync>(
+    items: &[T],
+    monitor: &Monitor,
+    job: impl Fn(&T, &Monitor) -> Result<Gathered> + Sync,
+) -> Result<Gathered> {
+    monitor.stage("sweeps apart", || {
+        monitor.expect(items.len());
+        let block_len = items.len().div_ceil(rayon::current_num_threads() * BLOCKS_PER_THREAD).max(1);
+        let block = |items: &[T]| {
+            let own = monitor.for_part()?;
+            items.iter().map(|item| monitor.advance(1).and_then(|()| job(item, &own))).collect()
+        };
+        try_map(items.par_chunks(block_len).with_max_len(1), block).map(Gathered::from_iter)
+    })
+}

@@ -1,0 +1,196 @@
+//! The part of a layer that matters to one feature of another.
+//!
+//! Only what lies within the feature's box matters. Beyond any one side of that, a ring may take any course, and so
+//! takes a short one:
+//!
+//! ```text
+//!      _/\_/\/\_             ________
+//!     /  +---+  \           /  +---+ \
+//!     \/\|_/\|_/\>    =>    \__|_/\|__\
+//!        +---+                 +---+
+//! ```
+
+use rayon::prelude::*;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
+
+use crate::kernel::{Bounds, Dimension, Kind, Part, Point, Shape, Shapes, ShapesBuilder, Side};
+use crate::sweep::{Outline, Stretch};
+
+/// A box, and the place in a list of what it holds.
+type Entry = GeomWithData<Rectangle<[f64; 2]>, u32>;
+
+/// Finds those of some boxes that a feature may meet.
+struct Boxes(RTree<Entry>);
+
+/// What a feature may meet: all in its box or, if it fills little of that, just what it comes to.
+#[derive(Clone, Copy)]
+pub(super) struct Reach<'a> {
+    pub window: Bounds,
+    thin: Option<Shape<'a>>,
+}
+
+impl<'a> Reach<'a> {
+    pub fn of(shape: Shape<'a>) -> Self {
+        let window @ Bounds { min, max } = shape.bounds();
+        let shells = shape
+            .parts()
+            .filter(|part| part.dimension() == Dimension::Polygon)
+            .flat_map(|part| part.paths().take(1));
+        let area: f64 = shells.map(|shell| Point::signed_area(shell).abs()).sum();
+        Self { window, thin: (4.0 * area < (max.x - min.x) * (max.y - min.y)).then_some(shape) }
+    }
+
+    fn meets(self, block: &AABB<[f64; 2]>) -> bool {
+        let [min, max] = [block.lower(), block.upper()].map(|[x, y]| Point::new(x, y));
+        let (block, corners) =
+            (Bounds { min, max }, [max, Point::new(min.x, max.y), Point::new(max.x, min.y)]);
+        let passes = |edge @ [from, to]: [Point; 2]| {
+            Bounds::of(&edge).meets(block) && {
+                let side = Side::of(from, to, min);
+                side == Side::On || corners.iter().any(|&corner| Side::of(from, to, corner) != side)
+            }
+        };
+        let meets = |part: Part<'_>| {
+            Bounds::at(part.points()[0]).meets(block) || part.edges().any(passes) || part.holds(min)
+        };
+        self.window.meets(block) && self.thin.is_none_or(|shape| shape.parts().any(meets))
+    }
+}
+
+impl SelectionFunction<Entry> for Reach<'_> {
+    fn should_unpack_parent(&self, block: &AABB<[f64; 2]>) -> bool {
+        self.meets(block)
+    }
+
+    fn should_unpack_leaf(&self, entry: &Entry) -> bool {
+        self.meets(&entry.envelope())
+    }
+}
+
+impl Boxes {
+    fn new(boxes: impl IndexedParallelIterator<Item = Bounds>) -> Self {
+        let entry = |(place, Bounds { min, max })| {
+            Entry::new(Rectangle::from_corners([min.x, min.y], [max.x, max.y]), place as u32)
+        };
+        Self(RTree::bulk_load(boxes.enumerate().map(entry).collect()))
+    }
+
+    /// In ascending order.
+    fn within(&self, reach: Reach<'_>) -> impl Iterator<Item = usize> + use<> {
+        let mut places: Vec<u32> =
+            self.0.locate_with_selection_function(reach).map(|entry| entry.data).collect();
+        places.sort_unstable();
+        places.into_iter().map(|place| place as usize)
+    }
+}
+
+/// The sides of a window that a point lies beyond, one bit each.
+#[inline]
+fn beyond(Bounds { min, max }: Bounds, Point { x, y }: Point) -> u8 {
+    u8::from(x < min.x) | u8::from(x > max.x) << 1 | u8::from(y < min.y) << 2 | u8::from(y > max.y) << 3
+}
+
+/// A path less each point that lies beyond one side of the window together with both its neighbours.
+fn shortened(window: Bounds, path: impl Iterator<Item = Point>, mut keep: impl FnMut(Point)) {
+    let (mut kept, mut last) = (0, None);
+    for (point, sides) in path.map(|point| (point, beyond(window, point))) {
+        if let Some((middle, own)) = last.replace((point, sides)).filter(|&(_, own)| kept & own & sides == 0)
+        {
+            keep(middle);
+            kept = own;
+        }
+    }
+    last.into_iter().for_each(|(point, _)| keep(point));
+}
+
+/// Parts of features, with their rows.
+pub(super) struct PartIndex<'a> {
+    parts: Vec<(u32, Part<'a>)>,
+    boxes: Boxes,
+}
+
+impl<'a> PartIndex<'a> {
+    pub fn new(parts: Vec<(u32, Part<'a>)>) -> Self {
+        Self { boxes: Boxes::new(parts.par_iter().map(|(_, part)| Bounds::of(part.points()))), parts }
+    }
+
+    /// The features in reach, by their rows and as they are within the window.
+    pub fn near(&self, reach: Reach<'_>) -> (Vec<u32>, Shapes) {
+        let found: Vec<_> = self.boxes.within(reach).map(|place| self.parts[place]).collect();
+        let (mut rows, mut shapes) = (Vec::new(), ShapesBuilder::default());
+        for feature in found.chunk_by(|a, b| a.0 == b.0) {
+            for &(_, part) in feature {
+                if part.dimension() != Dimension::Polygon {
+                    shapes.push_part(part);
+                    continue;
+                }
+                for ring in part.paths() {
+                    shortened(reach.window, ring.iter().copied(), |point| shapes.push(point));
+                    shapes.end_path();
+                }
+                shapes.end_part(Dimension::Polygon);
+            }
+            shapes.end_feature(Kind::Collection);
+            rows.push(feature[0].0);
+        }
+        (rows, shapes.finish())
+    }
+}
+
+/// The rings of an outline.
+pub(super) struct RingIndex {
+    outline: Outline,
+    boxes: Boxes,
+}
+
+impl RingIndex {
+    pub fn new(outline: Outline) -> Self {
+        let bounds = |ring: usize| {
+            outline[ring].iter().map(|side| Bounds::at(side.start)).fold(Bounds::EMPTY, Bounds::union)
+        };
+        // Each true corner lies within a step of the doubles of its rounded one.
+        let widened = |Bounds { min, max }| Bounds {
+            min: Point::new(min.x.next_down(), min.y.next_down()),
+            max: Point::new(max.x.next_up(), max.y.next_up()),
+        };
+        Self { boxes: Boxes::new((0..outline.len()).into_par_iter().map(bounds).map(widened)), outline }
+    }
+
+    /// The outline as it is in reach.
+    pub fn near(&self, reach: Reach<'_>) -> Outline {
+        let mut near = Outline::default();
+        self.boxes.within(reach).for_each(|ring| add_shortened(&self.outline[ring], reach.window, &mut near));
+        near
+    }
+}
+
+/// A stretch that leaves the window is followed to the end of its segment, which lies further out. From there a
+/// shortened path through the rounded corners leads to the next stretch that comes in.
+fn add_shortened(ring: &[Stretch], window: Bounds, outline: &mut Outline) {
+    let at = |place: usize| ring[if place < ring.len() { place } else { place - ring.len() }];
+    let is_near = |&place: &usize| beyond(window, at(place).start) & beyond(window, at(place + 1).start) == 0;
+    let add_path = |path: &mut dyn Iterator<Item = Point>, outline: &mut Outline| {
+        let mut last = None;
+        shortened(window, path, |to| {
+            let from = last.replace(to).filter(|&from| from != to);
+            outline.items.extend(from.map(|from| Stretch { start: from, segment: [from, to] }));
+        });
+    };
+    let near: Vec<usize> = (0..ring.len()).filter(is_near).collect();
+    let Some(&first) = near.first() else {
+        add_path(&mut (0..=ring.len()).map(|place| at(place).start), outline);
+        return outline.end_list();
+    };
+    for (&own, &next) in near.iter().zip(near[1..].iter().chain([&(first + ring.len())])) {
+        outline.items.push(at(own));
+        if next > own + 1 {
+            let corners = (own + 1..=next).map(|place| at(place).start);
+            add_path(
+                &mut [at(own).segment[1]].into_iter().chain(corners).chain([at(next).segment[0]]),
+                outline,
+            );
+        }
+    }
+    outline.end_list();
+}

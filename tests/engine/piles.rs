@@ -1,0 +1,154 @@
+//! Every shortcut for layers that pile up, against the whole arrangement.
+
+use std::f64::consts::TAU;
+
+use geo::{Area, Coord, Euclidean, Geometry, Length, LineString, MultiPoint, Polygon};
+use overlace::flat::Run;
+use overlace::{Operation, Options, Piece, dissolve, overlay, overlay_all};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use rstest::rstest;
+
+use crate::oracle::{assert_complete, assert_same_cover, assert_valid, ulp};
+use crate::support::{Corner, Placement, corner, dirty_layers, on_any_threads, polygons, rect, seeded};
+
+const OPERATIONS: [Operation; 7] = [
+    Operation::Union,
+    Operation::Intersection,
+    Operation::Identity,
+    Operation::Difference,
+    Operation::SymmetricDifference,
+    Operation::Update,
+    Operation::Clip,
+];
+
+/// `piled` has one bit for each layer.
+fn forced(layers: &[Vec<Geometry>; 2], operation: Operation, options: &Options, piled: u64) -> Vec<Piece> {
+    overlay_all(layers, operation, Run::new(options.clone()).force_piled(piled).options()).unwrap()
+}
+
+fn ring(placement: Placement, (corners, shift): (Vec<Corner>, [i32; 2])) -> LineString {
+    corners.into_iter().map(|([x, y], ulps)| placement.place(([x + shift[0], y + shift[1]], ulps))).collect()
+}
+
+/// Small dirty rings, scattered so that a union has holes and bays.
+fn pile(placement: Placement, count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Geometry>> {
+    let polygon = (vec(corner(), 3..5), [0..7, 0..7]);
+    vec(polygon.prop_map(move |corners| Polygon::new(ring(placement, corners), Vec::new()).into()), count)
+}
+
+/// Polygons, lines and points.
+fn mixed(placement: Placement) -> impl Strategy<Value = Vec<Geometry>> {
+    let feature = (0..4, (vec(corner(), 2..6), [0..3, 0..3])).prop_map(move |(kind, corners)| match kind {
+        0 => MultiPoint::from(ring(placement, corners).into_points()).into(),
+        1 => ring(placement, corners).into(),
+        _ => Polygon::new(ring(placement, corners), Vec::new()).into(),
+    });
+    vec(feature, 1..12)
+}
+
+/// The number of points, the length and the area.
+fn sizes(geometry: &Geometry) -> [f64; 3] {
+    match geometry {
+        Geometry::Point(_) => [1.0, 0.0, 0.0],
+        Geometry::MultiPoint(points) => [points.0.len() as f64, 0.0, 0.0],
+        Geometry::LineString(line) => [0.0, Euclidean.length(line), 0.0],
+        Geometry::MultiLineString(lines) => [0.0, Euclidean.length(lines), 0.0],
+        Geometry::GeometryCollection(all) => all
+            .iter()
+            .map(sizes)
+            .fold([0.0; 3], |sum, own| [0, 1, 2].map(|dimension| sum[dimension] + own[dimension])),
+        polygon => [0.0, 0.0, polygon.unsigned_area()],
+    }
+}
+
+fn each_is_valid(pieces: &[Piece]) {
+    pieces.chunks(1).for_each(assert_valid);
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn rows_swept_apart_have_their_true_areas(layers in dirty_layers(Placement::any()), piled in 1..4u64) {
+        let pieces = forced(&layers, Operation::Union, &Options::default(), piled);
+        each_is_valid(&pieces);
+        assert_complete(&layers, &pieces, ulp(&layers));
+    }
+
+    #[test]
+    fn rows_against_an_outline_are_those_of_one_sweep(
+        layers in Placement::any().prop_flat_map(|placement| [pile(placement, 1..3), pile(placement, 9..30)]),
+        operation in proptest::sample::select(&[Operation::Difference, Operation::Clip][..]),
+        piled in 2..4u64,
+    ) {
+        let [whole, apart] = [0, piled].map(|piled| forced(&layers, operation, &Options::default(), piled));
+        each_is_valid(&apart);
+        assert_same_cover(&layers, &whole, &apart);
+    }
+
+    #[test]
+    fn a_tree_of_outlines_dissolves_as_one_sweep_does(
+        layer in Placement::any().prop_flat_map(|placement| pile(placement, 9..90)),
+        groups in 1..3usize,
+    ) {
+        let run = |piled| {
+            let features = layer.iter().enumerate().map(|(row, feature)| (row % groups, feature));
+            let pieces = dissolve(features, Run::new(Options::default()).force_piled(piled).options()).unwrap();
+            Vec::from_iter(pieces.into_iter().filter(|piece| !matches!(piece.geometry(), Geometry::GeometryCollection(_))))
+        };
+        let (whole, apart) = (run(0), run(1));
+        each_is_valid(&apart);
+        assert_same_cover(&[layer, Vec::new()], &whole, &apart);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    /// On a lattice every part that exists is far larger than rounding, so even the rows must agree.
+    #[test]
+    fn every_operation_gives_the_same_rows_in_every_dimension(
+        layers in [mixed(Placement::Exact), mixed(Placement::Exact)],
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        keeps_touches: bool,
+        piled in 1..4u64,
+    ) {
+        let options = Options::default().keep_lower_dimensions(keeps_touches);
+        let [whole, apart] = [0, piled].map(|piled| forced(&layers, operation, &options, piled));
+        let keys = |pieces: &[Piece]| Vec::from_iter(pieces.iter().map(|piece| [piece.source(0), piece.source(1)]));
+        prop_assert_eq!(keys(&whole), keys(&apart));
+        for (whole, apart) in whole.iter().zip(&apart) {
+            let (expected, found) = (sizes(whole.geometry()), sizes(apart.geometry()));
+            prop_assert!((0..3).all(|dimension| (expected[dimension] - found[dimension]).abs() < 1e-12), "{whole:?} {apart:?}");
+        }
+    }
+}
+
+fn discs(count: usize, spacing: f64) -> Vec<Geometry> {
+    let disc = |disc: usize| {
+        let centre = Coord { x: (disc % 12) as f64, y: (disc / 12) as f64 } * spacing;
+        let corners = (0..16)
+            .map(|corner| centre + Coord::from((f64::from(corner) * TAU / 16.0 + disc as f64).sin_cos()));
+        Polygon::new(corners.collect(), Vec::new()).into()
+    };
+    (0..count).map(disc).collect()
+}
+
+#[rstest]
+#[case::deep(0.1, true)]
+#[case::shallow(1.5, false)]
+fn only_features_that_pile_up_gain_no_vertex_from_each_other(#[case] spacing: f64, #[case] piles_up: bool) {
+    let pieces = on_any_threads(|| {
+        overlay(discs(144, spacing), [rect(-5.0, -5.0, 50.0, 50.0)], Operation::Intersection).unwrap()
+    });
+    assert_eq!(pieces.len(), 144);
+    assert_eq!(pieces.iter().all(|piece| polygons(piece.geometry())[0].exterior().0.len() == 17), piles_up);
+}
+
+#[test]
+fn a_pile_dissolves_alike_on_any_threads() {
+    on_any_threads(|| {
+        dissolve(discs(600, 0.2).into_iter().map(|disc| ((), disc)), &Options::default()).unwrap()
+    });
+}
