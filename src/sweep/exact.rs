@@ -1,6 +1,6 @@
 //! What the sweep hands to rounding.
 
-use super::{EdgeRecords, PlanarGraph};
+use super::{EdgeRecords, PlanarGraph, Source};
 use crate::dcel::{EdgeId, Id, Table, VertexId};
 use crate::kernel::{ExactLine, ExactPoint, Site};
 
@@ -16,16 +16,25 @@ pub(crate) struct ExactGraph<S> {
     pub(super) close: Vec<VertexId>,
     /// The input, without its sources.
     pub(super) records: EdgeRecords<S>,
-    /// The first segment of each overlap.
+    /// A segment for each label that is not one itself. That of an overlap is its first.
     pub(super) carriers: Vec<u32>,
 }
 
 impl<S: Site> ExactGraph<S> {
-    /// An input segment that an edge is part of.
-    pub fn carrier(&self, edge: EdgeId) -> [S; 2] {
+    fn carrier_id(&self, edge: EdgeId) -> u32 {
         let label = self.graph.labels[edge];
-        let overlap = (label as usize).checked_sub(self.records.len());
-        self.records.geometry(overlap.map_or(label, |overlap| self.carriers[overlap]))
+        (label as usize).checked_sub(self.records.len()).map_or(label, |later| self.carriers[later])
+    }
+
+    /// An input segment that an edge is part of.
+    pub(super) fn carrier(&self, edge: EdgeId) -> [S; 2] {
+        self.records.geometry(self.carrier_id(edge))
+    }
+
+    pub(super) fn set_sources(&mut self, edge: EdgeId, sources: impl Iterator<Item = Source>) {
+        self.carriers.push(self.carrier_id(edge));
+        self.graph.labels[edge] = self.graph.sources.len() as u32;
+        self.graph.sources.push_list(sources);
     }
 
     /// The true line of an edge.

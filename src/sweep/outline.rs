@@ -23,8 +23,7 @@ impl Partials {
                 let is_on_outline = self.turns_up_to(exact, edge, partial, &mut passed[partial]) % 2 == 1;
                 is_on_outline.then_some(self.segments[partial].1)
             }));
-            exact.graph.labels[edge] = exact.graph.sources.len() as u32;
-            exact.graph.sources.push_list(cancel_pairs(&mut sources));
+            exact.set_sources(edge, cancel_pairs(&mut sources));
         }
     }
 
