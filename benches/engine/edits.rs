@@ -1,4 +1,4 @@
-//! Edits and point location on maps of two sizes, in huge faces, and the overlay that they are measured against.
+//! Edits and point location on maps of two sizes, and in huge faces.
 
 use std::f64::consts::TAU;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -64,11 +64,6 @@ fn locate_and_insert(map: &mut Subdivision, places: &[Coord], step: (f64, f64)) 
 }
 
 pub fn bench(criterion: &mut Criterion) {
-    let other = squares(300, 0.5, 1.0);
-    time(criterion, "overlay of two maps/90000".into(), &squares(300, 0.0, 1.0), |map| {
-        drop(map.overlay(&other))
-    });
-
     for side in [300, 949] {
         let (size, places) = (side * side, places(side));
         let cells = squares(side, 0.0, 1.0);

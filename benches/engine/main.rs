@@ -4,6 +4,7 @@ mod awkward;
 mod edits;
 mod location;
 mod stages;
+mod subdivisions;
 
 use geo::Geometry;
 use overlace::Layer;
@@ -21,5 +22,12 @@ fn workload(name: &str, side: &str) -> Option<Vec<Option<Geometry>>> {
     Some((0..layer.len()).map(|row| layer.geometry(row)).collect())
 }
 
-criterion::criterion_group!(benches, stages::bench, awkward::bench, location::bench, edits::bench);
+criterion::criterion_group!(
+    benches,
+    stages::bench,
+    awkward::bench,
+    location::bench,
+    edits::bench,
+    subdivisions::bench
+);
 criterion::criterion_main!(benches);

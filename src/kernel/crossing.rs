@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::wide::{WIDE_ERROR, Wide, is_moderate};
+use super::arithmetic::wide::{WIDE_ERROR, Wide, is_moderate};
 use super::{ExactLine, ExactPoint, Point, Side, Tier};
 
 /// A rounded coordinate, and how the true one compares with it.

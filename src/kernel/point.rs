@@ -78,6 +78,13 @@ impl Point {
         }
     }
 
+    /// Twice the signed area of a triangle, to full precision however thin it is.
+    #[cfg(feature = "layer")]
+    pub fn doubled_area(corners: [Self; 3]) -> f64 {
+        let [a, b, c] = corners.map(|Self { x, y }| robust::Coord { x, y });
+        robust::orient2d(a, b, c)
+    }
+
     /// The area inside a closed ring, negative if it runs clockwise.
     pub fn signed_area(ring: &[Self]) -> f64 {
         let Some(&Self { x, y }) = ring.first() else { return 0.0 };

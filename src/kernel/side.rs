@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::wide::is_moderate;
+use super::arithmetic::wide::is_moderate;
 use super::{ExactLine, Point, Tier};
 
 /// A side of a directed line. Left is above for a line that runs in sweep order, so sides sort upwards.

@@ -1,12 +1,15 @@
 //! The six guarantees, on crowded and nearly degenerate input.
 
-use geo::{Coord, CoordsIter, Geometry, Line, Triangle};
+use geo::{Coord, CoordsIter, Geometry, Line, Polygon, Triangle};
+use overlace::subdivision::Curve;
 use overlace::{ErrorKind, Operation, Options, Piece, Rows, Subdivision, overlay, overlay_all};
 use proptest::collection::vec;
 use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
 use rstest::rstest;
 
-use crate::oracle::{assert_complete, assert_valid, crossings, ulp};
+use crate::oracle::{assert_complete, assert_noded, assert_valid, crossings, probe, ulp, without_crossings};
 use crate::support::{Placement, corner, dirty_layers, on_any_threads, rect, seeded};
 
 fn union([a, b]: &[Vec<Geometry>; 2]) -> Vec<Piece> {
@@ -38,6 +41,25 @@ proptest! {
     fn g1_exact_finds_no_vertex_but_the_true_ones(lines in lines(Just(Placement::Exact))) {
         let expected = true_vertices(&lines);
         prop_assert!(vertices_of(&lines).iter().all(|vertex| expected.contains(vertex)));
+    }
+
+    /// An end that misses a segment by an ulp must not cut it, and one that is on it must.
+    #[test]
+    fn g1_exact_tells_touching_from_nearly_touching(lines in lines(Placement::any())) {
+        let (lines, expected) = without_crossings(&lines);
+        let map = Subdivision::from_curves(lines).unwrap();
+        prop_assert_eq!(map.edges().count(), expected.len());
+        for [a, b] in expected {
+            let either_way = [Line::new(a, b), Line::new(b, a)].map(Curve::Segment);
+            prop_assert!(map.edges().any(|edge| either_way.contains(&edge.curve())));
+        }
+    }
+
+    /// Rounding may cut an edge, but only above or below a true vertex.
+    #[test]
+    fn g1_exact_adds_vertices_only_in_the_columns_of_true_ones(lines in lines(Placement::any())) {
+        let expected = true_vertices(&lines);
+        prop_assert!(vertices_of(&lines).iter().all(|vertex| expected.iter().any(|known| known.x == vertex.x)));
     }
 
     #[test]
@@ -78,6 +100,47 @@ proptest! {
     fn g4_complete_rows_have_their_true_areas(layers in dirty_layers(Placement::any())) {
         assert_complete(&layers, &union(&layers), ulp(&layers));
     }
+}
+
+proptest! {
+    #![proptest_config(seeded(20))]
+
+    #[test]
+    fn g6_total_takes_the_largest_and_the_smallest_coordinates_together(rings in [extreme_ring(), extreme_ring()]) {
+        let layers = rings.map(|ring| vec![Polygon::new(ring.into(), Vec::new()).into()]);
+        let pieces = union(&layers);
+        assert_noded(&pieces);
+        assert_complete(&layers, &pieces, ulp(&layers));
+    }
+}
+
+fn extreme_ring() -> impl Strategy<Value = Vec<[f64; 2]>> {
+    let sizes = proptest::sample::select(&[0.0, 5e-324, 1e-300, 1e-160, 1.0, 1e50, 3e99, 1e100][..]);
+    let coordinate =
+        (sizes, any::<bool>()).prop_map(|(size, is_negative)| if is_negative { -size } else { size });
+    vec([coordinate.clone(), coordinate], 3..5)
+}
+
+/// Areas cannot tell an empty result from a right one where all is a few ulps wide, but probes can.
+#[rstest]
+fn g4_complete_points_lie_in_just_their_rows(
+    #[values(
+        Placement::Exact,
+        Placement::Nudged,
+        Placement::Turned(0.7),
+        Placement::Dust,
+        Placement::Subnormal
+    )]
+    placement: Placement,
+) {
+    let (mut runner, mut right) = (TestRunner::new(seeded(1)), 0);
+    for _ in 0..25 {
+        let layers = dirty_layers(Just(placement)).new_tree(&mut runner).unwrap().current();
+        let [in_their_rows, misplaced] = probe(&layers, &union(&layers), ulp(&layers));
+        assert_eq!(misplaced, 0, "{layers:?}");
+        right += in_their_rows;
+    }
+    assert!(right > 25, "only {right} probes were clear of all sides");
 }
 
 #[rstest]

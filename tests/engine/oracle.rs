@@ -63,6 +63,28 @@ impl Segment {
     }
 }
 
+/// The segments that do not cross an earlier one, and the pieces into which their ends cut each other.
+pub fn without_crossings(lines: &[Line]) -> (Vec<Line>, Vec<[Coord; 2]>) {
+    let scale = Scale::of(lines.iter().flat_map(|line| [line.start, line.end]));
+    let mut kept: Vec<Line> = Vec::new();
+    for &line in lines {
+        if kept.iter().all(|&other| scale.segment(other).crossing(&scale.segment(line)).is_none()) {
+            kept.push(line);
+        }
+    }
+    let ends = || kept.iter().flat_map(|line| [line.start, line.end]);
+    let mut pieces = BTreeMap::new();
+    for line in &kept {
+        let inner = ends().filter(|&end| scale.segment(*line).has_inside(&scale.up(end)));
+        let stops =
+            BTreeMap::from_iter(inner.chain([line.start, line.end]).map(|stop| (scale.up(stop), stop)));
+        pieces.extend(
+            stops.iter().zip(stops.iter().skip(1)).map(|(a, b)| ([a.0.clone(), b.0.clone()], [*a.1, *b.1])),
+        );
+    }
+    (kept, pieces.into_values().collect())
+}
+
 fn pairs<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
     items.iter().enumerate().flat_map(|(index, a)| items[..index].iter().map(move |b| (a, b)))
 }
@@ -130,9 +152,22 @@ fn signed_area(ring: &LineString, scale: &Scale) -> Exact {
     Exact::new(corners.array_windows().map(|[[x0, y0], [x1, y1]]| x0 * y1 - x1 * y0).sum(), 2.into())
 }
 
-/// Asserts that rings are simple and run the right way, that polygons are valid, and that no two sides of any
-/// pieces meet except at ends of both.
+/// Asserts that polygons are valid, and all that [`assert_noded`] does.
 pub fn assert_valid(pieces: &[Piece]) {
+    assert_noded(pieces);
+    for piece in pieces {
+        // `geo` cannot judge coordinates whose products underflow.
+        if sides(piece.geometry())
+            .flat_map(|side| [side.start.x, side.start.y])
+            .all(|value| value == 0.0 || value.abs() > 1e-100)
+        {
+            assert_eq!(piece.geometry().check_validation(), Ok(()), "{piece:?}");
+        }
+    }
+}
+
+/// Asserts that rings are simple and run the right way, and that no two sides of any pieces meet except at ends of both.
+pub fn assert_noded(pieces: &[Piece]) {
     let all_sides = || pieces.iter().flat_map(|piece| sides(piece.geometry()));
     let scale = Scale::of(all_sides().map(|side| side.start));
     for piece in pieces {
@@ -141,13 +176,6 @@ pub fn assert_valid(pieces: &[Piece]) {
             let corners: BTreeSet<_> = ring.coords().map(|&coord| scale.up(coord)).collect();
             assert!(corners.len() >= 3 && corners.len() + 1 == ring.0.len(), "{ring:?} touches itself");
             assert_eq!(signed_area(ring, &scale).is_positive(), index == 0, "{ring:?} runs the wrong way");
-        }
-        // `geo` cannot judge coordinates whose products underflow.
-        if sides(piece.geometry())
-            .flat_map(|side| [side.start.x, side.start.y])
-            .all(|value| value == 0.0 || value.abs() > 1e-100)
-        {
-            assert_eq!(piece.geometry().check_validation(), Ok(()), "{piece:?}");
         }
     }
     let segments = Vec::from_iter(all_sides().map(|side| scale.segment(side)).collect::<BTreeSet<_>>());
@@ -181,6 +209,60 @@ pub fn assert_complete(layers: &[Vec<Geometry>; 2], pieces: &[Piece], slack: f64
     for (row, error) in errors {
         assert!(error.abs() <= allowed, "row {row:?} has the wrong area in {pieces:?}");
     }
+}
+
+/// Of the probes on a lattice that are further than `slack` from every input side, how many lie in just the rows of a
+/// union that they should, and how many do not. Those that rightly lie in none are not counted.
+pub fn probe(layers: &[Vec<Geometry>; 2], pieces: &[Piece], slack: f64) -> [usize; 2] {
+    const STEPS: i32 = 16;
+    let input_sides = || layers.iter().flatten().flat_map(sides);
+    let all_sides = input_sides().chain(pieces.iter().flat_map(|piece| sides(piece.geometry())));
+    let scale = Scale(
+        Scale::of(all_sides.map(|side| side.start).chain([(slack, 0.0).into()])).0 * BigInt::from(STEPS),
+    );
+    let [slack, _] = scale.up((slack, 0.0).into());
+    let exact = |geometry| -> Vec<Vec<Segment>> {
+        let sides =
+            |polygon| rings(polygon).flat_map(LineString::lines).map(|side| scale.segment(side)).collect();
+        polygons(geometry).iter().map(sides).collect()
+    };
+    let features = layers.each_ref().map(|layer| Vec::from_iter(layer.iter().map(exact)));
+    let rows = Vec::from_iter(
+        pieces.iter().map(|piece| ([piece.source(0), piece.source(1)], exact(piece.geometry()))),
+    );
+    let segments = || features.iter().flatten().flatten().flatten();
+    let along = |axis: usize, step: i32| {
+        let values = || segments().flat_map(|segment| &segment.0).map(|end| &end[axis]);
+        (values().min().unwrap() * (STEPS - step) + values().max().unwrap() * step) / STEPS
+    };
+
+    let mut counts = [0; 2];
+    for point in (1..STEPS).flat_map(|x| (1..STEPS).map(move |y| [along(0, x), along(1, y)])) {
+        let is_near = |segment @ Segment([a, b]): &Segment| {
+            (0..2).all(|axis| {
+                (&point[axis] + &slack) >= *(&a[axis]).min(&b[axis])
+                    && (&point[axis] - &slack) <= *(&a[axis]).max(&b[axis])
+            }) && segment.turn(&point).abs() <= &slack * ((&b[0] - &a[0]).abs() + (&b[1] - &a[1]).abs())
+        };
+        let is_below = |segment: &&Segment| {
+            segment.0[0][0] <= point[0] && point[0] < segment.0[1][0] && segment.turn(&point).is_positive()
+        };
+        let holds = |feature: &Vec<Vec<Segment>>| {
+            feature.iter().any(|polygon| polygon.iter().filter(is_below).count() % 2 == 1)
+        };
+        let [a, b] = features.each_ref().map(|layer| {
+            let rows = Vec::from_iter((0..layer.len()).filter(|&row| holds(&layer[row])).map(Some));
+            if rows.is_empty() { vec![None] } else { rows }
+        });
+        let expected = BTreeSet::from_iter(
+            a.iter().flat_map(|&a| b.iter().map(move |&b| [a, b])).filter(|row| *row != [None; 2]),
+        );
+        let found = BTreeSet::from_iter(rows.iter().filter(|(_, piece)| holds(piece)).map(|(row, _)| *row));
+        if expected.len() + found.len() > 0 && !segments().any(is_near) {
+            counts[usize::from(expected != found)] += 1;
+        }
+    }
+    counts
 }
 
 /// An ulp of the largest coordinate.

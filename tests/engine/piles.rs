@@ -2,14 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use geo::{Area, Coord, Euclidean, Geometry, Length, LineString, MultiPoint, Polygon};
+use geo::{Area, Coord, Euclidean, Geometry, Length, LineString, MultiPoint, Polygon, Validation};
 use overlace::flat::Run;
 use overlace::{Operation, Options, Piece, dissolve, overlay, overlay_all};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use rstest::rstest;
 
-use crate::oracle::{assert_complete, assert_same_cover, assert_valid, ulp};
+use crate::oracle::{assert_complete, assert_noded, assert_same_cover, ulp};
 use crate::support::{Corner, Placement, corner, dirty_layers, on_any_threads, polygons, rect, seeded};
 
 const OPERATIONS: [Operation; 7] = [
@@ -62,8 +62,9 @@ fn sizes(geometry: &Geometry) -> [f64; 3] {
     }
 }
 
+/// Rows that are swept apart owe each other no vertex. `geo` takes long sides an ulp apart for one, so it cannot judge.
 fn each_is_valid(pieces: &[Piece]) {
-    pieces.chunks(1).for_each(assert_valid);
+    pieces.chunks(1).for_each(assert_noded);
 }
 
 proptest! {
@@ -119,6 +120,7 @@ proptest! {
         let keys = |pieces: &[Piece]| Vec::from_iter(pieces.iter().map(|piece| [piece.source(0), piece.source(1)]));
         prop_assert_eq!(keys(&whole), keys(&apart));
         for (whole, apart) in whole.iter().zip(&apart) {
+            prop_assert_eq!(apart.geometry().check_validation().is_ok(), whole.geometry().check_validation().is_ok());
             let (expected, found) = (sizes(whole.geometry()), sizes(apart.geometry()));
             prop_assert!((0..3).all(|dimension| (expected[dimension] - found[dimension]).abs() < 1e-12), "{whole:?} {apart:?}");
         }

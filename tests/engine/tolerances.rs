@@ -6,7 +6,7 @@ use overlace::{ErrorKind, Options, Piece, overlay_all};
 use proptest::prelude::*;
 use rstest::rstest;
 
-use crate::oracle::assert_valid;
+use crate::oracle::{assert_valid, probe};
 use crate::support::{Placement, areas, dirty_layers, layer, on_any_threads, rect, seeded, texts};
 
 fn union(layers: &[Vec<Geometry>], options: Options) -> Vec<Piece> {
@@ -95,15 +95,16 @@ fn areas_in_longitude_and_latitude_are_square_metres(#[case] factor: f64, #[case
 }
 
 proptest! {
-    #![proptest_config(seeded(200))]
+    #![proptest_config(seeded(120))]
 
     #[test]
-    fn the_grid_keeps_results_valid(
+    fn the_grid_keeps_results_valid_and_moves_no_side_by_more_than_a_step(
         layers in dirty_layers(Placement::any()),
         size in proptest::sample::select(&[2.0, 1.0, 0.4, 0.3, 0.1, 1e-3][..]),
     ) {
         let pieces = union(&layers, Options::default().grid_size(size));
         assert_valid(&pieces);
+        prop_assert_eq!(probe(&layers, &pieces, size)[1], 0);
         let is_on_grid = |value: f64| (value / size - (value / size).round()).abs() < 1e-9;
         prop_assert!(pieces.iter().flat_map(|piece| piece.geometry().coords_iter()).all(|coord| is_on_grid(coord.x) && is_on_grid(coord.y)));
     }

@@ -2,7 +2,6 @@
 
 use std::f64::consts::TAU;
 
-use super::orientation;
 use crate::formats::draft::Block;
 use crate::kernel::{Dimension, Kind, Point};
 use crate::{Error, Result};
@@ -132,7 +131,7 @@ fn inner_points(start: Point, middle: Point, end: Point) -> Vec<Point> {
     const STEP: f64 = TAU / 90.0;
     let (m, e) =
         (Point::new(middle.x - start.x, middle.y - start.y), Point::new(end.x - start.x, end.y - start.y));
-    let turn = orientation(start, middle, end);
+    let turn = Point::doubled_area([start, middle, end]);
     // From the start to the centre.
     let (x, y) = if start == end {
         (m.x / 2.0, m.y / 2.0)

@@ -11,7 +11,7 @@ pub(super) mod wkb;
 #[cfg(any(feature = "csv", feature = "geoparquet"))]
 pub(super) mod wkt;
 
-use crate::kernel::{Dimension, Kind, Part, Point, Shape};
+use crate::kernel::{Dimension, Kind, Part, Point, Shape, Side};
 
 /// The simple-features types. A type's code in WKB and FlatGeobuf is its place in this list, from 1.
 const TYPES: [(Kind, &str); 7] = [
@@ -43,14 +43,6 @@ pub(super) fn common_kind<'a>(shapes: impl Iterator<Item = Shape<'a>>) -> Option
     kinds.next().filter(|&first| kinds.all(|kind| kind == first))
 }
 
-/// Positive for a ring that runs counter-clockwise.
-pub(super) fn signed_area(ring: &[Point]) -> f64 {
-    let Some(origin) = ring.first() else { return 0.0 };
-    let cross =
-        |[a, b]: &[Point; 2]| (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y);
-    ring.array_windows().map(cross).sum::<f64>() / 2.0
-}
-
 /// Whether a closed ring runs counter-clockwise, or `None` if it encloses nothing.
 ///
 /// The area decides, unless rounding could have changed its sign. Then the turn at the lowest-left vertex
@@ -68,14 +60,8 @@ pub(super) fn is_counter_clockwise(ring: &[Point]) -> Option<bool> {
     let (at, &corner) = ring.iter().enumerate().min_by(|a, b| a.1.order(*b.1))?;
     let mut others = ring[at..].iter().chain(&ring[..at]).filter(|&&point| point != corner);
     let (next, previous) = (*others.next()?, *others.next_back()?);
-    let turn = orientation(previous, corner, next);
-    (turn != 0.0).then_some(turn > 0.0)
-}
-
-/// Positive if `c` is to the left of the line from `a` to `b`, and zero only if it is on it.
-pub(super) fn orientation(a: Point, b: Point, c: Point) -> f64 {
-    let [a, b, c] = [a, b, c].map(|Point { x, y }| robust::Coord { x, y });
-    robust::orient2d(a, b, c)
+    let turn = Side::of(previous, corner, next);
+    (turn != Side::On).then_some(turn == Side::Left)
 }
 
 /// The direction that a format asks of shells. Holes run the other way.
@@ -97,5 +83,5 @@ pub(super) fn wound_paths(part: Part<'_>, winding: Winding) -> impl Iterator<Ite
 pub(crate) fn area(shape: Shape<'_>) -> f64 {
     let polygons = shape.parts().filter(|part| part.dimension() == Dimension::Polygon);
     let rings = polygons.flat_map(|polygon| polygon.paths().enumerate());
-    rings.map(|(index, ring)| signed_area(ring).abs() * if index == 0 { 1.0 } else { -1.0 }).sum()
+    rings.map(|(index, ring)| Point::signed_area(ring).abs() * if index == 0 { 1.0 } else { -1.0 }).sum()
 }

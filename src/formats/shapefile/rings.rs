@@ -9,8 +9,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use crate::Result;
-use crate::formats::geometry::{orientation, signed_area};
-use crate::kernel::{Bounds, Dimension, Point, ShapesBuilder};
+use crate::kernel::{Bounds, Dimension, Point, ShapesBuilder, Side};
 
 /// Edges under one box, so that a test against a long ring can skip most of it.
 const STRETCH: usize = 64;
@@ -78,7 +77,7 @@ impl<'a> Ring<'a> {
     fn new(points: &'a [Point]) -> Self {
         let Bounds { min, max } = Bounds::of(points);
         let envelope = AABB::from_corners([min.x, min.y], [max.x, max.y]);
-        Self { points, area: signed_area(points), envelope, stretches: OnceCell::new() }
+        Self { points, area: Point::signed_area(points), envelope, stretches: OnceCell::new() }
     }
 
     /// A ring that runs against this one is taken at its word once one vertex is inside. A ring that runs the
@@ -112,11 +111,11 @@ impl<'a> Ring<'a> {
         for edge @ &[a, b] in near.flat_map(|index| stretch(index).array_windows()).chain([&closing]) {
             let bounds = Bounds::of(edge);
             if bounds.meets(ray) {
-                let side = orientation(a, b, point);
-                if side == 0.0 && bounds.min.x <= point.x {
+                let side = Side::of(a, b, point);
+                if side == Side::On && bounds.min.x <= point.x {
                     return None;
                 }
-                is_inside ^= (a.y > point.y) != (b.y > point.y) && (side > 0.0) == (b.y > a.y);
+                is_inside ^= (a.y > point.y) != (b.y > point.y) && (side == Side::Left) == (b.y > a.y);
             }
         }
         Some(is_inside)

@@ -4,19 +4,19 @@
 
 use std::ops::{Div, Mul, Sub};
 
-use super::Point;
+use crate::kernel::Point;
 
 /// A bound on the relative error of a difference of two products: `32 u^2`.
-pub(super) const WIDE_ERROR: f64 = 8.0 * f64::EPSILON * f64::EPSILON;
+pub(crate) const WIDE_ERROR: f64 = 8.0 * f64::EPSILON * f64::EPSILON;
 
 /// Whether no product of two differences between these points can underflow or overflow.
-pub(super) fn is_moderate(points: &[Point]) -> bool {
+pub(crate) fn is_moderate(points: &[Point]) -> bool {
     let is_clear = |value: f64| (1e-100..=1e100).contains(&value.abs()) || value == 0.0;
     points.iter().all(|point| is_clear(point.x) && is_clear(point.y))
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Wide {
+pub(crate) struct Wide {
     pub high: f64,
     pub low: f64,
 }

@@ -2,7 +2,7 @@
 
 use geo::{Coord, Geometry, GeometryCollection, LineString, Polygon};
 
-use super::{Dimension, Kind, Part, Point, Shape, Shapes, ShapesBuilder};
+use crate::kernel::{Dimension, Kind, Part, Point, Shape, Shapes, ShapesBuilder};
 
 impl From<Coord> for Point {
     fn from(Coord { x, y }: Coord) -> Self {

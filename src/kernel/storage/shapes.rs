@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Bounds, Point, Side};
 use crate::Result;
+use crate::kernel::{Bounds, Point, Side};
 
 /// How many points a block holds, where we are free to choose.
 const BLOCK_POINTS: usize = 1 << 16;

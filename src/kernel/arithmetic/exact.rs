@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, DivRem, Gcd, UnsignedAbs};
 
-use super::Point;
+use crate::kernel::Point;
 
 const SIGNIFICAND_BITS: isize = 53;
 /// The exponent of the smallest positive double.
