@@ -19,7 +19,9 @@ pub(crate) struct Flaws {
 impl Flaws {
     pub(crate) fn of(shapes: &Shapes) -> Self {
         let flaw = |(row, shape): (usize, Shape<'_>)| {
-            let is_void = shape.parts().len() > 0 && shape.parts().all(covers_nothing);
+            // A lone ring can only be traced twice if it covers nothing.
+            shape.parts().find(|&part| part.paths().len() > 1 || covers_nothing(part))?;
+            let is_void = shape.parts().all(covers_nothing);
             (is_void || shape.parts().any(repeats_a_ring)).then_some((row as u32, is_void))
         };
         let flawed = shapes.par_iter().enumerate().filter_map(flaw);

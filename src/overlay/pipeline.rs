@@ -1,5 +1,7 @@
 //! The stages of an overlay, in order.
 
+use rayon::prelude::*;
+
 use super::flaws::Flaws;
 use super::labelled::Overlay;
 use super::operation::LayerSet;
@@ -157,11 +159,11 @@ impl Job<'_> {
     }
 
     /// `extended` lists the features of a layer that still have some extent.
-    fn flaws(&self, extended: impl Fn(usize) -> Vec<u32>) -> Result<Vec<Flaws>> {
+    fn flaws(&self, extended: impl Fn(usize) -> Vec<u32> + Sync) -> Result<Vec<Flaws>> {
         let flaws_in = |(layer, shapes): (usize, &&Shapes)| {
             Flaws::of(shapes).with_collapsed(shapes, &self.rows[layer], &extended(layer))
         };
-        self.monitor.stage("flaws", || Ok(self.given.iter().enumerate().map(flaws_in).collect()))
+        self.monitor.stage("flaws", || Ok(self.given.par_iter().enumerate().map(flaws_in).collect()))
     }
 
     fn metric(&self) -> Metric {

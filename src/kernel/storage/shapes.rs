@@ -142,6 +142,18 @@ impl ShapesBuilder {
         self.kinds.len()
     }
 
+    /// Hands over a copy of all that it holds, and keeps its room.
+    pub fn drain(&mut self) -> Self {
+        let copy = self.clone();
+        self.points.clear();
+        self.path_ends.clear();
+        self.part_ends.clear();
+        self.dimensions.clear();
+        self.feature_ends.clear();
+        self.kinds.clear();
+        copy
+    }
+
     pub fn finish(self) -> Shapes {
         Shapes::from_blocks([self])
     }

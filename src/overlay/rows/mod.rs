@@ -9,6 +9,8 @@ mod read_ahead;
 pub(super) mod regions;
 pub(super) mod touches;
 
+use std::sync::{Mutex, PoisonError};
+
 use rayon::prelude::*;
 
 use crate::Result;
@@ -152,8 +154,13 @@ fn build_shapes(
     let edges = overlay.graph.edges.count();
     let blocks = (monitor.threads_for(edges) * BLOCKS_PER_THREAD).min(edges / MIN_BLOCK_EDGES + 1);
     let block_len = rows.rows.len().div_ceil(blocks).max(1);
+    // Builders that have grown once serve the next block too, and each block is kept as a copy that just fits.
+    let idle = Mutex::new(Vec::new());
+    let idle = || idle.lock().unwrap_or_else(PoisonError::into_inner);
     let blocks = rows.rows.par_chunks(block_len).with_max_len(1).map(|block| {
-        let (mut shapes, mut polygons) = (ShapesBuilder::default(), PolygonBuilder::new(&overlay));
+        let used = idle().pop();
+        let (mut shapes, mut polygons) =
+            used.unwrap_or_else(|| (ShapesBuilder::default(), PolygonBuilder::new(&overlay)));
         let (mut borders, mut edges, mut vertices) = (Vec::new(), Vec::new(), Vec::new());
         for &row in block {
             rows.cells(row).for_each(|cell| match cell {
@@ -173,7 +180,9 @@ fn build_shapes(
             borders.clear();
             edges.clear();
         }
-        monitor.advance(block.len()).map(|()| shapes)
+        let built = shapes.drain();
+        idle().push((shapes, polygons));
+        monitor.advance(block.len()).map(|()| built)
     });
     blocks.collect()
 }

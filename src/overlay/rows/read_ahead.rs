@@ -24,6 +24,9 @@ impl ReadAhead {
     #[inline]
     pub fn fetch(&mut self, graph: &PlanarGraph<Point>, borders: &[HalfEdgeId]) {
         let (Some(first), Some(last)) = (borders.first(), borders.last()) else { return };
+        if self.next > first.index() + REACH {
+            self.next = 0;
+        }
         let (start, end) = (self.next.max(first.index()), last.index().min(first.index() + REACH));
         if start < end {
             let links = graph.edges.links.as_slice();

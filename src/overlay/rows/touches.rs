@@ -27,6 +27,7 @@ pub(crate) fn lines_and_points(overlay: &Overlay<'_>, selection: Selection) -> V
         selection,
         lists: vec![Vec::new(); overlay.layer_count()],
         rows: Vec::new(),
+        key: Vec::new(),
         sampled: FxHashSet::default(),
     };
     let graph = &overlay.graph;
@@ -68,6 +69,7 @@ struct Finder<'a> {
     /// The features of each layer at the current cell.
     lists: Vec<Vec<u32>>,
     rows: Vec<u32>,
+    key: Vec<u32>,
     /// The pairs of faces whose border has been sampled.
     sampled: FxHashSet<[FaceId; 2]>,
 }
@@ -83,13 +85,15 @@ impl Finder<'_> {
             return;
         }
         self.list(faces.into_iter(), self.overlay.lines_on(edge));
-        for_each_key(&self.lists, &mut Vec::new(), &mut |key| {
+        let mut key = std::mem::take(&mut self.key);
+        for_each_key(&self.lists, &mut key, &mut |key| {
             if self.may_keep(key, self.overlay.lines_on(edge))
                 && !faces.iter().any(|&face| self.is_row_of_face(key, face))
             {
                 collector.add(key, Cell::Line(edge));
             }
         });
+        self.key = key;
     }
 
     fn collect_vertex(
@@ -108,7 +112,8 @@ impl Finder<'_> {
         let faces = || fan.iter().map(|&half| overlay.faces.left_of[half]).chain(surrounding);
         let lines: Vec<Owner> = fan.iter().flat_map(|half| self.overlay.lines_on(half.edge())).collect();
         self.list(faces(), lines.into_iter().chain(points()));
-        for_each_key(&self.lists, &mut Vec::new(), &mut |key| {
+        let mut key = std::mem::take(&mut self.key);
+        for_each_key(&self.lists, &mut key, &mut |key| {
             if self.may_keep(key, points())
                 && !faces().any(|face| self.is_row_of_face(key, face))
                 && !fan.iter().any(|half| self.is_row_of_edge(key, half.edge()))
@@ -116,6 +121,7 @@ impl Finder<'_> {
                 collector.add(key, Cell::Point(vertex));
             }
         });
+        self.key = key;
     }
 
     /// The layer of an edge that bounds polygons of one layer, and is nothing else.

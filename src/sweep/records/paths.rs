@@ -1,5 +1,6 @@
 //! Edge records from rings, lines and points. A border that two polygons share becomes one segment.
 
+use std::hint::black_box;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rayon::prelude::*;
@@ -143,6 +144,8 @@ fn rank<S>(bucket: &Bucket<S>, first_rank: u32, places: &[Place]) {
 impl Segments {
     /// A segment starts at a place if the next or the previous one has a higher rank.
     fn new<S>(bucket: &Bucket<S>, first_rank: u32, places: &[Place]) -> Self {
+        // The places lie far apart. Read in a loop of their own, many are under way at once.
+        black_box(bucket.places.items.iter().fold(0, |sum, &place| sum ^ places[place as usize].source));
         // As in the sort, all are written and only the wanted ones are counted.
         let (mut starting, mut count) = (vec![[0; 3]; 2 * bucket.places.items.len() + 1], 0);
         for &place in &bucket.places.items {

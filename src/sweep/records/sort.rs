@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::kernel::{Bounds, Lists, Point, Site};
 
 /// The points that a bucket should hold, so that sorting it stays in the cache.
-const BUCKET: usize = 1 << 13;
+const BUCKET: usize = 1 << 14;
 const MAX_BUCKETS: usize = 1 << 12;
 const SAMPLES_PER_BUCKET: usize = 16;
 /// A thread deals about so many points at a time.

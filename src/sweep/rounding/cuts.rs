@@ -89,6 +89,9 @@ impl WallsByEdge {
 }
 
 pub(super) fn cuts<S: Site>(exact: &ExactGraph<S>, monitor: &Monitor) -> Result<Cuts> {
+    if exact.close.is_empty() {
+        return Ok(Cuts::new());
+    }
     let graph = &exact.graph;
     let is_overtaken = |edge: EdgeId, vertex: VertexId, direction: Direction| {
         let [from, to] = graph.edges.ends(edge);

@@ -25,23 +25,33 @@ use crate::sweep::slabs::sweep;
 use crate::sweep::{Path, Paths, PlanarGraph, Source};
 use crate::{Error, Result};
 
-/// A disturbed column, as vertices of the graph and of the patch.
-type Column = [Range<usize>; 2];
+/// A disturbed column.
+struct Column {
+    /// Its vertices in the graph, and in the patch.
+    old: Range<usize>,
+    new: Range<usize>,
+    /// Where the edges that start in it are among those of the graph.
+    first_edge: usize,
+}
 
-/// `xs` are those of the disturbed columns, in order. Every cut lies in one.
+/// Takes the vertices of each disturbed column, in order. Every cut lies in one.
 pub(super) fn mend<S: Site>(
     mut graph: PlanarGraph<S>,
-    xs: &[f64],
+    columns: &[Range<usize>],
     cuts: &Cuts,
     monitor: &Monitor,
 ) -> Result<PlanarGraph<S>> {
-    let columns: Vec<Range<usize>> = xs.iter().map(|&x| graph.column(x)).collect();
     let mut is_disturbed: Table<VertexId, bool> = vec![false; graph.sites.len()].into();
     columns.iter().for_each(|column| is_disturbed.as_mut_slice()[column.clone()].fill(true));
-    let loose = loose_edges(&graph, &columns, &is_disturbed, cuts);
+    let loose = loose_edges(&graph, columns, &is_disturbed, cuts);
     let patch = sweep_loose(&mut graph, &loose, &is_disturbed, cuts, monitor)?;
 
-    let columns: Vec<Column> = columns.into_iter().zip(xs).map(|(old, &x)| [old, patch.column(x)]).collect();
+    let column = |old: &Range<usize>| Column {
+        old: old.clone(),
+        new: patch.column(graph.sites[VertexId::new(old.start)].point().x),
+        first_edge: graph.starting_in(old.clone()).start,
+    };
+    let columns: Vec<Column> = columns.par_iter().with_min_len(1 << 8).map(column).collect();
     let (vertices, edges) = rayon::join(
         || vertex_order(graph.sites.len(), &columns),
         || edge_order(&graph, &patch, &columns, &loose),
@@ -107,14 +117,14 @@ fn sweep_loose<S: Site>(
 
 /// The column of a vertex of the patch, unless that is on the rim.
 fn column_of(columns: &[Column], vertex: VertexId) -> Option<&Column> {
-    let column = columns.get(columns.partition_point(|[_, new]| new.end <= vertex.index()))?;
-    column[1].contains(&vertex.index()).then_some(column)
+    let column = columns.get(columns.partition_point(|column| column.new.end <= vertex.index()))?;
+    column.new.contains(&vertex.index()).then_some(column)
 }
 
 /// The vertices that stay, in sweep order. Those of the patch count on from the `count` of the graph.
 fn vertex_order(count: usize, columns: &[Column]) -> Vec<VertexId> {
     let (mut order, mut next) = (Vec::with_capacity(count + count / 16), 0);
-    for [old, new] in columns {
+    for Column { old, new, .. } in columns {
         order.extend((next..old.start).map(VertexId::new));
         order.extend(new.clone().map(|vertex| VertexId::new(count + vertex)));
         next = old.end;
@@ -142,7 +152,7 @@ fn edge_order<S: Site>(
     let mut order = Vec::with_capacity(count + patch.edges.count());
     for edge in patch.edges.ids() {
         let place = match column_of(columns, patch.edges.origin(edge.forward())) {
-            Some([old, _]) => graph.starting_in(old.clone()).start,
+            Some(column) => column.first_edge,
             None => patch.sources(edge)[0] as usize,
         };
         keep_until(place, &mut order);
@@ -171,11 +181,11 @@ fn graft<S: Site>(
     graph.point_sources.extend(patch.point_sources.iter().map(|&(at, source)| (vertex(at), source)));
     graph.edges.links.extend(patch.edges.links.iter().map(link));
 
-    let mut pieces = Vec::new();
+    let (mut pieces, mut sources) = (Vec::new(), Vec::new());
     for own in patch.edges.ids() {
         let members = patch.sources(own).iter().map(|&member| EdgeId::new(member as usize));
-        let mut sources: Vec<Source> =
-            members.clone().flat_map(|member| graph.sources(member)).copied().collect();
+        sources.clear();
+        sources.extend(members.clone().flat_map(|member| graph.sources(member)));
         graph.labels.push(graph.sources.len() as u32);
         graph.sources.push_list(cancel_pairs(&mut sources));
         pieces.extend(members.map(|member| [member, edge(own)]));

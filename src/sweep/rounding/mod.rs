@@ -25,37 +25,38 @@ pub(crate) fn round<S: Site>(exact: ExactGraph<S>, monitor: &Monitor) -> Result<
     if exact.crossings == 0 {
         return Ok(exact.graph);
     }
-    let (cuts, mut xs) = (cuts::cuts(&exact, monitor)?, disordered_columns(&exact));
-    let graph = { exact }.graph;
+    let (cuts, mut columns) = (cuts::cuts(&exact, monitor), disordered_columns(&exact));
+    let (cuts, graph) = (cuts?, { exact }.graph);
     monitor.count("edges cut by rounding", cuts.len());
-    xs.extend(cuts.values().flatten().map(|cut| cut.x));
-    if xs.is_empty() {
+    if cuts.is_empty() && columns.is_empty() {
         return Ok(graph);
     }
     // A ray goes on from its rounded start, so its far end may come to meet that of another.
-    xs.extend([f64::NEG_INFINITY, f64::INFINITY]);
-    xs.sort_unstable_by(f64::total_cmp);
-    xs.dedup();
-    mend::mend(graph, &xs, &cuts, monitor)
+    let xs = cuts.values().flatten().map(|cut| cut.x).chain([f64::NEG_INFINITY, f64::INFINITY]);
+    columns.extend(xs.map(|x| graph.column(x)).filter(|column| !column.is_empty()));
+    columns.sort_by_key(|column| column.start);
+    columns.dedup();
+    mend::mend(graph, &columns, &cuts, monitor)
 }
 
-/// The x of each column that is out of order, or in which a vertex lies on another or on a vertical edge.
-fn disordered_columns<S: Site>(ExactGraph { graph, moved, .. }: &ExactGraph<S>) -> Vec<f64> {
+/// The columns that are out of order, or in which a vertex lies on another or on a vertical edge.
+fn disordered_columns<S: Site>(ExactGraph { graph, moved, .. }: &ExactGraph<S>) -> Vec<Range<usize>> {
     let (sites, moved) = (graph.sites.as_slice(), moved.as_slice());
-    let shared_x = |vertex: usize| {
-        let [x, next_x] = [vertex, vertex + 1].map(|vertex| sites[vertex].point().x);
-        ((x == next_x) & (moved[vertex] | moved[vertex + 1])).then_some(x)
+    let joins_next =
+        |vertex: usize| vertex + 1 < sites.len() && sites[vertex].point().x == sites[vertex + 1].point().x;
+    let column_from = |first: usize| {
+        let is_first = joins_next(first) && (first == 0 || !joins_next(first - 1));
+        is_first.then(|| first..first + 1 + (first..).take_while(|&vertex| joins_next(vertex)).count())
     };
-    let mut xs: Vec<f64> =
-        batches(sites.len() - 1).flat_map_iter(|batch| batch.filter_map(shared_x)).collect();
-    xs.dedup();
-    let is_disordered = |column: Range<usize>| {
+    let is_disordered = |column: &Range<usize>| {
         let passes_a_vertex = |edge: EdgeId| {
             let [from, to] = graph.edges.ends(edge).map(|end| end.index());
             from + 1 < to && to < column.end
         };
-        !sites[column.clone()].is_sorted_by(|a, b| a.point().y < b.point().y)
-            || graph.starting_in(column.clone()).map(EdgeId::new).any(passes_a_vertex)
+        moved[column.clone()].contains(&true)
+            && (!sites[column.clone()].is_sorted_by(|a, b| a.point().y < b.point().y)
+                || (column.len() > 2
+                    && graph.starting_in(column.clone()).map(EdgeId::new).any(passes_a_vertex)))
     };
-    xs.into_par_iter().with_min_len(1 << 8).filter(|&x| is_disordered(graph.column(x))).collect()
+    batches(sites.len()).flat_map_iter(|batch| batch.filter_map(column_from).filter(is_disordered)).collect()
 }
