@@ -97,12 +97,12 @@ def test_after_a_fork():
 
 
 def test_another_thread_runs_and_ctrl_c_stops_the_engine():
-    """These lines have some 50 million crossings, so only a cancelled run ends without filling the memory."""
+    """Three layers take one sweep, with some 50 million crossings. Only a cancelled run does not fill the memory."""
     ends = np.random.default_rng(0).random((20_000, 2, 2))
     layer = _arrays.flatten(np.asarray(gpd.GeoSeries(shapely.linestrings(ends))), "lines")
     threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt) as caught:
-        _native.overlay([layer], "union", _engine.Settings())
+        _native.overlay([layer] * 3, "union", _engine.Settings())
     assert caught.traceback[-1].name == "test_another_thread_runs_and_ctrl_c_stops_the_engine"
 
 
