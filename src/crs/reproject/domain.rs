@@ -185,7 +185,7 @@ pub(super) fn wrapped(longitude: f64) -> f64 {
     if longitude.abs() <= 180.0 + RIM.x { longitude } else { longitude - 360.0 * (longitude / 360.0).round() }
 }
 
-fn direction(place: Point) -> [f64; 3] {
+pub(super) fn direction(place: Point) -> [f64; 3] {
     let ((east, ahead), (up, level)) = (place.x.to_radians().sin_cos(), place.y.to_radians().sin_cos());
     [level * ahead, level * east, up]
 }

@@ -1,6 +1,7 @@
 //! Moves shapes from one coordinate system to another.
 
 mod choice;
+mod cover;
 mod domain;
 mod formula;
 mod mover;
@@ -11,8 +12,9 @@ mod trace;
 mod transform;
 
 use super::{Crs, Need, no_transformation};
-use crate::kernel::{Bounds, Point, Shapes};
+use crate::kernel::{Bounds, Point, Shape, Shapes};
 use crate::{Error, Result, parallel};
+use cover::Cover;
 use domain::{Domain, Side};
 use mover::Mover;
 use plane::Plane;
@@ -31,33 +33,51 @@ pub(crate) fn reproject(shapes: &Shapes, from: &Crs, to: &Crs, need: Need<'_>) -
     let (source_plane, target_plane) = (plane(source, Bounds::EMPTY)?, plane(target, other_bounds)?);
     let domain = Domain::of(target.projection.as_ref());
 
-    let survey = || Survey::new(shapes, bounds, &source_plane);
+    let covers =
+        || (Cover::new(shapes, bounds, &source_plane), Cover::new(beside, other_bounds, &target_plane));
     let others = (!matches!(need, Need::All(_))).then(|| Survey::new(beside, other_bounds, &target_plane));
     let places = match &others {
         _ if source.datum.shares_frame_with(&target.datum) => Vec::new(),
-        Some(others) => survey().shared_with(others),
-        None => survey().places,
+        Some(_) => {
+            let (own, other) = covers();
+            Survey::without(shapes, own.far_from(&other), &source_plane).shared_with(&Survey::without(
+                beside,
+                other.far_from(&own),
+                &target_plane,
+            ))
+        }
+        None => Survey::new(shapes, bounds, &source_plane).places,
     };
     let (route, remark) =
         choice::choose(&source.datum, &target.datum, &places).map_err(|cause| refused(&cause))?;
-    let notice = format!(
+    let mut notice = format!(
         "reprojected from {from} to {to}{}",
         remark.map_or(String::new(), |how| format!(", with {how}"))
     );
-    if route.moves_nothing() && source.is_drawn_like(target) {
+    if target_plane.is_overrun_by(other_bounds) {
+        notice += "; the first layer is wider than the globe, and is met only in its middle 360 degrees";
+    }
+    if route.moves_nothing() && source.is_drawn_like(target) && !target_plane.is_overrun_by(bounds) {
         return Ok((shapes.clone(), notice));
     }
 
+    // The tiles of a world map reach past its outline, which is no fault in those that meet nothing.
+    let is_on_map = source_plane.holds(bounds);
+    let is_far = (others.is_some() && !is_on_map && source_plane.is_pseudocylinder())
+        .then(covers)
+        .map(|(own, other)| own.far_from(&other));
+    let can_skip = |shape: Shape<'_>| {
+        is_far.as_ref().is_some_and(|is_far| shape.parts().all(|part| is_far(part.points())))
+    };
     // What lies beyond the domain can be dropped only if the other shapes have nothing there for it to meet.
     let can_drop = others.is_some_and(|others| {
         others.places.iter().all(|&place| domain.side(domain.spot(others.local(place))) != Side::Outside)
     });
     let shift = (!route.moves_nothing()).then_some(route);
-    let is_on_map = source_plane.holds(bounds);
     let transform = Transform { source: source_plane, is_on_map, shift, target: target_plane, domain };
     let focus = matches!(need, Need::Overlap(_)).then_some(other_bounds).filter(|bounds| !bounds.is_empty());
     let (moved, trimmed) =
-        move_all(shapes, &transform, focus, |fault, row| explain(fault, from, to).in_feature(row))?;
+        move_all(shapes, &transform, focus, can_skip, |fault, row| explain(fault, from, to).in_feature(row))?;
     let is_needed = |row: &usize| match need {
         Need::OverlappingFeatures(_) if can_drop => moved.get(*row).bounds().meets(other_bounds),
         _ => !can_drop,
@@ -73,6 +93,7 @@ fn move_all(
     shapes: &Shapes,
     transform: &Transform,
     focus: Option<Bounds>,
+    can_skip: impl Fn(Shape<'_>) -> bool + Sync,
     explain: impl Fn(Fault, usize) -> Error + Sync,
 ) -> Result<(Shapes, Vec<usize>)> {
     let probes = mover::probes(transform);
@@ -80,7 +101,9 @@ fn move_all(
     let moved = parallel::try_map(runs, |rows| {
         let (mut mover, mut trimmed) = (Mover::new(Tracer::new(transform, focus), &probes), Vec::new());
         for row in rows {
-            if !mover.add(shapes.get(row)).map_err(|fault| explain(fault, row))? {
+            if can_skip(shapes.get(row)) {
+                mover.skip(shapes.get(row));
+            } else if !mover.add(shapes.get(row)).map_err(|fault| explain(fault, row))? {
                 trimmed.push(row);
             }
         }

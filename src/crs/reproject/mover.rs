@@ -58,6 +58,11 @@ impl<'a> Mover<'a> {
         Ok(!self.tracer.has_lost)
     }
 
+    /// Adds a feature with nothing in it.
+    pub fn skip(&mut self, shape: Shape<'_>) {
+        self.moved.end_feature(shape.kind());
+    }
+
     fn add_point(&mut self, point: Point) -> Result<(), Fault> {
         self.moved.extend(self.tracer.point(point)?);
         self.moved.end_part(Dimension::Point);

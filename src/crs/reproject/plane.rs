@@ -11,6 +11,8 @@ use crate::kernel::{Bounds, Point};
 pub(super) const DEGREE: f64 = 111_320.0;
 /// How far in metres a projection and its inverse may disagree about a point that is on the map.
 const ROUND_TRIP: f64 = 1.0;
+/// By how many degrees rounding may have put data past the seam.
+const OVERHANG: f64 = 0.001;
 const DISPUTED: &str = "programs disagree on how this projection takes such a false origin";
 
 pub(super) struct Plane {
@@ -27,18 +29,28 @@ enum Kind {
 }
 
 impl Plane {
-    /// Longitudes run from -180 to 180, unless the data that are in the system go beyond, as from 0 to 360.
+    /// Longitudes run from -180 to 180, unless the map repeats itself and the data that are in the system go
+    /// beyond, as from 0 to 360.
     pub fn new(definition: &Definition, data: Bounds) -> Result<Self, String> {
+        let mut plane = Self::as_defined(definition)?;
+        let Some([west, east]) = plane.longitudes(data) else { return Ok(plane) };
+        let middle = west.midpoint(east);
+        let fits = |&centre: &f64| are_within_a_turn([west - centre, east - centre]);
+        let turn = [0.0, 180.0, middle.round()].into_iter().find(fits).unwrap_or(middle);
+        let width = plane.period().unwrap_or(0.0) * plane.unit;
+        plane.centre += turn;
+        match &mut plane.kind {
+            Kind::Geographic { centre, .. } => *centre = turn,
+            Kind::Projected { origin, .. } => origin.x += width * turn / 360.0,
+        }
+        Ok(plane)
+    }
+
+    fn as_defined(definition: &Definition) -> Result<Self, String> {
         let Definition { datum, angle_unit: degrees, .. } = definition;
         let Some(projection) = definition.projection.clone() else {
-            let (west, east) = (data.min.x * degrees, data.max.x * degrees);
-            let centre = match west.midpoint(east).round() {
-                _ if data.is_empty() || west > -180.001 && east < 180.001 => 0.0,
-                _ if west >= 0.0 && east <= 360.0 => 180.0,
-                middle => middle,
-            };
-            let kind = Kind::Geographic { degrees: *degrees, centre };
-            return Ok(Self { centre: datum.meridian + centre, unit: DEGREE * degrees, kind });
+            let kind = Kind::Geographic { degrees: *degrees, centre: 0.0 };
+            return Ok(Self { centre: datum.meridian, unit: DEGREE * degrees, kind });
         };
         let (easting, northing) = (projection[Easting], projection[Northing]);
         let origin = match projection.method.formula {
@@ -112,6 +124,18 @@ impl Plane {
         (0..25).all(|index| self.checked_place(Point::new(at(index % 5).x, at(index / 5).y)).is_some())
     }
 
+    /// Whether a box reaches past the seam, into a repetition of the map.
+    pub fn is_overrun_by(&self, bounds: Bounds) -> bool {
+        self.longitudes(bounds).is_some_and(|longitudes| !are_within_a_turn(longitudes))
+    }
+
+    /// Those of the sides of a box, not wrapped, on a map that repeats itself.
+    fn longitudes(&self, bounds: Bounds) -> Option<[f64; 2]> {
+        self.period().filter(|&period| period > 0.0 && !bounds.is_empty())?;
+        let (centre, east) = (self.position(Point::new(0.0, 0.0))?, self.position(Point::new(90.0, 0.0))?);
+        Some([bounds.min.x, bounds.max.x].map(|x| (x - centre.x) * (90.0 / (east.x - centre.x))))
+    }
+
     /// In metres, where the scale is true.
     pub fn distance(&self, one: Point, other: Point) -> f64 {
         ((one.x - other.x).powi(2) + (one.y - other.y).powi(2)).sqrt() * self.unit
@@ -119,8 +143,11 @@ impl Plane {
 
     /// Where it has, `place` finds by itself what is off the map.
     fn has_straight_parallels(&self) -> bool {
-        self.is_periodic()
-            || matches!(&self.kind, Kind::Projected { projection, .. } if projection.is_pseudocylinder())
+        self.is_periodic() || self.is_pseudocylinder()
+    }
+
+    pub fn is_pseudocylinder(&self) -> bool {
+        matches!(&self.kind, Kind::Projected { projection, .. } if projection.is_pseudocylinder())
     }
 
     fn is_periodic(&self) -> bool {
@@ -135,6 +162,10 @@ impl Plane {
         let x = |longitude| Some(self.position(Point::new(longitude, 0.0))?.x);
         Some((x(180.0)? - x(-180.0)?).abs()).filter(|_| self.is_periodic())
     }
+}
+
+fn are_within_a_turn(longitudes: [f64; 2]) -> bool {
+    longitudes.iter().all(|longitude| longitude.abs() < 180.0 + OVERHANG)
 }
 
 /// The inverse of a projection whose parallels are straight and evenly divided. Unlike the crate's own, it takes

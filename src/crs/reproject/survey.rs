@@ -7,7 +7,7 @@ use crate::kernel::{Bounds, Point, Shapes};
 /// The cells along each side of the box around a layer.
 const CELLS: usize = 48;
 /// More metres than any datum shift moves a point.
-const ANY_SHIFT: f64 = 2000.0;
+pub(super) const ANY_SHIFT: f64 = 2000.0;
 
 pub(super) struct Survey<'a> {
     plane: &'a Plane,
@@ -17,14 +17,26 @@ pub(super) struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    /// Takes a vertex from each cell of a grid, and those on the box itself.
     pub fn new(shapes: &Shapes, bounds: Bounds, plane: &'a Plane) -> Self {
+        Self::of(shapes.iter().flat_map(|shape| shape.points()), bounds, plane)
+    }
+
+    /// Leaves out the parts that are far.
+    pub fn without(shapes: &Shapes, is_far: impl Fn(&[Point]) -> bool, plane: &'a Plane) -> Self {
+        let parts = shapes.iter().flat_map(|shape| shape.parts()).map(|part| part.points());
+        let near: Vec<_> = parts.filter(|points| !is_far(points)).collect();
+        let bounds = near.iter().copied().map(Bounds::of).fold(Bounds::EMPTY, Bounds::union);
+        Self::of(near.into_iter().flatten(), bounds, plane)
+    }
+
+    /// Takes a vertex from each cell of a grid, and those on the box itself.
+    fn of<'p>(points: impl Iterator<Item = &'p Point>, bounds: Bounds, plane: &'a Plane) -> Self {
         let Bounds { min, max } = bounds;
         let scale = Point::new(CELLS as f64 / (max.x - min.x), CELLS as f64 / (max.y - min.y));
         let cell = |value: f64, min: f64, scale: f64| (((value - min) * scale).ceil() as usize).min(CELLS);
         let index = |value, min, max, scale| if value == max { CELLS + 1 } else { cell(value, min, scale) };
         let mut chosen = vec![None; (CELLS + 2).pow(2)];
-        for &point in shapes.iter().flat_map(|shape| shape.points()) {
+        for &point in points {
             let (column, row) =
                 (index(point.x, min.x, max.x, scale.x), index(point.y, min.y, max.y, scale.y));
             chosen[row * (CELLS + 2) + column].get_or_insert(point);

@@ -114,6 +114,50 @@ fn longitudes_follow_a_first_layer_that_runs_to_360() {
     assert!((piece.bounding_rect().unwrap().center().x - 189.0).abs() < 0.01);
 }
 
+#[rstest]
+#[case::to_360([230.0, 25.0, 300.0, 50.0], [-100.0, 40.0, -99.0, 41.0], 1.0)]
+#[case::from_360(WORLD, [170.0, 52.0, 200.0, 53.0], 30.0)]
+#[case::half_a_cell_west([-0.25, 25.0, 359.75, 50.0], [-1.0, 40.0, 1.0, 41.0], 2.0)]
+fn longitudes_wrap_though_the_shift_is_null(
+    #[case] first: [f64; 4],
+    #[case] second: [f64; 4],
+    #[case] size: f64,
+) {
+    let (first, second) =
+        (layer("EPSG:4326", &[&rectangle(first)]), layer("EPSG:4269", &[&rectangle(second)]));
+    assert!((area(&overlay(&first, Operation::Intersection, &second).unwrap()) - size).abs() < 1e-3);
+}
+
+#[rstest]
+#[case::east("EPSG:3857", 1.0, 20_037_508.343)]
+#[case::west("EPSG:3857", -1.0, 20_037_508.343)]
+#[case::equal_area("EPSG:6933", 1.0, 17_367_530.445)]
+fn a_cylinder_goes_on_past_the_antimeridian(#[case] code: &str, #[case] side: f64, #[case] seam: f64) {
+    let pacific = layer(code, &[&rectangle([side * (seam - 1e6), 0.0, side * (seam + 1e6), 1e6])]);
+    let island = layer("EPSG:4326", &[&rectangle([side * -178.0, 1.0, side * -177.0, 2.0])]);
+    let piece = overlay(&pacific, Operation::Intersection, &island).unwrap().geometry(0).unwrap();
+    assert!((piece.bounding_rect().unwrap().center().x - side * seam * 182.5 / 180.0).abs() < 0.01);
+}
+
+#[test]
+fn a_first_layer_wider_than_the_globe_is_noted() {
+    let wide = layer("EPSG:3857", &[&rectangle([-3e7, 0.0, 3e7, 1e6])]);
+    let result = overlay(&wide, Operation::Intersection, &layer("EPSG:4326", &["POINT (1 1)"]));
+    assert_noted(result.unwrap().notices(), "wider than the globe");
+}
+
+#[test]
+fn a_tile_over_the_outline_is_refused_only_where_it_counts() {
+    let tiles =
+        [[-20_015_109.0, 0.0, -18_903_158.0, 1_111_950.0], [-1e7, 3.3e6, -8.9e6, 4.4e6]].map(rectangle);
+    let tiles = layer("+proj=sinu +R=6371007.181", &[&tiles[0], &tiles[1]]);
+    let run = |bounds, operation| overlay(&layer("EPSG:4326", &[&rectangle(bounds)]), operation, &tiles);
+    let (plains, pacific) = ([-110.0, 30.0, -100.0, 45.0], [-179.0, 1.0, -178.0, 2.0]);
+    assert_eq!(run(plains, Operation::Intersection).unwrap().len(), 1);
+    assert_fails(run(plains, Operation::Union), "no place in its own system");
+    assert_fails(run(pacific, Operation::Intersection), "no place in its own system");
+}
+
 #[test]
 fn a_far_feature_stays_off_the_map() {
     let run = |operation| from_fixtures("far-features", "site_lambert93", operation, "regions");

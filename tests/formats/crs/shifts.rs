@@ -33,6 +33,19 @@ fn an_intersection_needs_a_shift_only_where_the_layers_meet() {
     );
 }
 
+#[rstest]
+#[case::a_corner_between_the_features(&[[-125.0, 25.0, -65.0, 50.0]])]
+#[case::a_feature_between_the_sites(&[[-101.0, 39.0, -98.0, 42.0], [-170.0, 64.0, -169.0, 65.0]])]
+fn a_far_feature_has_no_say_in_the_shift(#[case] sites: &[[f64; 4]]) {
+    let sites: Vec<_> = sites.iter().copied().map(rectangle).collect();
+    let first = layer("EPSG:4326", &sites.iter().map(String::as_str).collect::<Vec<_>>());
+    let [kansas, alaska] = [[-100.0, 40.0, -99.0, 41.0], [-150.0, 62.0, -149.0, 63.0]].map(rectangle);
+    let piece = |features: &[&str]| {
+        overlay(&first, Operation::Intersection, &layer("EPSG:4267", features)).unwrap().geometry(0).unwrap()
+    };
+    assert_eq!(piece(&[&kansas, &alaska]), piece(&[&kansas]));
+}
+
 #[test]
 fn shifts_that_agree_cover_a_layer_together() {
     let usa = layer("EPSG:4269", &["POINT (-74 40.7)", "POINT (-100 40)", "POINT (-157.8 21.3)"]);
