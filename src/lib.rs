@@ -12,6 +12,8 @@
 //! number of threads. Input needs no repair: a polygon's interior is even-odd over its rings, and a feature's is the
 //! union of its polygons.
 
+#![forbid(unsafe_code)]
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;

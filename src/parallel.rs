@@ -82,3 +82,12 @@ pub(crate) fn concatenate<'a, T: Sync + 'a, U: Copy + Send>(
     });
     joined
 }
+
+/// What `find` gives for each batch of `0..len`, in order.
+pub(crate) fn find_in_batches<I: Iterator<Item: Send>>(
+    len: usize,
+    find: impl Fn(Range<usize>) -> I + Sync,
+) -> Vec<I::Item> {
+    let found: Vec<Vec<_>> = batches(len).map(|batch| find(batch).collect()).collect();
+    found.into_iter().flatten().collect()
+}

@@ -47,10 +47,11 @@ impl Stretch {
         for edge in (first / 2..(first + left_of.len()) / 2).map(EdgeId::new) {
             let [upper, lower] = edge.halves();
             let (after_lower, before_upper) = (edges.next(lower), edges.prev(upper));
-            let below = match graph.below[edges.origin(upper)].some() {
-                _ if after_lower < upper => stretch.face_of(after_lower, first, left_of),
-                Some(below) => stretch.face_of(below.forward(), first, left_of),
-                None => outside,
+            let below = if after_lower < upper {
+                stretch.face_of(after_lower, first, left_of)
+            } else {
+                let below = graph.below[edges.origin(upper)].some();
+                below.map_or(outside, |below| stretch.face_of(below.forward(), first, left_of))
             };
             let above = if before_upper < upper {
                 stretch.face_of(before_upper, first, left_of)
@@ -64,7 +65,9 @@ impl Stretch {
             for (face, neighbour) in [(above, edges.next(upper)), (below, edges.prev(lower))] {
                 if neighbour <= lower {
                     let other = stretch.face_of(neighbour, first, left_of);
-                    stretch.joined.join(face, other);
+                    if face != other {
+                        stretch.joined.join(face, other);
+                    }
                 }
             }
         }

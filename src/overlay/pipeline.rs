@@ -98,7 +98,7 @@ impl Job<'_> {
     fn in_one_sweep(&self) -> Result<Outcome> {
         let &Self { layers, selection, options, monitor, .. } = self;
         let operands: Vec<_> =
-            layers.iter().zip(self.rows).map(|(layer, rows)| Operand::of_rows(layer, rows)).collect();
+            layers.par_iter().zip(self.rows).map(|(layer, rows)| Operand::of_rows(layer, rows)).collect();
         let mut overlay = Overlay::new(&operands, options.grid_size.map(Grid::new), monitor)?;
         drop(operands);
         let flaws = self.flaws(|layer| overlay.extended_rows(layer))?;

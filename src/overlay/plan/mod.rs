@@ -10,6 +10,8 @@ mod outline;
 mod piling;
 pub(super) mod relevance;
 
+use rayon::prelude::*;
+
 use super::operation::LayerSet;
 use super::{Options, Rows};
 use crate::kernel::{Dimension, Shapes};
@@ -26,8 +28,9 @@ pub(super) fn piled_layers(layers: &[&Shapes], options: &Options, monitor: &Moni
     if needs_whole {
         return 0;
     }
-    let found =
-        || layers.iter().rev().fold(0, |piled, layer| piled << 1 | LayerSet::from(piling::piles_up(layer)));
+    let found = || {
+        layers.par_iter().enumerate().map(|(bit, layer)| LayerSet::from(piling::piles_up(layer)) << bit).sum()
+    };
     let piled = options.forced_piled.map_or_else(found, |forced| forced & ((1 << layers.len()) - 1));
     let names = ["first layer piles up", "second layer piles up"];
     (0..layers.len()).for_each(|layer| monitor.count(names[layer], (piled >> layer & 1) as usize));

@@ -19,16 +19,23 @@ struct Sample {
 /// Judges by as many edges as the square root of the number of points, taken at even steps.
 pub(super) fn piles_up(layer: &Shapes) -> bool {
     let samples = samples(layer);
+    if samples.is_empty() {
+        return false;
+    }
     let boxes: Vec<Bounds> = samples.iter().map(|sample| Bounds::of(&sample.edge)).collect();
     let footprint = Footprint::new(&boxes, 8);
-    let near = layer.par_iter().enumerate().flat_map_iter(|(row, shape)| {
-        let parts = shape
-            .parts()
-            .enumerate()
-            .map(move |(place, part)| ((row, place), part, Bounds::of(part.points())));
-        parts.filter(|&(_, part, bounds)| part.dimension() != Dimension::Point && footprint.may_meet(bounds))
+    let near = layer.par_iter().enumerate().fold(Vec::new, |mut near, (row, shape)| {
+        for (place, part) in
+            shape.parts().enumerate().filter(|(_, part)| part.dimension() != Dimension::Point)
+        {
+            let bounds = Bounds::of(part.points());
+            if footprint.may_meet(bounds) {
+                near.push(((row, place), part, bounds));
+            }
+        }
+        near
     });
-    let near: Vec<_> = near.collect();
+    let near = near.collect::<Vec<_>>().concat();
     let widest = boxes.iter().map(|bounds| bounds.max.x - bounds.min.x).fold(0.0, f64::max);
 
     // The count only grows, so stopping early gives the same answer on any number of threads.

@@ -19,7 +19,7 @@ use super::cuts::Cuts;
 use crate::dcel::{EdgeId, HalfEdgeId, HalfEdges, Id, Link, Links, Table, VertexId};
 use crate::kernel::{Lists, Site};
 use crate::monitor::Monitor;
-use crate::parallel::{BATCH, batches};
+use crate::parallel::{BATCH, find_in_batches};
 use crate::sweep::records::cancel_pairs;
 use crate::sweep::slabs::sweep;
 use crate::sweep::{Path, Paths, PlanarGraph, Source};
@@ -69,8 +69,7 @@ fn loose_edges<S: Site>(
     cuts: &Cuts,
 ) -> Vec<EdgeId> {
     let touches = |&edge: &EdgeId| graph.edges.ends(edge).iter().any(|&end| is_disturbed[end]);
-    let touching = batches(graph.edges.count()).flat_map_iter(|batch| batch.map(EdgeId::new).filter(touches));
-    let mut loose: Vec<EdgeId> = touching.collect();
+    let mut loose = find_in_batches(graph.edges.count(), |batch| batch.map(EdgeId::new).filter(touches));
     loose.extend(
         columns.iter().cloned().flatten().filter_map(|vertex| graph.below[VertexId::new(vertex)].some()),
     );

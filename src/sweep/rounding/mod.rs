@@ -10,15 +10,13 @@ mod mend;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::PlanarGraph;
 use super::exact::ExactGraph;
 use crate::Result;
 use crate::dcel::{EdgeId, Id, Links};
 use crate::kernel::Site;
 use crate::monitor::Monitor;
-use crate::parallel::batches;
+use crate::parallel::find_in_batches;
 pub(crate) use hot_pixels::snap_round;
 
 pub(crate) fn round<S: Site>(exact: ExactGraph<S>, monitor: &Monitor) -> Result<PlanarGraph<S>> {
@@ -58,5 +56,5 @@ fn disordered_columns<S: Site>(ExactGraph { graph, moved, .. }: &ExactGraph<S>) 
                 || (column.len() > 2
                     && graph.starting_in(column.clone()).map(EdgeId::new).any(passes_a_vertex)))
     };
-    batches(sites.len()).flat_map_iter(|batch| batch.filter_map(column_from).filter(is_disordered)).collect()
+    find_in_batches(sites.len(), |batch| batch.filter_map(column_from).filter(is_disordered))
 }
