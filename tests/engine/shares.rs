@@ -1,5 +1,7 @@
 //! Each piece's share of its source feature, in the plane and on the ellipsoid.
 
+use std::collections::BTreeMap;
+
 use geo::{Coord, Geometry, LineString, MapCoords, MultiPolygon, Polygon};
 use overlace::Operation::{self, *};
 use overlace::Options;
@@ -14,6 +16,16 @@ use crate::support::{Placement, corner, dirty_layers, layer, on_any_threads, pol
 type Shares = Vec<[Option<(i64, f64)>; 2]>;
 
 fn shares(layers: &[Vec<Geometry>; 2], operation: Operation, is_on_the_globe: bool) -> Shares {
+    shares_by_route(layers, operation, is_on_the_globe, 0)
+}
+
+/// `piled` has a bit for each layer that is to be swept apart.
+fn shares_by_route(
+    layers: &[Vec<Geometry>; 2],
+    operation: Operation,
+    is_on_the_globe: bool,
+    piled: u64,
+) -> Shares {
     let arrays = layers.each_ref().map(|features| {
         let (mut coordinates, [mut points, mut paths, mut dimensions, mut parts]) =
             (Vec::new(), [(); 4].map(|()| Vec::new()));
@@ -43,7 +55,7 @@ fn shares(layers: &[Vec<Geometry>; 2], operation: Operation, is_on_the_globe: bo
         .apportion(["count"])
         .geodesic(is_on_the_globe)
         .threads(rayon::current_num_threads());
-    let pieces = Run::new(options).overlay(&flat, operation).unwrap();
+    let pieces = Run::new(options).force_piled(piled).overlay(&flat, operation).unwrap();
     let mut rows = [0, 1].map(|layer| pieces.sources[layer].1.iter());
     let mut share = |piece: usize, layer: usize| {
         (pieces.sources[layer].0[piece] == 1)
@@ -146,5 +158,23 @@ proptest! {
         let world = rect(-180.0, -90.0, 180.0, 90.0);
         let found = values(&shares(&[a, vec![world.clone(), world]], Intersection, is_on_the_globe));
         prop_assert!(found.iter().all(|[share, _]| *share == 1.0), "{found:?}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn features_swept_apart_get_the_same_shares(layers in lattice_layers(), is_on_the_globe: bool, piled in 1..4u64) {
+        let totals = |piled| {
+            let shares = shares_by_route(&layers, Identity, is_on_the_globe, piled);
+            let of_row = |piece: &[Option<(i64, f64)>; 2]| (piece.map(|side| side.map(|(row, _)| row)), values(&vec![*piece])[0]);
+            BTreeMap::from_iter(shares.iter().map(of_row))
+        };
+        let (whole, apart) = (totals(0), totals(piled));
+        for row in whole.keys().chain(apart.keys()) {
+            let [expected, found] = [&whole, &apart].map(|shares| shares.get(row).copied().unwrap_or_default());
+            prop_assert!((0..2).all(|layer| (expected[layer] - found[layer]).abs() < ROUNDING), "{whole:?} {apart:?}");
+        }
     }
 }
