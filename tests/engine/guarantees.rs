@@ -10,7 +10,7 @@ use proptest::test_runner::TestRunner;
 use rstest::rstest;
 
 use crate::oracle::{assert_complete, assert_noded, assert_valid, crossings, probe, ulp, without_crossings};
-use crate::support::{Placement, corner, dirty_layers, on_any_threads, rect, seeded};
+use crate::support::{Corner, Placement, corner, dirty_layers, on_any_threads, rect, seeded};
 
 fn union([a, b]: &[Vec<Geometry>; 2]) -> Vec<Piece> {
     overlay(a, b, Operation::Union).unwrap()
@@ -154,4 +154,30 @@ fn g6_total_names_the_feature_that_is_out_of_range(#[case] x: f64, #[case] cause
     assert_eq!((error.kind(), error.feature()), (ErrorKind::Data, Some(1)));
     let message = error.to_string();
     assert!(message.starts_with("layer 1: feature 1: coordinate") && message.ends_with(cause), "{message}");
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn g4_complete_keeps_the_points_in_columns_that_rounding_disturbs(
+        [polygons, _] in dirty_layers(Just(Placement::Dust)),
+        corners in vec(corner(), 1..12),
+    ) {
+        let points: Vec<_> = corners.into_iter().map(|corner| geo::Point(Placement::Dust.place(corner))).collect();
+        let pieces = overlay(&points, &polygons, Operation::Identity).unwrap();
+        for (row, &point) in points.iter().enumerate() {
+            prop_assert!(pieces.iter().any(|piece| piece.source(0) == Some(row) && *piece.geometry() == point.into()));
+        }
+    }
+
+    /// Parallel lines less than an ulp apart come to share their rays.
+    #[test]
+    fn g3_valid_rays_stay_apart_or_become_one(lines in vec((corner(), 1..4, -3..4), 3..7)) {
+        let line = |(corner, run, rise): (Corner, i32, i32)| Curve::Line {
+            point: Placement::Dust.place(corner),
+            direction: (f64::from(3 * run), f64::from(rise)).into(),
+        };
+        Subdivision::from_curves(lines.into_iter().map(line)).unwrap().check().unwrap();
+    }
 }
