@@ -101,7 +101,9 @@ fn geographic(system: &Node) -> Result<Definition, String> {
 
 fn datum(system: &Node) -> Result<Datum, String> {
     let datum = system.required(&["DATUM", "GEODETICDATUM", "TRF", "ENSEMBLE"])?;
-    if datum.child(&["EXTENSION"]).is_some() {
+    // A grid marked `@` is optional, and GDAL used to list such grids in every NAD27. Then the datum's own shifts serve.
+    let is_optional = |grids: &str| grids.split(',').all(|grid| grid.starts_with('@'));
+    if datum.child(&["EXTENSION"]).is_some_and(|extension| !extension.value(1).is_some_and(is_optional)) {
         return Err("its datum shift needs a grid file".into());
     }
     let shape = datum.required(&["ELLIPSOID", "SPHEROID"])?;
