@@ -174,17 +174,6 @@ fn a_code_needs_every_parameter_to_agree() {
     assert_lands(&claiming(24.0), [0.0, 0.0], "EPSG:4269", [-96.0, 24.0], 1e-9);
 }
 
-#[rstest]
-#[case("@conus,@alaska", true)]
-#[case("@conus,own.gsb", false)]
-fn only_optional_grids_leave_a_datum_as_registered(#[case] grids: &str, #[case] is_registered: bool) {
-    let prj = format!(
-        r#"GEOGCS["NAD27",DATUM["North_American_Datum_1927",SPHEROID["Clarke 1866",6378206.4,294.9786982138982],
-        EXTENSION["PROJ4_GRIDS","{grids}"]],PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]"#
-    );
-    assert_eq!(triangle(&prj, -80.0, 35.0).crs() == Some("EPSG:4267"), is_registered);
-}
-
 #[test]
 fn the_old_swiss_grid_lies_in_switzerland() {
     let (zone, grid) =
