@@ -25,22 +25,23 @@ pub(crate) fn is_inside<S: Site>(point: S, segment: [S; 2]) -> bool {
     from.order(point).is_lt() && point.order(to).is_lt() && point.side_of(segment) == Side::On
 }
 
+/// Whether two segments meet in one point that is an end of neither.
+pub(crate) fn crosses<S: Site>(first: [S; 2], second: [S; 2]) -> bool {
+    let straddles = |[a, b]: [S; 2], line| {
+        matches!((a.side_of(line), b.side_of(line)), (Side::Left, Side::Right) | (Side::Right, Side::Left))
+    };
+    straddles(first, second) && straddles(second, first)
+}
+
 pub(crate) fn contact<S: Site>(first: [S; 2], second: [S; 2]) -> Contact {
     let (first, second) = (in_sweep_order(first), in_sweep_order(second));
     if first[1].order(second[0]).is_lt() || second[1].order(first[0]).is_lt() {
         return Contact::None;
     }
-    let straddles = |[a, b]: [S; 2], line| {
-        matches!((a.side_of(line), b.side_of(line)), (Side::Left, Side::Right) | (Side::Right, Side::Left))
-    };
     let ends_in = |ends: [S; 2], segment| ends.into_iter().any(|end| is_inside(end, segment));
     let shared_ends =
         first.into_iter().filter(|end| second.iter().any(|other| end.order(*other).is_eq())).count();
-    if shared_ends == 2
-        || ends_in(first, second)
-        || ends_in(second, first)
-        || (straddles(first, second) && straddles(second, first))
-    {
+    if shared_ends == 2 || ends_in(first, second) || ends_in(second, first) || crosses(first, second) {
         Contact::Inside
     } else if shared_ends == 1 {
         Contact::Ends

@@ -20,8 +20,8 @@ pub(crate) use crossing::Crossing;
 pub(crate) use extended::Extended;
 pub(crate) use grid::Grid;
 pub(crate) use incidence::{
-    Contact, angular_order, bounds_of, contact, fan_order, is_inside, is_left_of, is_within_rounding,
-    may_meet,
+    Contact, angular_order, bounds_of, contact, crosses, fan_order, is_inside, is_left_of,
+    is_within_rounding, may_meet,
 };
 pub(crate) use point::{Bounds, Point};
 pub(crate) use side::Side;

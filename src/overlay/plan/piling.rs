@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::footprint::Footprint;
-use crate::kernel::{Bounds, Dimension, Part, Point, Shapes, Side};
+use crate::kernel::{Bounds, Dimension, Part, Point, Shapes, crosses};
 
 /// A layer piles up if its edges, on average, cross or lie inside more than so many other polygons and lines of it.
 const DEPTH: usize = 4;
@@ -85,15 +85,7 @@ fn samples(layer: &Shapes) -> Vec<Sample> {
 }
 
 fn enters(edge @ [from, to]: [Point; 2], part: Part<'_>) -> bool {
-    let parts = |[a, b]: [Point; 2], [p, q]: [Point; 2]| {
-        matches!(
-            [Side::of(a, b, p), Side::of(a, b, q)],
-            [Side::Left, Side::Right] | [Side::Right, Side::Left]
-        )
-    };
     let bounds = Bounds::of(&edge);
     part.holds(from.towards(to, 0.5))
-        || part
-            .edges()
-            .any(|other| Bounds::of(&other).meets(bounds) && parts(edge, other) && parts(other, edge))
+        || part.edges().any(|other| Bounds::of(&other).meets(bounds) && crosses(edge, other))
 }

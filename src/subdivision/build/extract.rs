@@ -22,9 +22,7 @@ impl Extract {
         let edges: Table<EdgeId, EdgeId> =
             all.filter(|&edge| arrangement.is_given(edge) && is_wanted(edge)).collect::<Vec<_>>().into();
         let new_edges = edges.inverse(graph.edges.count());
-        let (mut dcel, vertices) = vertices_of(arrangement, &edges);
-        let mut new_vertices = vertices.inverse(graph.sites.len());
-        new_vertices.iter_mut().for_each(|vertex| *vertex = vertex.some().unwrap_or(infinity()));
+        let (mut dcel, new_vertices) = vertices_of(arrangement, &edges);
 
         let is_wall = |edge: EdgeId| dcel.is_unbounded() && arrangement.is_frame(edge);
         let mut joined = UnionFind::of(&faces.first_edges);
@@ -59,7 +57,7 @@ impl Extract {
     }
 }
 
-/// A DCEL with the vertices of these edges. All far ends become the vertex at infinity.
+/// A DCEL with the vertices of these edges, and the id that each has in it. All far ends become the vertex at infinity.
 fn vertices_of(
     Arrangement { graph, .. }: &Arrangement<Extended>,
     edges: &Table<EdgeId, EdgeId>,
@@ -68,18 +66,17 @@ fn vertices_of(
     for half in edges.ids().flat_map(EdgeId::halves) {
         leaving[graph.edges.origin(half.of(edges[half.edge()]))] = half;
     }
-    let (mut dcel, mut vertices) = (Dcel::default(), Table::from(vec![VertexId::NONE]));
+    let (mut dcel, mut new_vertices) = (Dcel::default(), Table::from(vec![VertexId::NONE; leaving.len()]));
     for old in leaving.ids().filter(|&old| leaving[old] != HalfEdgeId::NONE) {
         let vertex = if let Some(point) = graph.sites[old].finite() {
-            vertices.push(old);
             dcel.add_vertex(point)
         } else {
             dcel.far_ends.insert(leaving[old], graph.sites[old]);
             infinity()
         };
-        dcel.leaving[vertex] = leaving[old];
+        (dcel.leaving[vertex], new_vertices[old]) = (leaving[old], vertex);
     }
-    (dcel, vertices)
+    (dcel, new_vertices)
 }
 
 /// Edges are in sweep order, so a cycle is first met at the lowest edge of its leftmost vertex. It goes round a

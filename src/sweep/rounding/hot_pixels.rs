@@ -11,6 +11,7 @@ use crate::dcel::{Id, VertexId};
 use crate::kernel::{Bounds, Grid, Lists, Point};
 use crate::parallel::{BATCH, batches};
 use crate::sweep::exact::ExactGraph;
+use crate::sweep::records::outline::order_along;
 use crate::sweep::{EdgeRecords, Path, Paths};
 
 /// A hot pixel, by its column and row.
@@ -56,8 +57,7 @@ pub(crate) fn snap_round(exact: &ExactGraph<Point>, grid: Grid) -> Result<EdgeRe
         let span = Bounds::of(&segment.map(|end| grid.pixel(end, || end.into())));
         let pixels = tree.locate_with_selection_function(Along { grid, segment, span });
         let mut course: Vec<Point> = pixels.map(|&[x, y]| Point::new(x, y)).collect();
-        let rise = if segment[1].y < segment[0].y { -1.0 } else { 1.0 };
-        course.sort_unstable_by(|a, b| Point::new(a.x, a.y * rise).order(Point::new(b.x, b.y * rise)));
+        course.sort_unstable_by(|&a, &b| order_along(segment, a, b));
         course.into_iter().map(|pixel| grid.point(pixel))
     };
     let courses: Vec<Lists<Point>> =
