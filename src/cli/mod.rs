@@ -3,6 +3,7 @@
 mod convert;
 mod info;
 mod interrupt;
+mod job;
 mod overlay;
 mod progress;
 mod report;

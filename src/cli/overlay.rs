@@ -1,16 +1,12 @@
 //! The overlay subcommands and `overlace dissolve`.
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::PathBuf;
 
 use clap::ValueEnum;
-use rayon::prelude::*;
 
-use super::{Report, progress};
-use crate::formats::Destination;
-use crate::layer::counted;
-use crate::monitor::Monitor;
-use crate::{Error, Layer, Operation, Options, Result, Rows};
+use super::Report;
+use super::job::Job;
+use crate::{Layer, Operation, Options, Result, Rows};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum RowsArgument {
@@ -20,20 +16,17 @@ enum RowsArgument {
     Faces,
 }
 
-/// What every subcommand that sweeps takes.
 #[derive(clap::Args)]
-struct Job {
-    /// The file to write
-    #[arg(short, long, value_name = "OUT")]
-    output: PathBuf,
-
+struct Rounding {
     /// Snap-round the result to a grid of this spacing, in the units of the coordinates
     #[arg(long, value_name = "G", allow_hyphen_values = true)]
     grid_size: Option<f64>,
+}
 
-    /// Print counts and the time of each stage
-    #[arg(long)]
-    stats: bool,
+impl Rounding {
+    fn options(&self) -> Options {
+        Options { grid_size: self.grid_size, ..Options::default() }
+    }
 }
 
 #[derive(clap::Args)]
@@ -44,6 +37,9 @@ pub(super) struct Overlay {
 
     #[command(flatten)]
     job: Job,
+
+    #[command(flatten)]
+    rounding: Rounding,
 
     /// What a row stands for
     #[arg(long, value_enum, default_value = "pairs")]
@@ -79,6 +75,9 @@ pub(super) struct Dissolve {
     #[command(flatten)]
     job: Job,
 
+    #[command(flatten)]
+    rounding: Rounding,
+
     /// Join the features that agree in these fields [default: join all]
     #[arg(long, value_name = "FIELD,...", value_delimiter = ',')]
     by: Vec<String>,
@@ -95,7 +94,7 @@ impl Overlay {
             RowsArgument::Pairs => Rows::Pairs,
             RowsArgument::Faces => Rows::Faces,
         };
-        let options = Options { snap: self.snap, min_area: self.min_area, ..Options::default() }
+        let options = Options { snap: self.snap, min_area: self.min_area, ..self.rounding.options() }
             .rows(rows)
             .keep_lower_dimensions(self.keep_lower_dimensions)
             .apportion(&self.apportion)
@@ -111,49 +110,8 @@ impl Dissolve {
         let [by, sum] =
             [&self.by, &self.sum].map(|names| names.iter().map(String::as_str).collect::<Vec<_>>());
         let paths = std::slice::from_ref(&self.layer);
-        self.job
-            .run(paths, Options::default(), report, |layers, options| layers[0].dissolve(&by, &sum, options))
-    }
-}
-
-impl Job {
-    fn run(
-        &self,
-        paths: &[PathBuf],
-        options: Options,
-        report: &Report,
-        work: impl FnOnce(&[Layer], &Options) -> Result<Layer>,
-    ) -> Result<()> {
-        let monitor = Arc::new(Monitor::default());
-        let forced_piled = std::env::var("OVERLACE_TEST_PILED").ok().and_then(|layers| layers.parse().ok());
-        let options =
-            Options { forced_piled, grid_size: self.grid_size, monitor: Some(monitor.clone()), ..options };
-        options.check()?;
-        if paths.iter().filter(|path| *path == Path::new("-")).count() > 1 {
-            return Err(Error::usage("only one layer can come from standard input"));
-        }
-        let destination = Destination::check(&self.output, paths)?;
-
-        let (notices, sizes, rows) = progress::show_while(&monitor, report.shows_progress(), || {
-            // Every file is read to its end, so that the error is that of the first, whichever thread is quicker.
-            let read = || paths.par_iter().map(Layer::read).collect::<Vec<_>>().into_iter().collect();
-            let layers: Vec<Layer> = monitor.stage("read", read)?;
-            let result = work(&layers, &options)?;
-            let mut notices: Vec<String> =
-                layers.iter().chain([&result]).flat_map(Layer::notices).cloned().collect();
-            let sizes: Vec<String> = layers.into_iter().map(|layer| layer.len().to_string()).collect();
-            notices.extend(monitor.stage("write", || destination.write(&result))?);
-            Ok::<_, Error>((notices, sizes, result.len()))
-        })?;
-        report.notices(notices);
-        if self.stats {
-            report.stats(&monitor);
-        }
-        report.summary(format_args!(
-            "wrote {} from {} features to {destination}",
-            counted(rows, "row"),
-            sizes.join(" + ")
-        ));
-        Ok(())
+        self.job.run(paths, self.rounding.options(), report, |layers, options| {
+            layers[0].dissolve(&by, &sum, options)
+        })
     }
 }
