@@ -14,8 +14,18 @@ pub(crate) fn try_map<I: IntoParallelIterator, T: Send>(
     items.into_par_iter().map(map).collect::<Vec<_>>().into_iter().collect()
 }
 
+/// The same for items that can only be had one after another.
+#[cfg(feature = "geoparquet")]
+pub(crate) fn try_map_in_turn<I: Send, T: Send>(
+    items: impl Iterator<Item = I> + Send,
+    map: impl Fn(I) -> Result<T> + Send + Sync,
+) -> Result<Vec<T>> {
+    let mut mapped: Vec<_> = items.enumerate().par_bridge().map(|(place, item)| (place, map(item))).collect();
+    mapped.sort_unstable_by_key(|&(place, _)| place);
+    mapped.into_iter().map(|(_, mapped)| mapped).collect()
+}
+
 /// Cuts rows of these sizes into runs that each just reach `target`.
-#[cfg(feature = "layer")]
 pub(crate) fn runs(sizes: impl IntoIterator<Item = usize>, target: usize) -> Vec<Range<usize>> {
     let (mut runs, mut run, mut filled) = (Vec::new(), 0..0, 0);
     for size in sizes {

@@ -117,7 +117,7 @@ impl<'a> Overlay<'a> {
 
     /// The features of a layer that have a face, an edge or a point here, in ascending order.
     pub fn extended_rows(&self, layer: usize) -> Vec<u32> {
-        let Sources { layers, polygons, lines, points } = &self.sources;
+        let Sources { layers, polygons, lines, points, .. } = &self.sources;
         let source_count =
             lines.last().map_or(polygons.len(), |line| line.first as usize + line.points.len());
         let mut is_drawn = vec![false; source_count];

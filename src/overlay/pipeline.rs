@@ -6,8 +6,9 @@ use super::flaws::Flaws;
 use super::labelled::Overlay;
 use super::operation::LayerSet;
 use super::plan::apart::{Apart, dissolve_apart};
-use super::plan::piled_layers;
+use super::plan::chords::Shortened;
 use super::plan::relevance::relevant_rows;
+use super::plan::{piled_layers, shortened_layer};
 use super::rows::cells::Batch;
 use super::rows::lines::Passes;
 use super::rows::pair_cells;
@@ -48,14 +49,16 @@ pub(crate) fn overlay_shapes(
 
     let snapped =
         options.snap.map(|distance| monitor.stage("snap", || snap_layers(&given, distance))).transpose()?;
-    let layers = &snapped.as_ref().map_or(given.clone(), |snapped| snapped.iter().collect());
-    let (rows, piled) = &monitor.stage("plan", || {
-        Ok((
-            relevant_rows(layers, operation, options.grid_size.unwrap_or(0.0)),
-            piled_layers(layers, options, monitor),
-        ))
+    let mut layers = snapped.as_ref().map_or(given.clone(), |snapped| snapped.iter().collect());
+    let (rows, piled, shortened) = &monitor.stage("plan", || {
+        let rows = relevant_rows(&layers, operation, options.grid_size.unwrap_or(0.0));
+        let piled = piled_layers(&layers, options, monitor);
+        let shortened = shortened_layer(&layers, &rows, piled, selection, options, monitor);
+        Ok((rows, piled, shortened))
     })?;
-    let job = Job { given: &given, layers, rows, selection, options, monitor };
+    let shortened = shortened.as_ref();
+    shortened.iter().for_each(|own| layers[own.layer] = &own.shapes);
+    let job = Job { given: &given, layers: &layers, shortened, rows, selection, options, monitor };
     if *piled == 0 { job.in_one_sweep() } else { job.apart(*piled) }
 }
 
@@ -85,8 +88,9 @@ pub(crate) fn dissolve_shapes(
 /// An overlay that has been checked and planned.
 struct Job<'a> {
     given: &'a [&'a Shapes],
-    /// The same after snapping.
+    /// The same after snapping, or with chords.
     layers: &'a [&'a Shapes],
+    shortened: Option<&'a Shortened<'a>>,
     /// The features of each that can matter.
     rows: &'a [Vec<u32>],
     selection: Selection,
@@ -97,11 +101,20 @@ struct Job<'a> {
 impl Job<'_> {
     fn in_one_sweep(&self) -> Result<Outcome> {
         let &Self { layers, selection, options, monitor, .. } = self;
-        let operands: Vec<_> =
-            layers.par_iter().zip(self.rows).map(|(layer, rows)| Operand::of_rows(layer, rows)).collect();
+        let operands: Vec<_> = (0..layers.len())
+            .into_par_iter()
+            .map(|layer| Operand {
+                courses: Shortened::courses(self.shortened, layer),
+                ..Operand::of_rows(layers[layer], &self.rows[layer])
+            })
+            .collect();
         let mut overlay = Overlay::new(&operands, options.grid_size.map(Grid::new), monitor)?;
         drop(operands);
-        let flaws = self.flaws(|layer| overlay.extended_rows(layer))?;
+        // Rings that are shortened may vanish, and are in no row anyway.
+        let flaws = self.flaws(|layer| match self.shortened {
+            Some(own) if own.layer == layer => self.rows[layer].clone(),
+            _ => overlay.extended_rows(layer),
+        })?;
         let merge = |area| {
             monitor.stage("slivers", || Ok(merge_slivers(&mut overlay, selection, area, self.metric())))
         };
@@ -130,7 +143,7 @@ impl Job<'_> {
 
     fn apart(&self, piled: LayerSet) -> Result<Outcome> {
         let &Self { layers, rows, selection, options, monitor, .. } = self;
-        let apart = Apart { layers, rows, piled, monitor };
+        let apart = Apart { layers, shortened: self.shortened, rows, piled, monitor };
         let pieces = apart.pieces(selection)?;
         let only_touches = pieces.shapes.len() == 0
             && !selection.keeps_touches
@@ -145,6 +158,7 @@ impl Job<'_> {
             }
             let alone = Apart {
                 layers: &layers[layer..=layer],
+                shortened: None,
                 rows: &rows[layer..=layer],
                 piled: piled >> layer & 1,
                 monitor,

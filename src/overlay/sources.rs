@@ -23,21 +23,41 @@ pub(crate) struct Line<'a> {
     pub first: Source,
     pub owner: Owner,
     pub points: &'a [Point],
+    /// If it has chords: the points that its feature was given with, and which of those its own are.
+    course: Option<(&'a [Point], &'a [u32])>,
+}
+
+impl<'a> Line<'a> {
+    /// The points as given from one end of a segment to the other, if it is a chord.
+    #[inline]
+    pub fn course_of(&self, segment: Source) -> Option<&'a [Point]> {
+        let ((given, kept), place) = (self.course?, (segment - self.first) as usize);
+        Some(&given[kept[place] as usize..=kept[place + 1] as usize]).filter(|course| course.len() > 2)
+    }
+}
+
+/// What the chords of a layer stand for.
+pub(crate) struct Courses<'a> {
+    pub given: &'a Shapes,
+    /// For each row, the places among its points of those that are kept.
+    pub kept: Vec<Vec<u32>>,
 }
 
 /// What one layer brings to a sweep, with the rows in ascending order.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Operand<'a> {
     /// Stands for polygons that have been merged, as one polygon that comes first.
     pub outline: Option<(u32, &'a Outline)>,
     pub parts: Vec<(u32, Part<'a>)>,
+    /// With these, each row must have all its parts.
+    pub courses: Option<&'a Courses<'a>>,
 }
 
 impl<'a> Operand<'a> {
     /// Shapes may share a row.
     pub fn of(shapes: impl IntoIterator<Item = (u32, Shape<'a>)>) -> Self {
         let parts = shapes.into_iter().flat_map(|(row, shape)| shape.parts().map(move |part| (row, part)));
-        Self { outline: None, parts: parts.collect() }
+        Self { parts: parts.collect(), ..Self::default() }
     }
 
     pub fn of_rows(layer: &'a Shapes, rows: &[u32]) -> Self {
@@ -53,6 +73,8 @@ pub(crate) struct Sources<'a> {
     pub layers: Vec<Range<Source>>,
     pub polygons: Vec<Polygon>,
     pub lines: Vec<Line<'a>>,
+    /// For each segment, the place of its line.
+    line_places: Vec<u32>,
     pub points: Vec<Owner>,
 }
 
@@ -65,6 +87,7 @@ impl<'a> Sources<'a> {
                 paths.add_outline(outline, first as Source);
                 sources.polygons.push(Polygon { row, siblings: 0..0 });
             }
+            let mut kept = (None, &[][..]);
             for &(row, part) in &operand.parts {
                 let owner = Owner { layer, row };
                 match part.dimension() {
@@ -74,7 +97,18 @@ impl<'a> Sources<'a> {
                         });
                         sources.polygons.push(Polygon { row, siblings: 0..0 });
                     }
-                    Dimension::Line => sources.lines.push(Line { first: 0, owner, points: part.points() }),
+                    Dimension::Line => {
+                        let course = operand.courses.and_then(|courses| {
+                            if kept.0 != Some(row) {
+                                kept = (Some(row), &courses.kept[row as usize]);
+                            }
+                            Some((
+                                courses.given.get(row as usize).points(),
+                                kept.1.split_off(..part.points().len())?,
+                            ))
+                        });
+                        sources.lines.push(Line { first: 0, owner, points: part.points(), course });
+                    }
                     Dimension::Point => {
                         paths.add(part.points(), Path::Point(sources.points.len() as Source));
                         sources.points.push(owner);
@@ -90,8 +124,9 @@ impl<'a> Sources<'a> {
             }
         }
         let mut next = sources.polygons.len() as Source;
-        for line in &mut sources.lines {
+        for (line, place) in sources.lines.iter_mut().zip(0..) {
             line.first = next;
+            sources.line_places.extend(std::iter::repeat_n(place, line.points.len()));
             paths.add(line.points, Path::Line(next));
             next = next.saturating_add(line.points.len() as Source);
         }
@@ -108,8 +143,9 @@ impl<'a> Sources<'a> {
         self.layers.partition_point(|layer| layer.end <= polygon)
     }
 
+    #[inline]
     pub fn line_of(&self, segment: Source) -> &Line<'a> {
-        &self.lines[self.lines.partition_point(|line| line.first <= segment) - 1]
+        &self.lines[self.line_places[segment as usize - self.polygons.len()] as usize]
     }
 
     /// The polygons of a feature.

@@ -2,7 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use geo::{Area, Coord, Euclidean, Geometry, Length, LineString, MultiPoint, Polygon, Validation};
+use geo::{
+    Area, Coord, Euclidean, Geometry, Length, LineString, MultiLineString, MultiPoint, Polygon, Validation,
+};
 use overlace::flat::Run;
 use overlace::{Operation, Options, Piece, dissolve, overlay, overlay_all};
 use proptest::collection::vec;
@@ -124,6 +126,97 @@ proptest! {
             let (expected, found) = (sizes(whole.geometry()), sizes(apart.geometry()));
             prop_assert!((0..3).all(|dimension| (expected[dimension] - found[dimension]).abs() < 1e-12), "{whole:?} {apart:?}");
         }
+    }
+}
+
+/// A path in small steps on a fine lattice, which often meets itself, pauses and runs along the edges of others.
+fn walk(steps: std::ops::Range<usize>) -> impl Strategy<Value = LineString> {
+    ([0..40, 0..40], vec([-1..2, -1..2], steps), any::<bool>()).prop_map(|(start, steps, is_closed)| {
+        let points = steps.iter().scan(start, |[x, y], [dx, dy]| {
+            (*x, *y) = (*x + dx, *y + dy);
+            Some((f64::from(*x) / 8.0, f64::from(*y) / 8.0))
+        });
+        let mut line: LineString = points.collect();
+        if is_closed {
+            line.close();
+        }
+        line
+    })
+}
+
+/// Bit 2 asks for chords.
+const CHORDS: u64 = 4;
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn lines_with_chords_come_out_as_in_one_sweep(
+        lines in vec(vec(walk(40..90), 1..3).prop_map(|lines| MultiLineString(lines).into()), 1..6),
+        others in mixed(Placement::Exact),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        (keeps_touches, piles_up, place) in (any::<bool>(), 0..2u64, 0..2usize),
+    ) {
+        let mut layers = [lines, others];
+        layers.rotate_left(place);
+        let options = Options::default().keep_lower_dimensions(keeps_touches);
+        let [whole, short] = [0, CHORDS].map(|chords| forced(&layers, operation, &options, piles_up << place | chords));
+        prop_assert_eq!(lines_and_points(&whole), lines_and_points(&short));
+    }
+
+    #[test]
+    fn rings_with_chords_hold_the_same_lines_and_points(
+        rings in vec(walk(100..200).prop_map(|ring| Polygon::new(ring, Vec::new()).into()), 2..6),
+        others in vec(prop_oneof![
+            walk(2..6).prop_map(Geometry::from),
+            walk(2..6).prop_map(|path| MultiPoint::from(path.into_points()).into()),
+        ], 1..12),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        keeps_touches: bool,
+    ) {
+        let (layers, options) = ([others, rings], Options::default().keep_lower_dimensions(keeps_touches));
+        let [whole, short] = [0, CHORDS].map(|chords| forced(&layers, operation, &options, chords));
+        prop_assert_eq!(lines_and_points(&whole), lines_and_points(&short));
+    }
+}
+
+/// The sources of each row, with the very coordinates of its lines and points.
+fn lines_and_points(pieces: &[Piece]) -> Vec<([Option<usize>; 2], Vec<Geometry>)> {
+    let parts = |piece: &Piece| {
+        let parts = match piece.geometry() {
+            Geometry::GeometryCollection(all) => all.0.clone(),
+            other => vec![other.clone()],
+        };
+        let is_lower = |part: &Geometry| !matches!(part, Geometry::Polygon(_) | Geometry::MultiPolygon(_));
+        ([piece.source(0), piece.source(1)], parts.into_iter().filter(is_lower).collect())
+    };
+    pieces.iter().map(parts).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(6))]
+
+    /// Frames around one hole lie deep enough for a sample to be merged first. A few others plug the hole or jut out.
+    #[test]
+    fn a_deep_pile_loses_nothing_beyond_its_sample(
+        frames in vec([0..6, 0..6], 130..160),
+        others in vec(([0..56, 0..56], [1..9, 1..9], 0..130usize), 4..12),
+    ) {
+        let square = |[x, y]: [i32; 2], [width, height]: [i32; 2]| {
+            geo::Rect::new((f64::from(x), f64::from(y)), (f64::from(x + width), f64::from(y + height))).to_polygon()
+        };
+        let frame = |[x, y]: [i32; 2]| {
+            let [shell, hole] = [square([x, y], [48, 48]), square([x + 16, y + 16], [14, 14])].map(|ring| ring.into_inner().0);
+            Geometry::from(Polygon::new(shell, vec![hole]))
+        };
+        let mut layer: Vec<Geometry> = frames.into_iter().map(frame).collect();
+        others.into_iter().for_each(|(corner, size, row)| layer.insert(row, square(corner, size).into()));
+        layer.insert(1, square([15, 15], [21, 21 - layer.len() as i32 % 2 * 12]).into());
+        let [whole, apart] = [0, 1].map(|piled| {
+            let run = Run::new(Options::default()).force_piled(piled);
+            dissolve(layer.iter().map(|feature| ((), feature)), run.options()).unwrap()
+        });
+        prop_assert_eq!(whole[0].geometry().unsigned_area(), apart[0].geometry().unsigned_area());
     }
 }
 

@@ -22,7 +22,7 @@ use crate::table::categories;
 use crate::table::nested::{leaf_arrays, leaves, map_leaves, with_leaves};
 use crate::{Error, Result, parallel};
 
-const BATCH_ROWS: usize = 1 << 16;
+const MAX_BATCH_ROWS: usize = 1 << 16;
 
 /// Run-length encoding lets a few bytes stand for any number of rows.
 const MAX_VALUES_PER_BYTE: i64 = 10_000;
@@ -56,33 +56,47 @@ impl<'a> ParquetFile<'a> {
         Ok(Self { path: self.path, stored: self.stored.clone(), fields, reader })
     }
 
-    /// One column of one row group, in batches.
-    pub fn read_chunk(&self, group: usize, index: usize) -> Result<Vec<ArrayRef>> {
+    /// One column of one row group, in batches of about so many bytes. Each comes with its first row in the group.
+    pub fn batches(
+        &self,
+        group: usize,
+        index: usize,
+        bytes: usize,
+    ) -> Result<impl Iterator<Item = Result<(usize, ArrayRef)>> + use<>> {
+        let (stored, column) =
+            (self.stored.row_group(group), ProjectionMask::roots(self.reader.parquet_schema(), [index]));
+        let chunks = stored.columns().iter().enumerate().filter(|&(leaf, _)| column.leaf_included(leaf));
+        let size: f64 = chunks.map(|(_, chunk)| chunk.uncompressed_size() as f64).sum();
+        let rows = stored.num_rows() as usize;
         // Clones of a file share one position, so each task opens its own.
-        let reader =
+        let mut reader =
             ParquetRecordBatchReaderBuilder::new_with_metadata(File::open(self.path)?, self.reader.clone())
                 .with_row_groups(vec![group])
-                .with_projection(ProjectionMask::roots(self.reader.parquet_schema(), [index]))
-                .with_batch_size(BATCH_ROWS)
+                .with_projection(column)
+                .with_batch_size(((rows as f64 * bytes as f64 / size) as usize).clamp(1, MAX_BATCH_ROWS))
                 .build()
                 .map_err(damaged)?;
-        let mut rows_left = self.stored.row_group(group).num_rows();
-        let mut arrays = Vec::new();
-        for batch in reader {
-            let batch = batch.map_err(damaged)?;
-            rows_left -= batch.num_rows() as i64;
-            arrays.extend(batch.columns().first().cloned());
-            if rows_left < 0 {
-                break;
+        // None once there has been an error.
+        let mut next_row = Some(0);
+        Ok(std::iter::from_fn(move || {
+            let first = next_row.take()?;
+            match reader.next() {
+                None if first == rows => None,
+                Some(Ok(batch)) if first + batch.num_rows() <= rows && batch.num_columns() == 1 => {
+                    next_row = Some(first + batch.num_rows());
+                    Some(Ok((first, batch.column(0).clone())))
+                }
+                Some(Err(cause)) => Some(Err(damaged(cause))),
+                _ => Some(Err(damaged("a column has the wrong number of rows"))),
             }
-        }
-        if rows_left == 0 { Ok(arrays) } else { Err(damaged("a column has the wrong number of rows")) }
+        }))
     }
 
     /// One whole column, in the reader's type, which lacks the marks of ours.
     fn read_unmarked(&self, index: usize, notices: &mut Vec<String>) -> Result<ArrayRef> {
-        let chunks =
-            parallel::try_map(0..self.stored.num_row_groups(), |group| self.read_chunk(group, index))?;
+        let chunks = parallel::try_map(0..self.stored.num_row_groups(), |group| {
+            self.batches(group, index, usize::MAX)?.map(|batch| Ok(batch?.1)).collect::<Result<Vec<_>>>()
+        })?;
         categories::concat(self.reader.schema().field(index), &chunks.concat(), notices).map_err(Error::data)
     }
 

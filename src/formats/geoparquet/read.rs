@@ -3,13 +3,13 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 
-use arrow_array::Array;
 use arrow_schema::DataType;
 
 use super::damaged;
 use super::file::ParquetFile;
 use super::geometry::{self, plain};
 use super::metadata::{self, GeometryColumn};
+use crate::formats::chunks::RUN_BYTES;
 use crate::formats::draft::{Block, Draft};
 use crate::formats::geometry::columns::Geometry;
 use crate::formats::location::Location;
@@ -73,13 +73,11 @@ fn read_geometry(file: &ParquetFile, index: usize, native: Option<Kind>) -> Resu
         .retyped(index, if native.is_some() { field } else { field.with_data_type(DataType::BinaryView) })?;
     let groups = file.stored.row_groups();
     let blocks = parallel::try_map(0..groups.len(), |group| {
-        let mut first_row = groups[..group].iter().map(|earlier| earlier.num_rows() as usize).sum();
-        let mut blocks = Vec::new();
-        for array in file.read_chunk(group, index)? {
-            blocks.extend(geometry::read(&array, native, first_row)?);
-            first_row += array.len();
-        }
-        Ok(blocks)
+        let first_row: usize = groups[..group].iter().map(|earlier| earlier.num_rows() as usize).sum();
+        // One thread unpacks a page while others parse, and the next page takes the memory of the last.
+        parallel::try_map_in_turn(file.batches(group, index, RUN_BYTES)?, |batch| {
+            batch.and_then(|(first, array)| geometry::read(&array, native, first_row + first))
+        })
     })?;
-    Ok(blocks.into_iter().flatten().collect())
+    Ok(blocks.into_iter().flatten().flatten().collect())
 }

@@ -2,7 +2,10 @@
 
 use rayon::prelude::*;
 
+use super::bundles::bundles;
+use super::chords::Shortened;
 use super::nearby::{PartIndex, Reach, RingIndex};
+use super::neighbours::Placed;
 use super::outline::{FAN_IN, outline_of};
 use crate::Result;
 use crate::kernel::{Dimension, Lists, Part, Shapes};
@@ -24,6 +27,7 @@ const BOTH: LayerSet = 0b11;
 /// One or two layers, and which of them pile up.
 pub(crate) struct Apart<'a> {
     pub layers: &'a [&'a Shapes],
+    pub shortened: Option<&'a Shortened<'a>>,
     /// The features of each that can matter.
     pub rows: &'a [Vec<u32>],
     pub piled: LayerSet,
@@ -59,7 +63,14 @@ impl<'a> Apart<'a> {
     }
 
     fn whole(&self, layer: usize) -> Operand<'a> {
-        Operand::of_rows(self.layers[layer], &self.rows[layer])
+        self.operand(layer, &self.rows[layer])
+    }
+
+    fn operand(&self, layer: usize, rows: &[u32]) -> Operand<'a> {
+        Operand {
+            courses: Shortened::courses(self.shortened, layer),
+            ..Operand::of_rows(self.layers[layer], rows)
+        }
     }
 
     /// The parts of the other layer that can matter to the rows of `own`, and are no polygons unless those are wanted.
@@ -111,25 +122,40 @@ impl<'a> Apart<'a> {
         sweep: impl Fn(Operand<'a>, Reach<'a>, &Monitor) -> Result<Gathered> + Sync,
     ) -> Result<Gathered> {
         each(&self.rows[own], self.monitor, |&row, monitor| {
-            let shape = self.layers[own].get(row as usize);
-            sweep(Operand::of([(row, shape)]), Reach::of(shape), monitor)
+            sweep(self.operand(own, &[row]), Reach::of(self.layers[own].get(row as usize)), monitor)
         })
     }
 
     fn each_with_nearby(&self, own: usize, selection: Selection) -> Result<Gathered> {
         let index = PartIndex::new(self.others(own, selection, true));
-        self.each(own, |feature, reach, monitor| {
-            let (rows, shapes) = index.near(reach);
+        let with_nearby = |features: Operand<'a>, (rows, shapes): (Vec<u32>, Shapes), monitor: &Monitor| {
             if rows.is_empty() && selection.shown(1 << own) == 0 {
                 return Ok(Gathered::default());
             }
-            self.sweep(own, [feature, Operand::of(rows.into_iter().zip(shapes.iter()))], selection, monitor)
-        })
+            self.sweep(own, [features, Operand::of(rows.into_iter().zip(shapes.iter()))], selection, monitor)
+        };
+        let layer = self.layers[own];
+        if layer.has(Dimension::Polygon) {
+            return self
+                .each(own, |feature, reach, monitor| with_nearby(feature, index.near(reach), monitor));
+        }
+        each(
+            &bundles(layer, &self.rows[own], &index),
+            self.monitor,
+            |Placed { bounds, item: rows }, monitor| {
+                let reaches = rows.iter().flat_map(|&row| Reach::along(layer.get(row as usize)));
+                with_nearby(self.operand(own, rows), index.near_any(*bounds, reaches), monitor)
+            },
+        )
     }
 
     fn all_with_outline(&self, own: usize, selection: Selection) -> Result<Gathered> {
         let outline = self.mask(own, selection)?;
-        let mask = Operand { outline: Some((0, &outline)), parts: self.others(own, selection, false) };
+        let mask = Operand {
+            outline: Some((0, &outline)),
+            parts: self.others(own, selection, false),
+            courses: None,
+        };
         self.sweep(own, [self.whole(own), mask], selection, self.monitor)
     }
 
@@ -171,6 +197,7 @@ pub(crate) fn dissolve_apart(layer: &Shapes, groups: &Lists<u32>, monitor: &Moni
         let operand = Operand {
             outline: outline.as_ref().map(|outline| (group, outline)),
             parts: parts.into_iter().map(|part| (group, part)).collect(),
+            courses: None,
         };
         let overlay = Overlay::new(&[operand], None, monitor)?;
         let cells = pair_cells(&overlay, Selection::everything(1));

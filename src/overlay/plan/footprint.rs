@@ -1,57 +1,112 @@
 //! A quick test for whether a box may meet any of many.
+//!
+//! A point's cell is a monotone function of its coordinates. That is all that the tests rely on, so they are exact.
 
 use crate::kernel::{Bounds, Point};
+use crate::sweep::Outline;
 
-/// A coarse picture of where a layer has boxes.
+/// A grid over a window, in which some cells are occupied.
 pub(super) struct Footprint {
-    bounds: Bounds,
+    window: Bounds,
     side: usize,
+    /// Cells for each unit of x and y.
+    scale: Point,
     /// For each corner of the grid, how many occupied cells lie below and to the left of it.
     sums: Vec<i32>,
 }
 
 impl Footprint {
     /// `fineness` is how many cells to a side there are for each box to a side.
-    pub fn new(boxes: &[Bounds], fineness: usize) -> Self {
-        let side = (fineness * boxes.len().isqrt()).clamp(1, 256);
-        let bounds = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-        let mut footprint = Self { bounds, side, sums: vec![0; (side + 2) * (side + 2)] };
-        for &bounds in boxes.iter().filter(|bounds| !bounds.is_empty()) {
-            for (corner, sign) in footprint.corners(bounds) {
-                footprint.sums[corner + side + 3] += sign;
-            }
-        }
-        footprint.accumulate();
+    pub fn of_boxes(boxes: &[Bounds], fineness: usize) -> Self {
+        let window = boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+        Self::new(window, (fineness * boxes.len().isqrt()).clamp(1, 256), boxes.iter().copied())
+    }
+
+    /// Where there are boxes, as far as they are within the window.
+    pub fn new(window: Bounds, side: usize, boxes: impl Iterator<Item = Bounds>) -> Self {
+        let mut footprint = Self::empty(window, side);
+        footprint.count(boxes);
         footprint.sums.iter_mut().for_each(|boxes| *boxes = (*boxes).min(1));
         footprint.accumulate();
         footprint
     }
 
-    /// The corners of the cells that a box touches, with their signs in a sum over them.
-    fn corners(&self, bounds: Bounds) -> [(usize, i32); 4] {
-        let Bounds { min, max } = self.bounds;
-        let cell = |value: f64, min: f64, max: f64| {
-            (((value - min) / (max - min) * self.side as f64) as usize).min(self.side - 1)
+    /// The cells that are not wholly inside an outline.
+    pub fn outside(outline: &Outline, window: Bounds, side: usize) -> Self {
+        let sides = || {
+            outline.iter().flat_map(|ring| {
+                ring.iter().zip(ring.iter().cycle().skip(1)).map(|(own, next)| [own.start, next.start])
+            })
         };
-        let cells = |point: Point| (cell(point.x, min.x, max.x), cell(point.y, min.y, max.y));
-        let ((left, bottom), (right, top)) = (cells(bounds.min), cells(bounds.max));
-        [(left, bottom, 1), (right + 1, bottom, -1), (left, top + 1, -1), (right + 1, top + 1, 1)]
-            .map(|(column, row, sign)| (row * (self.side + 2) + column, sign))
+        let [mut footprint, mut winding] = [(); 2].map(|()| Self::empty(window, side));
+        footprint.count(sides().map(|side| Bounds::of(&side)));
+        // Seen from a cell beyond its box, a side may as well run along the edge of that.
+        for [from, to] in sides() {
+            let ((column, from), (_, to)) = (winding.cell(from), winding.cell(to));
+            winding.sums[(from + 2) * (side + 2) + column + 1] += 1;
+            winding.sums[(to + 2) * (side + 2) + column + 1] -= 1;
+        }
+        winding.accumulate();
+        for (sides, winding) in footprint.sums.iter_mut().zip(winding.sums).skip(side + 2) {
+            *sides = i32::from(*sides > 0 || winding % 2 == 0);
+        }
+        footprint.accumulate();
+        footprint
+    }
+
+    fn empty(window @ Bounds { min, max }: Bounds, side: usize) -> Self {
+        let scale = Point::new(side as f64 / (max.x - min.x), side as f64 / (max.y - min.y));
+        Self { window, side, scale, sums: vec![0; (side + 2) * (side + 2)] }
+    }
+
+    /// Leaves at the upper right corner of each cell how many boxes touch it.
+    fn count(&mut self, boxes: impl Iterator<Item = Bounds>) {
+        let window = self.window;
+        for bounds in boxes.filter(|bounds| bounds.meets(window)) {
+            for (corner, sign) in self.corners(bounds) {
+                self.sums[corner + self.side + 3] += sign;
+            }
+        }
+        self.accumulate();
+    }
+
+    /// Its column and row.
+    #[inline]
+    fn cell(&self, point: Point) -> (usize, usize) {
+        let place = |steps: f64| (steps as u32 as usize).min(self.side - 1);
+        let Self { window: Bounds { min, .. }, scale, .. } = self;
+        (place((point.x - min.x) * scale.x), place((point.y - min.y) * scale.y))
+    }
+
+    /// The corners of the cells that a box touches, with their signs in a sum over them.
+    #[inline]
+    fn corners(&self, bounds: Bounds) -> [(usize, i32); 4] {
+        let ((left, bottom), (right, top)) = (self.cell(bounds.min), self.cell(bounds.max));
+        let corner = |column, row, sign| (row * (self.side + 2) + column, sign);
+        [
+            corner(left, bottom, 1),
+            corner(right + 1, bottom, -1),
+            corner(left, top + 1, -1),
+            corner(right + 1, top + 1, 1),
+        ]
     }
 
     fn accumulate(&mut self) {
-        let width = self.side + 2;
-        for row in 1..width {
+        let mut rows = self.sums.chunks_exact_mut(self.side + 2);
+        let Some(mut below) = rows.next() else { return };
+        for row in rows {
             let mut sum = 0;
-            for corner in row * width..(row + 1) * width {
-                sum += self.sums[corner];
-                self.sums[corner] = sum + self.sums[corner - width];
+            for (own, below) in row.iter_mut().zip(&*below) {
+                sum += *own;
+                *own = sum + below;
             }
+            below = row;
         }
     }
 
+    #[inline]
     pub fn may_meet(&self, bounds: Bounds) -> bool {
-        bounds.meets(self.bounds)
+        bounds.meets(self.window)
             && self.corners(bounds).iter().map(|&(corner, sign)| sign * self.sums[corner]).sum::<i32>() > 0
     }
 }

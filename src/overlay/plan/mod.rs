@@ -4,8 +4,11 @@
 //! piles up, its features are swept apart from each other, and as a mask it is first merged into its outline.
 
 pub(super) mod apart;
+mod bundles;
+pub(super) mod chords;
 mod footprint;
 mod nearby;
+mod neighbours;
 mod outline;
 mod piling;
 pub(super) mod relevance;
@@ -13,19 +16,25 @@ pub(super) mod relevance;
 use rayon::prelude::*;
 
 use super::operation::LayerSet;
+use super::selection::Selection;
 use super::{Options, Rows};
 use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;
+use chords::Shortened;
+
+/// Beside the layers that a test says pile up, this bit asks for chords wherever they can be had.
+const FORCED_CHORDS: LayerSet = 0b100;
+
+/// Faces, hot pixels and slivers are those of the whole arrangement.
+fn needs_whole(layers: &[&Shapes], options: &Options) -> bool {
+    layers.len() > 2 || options.rows == Rows::Faces || options.grid_size.or(options.min_area).is_some()
+}
 
 /// The layers whose features are to be swept apart. With none, all go through one sweep.
 pub(super) fn piled_layers(layers: &[&Shapes], options: &Options, monitor: &Monitor) -> LayerSet {
-    // Faces, hot pixels and slivers are those of the whole arrangement. So is how far a line travels along another.
-    let needs_whole = layers.len() > 2
-        || options.rows == Rows::Faces
-        || options.grid_size.or(options.min_area).is_some()
-        || (!options.apportion.is_empty()
-            && layers.iter().filter(|layer| layer.has(Dimension::Line)).count() > 1);
-    if needs_whole {
+    // Only the whole arrangement shows how far a line travels along another.
+    let line_layers = || layers.iter().filter(|layer| layer.has(Dimension::Line)).count();
+    if needs_whole(layers, options) || (!options.apportion.is_empty() && line_layers() > 1) {
         return 0;
     }
     let found = || {
@@ -35,4 +44,26 @@ pub(super) fn piled_layers(layers: &[&Shapes], options: &Options, monitor: &Moni
     let names = ["first layer piles up", "second layer piles up"];
     (0..layers.len()).for_each(|layer| monitor.count(names[layer], (piled >> layer & 1) as usize));
     piled
+}
+
+/// The layer that is swept with chords, if one is.
+pub(super) fn shortened_layer<'a>(
+    layers: &[&'a Shapes],
+    rows: &[Vec<u32>],
+    piled: LayerSet,
+    selection: Selection,
+    options: &Options,
+    monitor: &Monitor,
+) -> Option<Shortened<'a>> {
+    let forced = options.forced_piled.map(|forced| forced & FORCED_CHORDS != 0);
+    if needs_whole(layers, options) || options.measures() || options.snap.is_some() || forced == Some(false) {
+        return None;
+    }
+    let layers = layers.try_into().ok()?;
+    let shortened = Shortened::new(layers, rows, chords::choose(layers, selection, piled, forced.is_some())?);
+    monitor.count(
+        "points spared by chords",
+        layers[shortened.layer].point_count() - shortened.shapes.point_count(),
+    );
+    Some(shortened)
 }

@@ -17,17 +17,28 @@ use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
 use crate::kernel::{Bounds, Dimension, Kind, Part, Point, Shape, Shapes, ShapesBuilder, Side};
 use crate::sweep::{Outline, Stretch};
 
+/// How many edges of a line share one search.
+const STRETCH: usize = 16;
+
 /// A box, and the place in a list of what it holds.
 type Entry = GeomWithData<Rectangle<[f64; 2]>, u32>;
 
 /// Finds those of some boxes that a feature may meet.
 struct Boxes(RTree<Entry>);
 
-/// What a feature may meet: all in its box or, if it fills little of that, just what it comes to.
+/// What a feature, or a stretch of one, may meet.
 #[derive(Clone, Copy)]
 pub(super) struct Reach<'a> {
     pub window: Bounds,
-    thin: Option<Shape<'a>>,
+    extent: Extent<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum Extent<'a> {
+    Window,
+    /// Just what it comes to, since it fills little of the window.
+    Thin(Shape<'a>),
+    Path(&'a [Point]),
 }
 
 impl<'a> Reach<'a> {
@@ -38,24 +49,41 @@ impl<'a> Reach<'a> {
             .filter(|part| part.dimension() == Dimension::Polygon)
             .flat_map(|part| part.paths().take(1));
         let area: f64 = shells.map(|shell| Point::signed_area(shell).abs()).sum();
-        Self { window, thin: (4.0 * area < (max.x - min.x) * (max.y - min.y)).then_some(shape) }
+        let is_thin = 4.0 * area < (max.x - min.x) * (max.y - min.y);
+        Self { window, extent: if is_thin { Extent::Thin(shape) } else { Extent::Window } }
+    }
+
+    /// Those of short stretches of a feature that has no polygon.
+    pub fn along(shape: Shape<'a>) -> impl Iterator<Item = Self> {
+        let stretches = shape.parts().flat_map(|part| stretches(part.points(), STRETCH));
+        stretches.map(|path| Self { window: Bounds::of(path), extent: Extent::Path(path) })
     }
 
     fn meets(self, block: &AABB<[f64; 2]>) -> bool {
         let [min, max] = [block.lower(), block.upper()].map(|[x, y]| Point::new(x, y));
         let (block, corners) =
             (Bounds { min, max }, [max, Point::new(min.x, max.y), Point::new(max.x, min.y)]);
-        let passes = |edge @ [from, to]: [Point; 2]| {
-            Bounds::of(&edge).meets(block) && {
+        let passes = |edge @ &[from, to]: &[Point; 2]| {
+            Bounds::of(edge).meets(block) && {
                 let side = Side::of(from, to, min);
                 side == Side::On || corners.iter().any(|&corner| Side::of(from, to, corner) != side)
             }
         };
-        let meets = |part: Part<'_>| {
-            Bounds::at(part.points()[0]).meets(block) || part.edges().any(passes) || part.holds(min)
-        };
-        self.window.meets(block) && self.thin.is_none_or(|shape| shape.parts().any(meets))
+        let enters = |path: &[Point]| Bounds::at(path[0]).meets(block) || path.array_windows().any(passes);
+        self.window.meets(block)
+            && match self.extent {
+                Extent::Window => true,
+                Extent::Thin(shape) => shape.parts().any(|part| part.paths().any(enters) || part.holds(min)),
+                Extent::Path(path) => enters(path),
+            }
     }
+}
+
+/// A path in pieces of so many edges.
+pub(super) fn stretches(path: &[Point], edges: usize) -> impl Iterator<Item = &[Point]> {
+    (0..path.len().max(2) - 1)
+        .step_by(edges)
+        .map(move |first| &path[first..path.len().min(first + edges + 1)])
 }
 
 impl SelectionFunction<Entry> for Reach<'_> {
@@ -77,11 +105,12 @@ impl Boxes {
     }
 
     /// In ascending order.
-    fn within(&self, reach: Reach<'_>) -> impl Iterator<Item = usize> + use<> {
-        let mut places: Vec<u32> =
-            self.0.locate_with_selection_function(reach).map(|entry| entry.data).collect();
+    fn within<'a>(&self, reaches: impl IntoIterator<Item = Reach<'a>>) -> Vec<usize> {
+        let found = reaches.into_iter().flat_map(|reach| self.0.locate_with_selection_function(reach));
+        let mut places: Vec<usize> = found.map(|entry| entry.data as usize).collect();
         places.sort_unstable();
-        places.into_iter().map(|place| place as usize)
+        places.dedup();
+        places
     }
 }
 
@@ -115,9 +144,28 @@ impl<'a> PartIndex<'a> {
         Self { boxes: Boxes::new(parts.par_iter().map(|(_, part)| Bounds::of(part.points()))), parts }
     }
 
+    /// Whether the parts whose boxes meet a window have so many points.
+    pub fn has_points(&self, window: Bounds, wanted: usize) -> bool {
+        let found = self.boxes.0.locate_with_selection_function(Reach { window, extent: Extent::Window });
+        let mut count = 0;
+        found.map(|entry| self.parts[entry.data as usize].1.points().len()).any(|points| {
+            count += points;
+            count >= wanted
+        })
+    }
+
     /// The features in reach, by their rows and as they are within the window.
     pub fn near(&self, reach: Reach<'_>) -> (Vec<u32>, Shapes) {
-        let found: Vec<_> = self.boxes.within(reach).map(|place| self.parts[place]).collect();
+        self.near_any(reach.window, [reach])
+    }
+
+    /// The same for several reaches within one window.
+    pub fn near_any<'r>(
+        &self,
+        window: Bounds,
+        reaches: impl IntoIterator<Item = Reach<'r>>,
+    ) -> (Vec<u32>, Shapes) {
+        let found: Vec<_> = self.boxes.within(reaches).into_iter().map(|place| self.parts[place]).collect();
         let (mut rows, mut shapes) = (Vec::new(), ShapesBuilder::default());
         for feature in found.chunk_by(|a, b| a.0 == b.0) {
             for &(_, part) in feature {
@@ -126,7 +174,7 @@ impl<'a> PartIndex<'a> {
                     continue;
                 }
                 for ring in part.paths() {
-                    shortened(reach.window, ring.iter().copied(), |point| shapes.push(point));
+                    shortened(window, ring.iter().copied(), |point| shapes.push(point));
                     shapes.end_path();
                 }
                 shapes.end_part(Dimension::Polygon);
@@ -160,7 +208,10 @@ impl RingIndex {
     /// The outline as it is in reach.
     pub fn near(&self, reach: Reach<'_>) -> Outline {
         let mut near = Outline::default();
-        self.boxes.within(reach).for_each(|ring| add_shortened(&self.outline[ring], reach.window, &mut near));
+        self.boxes
+            .within([reach])
+            .into_iter()
+            .for_each(|ring| add_shortened(&self.outline[ring], reach.window, &mut near));
         near
     }
 }

@@ -1,9 +1,12 @@
 //! The union of many polygons, with no crossing that lies deep inside it.
 //!
 //! Neighbours are merged a few at a time, in a tree. Each merge is one sweep, and hands on only its exact outline.
+//! Where they lie very deep, a sample is merged first, and most of the others are found to lie inside that.
 
 use rayon::prelude::*;
 
+use super::footprint::Footprint;
+use super::neighbours::{Placed, bounds_of, gather};
 use crate::Result;
 use crate::dcel::{HalfEdgeId, Links, Table};
 use crate::faces::Faces;
@@ -14,44 +17,58 @@ use crate::sweep::{Outline, Path, Paths, sweep};
 /// How many polygons or outlines one sweep merges: one for each bit of a byte.
 pub(super) const FAN_IN: usize = u8::BITS as usize;
 
+/// From this mean depth on, one polygon in [`FAN_IN`] covers nearly all that they cover together.
+const GREAT_DEPTH: f64 = 48.0;
+
+/// A polygon with the area of its shell.
+type Member<'a> = Placed<(Part<'a>, f64)>;
+
 pub(super) fn outline_of<'a>(polygons: impl Iterator<Item = Part<'a>>, monitor: &Monitor) -> Result<Outline> {
-    let centre = |Bounds { min, max }| min.towards(max, 0.5);
-    let mut polygons: Vec<_> =
-        polygons.map(|polygon| (centre(Bounds::of(polygon.points())), polygon)).collect();
-    merge(&mut polygons, monitor)
+    let member = |polygon: Part<'a>| {
+        let area = polygon.paths().next().map_or(0.0, Point::signed_area).abs();
+        Placed { bounds: Bounds::of(polygon.points()), item: (polygon, area) }
+    };
+    let polygons = Vec::from_iter(polygons).into_par_iter().with_min_len(FAN_IN * FAN_IN);
+    merge(&mut polygons.map(member).collect::<Vec<_>>(), true, monitor)
 }
 
-fn merge(polygons: &mut [(Point, Part<'_>)], monitor: &Monitor) -> Result<Outline> {
-    let outlines;
+fn merge(polygons: &mut [Member<'_>], may_sample: bool, monitor: &Monitor) -> Result<Outline> {
     let mut paths = Paths::default();
     if polygons.len() <= FAN_IN {
-        for ((_, polygon), source) in polygons.iter().zip(0..) {
+        for (&Placed { item: (polygon, _), .. }, source) in polygons.iter().zip(0..) {
             polygon.paths().for_each(|ring| paths.add(ring, Path::Boundary(source)));
         }
+        return trace(&paths, &monitor.for_part()?);
+    }
+    let outlines = if may_sample && lie_deep(polygons) {
+        let core = merge(&mut Vec::from_iter(polygons.iter().step_by(FAN_IN).copied()), true, monitor)?;
+        vec![merge(&mut sticking_out(polygons, &core), false, monitor)?, core]
     } else {
         // Whole subtrees keep the leaves full, and the leaves are most of the work.
         let size = FAN_IN.pow((polygons.len() - 1).ilog(FAN_IN));
-        gather_neighbours(polygons, size);
-        outlines =
-            polygons.par_chunks_mut(size).map(|own| merge(own, monitor)).collect::<Result<Vec<_>>>()?;
-        outlines.iter().zip(0..).for_each(|(outline, source)| paths.add_outline(outline, source));
-    }
+        gather(polygons, size);
+        polygons.par_chunks_mut(size).map(|own| merge(own, may_sample, monitor)).collect::<Result<_>>()?
+    };
+    outlines.iter().zip(0..).for_each(|(outline, source)| paths.add_outline(outline, source));
     trace(&paths, &monitor.for_part()?)
 }
 
-/// Orders polygons so that each run of `size` lies close together.
-fn gather_neighbours(polygons: &mut [(Point, Part<'_>)], size: usize) {
-    if polygons.len() <= size {
-        return;
-    }
-    let Bounds { min, max } =
-        polygons.iter().map(|&(centre, _)| Bounds::at(centre)).fold(Bounds::EMPTY, Bounds::union);
-    let along = |point: Point| if max.x - min.x > max.y - min.y { point.x } else { point.y };
-    let middle = polygons.len().div_ceil(size) / 2 * size;
-    polygons.select_nth_unstable_by(middle, |a, b| along(a.0).total_cmp(&along(b.0)));
-    let (first, second) = polygons.split_at_mut(middle);
-    gather_neighbours(first, size);
-    gather_neighbours(second, size);
+fn lie_deep(polygons: &[Member<'_>]) -> bool {
+    let Bounds { min, max } = bounds_of(polygons);
+    polygons.iter().map(|polygon| polygon.item.1).sum::<f64>()
+        > GREAT_DEPTH * (max.x - min.x) * (max.y - min.y)
+}
+
+/// Those that are not in the sample, and may reach beyond its outline.
+fn sticking_out<'a>(polygons: &[Member<'a>], core: &Outline) -> Vec<Member<'a>> {
+    let outside = Footprint::outside(core, bounds_of(polygons), (4 * polygons.len().isqrt()).min(1 << 10));
+    // A polygon lies within the triangles between its edges and any one point.
+    let sticks_out = |&Placed { bounds, item: (polygon, _) }: &Member<'_>| {
+        let centre = bounds.min.towards(bounds.max, 0.5);
+        outside.may_meet(bounds)
+            && polygon.edges().any(|[from, to]| outside.may_meet(Bounds::of(&[centre, from, to])))
+    };
+    polygons.par_chunks(FAN_IN).flat_map_iter(|own| own[1..].iter().copied().filter(sticks_out)).collect()
 }
 
 /// The outline of all faces that any source covers.

@@ -23,7 +23,7 @@ pub(super) fn piles_up(layer: &Shapes) -> bool {
         return false;
     }
     let boxes: Vec<Bounds> = samples.iter().map(|sample| Bounds::of(&sample.edge)).collect();
-    let footprint = Footprint::new(&boxes, 8);
+    let footprint = Footprint::of_boxes(&boxes, 8);
     let near = layer.par_iter().enumerate().fold(Vec::new, |mut near, (row, shape)| {
         for (place, part) in
             shape.parts().enumerate().filter(|(_, part)| part.dimension() != Dimension::Point)

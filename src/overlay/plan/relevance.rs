@@ -17,7 +17,7 @@ pub(crate) fn relevant_rows(layers: &[&Shapes], operation: Operation, reach: f64
         .iter()
         .map(|layer| layer.par_iter().map(|shape| shape.bounds().grown(reach)).collect())
         .collect();
-    let footprints: Vec<Footprint> = boxes.par_iter().map(|boxes| Footprint::new(boxes, 2)).collect();
+    let footprints: Vec<Footprint> = boxes.par_iter().map(|boxes| Footprint::of_boxes(boxes, 2)).collect();
     let is_relevant = |layer: usize, row: u32| {
         let meets = |footprint: &Footprint| footprint.may_meet(boxes[layer][row as usize]);
         keeps_lone(layer)

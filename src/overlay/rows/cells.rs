@@ -112,6 +112,25 @@ impl Batch {
     }
 }
 
+/// Some keys in the order of the result. Each is one number, since those sort quickly: its layers, as much of its first
+/// two features as fits, and its place in the lowest 32 bits.
+pub(super) fn sorted_ranks<'a>(count: usize, width: usize, key: impl Fn(u32) -> &'a Key + Sync) -> Vec<u128> {
+    let rank = |place: u32| {
+        let key = key(place);
+        let features = u128::from(key[0]) << 96 | u128::from(key.get(1).copied().unwrap_or(ABSENT)) << 64;
+        let absent = u128::from(!layers_of(key).reverse_bits() >> (64 - width)) << (128 - width);
+        (absent | features >> width) >> 32 << 32 | u128::from(place)
+    };
+    let mut ranks: Vec<u128> = (0..count as u32).into_par_iter().with_min_len(BATCH).map(rank).collect();
+    ranks.par_sort_unstable();
+    if width > 2 {
+        ranks
+            .par_chunk_by_mut(|a, b| a >> 32 == b >> 32)
+            .for_each(|ties| ties.sort_by_key(|&rank| key(rank as u32)));
+    }
+    ranks
+}
+
 /// All rows with their cells.
 ///
 /// A row has one entry in each batch in which it has cells, and is named by its first.
@@ -136,7 +155,7 @@ impl RowCells {
         }
         let mut all =
             Self { width, batches, entries, later: Vec::new(), rows: Vec::new(), order: Vec::new() };
-        let ranks = all.sorted_ranks();
+        let ranks = sorted_ranks(all.entries.len(), width, |entry| all.key(entry));
         let is_same_row = |&a: &u128, &b: &u128| {
             a >> 32 == b >> 32 && (width <= 2 || all.key(a as u32) == all.key(b as u32))
         };
@@ -160,27 +179,6 @@ impl RowCells {
         order.par_iter_mut().with_min_len(BATCH).for_each(|entry| *entry = places[*entry as usize]);
         (all.later, all.rows, all.order) = (later, rows, order);
         all
-    }
-
-    /// The entries in the order of the result. Each is one number, since those sort quickly: its layers, as much of
-    /// its first two features as fits, and the entry itself in the lowest 32 bits.
-    fn sorted_ranks(&self) -> Vec<u128> {
-        let rank = |entry: u32| {
-            let key = self.key(entry);
-            let features = u128::from(key[0]) << 96 | u128::from(key.get(1).copied().unwrap_or(ABSENT)) << 64;
-            let absent =
-                u128::from(!layers_of(key).reverse_bits() >> (64 - self.width)) << (128 - self.width);
-            (absent | features >> self.width) >> 32 << 32 | u128::from(entry)
-        };
-        let mut ranks: Vec<u128> =
-            (0..self.entries.len() as u32).into_par_iter().with_min_len(BATCH).map(rank).collect();
-        ranks.par_sort_unstable();
-        if self.width > 2 {
-            ranks
-                .par_chunk_by_mut(|a, b| a >> 32 == b >> 32)
-                .for_each(|ties| ties.sort_by_key(|&rank| self.key(rank as u32)));
-        }
-        ranks
     }
 
     pub fn key(&self, entry: u32) -> &Key {

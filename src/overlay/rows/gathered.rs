@@ -1,8 +1,6 @@
 //! The rows of many sweeps, on their way to becoming one result.
 
-use rayon::prelude::*;
-
-use super::cells::{RowCells, layers_of};
+use super::cells::{RowCells, sorted_ranks};
 use super::lines::Passes;
 use super::{Features, Pieces, build_shapes};
 use crate::Result;
@@ -27,8 +25,10 @@ impl Gathered {
     /// In the order of one sweep: by the layers that a row has, then by its features.
     pub fn into_pieces(self, layer_count: usize) -> Pieces {
         let key = |&row: &u32| &self.keys[row as usize * layer_count..][..layer_count];
-        let mut order: Vec<u32> = (0..(self.keys.len() / layer_count) as u32).collect();
-        order.par_sort_by_key(|row| (!layers_of(key(row)).reverse_bits(), key(row)));
+        let order: Vec<u32> = sorted_ranks(self.keys.len() / layer_count, layer_count, |row| key(&row))
+            .into_iter()
+            .map(|rank| rank as u32)
+            .collect();
         let sources = Features::Keys(order.iter().flat_map(key).copied().collect());
         Pieces { shapes: Shapes::from_blocks(self.blocks).select(&order), layer_count, sources }
     }

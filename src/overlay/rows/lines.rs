@@ -4,7 +4,6 @@ use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
 use super::cells::Key;
-use super::touches::owners_of;
 use crate::dcel::{EdgeId, HalfEdgeId, Links, VertexId};
 use crate::kernel::{Dimension, Point, ShapesBuilder};
 use crate::overlay::labelled::Overlay;
@@ -29,69 +28,62 @@ struct Step {
     half: HalfEdgeId,
 }
 
-/// Adds the lines with these edges to the open feature.
-///
-/// Where another edge merely crosses it, a line gains no vertex: that would join a road to the bridge above it.
-pub(crate) fn build_lines(
-    overlay: &Overlay<'_>,
-    key: &Key,
-    edges: &[EdgeId],
+pub(crate) struct LineBuilder<'a> {
+    overlay: &'a Overlay<'a>,
     passes: Passes,
-    shapes: &mut ShapesBuilder,
-) {
-    let (mut steps, mut borders) = (Vec::new(), Vec::new());
-    for &edge in edges {
-        let before = steps.len();
-        steps.extend(steps_along(overlay, key, edge).take(if passes == Passes::First {
-            1
-        } else {
-            usize::MAX
-        }));
-        if steps.len() == before {
-            borders.push(edge);
+    steps: Vec<Step>,
+}
+
+impl<'a> LineBuilder<'a> {
+    pub fn new(overlay: &'a Overlay<'a>, passes: Passes) -> Self {
+        Self { overlay, passes, steps: Vec::new() }
+    }
+
+    /// Adds the lines with these edges to the open feature.
+    ///
+    /// Where another edge merely crosses it, a line gains no vertex: that would join a road to the bridge above it.
+    pub fn build(&mut self, key: &Key, edges: &[EdgeId], shapes: &mut ShapesBuilder) {
+        let (overlay, steps, mut borders) = (self.overlay, &mut self.steps, Vec::new());
+        steps.clear();
+        for &edge in edges {
+            let before = steps.len();
+            add_steps(overlay, key, edge, self.passes, steps);
+            if steps.len() == before {
+                borders.push(edge);
+            }
         }
-    }
-    steps.sort_unstable();
-    let runs = steps.chunk_by(|a, b| a.line == b.line).flat_map(|line| runs_along(overlay, line));
-    for run in runs {
-        let stretches = run.chunk_by(|a, b| a.segment == b.segment && !overlay.is_on_grid);
-        add_line(overlay, stretches.map(|stretch| stretch[0].half), run[run.len() - 1].half, shapes);
-    }
-    for run in runs_of_borders(overlay, &borders) {
-        add_line(overlay, run.iter().copied(), run[run.len() - 1], shapes);
+        steps.sort_unstable();
+        steps.chunk_by_mut(|a, b| a.line == b.line).for_each(|line| add_runs(overlay, line, shapes));
+        for run in runs_of_borders(overlay, &borders) {
+            let halves = run.iter().copied().chain([run[run.len() - 1].twin()]);
+            shapes.extend(halves.map(|half| origin(overlay, half)));
+            shapes.end_part(Dimension::Line);
+        }
     }
 }
 
-/// Adds the line through the origins of `halves` that ends with `last`.
-fn add_line(
-    overlay: &Overlay<'_>,
-    halves: impl Iterator<Item = HalfEdgeId>,
-    last: HalfEdgeId,
-    shapes: &mut ShapesBuilder,
-) {
-    shapes.extend(
-        halves.chain([last.twin()]).map(|half| overlay.graph.sites[overlay.graph.edges.origin(half)]),
-    );
-    shapes.end_part(Dimension::Line);
+fn origin(overlay: &Overlay<'_>, half: HalfEdgeId) -> Point {
+    overlay.graph.sites[overlay.graph.edges.origin(half)]
 }
 
 /// Each time that the row's first feature with a line along this edge travels it. Never, where polygons only touch.
-fn steps_along(overlay: &Overlay<'_>, key: &Key, edge: EdgeId) -> impl Iterator<Item = Step> {
+#[inline]
+fn add_steps(overlay: &Overlay<'_>, key: &Key, edge: EdgeId, passes: Passes, steps: &mut Vec<Step>) {
     // Without lines, the overlay has shed its sources.
     let sources = if overlay.sources.lines.is_empty() { &[] } else { overlay.graph.sources(edge) };
-    let lines = overlay
-        .sources
-        .by_dimension(sources)
-        .1
-        .iter()
-        .map(|&segment| (segment, overlay.sources.line_of(segment)));
     let mut first = None;
-    lines
-        .filter(|(_, line)| owners_of(key).any(|owner| owner == line.owner))
-        .take_while(move |(_, line)| *first.get_or_insert(line.owner) == line.owner)
-        .map(move |(segment, line)| step(overlay, line, segment, edge))
+    for &segment in overlay.sources.by_dimension(sources).1 {
+        let line = overlay.sources.line_of(segment);
+        if key[line.owner.layer] == line.owner.row && *first.get_or_insert(line.owner) == line.owner {
+            steps.push(step(overlay, line, segment, edge));
+            if passes == Passes::First {
+                return;
+            }
+        }
+    }
 }
 
+#[inline]
 fn step(overlay: &Overlay<'_>, line: &Line<'_>, segment: Source, edge: EdgeId) -> Step {
     // Rounding is monotone, so every piece of a segment still runs its way in both x and y.
     let [from, to] = [0, 1].map(|end| line.points[(segment - line.first) as usize + end]);
@@ -103,21 +95,26 @@ fn step(overlay: &Overlay<'_>, line: &Line<'_>, segment: Source, edge: EdgeId) -
     Step { line: line.first, segment, progress: left.min(right), half }
 }
 
-/// The unbroken runs of one line. If that is closed, a run may go on through its start.
-fn runs_along(overlay: &Overlay<'_>, steps: &[Step]) -> Vec<Vec<Step>> {
-    let edges = &overlay.graph.edges;
+/// Adds the unbroken runs of one line. If that is closed, a run may go on through its start.
+fn add_runs(overlay: &Overlay<'_>, steps: &mut [Step], shapes: &mut ShapesBuilder) {
+    let (edges, line) = (&overlay.graph.edges, overlay.sources.line_of(steps[0].line));
     let joins = |a: &Step, b: &Step| edges.target(a.half) == edges.origin(b.half);
-    let mut runs: Vec<Vec<_>> = steps.chunk_by(joins).map(<[Step]>::to_vec).collect();
-    if let [first, .., last] = steps
-        && let points = overlay.sources.line_of(first.line).points
-        && runs.len() > 1
-        && points.first() == points.last()
-        && joins(last, first)
-        && let Some(last_run) = runs.pop()
-    {
-        runs[0].splice(..0, last_run);
+    if line.points.first() == line.points.last() && joins(&steps[steps.len() - 1], &steps[0]) {
+        let last_run = steps.chunk_by(joins).next_back().map_or(0, <[Step]>::len);
+        steps.rotate_right(last_run);
     }
-    runs
+    for run in steps.chunk_by(joins) {
+        for stretch in run.chunk_by(|a, b| a.segment == b.segment && !overlay.is_on_grid) {
+            match line.course_of(stretch[0].segment) {
+                Some(course) => {
+                    shapes.extend(course.array_windows().filter(|[a, b]| a != b).map(|&[a, _]| a))
+                }
+                None => shapes.push(origin(overlay, stretch[0].half)),
+            }
+        }
+        shapes.push(origin(overlay, run[run.len() - 1].half.twin()));
+        shapes.end_part(Dimension::Line);
+    }
 }
 
 /// Borders have no direction, so their runs go on through every vertex at which just two meet.

@@ -22,7 +22,7 @@ use crate::overlay::selection::Selection;
 use borders::{collect_borders, pair_borders};
 use cells::{ABSENT, Cell, Collector, RowCells};
 pub(super) use gathered::Gathered;
-use lines::{Passes, build_lines};
+use lines::{LineBuilder, Passes};
 use polygons::PolygonBuilder;
 use regions::regions;
 use touches::lines_and_points;
@@ -162,15 +162,18 @@ fn build_shapes(
         let (mut shapes, mut polygons) =
             used.unwrap_or_else(|| (ShapesBuilder::default(), PolygonBuilder::new(&overlay)));
         let (mut borders, mut edges, mut vertices) = (Vec::new(), Vec::new(), Vec::new());
+        let mut lines = LineBuilder::new(&overlay, passes);
         for &row in block {
             rows.cells(row).for_each(|cell| match cell {
                 Cell::Border(half) => borders.push(half),
                 Cell::Line(edge) => edges.push(edge),
                 Cell::Point(vertex) => vertices.push(vertex),
             });
-            polygons.build(&borders, &mut shapes);
+            if !borders.is_empty() {
+                polygons.build(&borders, &mut shapes);
+            }
             if !edges.is_empty() {
-                build_lines(&overlay, rows.key(row), &edges, passes, &mut shapes);
+                lines.build(rows.key(row), &edges, &mut shapes);
             }
             for vertex in vertices.drain(..) {
                 shapes.push(overlay.graph.sites[vertex]);

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::cells::{ABSENT, Batch, Cell, Collector, Key, for_each_key, layers_of};
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, Table, VertexId};
+use crate::faces::Owners;
 use crate::kernel::Dimension;
 use crate::overlay::labelled::Overlay;
 use crate::overlay::operation::LayerSet;
@@ -76,7 +77,12 @@ struct Finder<'a> {
 
 impl Finder<'_> {
     fn collect_edge(&mut self, edge: EdgeId, collector: &mut Collector) {
-        let faces = self.overlay.faces.beside(edge);
+        let (faces, sources) = (self.overlay.faces.beside(edge), &self.overlay.sources);
+        if let ([], &[segment]) = sources.by_dimension(self.overlay.graph.sources(edge))
+            && self.collect_lone(sources.line_of(segment).owner, faces, Cell::Line(edge), collector)
+        {
+            return;
+        }
         let is_candidate = self.overlay.lines_on(edge).next().is_some()
             || (self.selection.keeps_touches
                 && self.sole_layer(edge).is_none()
@@ -109,6 +115,16 @@ impl Finder<'_> {
         let overlay = self.overlay;
         let points = || points_at.iter().map(|&(_, point)| overlay.sources.points[point as usize]);
         let surrounding = fan.is_empty().then(|| overlay.faces.around(&overlay.graph, vertex));
+        if let (Some(face), &[(_, point)]) = (surrounding, points_at)
+            && self.collect_lone(
+                overlay.sources.points[point as usize],
+                [face; 2],
+                Cell::Point(vertex),
+                collector,
+            )
+        {
+            return;
+        }
         let faces = || fan.iter().map(|&half| overlay.faces.left_of[half]).chain(surrounding);
         let lines: Vec<Owner> = fan.iter().flat_map(|half| self.overlay.lines_on(half.edge())).collect();
         self.list(faces(), lines.into_iter().chain(points()));
@@ -122,6 +138,35 @@ impl Finder<'_> {
             }
         });
         self.key = key;
+    }
+
+    /// The commonest cell: one line or point, within at most one polygon of each other layer. Returns whether it is so.
+    #[inline]
+    fn collect_lone(
+        &mut self,
+        own: Owner,
+        [face, beyond]: [FaceId; 2],
+        cell: Cell,
+        collector: &mut Collector,
+    ) -> bool {
+        let present = self.overlay.present(face);
+        let shown = self.selection.shown(present | 1 << own.layer);
+        let row = |(layer, Owners { of, .. }): (usize, &Owners)| match of[face] {
+            polygons if polygons != of[beyond] => None,
+            polygons if layer == own.layer => {
+                (polygons.is_empty() && (shown == 0 || shown >> layer & 1 == 1)).then_some(own.row)
+            }
+            _ if shown >> layer & 1 == 0 => Some(ABSENT),
+            polygons => Some(self.overlay.sources.polygons[polygons.only()? as usize].row),
+        };
+        self.key.clear();
+        self.key.extend(self.overlay.owners.iter().enumerate().map_while(row));
+        let is_lone = self.key.len() == self.overlay.layer_count();
+        if is_lone && shown != 0 {
+            collector.add(&self.key, cell);
+        }
+        self.key.clear();
+        is_lone
     }
 
     /// The layer of an edge that bounds polygons of one layer, and is nothing else.

@@ -38,7 +38,8 @@ fn read_wkb<'a>(
 ) -> Result<Vec<Block>> {
     let nulls = array.nulls();
     let bytes = |row| if nulls.is_some_and(|nulls| nulls.is_null(row)) { &[] } else { value(row) };
-    let runs = parallel::runs((0..array.len()).map(|row| bytes(row).len()), chunks::RUN_BYTES);
+    // A batch of a file is about one run, and had better not be cut into one and a bit.
+    let runs = parallel::runs((0..array.len()).map(|row| bytes(row).len()), 2 * chunks::RUN_BYTES);
     parallel::try_map(runs, |rows| {
         let mut block = Block::for_bytes(rows.clone().map(|row| bytes(row).len()).sum());
         for row in rows {
