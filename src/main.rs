@@ -15,7 +15,7 @@ fn main() -> ExitCode {
     // SAFETY: options may be set while no other thread runs.
     #[expect(unsafe_code)]
     unsafe {
-        libmimalloc_sys::mi_option_set(PURGE_DELAY, 1000);
+        libmimalloc_sys::mi_option_set_default(PURGE_DELAY, 1000);
     }
     ExitCode::from(overlace::cli::run(std::env::args_os()))
 }

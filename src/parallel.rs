@@ -81,6 +81,13 @@ pub(crate) fn concatenate<'a, T: Sync + 'a, U: Copy + Send>(
     let first = pieces.iter().enumerate().find_map(|(number, piece)| Some(convert(number, piece.first()?)));
     let Some(filler) = first else { return Vec::new() };
     let len = pieces.iter().map(|piece| piece.len()).sum();
+    if len < BATCH {
+        let mut joined = Vec::with_capacity(len);
+        for (number, piece) in pieces.into_iter().enumerate() {
+            joined.extend(piece.iter().map(|item| convert(number, item)));
+        }
+        return joined;
+    }
     // Filled and then overwritten, since a parallel `collect` would have to find the piece for every item.
     let mut joined = filled(filler, len);
     let mut room = joined.as_mut_slice();

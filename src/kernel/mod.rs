@@ -5,6 +5,7 @@
 //! decide order, side or crossing.
 
 mod arithmetic;
+mod cover;
 mod crossing;
 mod extended;
 mod grid;
@@ -16,6 +17,7 @@ mod storage;
 
 pub(crate) use arithmetic::exact::{Exact, ExactLine, ExactPoint};
 pub(crate) use arithmetic::tiers::Tier;
+pub(crate) use cover::{Strips, covers};
 pub(crate) use crossing::Crossing;
 pub(crate) use extended::Extended;
 pub(crate) use grid::Grid;

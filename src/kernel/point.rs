@@ -38,7 +38,7 @@ impl Point {
 
     #[inline]
     pub fn is_in_range(self) -> bool {
-        self.x.abs() <= MAX_COORDINATE && self.y.abs() <= MAX_COORDINATE
+        (self.x.abs() <= MAX_COORDINATE) & (self.y.abs() <= MAX_COORDINATE)
     }
 
     pub fn checked(self) -> Result<Self> {

@@ -18,6 +18,9 @@ pub(crate) struct Flaws {
 
 impl Flaws {
     pub(crate) fn of(shapes: &Shapes) -> Self {
+        if shapes.has_only(Dimension::Point) {
+            return Self::default();
+        }
         let flaw = |(row, shape): (usize, Shape<'_>)| {
             // A lone ring can only be traced twice if it covers nothing.
             shape.parts().find(|&part| part.paths().len() > 1 || covers_nothing(part))?;

@@ -7,8 +7,9 @@ use super::labelled::Overlay;
 use super::operation::LayerSet;
 use super::plan::apart::{Apart, dissolve_apart};
 use super::plan::chords::Shortened;
+use super::plan::located::located;
 use super::plan::relevance::relevant_rows;
-use super::plan::{piled_layers, shortened_layer};
+use super::plan::{layer_to_locate, piled_layers, shortened_layer};
 use super::rows::cells::Batch;
 use super::rows::lines::Passes;
 use super::rows::pair_cells;
@@ -46,6 +47,12 @@ pub(crate) fn overlay_shapes(
     inputs.iter().try_for_each(|input| input.check_against(options))?;
     let given: Vec<&Shapes> = inputs.iter().map(|input| input.shapes).collect();
     let selection = Selection::new(operation, &given, options);
+
+    if let Some(own) = layer_to_locate(&given, selection, options) {
+        let pieces = monitor.stage("locate", || located(&given, own, selection, monitor))?;
+        let flaws = monitor.stage("flaws", || Ok(given.iter().map(|layer| Flaws::of(layer)).collect()))?;
+        return Ok(Outcome { pieces, shares: Vec::new(), merged: None, flaws, only_touches: false });
+    }
 
     let snapped =
         options.snap.map(|distance| monitor.stage("snap", || snap_layers(&given, distance))).transpose()?;

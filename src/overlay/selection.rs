@@ -64,6 +64,11 @@ impl Selection {
         self.dimensions[..=dimension as usize].contains(&true)
     }
 
+    /// Whether the polygons of a layer are in a row where they meet nothing.
+    pub fn keeps_polygons_of(self, layer: usize) -> bool {
+        self.keeps(Dimension::Polygon) && self.shown(1 << layer) != 0
+    }
+
     pub fn keeps(self, dimension: Dimension) -> bool {
         self.dimensions[dimension as usize]
     }

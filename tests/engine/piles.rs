@@ -3,7 +3,8 @@
 use std::f64::consts::TAU;
 
 use geo::{
-    Area, Coord, Euclidean, Geometry, Length, LineString, MultiLineString, MultiPoint, Polygon, Validation,
+    Area, Coord, Euclidean, Geometry, Length, LineString, MultiLineString, MultiPoint, MultiPolygon, Polygon,
+    Validation,
 };
 use overlace::flat::Run;
 use overlace::{Operation, Options, Piece, dissolve, overlay, overlay_all};
@@ -144,8 +145,8 @@ fn walk(steps: std::ops::Range<usize>) -> impl Strategy<Value = LineString> {
     })
 }
 
-/// Bit 2 asks for chords.
-const CHORDS: u64 = 4;
+/// Asks for chords, and for points to be located one by one.
+const SHORTCUTS: u64 = 4;
 
 proptest! {
     #![proptest_config(seeded(60))]
@@ -160,8 +161,25 @@ proptest! {
         let mut layers = [lines, others];
         layers.rotate_left(place);
         let options = Options::default().keep_lower_dimensions(keeps_touches);
-        let [whole, short] = [0, CHORDS].map(|chords| forced(&layers, operation, &options, piles_up << place | chords));
+        let [whole, short] = [0, SHORTCUTS].map(|chords| forced(&layers, operation, &options, piles_up << place | chords));
         prop_assert_eq!(lines_and_points(&whole), lines_and_points(&short));
+    }
+
+    #[test]
+    fn points_are_located_as_in_one_sweep(
+        rings in vec(vec(walk(2..150), 1..3).prop_map(|mut rings| Polygon::new(rings.remove(0), rings)), 2..9),
+        points in vec(prop_oneof![
+            walk(1..30).prop_map(|path| MultiPoint::from(path.into_points()).into()),
+            ([0..80, 0..80]).prop_map(|[x, y]| geo::Point::new(f64::from(x) / 16.0, f64::from(y) / 16.0).into()),
+        ], 100),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        (keeps_touches, place) in (any::<bool>(), 0..2usize),
+    ) {
+        let mut layers = [points, rings.chunks(2).map(|parts| MultiPolygon(parts.to_vec()).into()).collect()];
+        layers.rotate_left(place);
+        let options = Options::default().keep_lower_dimensions(keeps_touches);
+        let [whole, located] = [0, SHORTCUTS].map(|shortcuts| forced(&layers, operation, &options, shortcuts));
+        prop_assert_eq!(lines_and_points(&whole), lines_and_points(&located));
     }
 
     #[test]
@@ -175,7 +193,7 @@ proptest! {
         keeps_touches: bool,
     ) {
         let (layers, options) = ([others, rings], Options::default().keep_lower_dimensions(keeps_touches));
-        let [whole, short] = [0, CHORDS].map(|chords| forced(&layers, operation, &options, chords));
+        let [whole, short] = [0, SHORTCUTS].map(|chords| forced(&layers, operation, &options, chords));
         prop_assert_eq!(lines_and_points(&whole), lines_and_points(&short));
     }
 }

@@ -52,6 +52,8 @@ pub(crate) struct ShapesBuilder {
     dimensions: Vec<Dimension>,
     feature_ends: Vec<usize>,
     kinds: Vec<Kind>,
+    /// Whether there is a part of each dimension. Set when it becomes a block.
+    has: [bool; 3],
 }
 
 /// Where item `index` starts, given where each item ends.
@@ -169,7 +171,8 @@ pub(crate) struct Shapes {
 impl Shapes {
     pub fn from_blocks(blocks: impl IntoIterator<Item = ShapesBuilder>) -> Self {
         let mut shapes = Self::default();
-        for block in blocks.into_iter().filter(|block| block.len() > 0) {
+        for mut block in blocks.into_iter().filter(|block| block.len() > 0) {
+            block.dimensions.iter().for_each(|&dimension| block.has[dimension as usize] = true);
             shapes.block_ends.push(shapes.len() + block.len());
             shapes.blocks.push(block);
         }
@@ -192,7 +195,12 @@ impl Shapes {
 
     /// Whether any feature has a part of this dimension.
     pub fn has(&self, dimension: Dimension) -> bool {
-        self.blocks.iter().any(|block| block.dimensions.contains(&dimension))
+        self.blocks.iter().any(|block| block.has[dimension as usize])
+    }
+
+    /// Whether no feature has a part of another dimension.
+    pub fn has_only(&self, dimension: Dimension) -> bool {
+        Dimension::ALL.into_iter().all(|other| other == dimension || !self.has(other))
     }
 
     /// Copies of the given rows, in that order.
@@ -236,8 +244,12 @@ impl Shapes {
 
     /// Fails at the first feature with a coordinate that is not finite or is too large.
     pub fn check_range(&self) -> Result<()> {
+        let is_in_range = |points: &[Point]| points.iter().fold(true, |all, point| all & point.is_in_range());
+        if self.blocks.par_iter().all(|block| block.points.par_chunks(BLOCK_POINTS).all(is_in_range)) {
+            return Ok(());
+        }
         let stray = |shape: Shape<'_>| shape.points().iter().copied().find(|point| !point.is_in_range());
-        match self.par_iter().enumerate().find_map_first(|(row, shape)| Some((row, stray(shape)?))) {
+        match self.iter().enumerate().find_map(|(row, shape)| Some((row, stray(shape)?))) {
             Some((row, point)) => point.checked().map(drop).map_err(|error| error.in_feature(row)),
             None => Ok(()),
         }

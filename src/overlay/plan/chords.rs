@@ -43,19 +43,17 @@ pub(super) fn choose(
     piled: LayerSet,
     is_forced: bool,
 ) -> Option<usize> {
-    let is_only =
-        |layer: usize, own| Dimension::ALL.iter().all(|&other| other == own || !layers[layer].has(other));
     let is_fit = |&own: &usize| {
         let other = 1 - own;
         let has_lead =
             layers[own].point_count() >= if is_forced { 1 } else { LEAD } * layers[other].point_count();
         // A feature that is swept apart takes only the parts near it, whose courses are not looked up.
-        let are_lines = || is_only(own, Dimension::Line) && piled >> other & 1 == 0;
+        let are_lines = || layers[own].has_only(Dimension::Line) && piled >> other & 1 == 0;
         let are_in_no_row = || {
-            is_only(own, Dimension::Polygon)
+            layers[own].has_only(Dimension::Polygon)
                 && piled >> own & 1 == 0
                 && !layers[other].has(Dimension::Polygon)
-                && (!selection.keeps(Dimension::Polygon) || selection.shown(1 << own) == 0)
+                && !selection.keeps_polygons_of(own)
         };
         has_lead && (are_lines() || are_in_no_row())
     };

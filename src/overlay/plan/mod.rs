@@ -7,6 +7,7 @@ pub(super) mod apart;
 mod bundles;
 pub(super) mod chords;
 mod footprint;
+pub(super) mod located;
 mod nearby;
 mod neighbours;
 mod outline;
@@ -22,8 +23,8 @@ use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;
 use chords::Shortened;
 
-/// Beside the layers that a test says pile up, this bit asks for chords wherever they can be had.
-const FORCED_CHORDS: LayerSet = 0b100;
+/// Beside the layers that a test says pile up, this bit asks for the other shortcuts wherever they can be had.
+const FORCED_SHORTCUTS: LayerSet = 0b100;
 
 /// Faces, hot pixels and slivers are those of the whole arrangement.
 fn needs_whole(layers: &[&Shapes], options: &Options) -> bool {
@@ -46,6 +47,20 @@ pub(super) fn piled_layers(layers: &[&Shapes], options: &Options, monitor: &Moni
     piled
 }
 
+/// Two layers, if the answer depends on no more of them than where they meet.
+fn untouched_pair<'a>(layers: &[&'a Shapes], options: &Options) -> Option<[&'a Shapes; 2]> {
+    let is_barred = options.forced_piled.is_some_and(|forced| forced & FORCED_SHORTCUTS == 0);
+    let needs_all = needs_whole(layers, options) || options.measures() || options.snap.is_some();
+    layers.try_into().ok().filter(|_| !is_barred && !needs_all)
+}
+
+/// The layer of points that are located one by one, if one is.
+pub(super) fn layer_to_locate(layers: &[&Shapes], selection: Selection, options: &Options) -> Option<usize> {
+    let own = located::layer_of_points(untouched_pair(layers, options)?, selection)?;
+    // Just outside a mask that piles up, a point is in very many boxes. Its outline is quicker.
+    (selection.shown(0b11) == 0b11 || !piling::piles_up(layers[1 - own])).then_some(own)
+}
+
 /// The layer that is swept with chords, if one is.
 pub(super) fn shortened_layer<'a>(
     layers: &[&'a Shapes],
@@ -55,12 +70,9 @@ pub(super) fn shortened_layer<'a>(
     options: &Options,
     monitor: &Monitor,
 ) -> Option<Shortened<'a>> {
-    let forced = options.forced_piled.map(|forced| forced & FORCED_CHORDS != 0);
-    if needs_whole(layers, options) || options.measures() || options.snap.is_some() || forced == Some(false) {
-        return None;
-    }
-    let layers = layers.try_into().ok()?;
-    let shortened = Shortened::new(layers, rows, chords::choose(layers, selection, piled, forced.is_some())?);
+    let layers = untouched_pair(layers, options)?;
+    let layer = chords::choose(layers, selection, piled, options.forced_piled.is_some())?;
+    let shortened = Shortened::new(layers, rows, layer);
     monitor.count(
         "points spared by chords",
         layers[shortened.layer].point_count() - shortened.shapes.point_count(),

@@ -10,6 +10,8 @@
 //!        +---+                 +---+
 //! ```
 
+use std::ops::ControlFlow;
+
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
@@ -142,6 +144,19 @@ pub(super) struct PartIndex<'a> {
 impl<'a> PartIndex<'a> {
     pub fn new(parts: Vec<(u32, Part<'a>)>) -> Self {
         Self { boxes: Boxes::new(parts.par_iter().map(|(_, part)| Bounds::of(part.points()))), parts }
+    }
+
+    /// Visits the parts whose boxes hold a point, each with its place and its row.
+    #[inline]
+    pub fn around(
+        &self,
+        Point { x, y }: Point,
+        mut visit: impl FnMut(usize, u32, Part<'a>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        self.boxes.0.locate_in_envelope_intersecting_int(AABB::from_point([x, y]), |entry| {
+            let (row, part) = self.parts[entry.data as usize];
+            visit(entry.data as usize, row, part)
+        })
     }
 
     /// Whether the parts whose boxes meet a window have so many points.

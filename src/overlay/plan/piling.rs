@@ -9,6 +9,8 @@ use crate::kernel::{Bounds, Dimension, Part, Point, Shapes, crosses};
 
 /// A layer piles up if its edges, on average, cross or lie inside more than so many other polygons and lines of it.
 const DEPTH: usize = 4;
+/// Lines with no polygon among them pile up sooner: from one crossing in so many edges on.
+const EDGES_PER_CROSSING: usize = 2;
 
 /// An edge, with its row and the place of its part in that.
 struct Sample {
@@ -38,6 +40,11 @@ pub(super) fn piles_up(layer: &Shapes) -> bool {
     let near = near.collect::<Vec<_>>().concat();
     let widest = boxes.iter().map(|bounds| bounds.max.x - bounds.min.x).fold(0.0, f64::max);
 
+    let limit = if layer.has(Dimension::Polygon) {
+        DEPTH * samples.len()
+    } else {
+        samples.len() / EDGES_PER_CROSSING
+    };
     // The count only grows, so stopping early gives the same answer on any number of threads.
     let passes_limit = |counts: &(dyn Fn(&Sample, Part<'_>) -> bool + Sync)| {
         let total = AtomicUsize::new(0);
@@ -50,7 +57,7 @@ pub(super) fn piles_up(layer: &Shapes) -> bool {
             let count = level
                 .filter(|(edge, sample)| edge.meets(bounds) && sample.part != own && counts(sample, part))
                 .count();
-            count > 0 && total.fetch_add(count, Relaxed) + count > DEPTH * samples.len()
+            count > 0 && total.fetch_add(count, Relaxed) + count > limit
         })
     };
     // Boxes alone settle it for most maps.

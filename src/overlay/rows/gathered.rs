@@ -22,6 +22,10 @@ impl Gathered {
         Ok(Self { keys, blocks: build_shapes(overlay, rows, passes, monitor)? })
     }
 
+    pub fn of_block(shapes: ShapesBuilder, keys: Vec<u32>) -> Self {
+        Self { blocks: vec![shapes], keys }
+    }
+
     /// In the order of one sweep: by the layers that a row has, then by its features.
     pub fn into_pieces(self, layer_count: usize) -> Pieces {
         let key = |&row: &u32| &self.keys[row as usize * layer_count..][..layer_count];
@@ -29,8 +33,12 @@ impl Gathered {
             .into_iter()
             .map(|rank| rank as u32)
             .collect();
+        let shapes = Shapes::from_blocks(self.blocks);
+        if order.is_sorted() {
+            return Pieces { shapes, layer_count, sources: Features::Keys(self.keys) };
+        }
         let sources = Features::Keys(order.iter().flat_map(key).copied().collect());
-        Pieces { shapes: Shapes::from_blocks(self.blocks).select(&order), layer_count, sources }
+        Pieces { shapes: shapes.select(&order), layer_count, sources }
     }
 }
 
