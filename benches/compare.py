@@ -3,7 +3,8 @@
 Overlace and mapshaper are timed as whole processes, files included. For the other peers only the call is timed, on
 data in memory. Quick contenders run several times and the median counts. Slow ones run once.
 
-The maps come first, and then the everyday jobs of `jobs.py`, which `--scale` and `--seed` are for.
+The maps come first, then the tables of `tables.py`, and then the everyday jobs of `jobs.py`, which `--scale` and
+`--seed` are for.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from typing import NamedTuple
 
 HERE = Path(__file__).parent
 WORKLOADS = ["vintages", "zones", "hexes", "parcels", "net", "discs", "catchments", "window"]
+SCRIPTS = ["tables", "jobs"]
 OVERLAPPING = {"discs", "catchments"}
 PEERS = ["geopandas", "mapshaper", "sedonadb", "i_overlay"]
 #: Each ratio as the slower and the quicker contender that it expects.
@@ -149,15 +151,15 @@ def report(results: dict[str, dict[str, Run]]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
     parser.add_argument(
-        "names", nargs="*", default=[*WORKLOADS, "jobs"], help=f"{', '.join(WORKLOADS)}, jobs; on request parcels10"
+        "names", nargs="*", default=WORKLOADS + SCRIPTS, help=f"{', '.join(WORKLOADS + SCRIPTS)}; on request parcels10"
     )
-    parser.add_argument("--skip", nargs="+", default=[], choices=[*PEERS, "python", "arrow", "check"])
+    parser.add_argument("--skip", nargs="+", default=[], choices=[*PEERS, "tobler", "python", "arrow", "check"])
     parser.add_argument("--folder", type=Path, default=Path("target/workloads"))
     parser.add_argument("--scale", default="1")
     parser.add_argument("--seed", default="1")
     args = parser.parse_args()
     results = {}
-    for name in (name for name in args.names if name != "jobs"):
+    for name in (name for name in args.names if name not in SCRIPTS):
         print(name, file=sys.stderr)
         formats = ["parquet"] if "mapshaper" in args.skip else ["parquet", "shp"]
         if missing := [own for own in formats if not (args.folder / name / f"b.{own}").exists()]:
@@ -167,8 +169,11 @@ def main() -> None:
             check(args.folder / name)
     if results:
         report(results)
+    sys.stdout.flush()
+    if "tables" in args.names:
+        options = ["--folder", args.folder, *["--skip", "tobler"] * ("tobler" in args.skip)]
+        subprocess.check_call([sys.executable, HERE / "tables.py", *options])
     if "jobs" in args.names:
-        sys.stdout.flush()
         options = ["--folder", args.folder, "--scale", args.scale, "--seed", args.seed]
         sys.exit(subprocess.call([sys.executable, HERE / "jobs.py", *options]))
 

@@ -44,7 +44,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use geo;
 pub use kernel::ToGeometry;
 #[cfg(feature = "layer")]
-pub use layer::Layer;
+pub use layer::{Layer, Summary};
 pub use monitor::Progress;
 pub use overlay::{Operation, Options, Piece, Rows, dissolve, overlay, overlay_all};
 pub use subdivision::Subdivision;

@@ -7,12 +7,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["clip", "dissolve", "overlay"]
+__all__ = ["area_interpolate", "clip", "dissolve", "overlap_matrix", "overlaps", "overlay", "summarize"]
 
 if TYPE_CHECKING:
+    from overlace._area_interpolate import area_interpolate
     from overlace._clip import clip
     from overlace._dissolve import dissolve
+    from overlace._overlap_matrix import overlap_matrix
+    from overlace._overlaps import overlaps
     from overlace._overlay import overlay
+    from overlace._summarize import summarize
 else:
 
     def __getattr__(name: str) -> object:

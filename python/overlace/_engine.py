@@ -56,6 +56,33 @@ class Pieces(NamedTuple):
         return rows
 
 
+class Overlaps(NamedTuple):
+    #: For each layer, the feature of each pair.
+    rows: list[Integers]
+    sizes: Reals
+    #: For each layer, each pair's share of its feature, or NaN.
+    shares: list[Reals]
+    notices: list[str]
+
+
+#: A name and its values, with NaN for missing ones.
+NumberColumn = tuple[str, Reals]
+#: A name, the group of each feature or ABSENT, and the label of each group.
+CategoryColumn = tuple[str, Integers, list[str]]
+#: A name and an array. With the place of a column in `Columns.largest`, the array has rows to take from that.
+Statistic = tuple[str, Reals | Integers, int | None]
+
+
+class Columns(NamedTuple):
+    """What to summarize."""
+
+    sum: list[NumberColumn]
+    mean: list[NumberColumn]
+    largest: list[CategoryColumn]
+    share: list[CategoryColumn]
+    weight: NumberColumn | None
+
+
 def overlay(layers: Mapping[str, Geometries], how: str, settings: Settings) -> Pieces:
     """Overlays layers, which errors call by their keys."""
     flat = [_flat(geometries, name + settings.place) for name, geometries in layers.items()]
@@ -64,6 +91,22 @@ def overlay(layers: Mapping[str, Geometries], how: str, settings: Settings) -> P
 
 def dissolve(geometries: Geometries, groups: Integers, group_count: int, settings: Settings) -> Pieces:
     return _warned(Pieces(*_native.dissolve(_flat(geometries, "gdf"), groups, group_count, settings)))
+
+
+def overlaps(layers: Mapping[str, Geometries], settings: Settings) -> Overlaps:
+    found = Overlaps(*_native.overlaps([_flat(geometries, name) for name, geometries in layers.items()], settings))
+    for notice in found.notices:
+        warn(notice)
+    return found
+
+
+def summarize(layers: Mapping[str, Geometries], columns: Columns, settings: Settings) -> list[Statistic]:
+    """`layers` are the zones, the source and perhaps the weights."""
+    flat = [_flat(geometries, name) for name, geometries in layers.items()]
+    statistics, notices = _native.summarize(flat, columns, settings)
+    for notice in notices:
+        warn(notice)
+    return statistics
 
 
 def _warned(pieces: Pieces) -> Pieces:

@@ -52,11 +52,29 @@ def of_geometries(geometries: Geometries) -> Table:
 
 def overlay(layers: dict[str, Any], how: str, settings: Settings, tells_of_types: bool = True) -> Table:
     """Overlays layers, which messages call by their keys."""
-    tables = [(name, to_table(layer)) for name, layer in layers.items()]
-    stream, notices = _native.overlay_tables(tables, how, settings)
+    stream, notices = _native.overlay_tables(_named(layers), how, settings)
     for notice in notices:
         if tells_of_types or _FLAG not in notice:
             warn(notice.replace(_FLAG, _KEYWORD))
+    return to_table(stream)
+
+
+def overlaps(layers: dict[str, Any], keep: list[list[str]], settings: Settings) -> Table:
+    return _warned(*_native.overlaps_of_tables(_named(layers), keep, settings))
+
+
+def summarize(layers: dict[str, Any], fields: list[list[str]], weight: str | None, settings: Settings) -> Table:
+    """`fields` are those to sum, to average, and to find the largest and the shares of."""
+    return _warned(*_native.summarize_tables(_named(layers), fields, weight, settings))
+
+
+def _named(layers: dict[str, Any]) -> list[tuple[str, Table]]:
+    return [(name, to_table(layer)) for name, layer in layers.items()]
+
+
+def _warned(stream: ArrowStream, notices: list[str]) -> Table:
+    for notice in notices:
+        warn(notice)
     return to_table(stream)
 
 
@@ -99,10 +117,7 @@ def _for_pandas(kind: Any) -> Any:
 def dissolve(table: Table, groups: Integers, combined: pd.DataFrame, settings: Settings) -> Table:
     """The attributes that have been combined for each group, and then its geometry."""
     pa = _pyarrow()
-    stream, notices = _native.dissolve_table(("gdf", table), groups, len(combined), settings)
-    for notice in notices:
-        warn(notice)
-    result = to_table(stream)
+    result = _warned(*_native.dissolve_table(("gdf", table), groups, len(combined), settings))
     for place, (key, column) in enumerate(combined.items()):
         name = "_".join(map(str, key)) if isinstance(key, tuple) else str(key)
         array = pa.array(column)

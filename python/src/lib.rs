@@ -2,6 +2,7 @@
 //! data frames.
 
 mod stream;
+mod tables;
 
 use std::ffi::OsString;
 use std::sync::Mutex;
@@ -176,9 +177,21 @@ fn overlay_tables(
     settings: Settings,
 ) -> PyResult<(Stream, Vec<String>)> {
     let operation = how.parse::<Operation>().map_err(value_error)?;
+    on_tables(py, tables, settings, |layers, options| {
+        overlace::Layer::overlay_all(layers, operation, options)
+    })
+}
+
+/// The result of some work on tables, and the notices.
+fn on_tables(
+    py: Python<'_>,
+    tables: Vec<Named<'_>>,
+    settings: Settings,
+    work: impl FnOnce(&[overlace::Layer], &Options) -> overlace::Result<overlace::Layer> + Send,
+) -> PyResult<(Stream, Vec<String>)> {
     let tables = tables.into_iter().map(|(name, table)| stream::import(name, &table));
     let tables = tables.collect::<PyResult<Vec<_>>>()?;
-    let (table, notices) = interruptible(py, settings, |run| run.overlay_tables(&tables, operation))?;
+    let (table, notices) = interruptible(py, settings, |run| run.on_tables(&tables, work))?;
     Ok((Stream(table), notices))
 }
 
@@ -208,6 +221,8 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::tables::{overlaps, overlaps_of_tables, summarize, summarize_tables};
     #[pymodule_export]
     use super::{attribute_columns, dissolve, dissolve_table, overlay, overlay_tables, run_command};
 }

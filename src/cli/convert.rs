@@ -20,7 +20,7 @@ pub(super) struct Convert {
 
 impl Convert {
     pub fn run(&self, report: &Report) -> Result<()> {
-        let destination = Destination::check(&self.output, &[&self.input])?;
+        let destination = Destination::check(&self.output, &[&self.input], true)?;
         let layer = Layer::read(&self.input)?;
         report.notices(layer.notices());
         report.notices(destination.write(&layer)?);

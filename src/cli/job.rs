@@ -30,6 +30,18 @@ impl Job {
         report: &Report,
         work: impl FnOnce(&[Layer], &Options) -> Result<Layer>,
     ) -> Result<()> {
+        self.run_for(true, paths, options, report, work)
+    }
+
+    /// The same for a result that may be a plain table.
+    pub fn run_for(
+        &self,
+        has_geometry: bool,
+        paths: &[PathBuf],
+        options: Options,
+        report: &Report,
+        work: impl FnOnce(&[Layer], &Options) -> Result<Layer>,
+    ) -> Result<()> {
         let monitor = Arc::new(Monitor::default());
         let forced_piled = std::env::var("OVERLACE_TEST_PILED").ok().and_then(|layers| layers.parse().ok());
         let options = Options { forced_piled, monitor: Some(monitor.clone()), ..options };
@@ -37,7 +49,7 @@ impl Job {
         if paths.iter().filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Error::usage("only one layer can come from standard input"));
         }
-        let destination = Destination::check(&self.output, paths)?;
+        let destination = Destination::check(&self.output, paths, has_geometry)?;
 
         let (notices, sizes, rows) = progress::show_while(&monitor, report.shows_progress(), || {
             // Every file is read to its end, so that the error is that of the first, whichever thread is quicker.

@@ -7,6 +7,7 @@ mod job;
 mod overlay;
 mod progress;
 mod report;
+mod tables;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -68,6 +69,12 @@ enum Command {
     /// Join the features that agree in some fields
     #[command(after_help = example("dissolve parts.gpkg --by district --sum population -o totals.gpkg"))]
     Dissolve(Dissolve),
+    /// A table of the pairs of features that overlap, with the size and the shares of each
+    #[command(after_help = example("overlaps precincts.shp districts.shp --keep-b district -o table.csv"))]
+    Overlaps(tables::Overlaps),
+    /// Each zone, with counts, sums, means and categories of the features that overlap it
+    #[command(after_help = example("summarize floods.gpkg tracts.gpkg --sum population --mean income -o out.gpkg"))]
+    Summarize(tables::Summarize),
     /// Write a layer in another format
     #[command(after_help = example("convert parcels.zip -o parcels.parquet"))]
     Convert(convert::Convert),
@@ -104,6 +111,8 @@ impl Arguments {
             Command::Update(overlay) => overlay.run(Operation::Update, report),
             Command::Clip(overlay) => overlay.run(Operation::Clip, report),
             Command::Dissolve(dissolve) => dissolve.run(report),
+            Command::Overlaps(overlaps) => overlaps.run(report),
+            Command::Summarize(summarize) => summarize.run(report),
             Command::Completions { shell } => print_completions(*shell),
             Command::Convert(convert) => convert.run(report),
             Command::Info(info) => info.run(report),

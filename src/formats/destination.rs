@@ -16,10 +16,10 @@ pub(crate) struct Destination {
 impl Destination {
     /// Checks that the format is known, that the folder takes new files, and that replacing an older file
     /// would destroy neither one of `inputs` nor another layer.
-    pub fn check(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Self> {
+    pub fn check(path: &Path, inputs: &[impl AsRef<Path>], has_geometry: bool) -> Result<Self> {
         let name = Location::describe(path, "standard output");
         let checked = || {
-            let mut location = Location::parse(path)?;
+            let mut location = if has_geometry { Location::parse(path) } else { Location::of_table(path) }?;
             if !location.is_stream() {
                 if location.path.is_symlink() {
                     location.path = fs::canonicalize(&location.path).unwrap_or(location.path);

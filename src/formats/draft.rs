@@ -106,7 +106,7 @@ impl Draft {
         }
         let table = table_of(columns, shapes.len(), &mut notices)?;
         let notices = notices.into_iter().map(|notice| format!("{name}: {notice}")).collect();
-        Ok(Layer { name: name.to_owned(), shapes, table, crs, notices, coverage: None })
+        Ok(Layer { crs, notices, ..Layer::new(name, shapes, table) })
     }
 }
 

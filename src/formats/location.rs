@@ -15,9 +15,25 @@ pub(super) struct Location {
 
 impl Location {
     pub fn parse(given: &Path) -> Result<Self> {
+        Self::parse_with(given, "stream.geojson")
+    }
+
+    /// Where a table with no geometry is to go.
+    pub fn of_table(given: &Path) -> Result<Self> {
+        let location = Self::parse_with(given, "stream.csv")?;
+        if !location.format.holds_tables {
+            let name = location.format.name;
+            return Err(Error::usage(format!(
+                "{name} cannot hold a table with no geometry; use .parquet, .csv or .gpkg"
+            )));
+        }
+        Ok(location)
+    }
+
+    /// A stream has the format of the file `stream`.
+    fn parse_with(given: &Path, stream: &str) -> Result<Self> {
         if is_stream(given) {
-            let format = Format::of(Path::new("stream.geojson"))?;
-            return Ok(Self { path: given.into(), layer: None, format });
+            return Ok(Self { path: given.into(), layer: None, format: Format::of(Path::new(stream))? });
         }
         let (path, layer) = split_layer(given).map_or((given, None), |(path, layer)| (path, Some(layer)));
         let format = Format::of(path)?;

@@ -72,6 +72,8 @@ struct Format {
     pub extensions: &'static [&'static str],
     pub read: Option<Inspect<Draft>>,
     pub write: fn(&Layer, &mut Output) -> Result<()>,
+    /// Whether it can write a table with no geometry.
+    pub holds_tables: bool,
     /// For formats that hold several layers: what an older file holds besides the layer to be written.
     pub other_layers: Option<Inspect<Vec<String>>>,
 }
@@ -105,8 +107,14 @@ impl Layer {
 
     /// Writes a file, whole or not at all, and returns notices about what its format could not hold.
     ///
-    /// Paths are understood as by [`Layer::read`]. An older file is replaced, unless it holds other layers.
+    /// Paths are understood as by [`Layer::read`]. An older file is replaced, unless it holds other layers. A table
+    /// from [`Layer::overlaps`] goes to Parquet, CSV or GeoPackage, and as CSV to `-`.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
-        Destination::check(path.as_ref(), &[] as &[&Path])?.write(self)
+        Destination::check(path.as_ref(), &[] as &[&Path], self.has_geometry)?.write(self)
+    }
+
+    /// Whether a path has the form that [`Layer::read`] takes.
+    pub(crate) fn is_named_by(path: &Path) -> bool {
+        Location::parse(path).is_ok()
     }
 }

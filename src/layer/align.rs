@@ -22,29 +22,57 @@ pub(super) fn aligned<'a>(
     notices: &mut Vec<String>,
 ) -> Result<Vec<Cow<'a, Shapes>>> {
     let (first, reference) = (&layers[0].shapes, reference(layers));
-    let mut shapes: Vec<_> = layers.iter().map(|layer| Cow::Borrowed(&layer.shapes)).collect();
-    let Some(to) = &reference.crs else { return Ok(shapes) };
-    if options.measures() && options.geodesic != Some(false) && to.has_other_angles() {
-        let cause = format!("sizes cannot be measured in {to}, whose angles are not degrees; reproject it");
-        return Err(Error::data(cause).in_input(&reference.name));
+    if options.measures() {
+        reference.check_measurable(options)?;
     }
-    for (number, layer) in layers.iter().enumerate().filter(|_| !options.assume_same_crs) {
+    let move_layer = |(number, layer): (usize, &&'a Layer)| {
         let need = match unapportioned >> number & 1 {
             _ if operation.keeps_lone(number, layers.len()) => Need::All(first),
             0 => Need::OverlappingFeatures(first),
             _ => Need::Overlap(first),
         };
-        let notice = match &layer.crs {
-            None => format!("the coordinate system is unknown; assumed to match {}, {to}", reference.name),
-            Some(from) if from.is_same_as(to) => continue,
+        layer.moved_to(reference, need, options, notices)
+    };
+    layers.iter().enumerate().map(move_layer).collect()
+}
+
+impl Layer {
+    pub(super) fn check_measurable(&self, options: &Options) -> Result<()> {
+        match &self.crs {
+            Some(crs) if options.geodesic != Some(false) && crs.has_other_angles() => {
+                let cause =
+                    format!("sizes cannot be measured in {crs}, whose angles are not degrees; reproject it");
+                Err(Error::data(cause).in_input(&self.name))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Its geometry in the system of another layer.
+    pub(super) fn moved_to(
+        &self,
+        reference: &Self,
+        need: Need<'_>,
+        options: &Options,
+        notices: &mut Vec<String>,
+    ) -> Result<Cow<'_, Shapes>> {
+        let unmoved = Cow::Borrowed(&self.shapes);
+        let Some(to) = reference.crs.as_ref().filter(|_| !options.assume_same_crs) else {
+            return Ok(unmoved);
+        };
+        let (shapes, notice) = match &self.crs {
+            None => (
+                unmoved,
+                format!("the coordinate system is unknown; assumed to match {}, {to}", reference.name),
+            ),
+            Some(from) if from.is_same_as(to) => return Ok(unmoved),
             Some(from) => {
-                let (moved, notice) = crs::reproject(&layer.shapes, from, to, need)
-                    .map_err(|error| error.in_input(&layer.name))?;
-                shapes[number] = Cow::Owned(moved);
-                notice
+                let (moved, notice) = crs::reproject(&self.shapes, from, to, need)
+                    .map_err(|error| error.in_input(&self.name))?;
+                (Cow::Owned(moved), notice)
             }
         };
-        notices.push(format!("{}: {notice}", layer.name));
+        notices.push(format!("{}: {notice}", self.name));
+        Ok(shapes)
     }
-    Ok(shapes)
 }

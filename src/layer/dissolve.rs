@@ -1,45 +1,18 @@
 //! Joins the features that agree in some fields.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Float64Array, Int64Array, UInt32Array};
 use arrow_schema::Field;
-use ordered_float::OrderedFloat;
 
 use super::Layer;
 use super::fields::Located;
+use super::key::Key;
 use crate::kernel::Lists;
 use crate::overlay::{Input, dissolve_losses, dissolve_shapes};
-use crate::table::{Column, FieldType, Value};
+use crate::table::{FieldType, Value};
 use crate::{Options, Result};
-
-/// A value in the order of groups. Nulls come last.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Key<'a> {
-    Integer(i64),
-    Real(OrderedFloat<f64>),
-    /// The digits part those that are one double.
-    Decimal(OrderedFloat<f64>, Cow<'a, str>),
-    Text(Cow<'a, str>),
-    Bytes(Cow<'a, [u8]>),
-    Null,
-}
-
-impl<'a> Key<'a> {
-    fn of(column: Column<'a>, row: usize) -> Self {
-        match column.rank(row).map_or_else(|| column.value(row), Value::Integer) {
-            Value::Null => Self::Null,
-            Value::Boolean(boolean) => Self::Bytes(vec![u8::from(boolean)].into()),
-            Value::Integer(integer) => Self::Integer(integer),
-            Value::Real(real) => Self::Real(real.into()),
-            Value::Decimal(digits) => Self::Decimal(digits.parse().unwrap_or(f64::NAN).into(), digits),
-            Value::Text(text) | Value::Json(text) => Self::Text(text),
-            Value::Binary(bytes) => Self::Bytes(bytes),
-        }
-    }
-}
 
 impl Layer {
     /// Joins the features that agree in the fields `by`, or all of them if there are none, and adds up the fields
@@ -88,7 +61,7 @@ impl Layer {
             ));
         }
         let table = crate::table::table_of(columns, shapes.len(), &mut notices)?;
-        Ok(Self { name: "dissolve".into(), shapes, table, crs: self.crs.clone(), notices, coverage: None })
+        Ok(Self { crs: self.crs.clone(), notices, ..Self::new("dissolve", shapes, table) })
     }
 }
 

@@ -30,7 +30,7 @@ impl Layer {
         let shapes = Shapes::of(geometries);
         shapes.check_range()?;
         let table = table_of(Vec::new(), shapes.len(), &mut Vec::new())?;
-        Ok(Self { name: "layer".into(), shapes, table, crs: None, notices: Vec::new(), coverage: None })
+        Ok(Self::new("layer", shapes, table))
     }
 
     /// Adds a field, with a value for each feature.

@@ -4,8 +4,10 @@ mod align;
 mod dissolve;
 mod fields;
 mod join;
+mod key;
 mod memory;
 mod overlay;
+mod tables;
 
 use std::fmt;
 
@@ -15,6 +17,7 @@ use crate::crs::Crs;
 use crate::kernel::Shapes;
 pub(crate) use crate::overlay::counted;
 use crate::table::{Column, FieldType, Value};
+pub use tables::Summary;
 
 /// Features with their attributes and coordinate system, read from a file, or made in memory or by an overlay.
 ///
@@ -36,6 +39,10 @@ pub struct Layer {
     pub(crate) crs: Option<Crs>,
     pub(crate) notices: Vec<String>,
     pub(crate) coverage: Option<Coverage>,
+    /// The place of the field that a map is to show.
+    pub(crate) theme: Option<usize>,
+    /// If not, all its shapes are null, and it is written as a plain table.
+    pub(crate) has_geometry: bool,
 }
 
 /// Which input layers cover each row of an overlay.
@@ -48,6 +55,12 @@ pub(crate) struct Coverage {
 }
 
 impl Layer {
+    /// With no coordinate system and no notices.
+    pub(crate) fn new(name: &str, shapes: Shapes, table: RecordBatch) -> Self {
+        let (crs, notices, coverage, theme) = Default::default();
+        Self { name: name.into(), shapes, table, crs, notices, coverage, theme, has_geometry: true }
+    }
+
     /// The number of features, those with no geometry included.
     pub fn len(&self) -> usize {
         self.shapes.len()

@@ -97,13 +97,12 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
         .into_par_iter()
         .map(|layer| pieces.first_sources(layer).map(|row| row.is_some()).collect())
         .collect();
+    let table = crate::table::table_of(columns, pieces.shapes.len(), &mut notices)?;
     Ok(Layer {
-        name: operation.to_string(),
-        table: crate::table::table_of(columns, pieces.shapes.len(), &mut notices)?,
-        shapes: pieces.shapes,
         crs: reference.crs.clone(),
         notices,
         coverage: Some(Coverage { layers: inputs.into_iter().map(|input| input.name).collect(), covers }),
+        ..Layer::new(&operation.to_string(), pieces.shapes, table)
     })
 }
 

@@ -48,7 +48,7 @@ impl Flaws {
     }
 }
 
-fn covers_nothing(part: Part<'_>) -> bool {
+pub(super) fn covers_nothing(part: Part<'_>) -> bool {
     match part.dimension() {
         Dimension::Point => false,
         Dimension::Line => part.points().array_windows().all(|[a, b]| a == b),

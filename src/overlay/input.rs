@@ -20,6 +20,12 @@ impl<'a> Input<'a> {
         self.shapes.check_range().map_err(|error| error.in_input(&self.name))
     }
 
+    pub fn check_measurable(&self, options: &Options) -> Result<()> {
+        let stray = (options.geodesic == Some(true)).then(|| first_off_the_globe(self.shapes)).flatten();
+        let error = || Error::data("its coordinates are not longitude and latitude").in_input(&self.name);
+        stray.map_or(Ok(()), |row| Err(error().in_feature(row)))
+    }
+
     /// Fails at the first feature that the options cannot work on.
     pub fn check_against(&self, options: &Options) -> Result<()> {
         let fault = |row: usize, error: Error| error.in_feature(row).in_input(&self.name);
@@ -34,11 +40,8 @@ impl<'a> Input<'a> {
                 Error::data("rows of faces need polygons, and this is a line or a point"),
             ));
         }
-        if options.measures()
-            && options.geodesic == Some(true)
-            && let Some(row) = first_off_the_globe(self.shapes)
-        {
-            return Err(fault(row, Error::data("its coordinates are not longitude and latitude")));
+        if options.measures() {
+            self.check_measurable(options)?;
         }
         let Some(grid) = options.grid_size.map(Grid::new) else { return Ok(()) };
         let check = |(row, shape): (usize, Shape<'_>)| {

@@ -27,7 +27,7 @@ pub(crate) fn dissolve_losses(input: &Input<'_>, groups: &Pieces, options: &Opti
 }
 
 impl Flaws {
-    fn notices(&self, input: &Input<'_>, fate: &str, options: &Options) -> Vec<String> {
+    pub(super) fn notices(&self, input: &Input<'_>, fate: &str, options: &Options) -> Vec<String> {
         let moved = if options.snap.or(options.grid_size).is_some() { "snapped" } else { "rounded" };
         let kinds = [
             (&self.covering_nothing, format!("with no area or length {fate}")),

@@ -13,6 +13,7 @@ mod rows;
 mod selection;
 mod sizes;
 mod sources;
+pub(crate) mod tables;
 mod tolerances;
 
 pub use geo_api::{Piece, dissolve, overlay, overlay_all};

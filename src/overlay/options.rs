@@ -179,9 +179,23 @@ impl Options {
         }
     }
 
+    /// Whether any option but the grid size bears on the pieces.
+    fn shapes_pieces(&self) -> bool {
+        self.measures() || self.snap.is_some() || self.keep_lower_dimensions || self.rows != Rows::Pairs
+    }
+
     pub(crate) fn refuse_all_but_the_grid(&self) -> Result<()> {
-        if self.measures() || self.snap.is_some() || self.keep_lower_dimensions || self.rows != Rows::Pairs {
+        if self.shapes_pieces() {
             return Err(Error::usage("dissolve takes no options but the grid size and the threads"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn refuse_all_that_shape_pieces(&self) -> Result<()> {
+        if self.shapes_pieces() || self.grid_size.is_some() {
+            return Err(Error::usage(
+                "a table has no pieces, and takes no tolerance or other option for them",
+            ));
         }
         Ok(())
     }

@@ -188,7 +188,7 @@ impl Job<'_> {
     }
 
     fn metric(&self) -> Metric {
-        if self.options.geodesic == Some(true) { Metric::Ellipsoidal } else { Metric::Planar }
+        Metric::of(self.options)
     }
 
     fn apportions(&self, layer: usize) -> bool {

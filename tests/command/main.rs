@@ -5,6 +5,7 @@ mod failures;
 mod losses;
 mod manual;
 mod sample;
+mod tables;
 
 use std::path::Path;
 use std::process::Command;

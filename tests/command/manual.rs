@@ -8,7 +8,9 @@ use rstest::rstest;
 use crate::Desk;
 
 #[rstest]
-fn commands_run(#[values("README.md", "docs/formats.md", "docs/operations.md")] page: PathBuf) {
+fn commands_run(
+    #[values("README.md", "docs/formats.md", "docs/operations.md", "docs/tables.md")] page: PathBuf,
+) {
     let desk = Desk::new();
     for folder in ["data", "data/toy"].map(Path::new) {
         fs::create_dir(desk.0.path().join(folder)).unwrap();

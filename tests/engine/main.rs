@@ -16,4 +16,6 @@ mod serial;
 mod shares;
 mod subdivisions;
 mod support;
+#[cfg(feature = "layer")]
+mod tables;
 mod tolerances;

@@ -194,6 +194,11 @@ fn records() {
 #[case("update fields.csv flood.csv buffers.csv -o -")]
 #[case("clip roads.csv flood.csv -o -")]
 #[case("dissolve fields.csv --by crop,name --sum tonnes --grid-size 1 --stats -o -")]
+#[case("overlaps fields.csv flood.csv --keep-a name --keep-b risk --assume-same-crs --stats -o -")]
+#[case("summarize flood.csv fields.csv --sum tonnes --mean tonnes --largest name --share crop -o -")]
+#[case(
+    "summarize flood.csv fields.csv --sum tonnes --weights buffers.csv:well --assume-same-crs --stats -o -"
+)]
 #[case("convert fields.csv -o -")]
 #[case("info fields.csv --json")]
 #[case("completions zsh")]
@@ -259,5 +264,21 @@ fn layers_in_memory() -> Result<()> {
     );
     let _: [Value<'_>; 6] =
         [true.into(), 1i32.into(), 1u32.into(), 1i64.into(), 1f64.into(), Some("").into()];
+    Ok(())
+}
+
+#[test]
+fn tables() -> Result<()> {
+    let layer: Layer = Layer::from_geometries([square(0.0)])?.with_field("n", [2])?;
+    let table: Layer = layer.overlaps(&layer, &["n"], &["n"], &Options::default())?;
+    assert_eq!(table.value(0, "size"), Some(Value::Real(16.0)));
+    let summary: overlace::Summary<'_> = overlace::Summary::default()
+        .sum(["n"])
+        .mean(["n"])
+        .largest(["n"])
+        .share(["n"])
+        .weights(&layer, Some("n"));
+    let zones: Layer = layer.summarize(&layer, &summary, &Options::default())?;
+    assert_eq!(zones.value(0, "n_sum"), Some(Value::Real(2.0)));
     Ok(())
 }

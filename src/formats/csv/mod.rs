@@ -13,6 +13,7 @@ pub(super) const FORMAT: Format = Format {
     extensions: &["csv", "tsv"],
     read: Some(read::read),
     write: write::write,
+    holds_tables: true,
     other_layers: None,
 };
 

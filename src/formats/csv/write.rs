@@ -1,4 +1,4 @@
-//! Writes CSV in UTF-8, with the geometry as WKT in the first column.
+//! Writes CSV in UTF-8, with any geometry as WKT in the first column.
 
 use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -11,17 +11,19 @@ use crate::Result;
 use crate::formats::chunks;
 use crate::formats::destination::Output;
 use crate::formats::geometry::wkt;
-use crate::kernel::Kind;
+use crate::kernel::{Kind, Shape};
 use crate::layer::{Layer, counted};
 use crate::table::{Column, Declared, UniqueNames};
 use crate::table::{FieldType, Value};
 
 pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
-    write_sidecars(layer, output)?;
+    if !output.location.is_stream() {
+        write_sidecars(layer, output)?;
+    }
     let has_tabs = output.location.path.extension().is_some_and(|end| end.eq_ignore_ascii_case("tsv"));
     let separator = if has_tabs { b'\t' } else { b',' };
     let columns: Vec<_> = layer.columns().collect();
-    let names = ["WKT"].into_iter().chain(columns.iter().map(|column| column.name()));
+    let names = geometry_column(layer).into_iter().chain(columns.iter().map(|column| column.name()));
     let names = UniqueNames::ignoring_case().assign(names, &mut output.notices);
     let escapes: Vec<_> = names.iter().map(|_| AtomicUsize::new(0)).collect();
     let mut header = Vec::new();
@@ -34,16 +36,15 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     let mut out = output.open()?;
     out.write_all(&header)?;
     chunks::write_rows(layer, &mut out, |row, out| {
-        let shape = layer.shapes.get(row);
-        out.push(b'"');
-        if shape.kind() != Kind::Null {
-            wkt::write(shape, out);
+        if layer.has_geometry {
+            put_shape(layer.shapes.get(row), out);
         }
-        out.push(b'"');
-        for (column, escapes) in columns.iter().zip(&escapes[1..]) {
-            out.push(separator);
+        for (column, place) in columns.iter().zip(usize::from(layer.has_geometry)..) {
+            out.extend((place > 0).then_some(separator));
             match column.value(row) {
-                text @ (Value::Text(_) | Value::Json(_)) => put_text(&column.text(&text), escapes, out),
+                text @ (Value::Text(_) | Value::Json(_)) => {
+                    put_text(&column.text(&text), &escapes[place], out)
+                }
                 plain => out.extend(plain.to_text().as_bytes()),
             }
         }
@@ -61,15 +62,29 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     Ok(())
 }
 
+fn geometry_column(layer: &Layer) -> Option<&'static str> {
+    layer.has_geometry.then_some("WKT")
+}
+
+fn put_shape(shape: Shape<'_>, out: &mut Vec<u8>) {
+    out.push(b'"');
+    if shape.kind() != Kind::Null {
+        wkt::write(shape, out);
+    }
+    out.push(b'"');
+}
+
 /// CSV itself has neither types nor a coordinate system.
 fn write_sidecars(layer: &Layer, output: &mut Output) -> Result<()> {
     let types = layer.columns().map(|column| csvt_type(column, &mut output.notices));
-    let csvt = ["WKT"].into_iter().chain(types).collect::<Vec<_>>().join(",") + "\n";
+    let csvt = geometry_column(layer).into_iter().chain(types).collect::<Vec<_>>().join(",") + "\n";
     output.set_sidecar("csvt", Some(csvt.as_bytes()))?;
     if output.location.sidecar("shp").is_none() {
         let prj = layer.crs.as_ref().and_then(|crs| crs.to_prj(&mut output.notices));
         output.set_sidecar("prj", prj.as_deref().map(str::as_bytes))?;
-    } else if let Some(shp) = output.prj_rival("shp", layer.crs.as_ref())? {
+    } else if layer.has_geometry
+        && let Some(shp) = output.prj_rival("shp", layer.crs.as_ref())?
+    {
         let notice = format!(
             "its .prj belongs to {shp} and was kept, so it now has the wrong coordinate system; rename it"
         );

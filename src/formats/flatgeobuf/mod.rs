@@ -14,6 +14,7 @@ pub(super) const FORMAT: Format = Format {
     extensions: &["fgb"],
     read: Some(read::read),
     write: write::write,
+    holds_tables: false,
     other_layers: None,
 };
 

@@ -13,6 +13,7 @@ pub(super) const COLLECTION: Format = Format {
     extensions: &["geojson", "json"],
     read: Some(read::read),
     write: write::collection,
+    holds_tables: false,
     other_layers: None,
 };
 

@@ -18,6 +18,7 @@ pub(super) const FORMAT: Format = Format {
     extensions: &["gpkg"],
     read: Some(read::read),
     write: write::write,
+    holds_tables: true,
     other_layers: Some(read::other_layers),
 };
 

@@ -1,4 +1,4 @@
-//! Writes a GeoPackage of one feature table, with its spatial index.
+//! Writes a GeoPackage of one feature table with its spatial index, or of one table of attributes.
 
 use arrow_schema::DataType;
 use rusqlite::types::Null;
@@ -76,10 +76,10 @@ impl Writer<'_> {
             self.srs_id = self.add_crs(crs, notices)?;
         }
         let Names { table, key, geometry, fields } = &self.names;
-        let mut columns = vec![
-            format!("{} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL", quoted(key)),
-            format!("{} {}", quoted(geometry), self.geometry_type()),
-        ];
+        let mut columns = vec![format!("{} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL", quoted(key))];
+        columns.extend(
+            self.layer.has_geometry.then(|| format!("{} {}", quoted(geometry), self.geometry_type())),
+        );
         let fields = fields.iter().zip(self.layer.columns());
         columns
             .extend(fields.map(|(name, column)| format!("{} {}", quoted(name), sql_type(column, notices))));
@@ -103,8 +103,8 @@ impl Writer<'_> {
     fn insert_features(&mut self) -> Result<Vec<index::Cell>> {
         let Self { layer, srs_id, .. } = *self;
         let columns: Vec<_> = layer.columns().collect();
-        let sql =
-            format!("INSERT INTO {} VALUES (?, ?{})", quoted(&self.names.table), ", ?".repeat(columns.len()));
+        let values = ", ?".repeat(usize::from(layer.has_geometry) + columns.len());
+        let sql = format!("INSERT INTO {} VALUES (?{values})", quoted(&self.names.table));
         let (database, mut boxes) = (&mut self.database, Vec::new());
         chunks::pipeline(
             &chunks::runs_of(layer, chunks::RUN_BYTES),
@@ -126,7 +126,8 @@ impl Writer<'_> {
                 for (row, bounds, blob) in features {
                     let key = row as i64 + 1;
                     boxes.extend((!bounds.is_empty()).then_some((key, bounds)));
-                    insert_feature(&mut insert, key, &blobs[blob], &columns, row).map_err(Sql)?;
+                    let blob = layer.has_geometry.then(|| &blobs[blob]);
+                    insert_feature(&mut insert, key, blob, &columns, row).map_err(Sql)?;
                 }
                 Ok(())
             },
@@ -139,14 +140,12 @@ impl Writer<'_> {
         let bounds = boxes.iter().map(|(_, bounds)| *bounds).fold(Bounds::EMPTY, Bounds::union);
         let [west, south, east, north] = [bounds.min.x, bounds.min.y, bounds.max.x, bounds.max.y]
             .map(|side| side.is_finite().then_some(side));
+        let (kind, system) =
+            if self.layer.has_geometry { ("features", Some(srs_id)) } else { ("attributes", None) };
         // A fixed date, so that the same layer gives the same bytes.
         database.execute(
-            "INSERT INTO gpkg_contents VALUES (?1, 'features', ?1, '', '1970-01-01T00:00:00.000Z', ?, ?, ?, ?, ?)",
-            (&names.table, west, south, east, north, srs_id),
-        )?;
-        database.execute(
-            "INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, 0, 0)",
-            (&names.table, &names.geometry, self.geometry_type(), srs_id),
+            "INSERT INTO gpkg_contents VALUES (?1, ?2, ?1, '', '1970-01-01T00:00:00.000Z', ?, ?, ?, ?, ?)",
+            (&names.table, kind, west, south, east, north, system),
         )?;
         let fields = names.fields.iter().zip(self.layer.columns());
         for (place, (name, _)) in
@@ -158,7 +157,13 @@ impl Writer<'_> {
             let sql = "INSERT INTO gpkg_data_columns (table_name, column_name, mime_type) VALUES (?, ?, ?)";
             database.execute(sql, (&names.table, name, "application/json"))?;
         }
-        index::create(database, names, boxes)?;
+        if self.layer.has_geometry {
+            database.execute(
+                "INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, 0, 0)",
+                (&names.table, &names.geometry, self.geometry_type(), srs_id),
+            )?;
+            index::create(database, names, boxes)?;
+        }
         database.execute_batch("COMMIT")?;
         self.database.close().map_err(|(_, error)| error)
     }
@@ -190,13 +195,15 @@ fn sql_type(column: Column<'_>, notices: &mut Vec<String>) -> &'static str {
 fn insert_feature(
     insert: &mut Statement,
     key: i64,
-    blob: &[u8],
+    blob: Option<&[u8]>,
     columns: &[Column],
     row: usize,
 ) -> rusqlite::Result<()> {
     insert.raw_bind_parameter(1, key)?;
-    insert.raw_bind_parameter(2, Some(blob).filter(|blob| !blob.is_empty()))?;
-    for (place, column) in (3..).zip(columns) {
+    if let Some(blob) = blob {
+        insert.raw_bind_parameter(2, Some(blob).filter(|blob| !blob.is_empty()))?;
+    }
+    for (place, column) in (2 + usize::from(blob.is_some())..).zip(columns) {
         match column.value(row) {
             Value::Null => insert.raw_bind_parameter(place, Null),
             value if column.field_type() == FieldType::Json => {

@@ -21,6 +21,7 @@ pub(super) const FORMAT: Format = Format {
     extensions: &["parquet", "geoparquet", "parq", "pq"],
     read: Some(read::read),
     write: write::write,
+    holds_tables: true,
     other_layers: None,
 };
 

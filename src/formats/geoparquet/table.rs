@@ -94,8 +94,12 @@ impl ArrowTable {
         Ok((field, array))
     }
 
-    /// The attributes, then the geometry as WKB in a column of this name, if no attribute has it.
+    /// The attributes, then any geometry as WKB in a column of this name, if no attribute has it.
     pub(crate) fn of(layer: &Layer, column: &str) -> Result<Self> {
+        if !layer.has_geometry {
+            let (schema, batches) = (layer.table.schema(), vec![layer.table.clone()]);
+            return Ok(Self { name: layer.name.clone(), schema, batches });
+        }
         let mut names = UniqueNames::exact();
         layer.columns().for_each(|column| drop(names.claim(column.name())));
         let geometry = metadata::wkb_field(&names.claim(column), layer.crs.as_ref());

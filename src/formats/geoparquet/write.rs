@@ -42,11 +42,11 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     let mut names = UniqueNames::exact();
     layer.columns().for_each(|column| drop(names.claim(column.name())));
     let geometry_name = names.claim("geometry");
-    let geometry = Field::new(&geometry_name, DataType::Binary, true);
+    let geometry = layer.has_geometry.then(|| Field::new(&geometry_name, DataType::Binary, true));
     let fields = layer.table.schema_ref().fields().iter();
-    let held = fields.clone().map(|field| field.as_ref().clone()).chain([geometry.clone()]);
+    let held = fields.clone().map(|field| field.as_ref().clone()).chain(geometry.clone());
     let hinted = fields.zip(layer.table.columns()).map(|(field, array)| types::hinted_field(field, array));
-    let hinted: Vec<_> = hinted.chain([geometry]).collect();
+    let hinted: Vec<_> = hinted.chain(geometry).collect();
 
     let attributes = Attributes::new(&layer.table).map_err(parquet_error)?;
     let mut file =
@@ -63,12 +63,15 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
             file.append(group, &attributes, page).map_err(parquet_error)
         },
     )?;
-    let geo = metadata::describe(&geometry_name, &kinds, bounds, layer.crs.as_ref(), &mut output.notices);
-    let schema = Schema::new(hinted).with_metadata([(metadata::KEY, &geo)]);
-    let entries =
-        [(metadata::KEY, geo), (parquet::arrow::ARROW_SCHEMA_META_KEY, encode_arrow_schema(&schema))];
-    file.finish(entries.map(|(key, value)| KeyValue::new(key.to_owned(), value)).into())
-        .map_err(parquet_error)
+    let (mut schema, mut entries) = (Schema::new(hinted), Vec::new());
+    if layer.has_geometry {
+        let geo = metadata::describe(&geometry_name, &kinds, bounds, layer.crs.as_ref(), &mut output.notices);
+        schema = schema.with_metadata([(metadata::KEY, &geo)]);
+        entries.push(KeyValue::new(metadata::KEY.to_owned(), geo));
+    }
+    entries
+        .push(KeyValue::new(parquet::arrow::ARROW_SCHEMA_META_KEY.to_owned(), encode_arrow_schema(&schema)));
+    file.finish(entries).map_err(parquet_error)
 }
 
 /// A row group, less its geometry page.
@@ -88,6 +91,9 @@ impl Group {
     ) -> Result<Self> {
         let attributes = attributes.encode(rows.clone()).map_err(parquet_error)?;
         let mut group = Self { rows: rows.len(), attributes, kinds: BTreeSet::new(), bounds: Bounds::EMPTY };
+        if !layer.has_geometry {
+            return Ok(group);
+        }
         let shapes: Vec<_> = rows.clone().map(|row| layer.shapes.get(row)).collect();
         let definition_levels = shapes.iter().map(|shape| u32::from(shape.kind() != Kind::Null));
         with_length(page, |page| pages::put_bit_packed(definition_levels, 1, page));
@@ -119,7 +125,9 @@ impl<W: Write + Send> FileWriter<W> {
     fn append(&mut self, group: Group, attributes: &Attributes, page: &mut Vec<u8>) -> ParquetResult<()> {
         let start = self.out.bytes_written() as i64;
         let mut columns = attributes.append(group.attributes, self.schema.columns(), &mut self.out)?;
-        columns.push(self.append_geometry(group.rows, page)?);
+        if columns.len() < self.schema.num_columns() {
+            columns.push(self.append_geometry(group.rows, page)?);
+        }
         let group = RowGroupMetaData::builder(self.schema.clone())
             .set_num_rows(group.rows as i64)
             .set_file_offset(start)

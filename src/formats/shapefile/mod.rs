@@ -27,6 +27,7 @@ pub(super) const FILES: Format = Format {
     extensions: &["shp"],
     read: Some(read_files),
     write: write_files,
+    holds_tables: false,
     other_layers: None,
 };
 
@@ -35,6 +36,7 @@ pub(super) const ZIPPED: Format = Format {
     extensions: &["zip", "shz"],
     read: Some(archive::read),
     write: archive::write,
+    holds_tables: false,
     other_layers: Some(archive::other_entries),
 };
 

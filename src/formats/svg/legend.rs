@@ -1,10 +1,11 @@
-//! A colour for each set of layers that covers some piece.
+//! A colour for each set of layers that covers some piece, or for each class of a field.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::escaped;
+use super::theme::{self, Class};
 use crate::layer::{Coverage, Layer};
 
 /// The first three, for A, B and both, stay apart under the common kinds of colour blindness.
@@ -28,6 +29,17 @@ pub(super) struct Legend {
 
 impl Legend {
     pub fn of(layer: &Layer) -> Self {
+        let Some(column) = layer.theme.and_then(|place| layer.columns().nth(place)) else {
+            return Self::of_coverage(layer);
+        };
+        let mut legend = Self { entries: Vec::new(), entry_of_row: vec![0; layer.len()] };
+        for Class { label, colour, rows } in theme::classes(column, &COLOURS) {
+            legend.add(format!("{}: {label}", column.name()), colour.unwrap_or(OTHERS_COLOUR), &rows);
+        }
+        legend
+    }
+
+    fn of_coverage(layer: &Layer) -> Self {
         let plain = Coverage { layers: vec![layer.name.clone()], covers: vec![vec![true; layer.len()]] };
         let coverage = layer.coverage.as_ref().unwrap_or(&plain);
         let mut sets = BTreeMap::<Vec<usize>, Vec<usize>>::new();

@@ -1,7 +1,8 @@
-//! A map of a layer: pieces coloured by the layers that cover them, with a legend and attributes on hover.
+//! A map of a layer: pieces coloured by the layers that cover them or by a field, with a legend and attributes on hover.
 
 mod legend;
 mod outline;
+mod theme;
 
 use std::fmt::Write as _;
 use std::io::Write;
@@ -18,7 +19,7 @@ use legend::Legend;
 use outline::Grid;
 
 pub(super) const FORMAT: Format =
-    Format { name: "SVG", extensions: &["svg"], read: None, write, other_layers: None };
+    Format { name: "SVG", extensions: &["svg"], read: None, write, holds_tables: false, other_layers: None };
 
 /// The longer side of the map, and the space around it, in pixels.
 const MAP_SIZE: f64 = 960.0;

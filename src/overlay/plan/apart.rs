@@ -187,7 +187,7 @@ fn is_unaffected(own: usize, selection: Selection) -> bool {
 
 /// One piece for each group that has any extent, with the group as its row.
 pub(crate) fn dissolve_apart(layer: &Shapes, groups: &Lists<u32>, monitor: &Monitor) -> Result<Pieces> {
-    let found = each(&Vec::from_iter(0..groups.len() as u32), monitor, |&group, monitor| {
+    let found: Gathered = each(&Vec::from_iter(0..groups.len() as u32), monitor, |&group, monitor| {
         let parts = groups[group as usize].iter().flat_map(|&row| layer.get(row as usize).parts());
         let (mut parts, mut outline): (Vec<Part<'_>>, _) = (parts.collect(), None);
         let is_polygon = |part: &Part<'_>| part.dimension() == Dimension::Polygon;
@@ -206,19 +206,19 @@ pub(crate) fn dissolve_apart(layer: &Shapes, groups: &Lists<u32>, monitor: &Moni
     Ok(found.into_pieces(1))
 }
 
-/// Runs one job for each item, and gathers their rows in a few blocks.
-fn each<T: Sync>(
+/// Runs one job for each item, and gathers what they yield in order.
+pub(super) fn each<T: Sync, Y: Send + FromIterator<Y>>(
     items: &[T],
     monitor: &Monitor,
-    job: impl Fn(&T, &Monitor) -> Result<Gathered> + Sync,
-) -> Result<Gathered> {
+    job: impl Fn(&T, &Monitor) -> Result<Y> + Sync,
+) -> Result<Y> {
     monitor.stage("sweeps apart", || {
         monitor.expect(items.len());
         let block_len = items.len().div_ceil(rayon::current_num_threads() * BLOCKS_PER_THREAD).max(1);
-        let block = |items: &[T]| {
+        let block = |items: &[T]| -> Result<Y> {
             let own = monitor.for_part()?;
             items.iter().map(|item| monitor.advance(1).and_then(|()| job(item, &own))).collect()
         };
-        try_map(items.par_chunks(block_len).with_max_len(1), block).map(Gathered::from_iter)
+        try_map(items.par_chunks(block_len).with_max_len(1), block).map(Y::from_iter)
     })
 }

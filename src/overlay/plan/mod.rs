@@ -8,6 +8,7 @@ mod bundles;
 pub(super) mod chords;
 mod footprint;
 pub(super) mod located;
+pub(super) mod meetings;
 mod nearby;
 mod neighbours;
 mod outline;

@@ -1,13 +1,19 @@
 //! Areas and lengths, in the plane or on the ellipsoid. Either way an edge is straight in its coordinates, so a vertex
 //! added to it changes nothing, and the sizes of pieces add up.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::ellipsoid;
 use crate::dcel::{EdgeId, FaceId, Id, Links, Table};
 use crate::kernel::{Part, Point};
+use crate::overlay::Options;
 use crate::overlay::labelled::Overlay;
-use crate::parallel::batches;
+use crate::parallel::BATCH;
+
+/// The fewest edges that are worth a thread. It is small in tests, so that they have several stretches.
+const MIN_STRETCH: usize = if cfg!(debug_assertions) { 1 << 3 } else { BATCH };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Metric {
@@ -36,6 +42,10 @@ impl Strip {
 }
 
 impl Metric {
+    pub fn of(options: &Options) -> Self {
+        if options.geodesic == Some(true) { Self::Ellipsoidal } else { Self::Planar }
+    }
+
     pub fn length(self, [from, to]: [Point; 2]) -> f64 {
         match self {
             Self::Planar => from.distance(to),
@@ -65,37 +75,50 @@ impl Metric {
     }
 
     /// The area of each face that is wanted, from one pass over the edges. The others, and the unbounded one, get zero.
+    ///
+    /// Each thread takes a stretch of edges, and the faces that start in it. The terms of a face are added in the order
+    /// of its edges, so that they round alike on any number of threads.
     pub fn face_areas(
         self,
         overlay: &Overlay<'_>,
         is_wanted: impl Fn(FaceId) -> bool + Sync,
     ) -> Table<FaceId, f64> {
+        let Overlay { graph, faces, .. } = overlay;
         let left_end = |(face, first): (usize, &EdgeId)| {
-            first
-                .some()
-                .filter(|_| is_wanted(FaceId::new(face)))
-                .map(|first| overlay.graph.geometry(first)[0].x)
+            first.some().filter(|_| is_wanted(FaceId::new(face))).map(|first| graph.geometry(first)[0].x)
         };
-        let lefts = Table::<FaceId, _>::from(
-            overlay.faces.first_edges.par_iter().enumerate().map(left_end).collect::<Vec<_>>(),
-        );
-        let measure = |batch: std::ops::Range<usize>| {
-            let mut terms = Vec::new();
-            for edge in batch.map(EdgeId::new) {
-                let [above, below] = overlay.faces.beside(edge);
-                if above != below && (lefts[above].is_some() || lefts[below].is_some()) {
-                    let strip = self.strip(overlay.graph.geometry(edge));
-                    terms.extend(lefts[above].map(|left| (above, strip.area_from(left))));
-                    terms.extend(lefts[below].map(|left| (below, -strip.area_from(left))));
+        let lefts: Vec<_> =
+            faces.first_edges.par_iter().with_min_len(BATCH).enumerate().map(left_end).collect();
+        let started_before =
+            |edge| 1 + faces.first_edges.as_slice()[1..].partition_point(|first| first.index() < edge);
+        let measure = |edges: Range<usize>| {
+            let own = started_before(edges.start)..started_before(edges.end);
+            let (mut areas, mut of_earlier) = (vec![0.0; own.len()], Vec::new());
+            for edge in edges.map(EdgeId::new) {
+                let [above, below] = faces.beside(edge).map(FaceId::index);
+                if above == below || lefts[above].or(lefts[below]).is_none() {
+                    continue;
+                }
+                let strip = self.strip(graph.geometry(edge));
+                for (face, sign) in [(above, 1.0), (below, -1.0)] {
+                    let Some(term) = lefts[face].map(|left| sign * strip.area_from(left)) else { continue };
+                    match face.checked_sub(own.start) {
+                        Some(place) => areas[place] += term,
+                        None => of_earlier.push((face, term)),
+                    }
                 }
             }
-            terms
+            (areas, of_earlier)
         };
-        let terms: Vec<_> = batches(overlay.graph.edges.count()).map(measure).collect();
-        // One thread adds, so that the sums round alike on any number of them.
-        let mut areas = Table::from(vec![0.0; lefts.len()]);
-        terms.into_iter().flatten().for_each(|(face, term)| areas[face] += term);
-        areas.iter_mut().for_each(|area| *area = f64::max(*area, 0.0));
-        areas
+        let edges = graph.edges.count();
+        let stretches = rayon::current_num_threads().min(edges / MIN_STRETCH + 1);
+        let stretch = |number| edges * number / stretches..edges * (number + 1) / stretches;
+        let mut areas = vec![0.0];
+        for (own, of_earlier) in (0..stretches).into_par_iter().map(stretch).map(measure).collect::<Vec<_>>()
+        {
+            areas.extend(own);
+            of_earlier.into_iter().for_each(|(face, term)| areas[face] += term);
+        }
+        areas.into_iter().map(|area| area.max(0.0)).collect()
     }
 }

@@ -2,6 +2,8 @@
 //!
 //! This is no part of the public interface, and may change.
 
+mod tables;
+
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,7 +13,9 @@ use rayon::prelude::*;
 pub use crate::formats::ArrowTable;
 use crate::kernel::{Dimension, Kind, Lists, Point, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
+pub use crate::overlay::tables::{Categories, Fields, Numbers, Overlaps, Statistic, Statistics};
 use crate::overlay::{Input, Pieces, dissolve_losses, dissolve_shapes, overlay_shapes};
+use crate::parallel::try_map;
 use crate::{Error, Operation, Options, Result};
 
 /// A layer. Features hold parts, parts hold paths, and paths hold points.
@@ -86,8 +90,7 @@ impl Run {
 
     pub fn overlay(&self, layers: &[FlatLayer<'_>], operation: Operation) -> Result<FlatPieces> {
         self.0.run(|monitor| {
-            let shapes: Vec<Result<Shapes>> = layers.par_iter().map(FlatLayer::to_shapes).collect();
-            let shapes = shapes.into_iter().collect::<Result<Vec<_>>>()?;
+            let shapes = try_map(layers, FlatLayer::to_shapes)?;
             let inputs: Vec<_> = layers
                 .iter()
                 .zip(&shapes)
@@ -117,25 +120,9 @@ impl Run {
     }
 }
 
-/// Each of these gives the notices of its input and of its result too.
 #[cfg(feature = "geoparquet")]
 impl Run {
-    pub fn overlay_tables(
-        &self,
-        tables: &[ArrowTable],
-        operation: Operation,
-    ) -> Result<(ArrowTable, Vec<String>)> {
-        self.0.run(|_| {
-            let read = crate::parallel::try_map(tables, |table| table.to_layer(&table.attribute_columns()?))?;
-            let (layers, columns): (Vec<_>, Vec<_>) = read.into_iter().unzip();
-            let in_this_pool = Options { threads: None, ..self.0.clone() };
-            let result = crate::Layer::overlay_all(&layers, operation, &in_this_pool)?;
-            let notices = layers.iter().chain([&result]).flat_map(crate::Layer::notices).cloned().collect();
-            Ok((ArrowTable::of(&result, &columns[0])?, notices))
-        })
-    }
-
-    /// The geometry of each group, in a table with no other column. `groups` is as for [`Run::dissolve`].
+    /// The geometry of each group, in a table with no other column, and the notices. `groups` is as for [`Run::dissolve`].
     pub fn dissolve_table(
         &self,
         table: &ArrowTable,

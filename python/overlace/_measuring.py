@@ -1,0 +1,65 @@
+"""What the functions that measure frames share: their coordinate system and the columns that they name."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from math import isclose, radians
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame, GeoSeries
+
+from overlace import _tables
+from overlace._arrays import Geometries
+from overlace._warn import warn, warn_of_features
+
+#: The name of one column, or those of several.
+Names = str | Sequence[Hashable]
+
+
+def listed(names: Names) -> list[Hashable]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def as_text(names: Names) -> list[str]:
+    return [str(name) for name in listed(names)]
+
+
+def frames(layers: Mapping[str, Any]) -> dict[str, GeoDataFrame]:
+    """A series or an Arrow table stands for a frame."""
+
+    def frame(name: str, layer: Any) -> GeoDataFrame:
+        layer = GeoDataFrame(geometry=layer) if isinstance(layer, GeoSeries) else _tables.to_frame(layer)
+        if not isinstance(layer, GeoDataFrame):
+            raise TypeError(f"`{name}` should be a GeoDataFrame, a GeoSeries or an Arrow table, got {type(layer)}")
+        return layer
+
+    return {name: frame(name, layer) for name, layer in layers.items()}
+
+
+def column(frame: GeoDataFrame, layer: str, name: Hashable) -> pd.Series:
+    if name not in frame.columns:
+        raise KeyError(f"there is no column {name!r}: {layer} has {[*frame.columns]}")
+    if isinstance(found := frame[name], pd.DataFrame):
+        raise ValueError(f"{layer} has several columns named {name!r}")
+    return found
+
+
+def aligned(layers: Mapping[str, GeoDataFrame], geodesic: bool | None = None) -> tuple[dict[str, Geometries], bool]:
+    """The geometries in the system of the first layer that has one, and whether to measure them on the ellipsoid."""
+    first, crs = next(((name, layer.crs) for name, layer in layers.items() if layer.crs), (None, None))
+    geodesic = bool(crs and crs.is_geographic) if geodesic is None else geodesic
+    if geodesic and crs and crs.is_geographic and not isclose(crs.axis_info[0].unit_conversion_factor, radians(1)):
+        raise ValueError(f"{first}: sizes cannot be measured in {crs.name}, whose angles are not degrees; reproject it")
+    geometries = {}
+    for name, layer in layers.items():
+        array = layer.geometry.array
+        if crs and not layer.crs:
+            warn(f"{name}: the coordinate system is unknown; assumed to match {first}, {crs.name}")
+        elif crs and not crs.equals(layer.crs, ignore_axis_order=True):
+            warn(f"{name}: its vertices were reprojected from {layer.crs.name} to {crs.name}")
+            array = array.to_crs(crs)
+        geometries[name] = own = np.asarray(array)
+        is_empty = shapely.is_missing(own) | shapely.is_empty(own)
+        warn_of_features(name, is_empty, "with null or empty geometry had nothing to measure")
+    return geometries, geodesic

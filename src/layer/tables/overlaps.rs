@@ -1,0 +1,104 @@
+//! The table of the pairs of features that overlap.
+
+use std::sync::Arc;
+
+use arrow_array::types::Int64Type;
+use arrow_array::{ArrayRef, UInt32Array};
+
+use super::{column, measuring_in, reals};
+use crate::crs::Need;
+use crate::kernel::{Kind, Shapes, ShapesBuilder};
+use crate::layer::fields::Located;
+use crate::layer::{Layer, align};
+use crate::overlay::Input;
+use crate::overlay::tables::{Overlaps, measure_overlaps};
+use crate::table::table_of;
+use crate::{Options, Result};
+
+const COLUMNS: [&str; 5] = ["row_1", "row_2", "size", "share_1", "share_2"];
+
+impl Layer {
+    /// A table with no geometry, and one row for each pair of features that overlap, in input order.
+    ///
+    /// | field | holds |
+    /// |---|---|
+    /// | `row_1`, `row_2` | the row of each feature |
+    /// | `size` | an area, a length or a count of points, as the lower dimension has it; in metres for longitude and latitude |
+    /// | `share_1`, `share_2` | that size over the whole size of each feature, or null if that has a higher dimension |
+    ///
+    /// The fields `keep_a` of this layer and `keep_b` of the other follow. Names that clash get `_1` and `_2`.
+    ///
+    /// ```
+    /// use geo::Rect;
+    /// use overlace::{Layer, Options, Value};
+    ///
+    /// let lots = Layer::from_geometries([Rect::new((0.0, 0.0), (4.0, 1.0))])?;
+    /// let floods = Layer::from_geometries([Rect::new((3.0, 0.0), (9.0, 9.0))])?;
+    /// let table = lots.overlaps(&floods, &[], &[], &Options::default())?;
+    /// assert_eq!(table.value(0, "share_1"), Some(Value::Real(0.25)));
+    /// # Ok::<(), overlace::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a field is unknown, an option that shapes pieces is set, or there is no way from one coordinate system to the
+    /// other.
+    pub fn overlaps(
+        &self,
+        other: &Self,
+        keep_a: &[&str],
+        keep_b: &[&str],
+        options: &Options,
+    ) -> Result<Self> {
+        let (layers, keep) = ([self, other], [keep_a, keep_b]);
+        let named =
+            |layer: usize| keep[layer].iter().map(move |name| Ok((layer, layers[layer].field(name)?)));
+        let kept: Vec<(usize, Located<'_>)> = named(0).chain(named(1)).collect::<Result<_>>()?;
+        let reference = align::reference(&layers);
+        let options = &measuring_in(reference, options)?;
+        options.run(|monitor| {
+            let empty = layers.iter().filter_map(|layer| layer.empty_features_notice());
+            let mut notices: Vec<String> = empty.map(|notice| notice + " gave no rows").collect();
+            let need = Need::OverlappingFeatures(&self.shapes);
+            let [first, second] = layers.map(|layer| layer.moved_to(reference, need, options, &mut notices));
+            let shapes = [first?, second?];
+            let inputs =
+                [0, 1].map(|layer| Input { name: layers[layer].name.clone(), shapes: &shapes[layer] });
+            let Overlaps { rows, sizes, shares: [share_1, share_2], notices: losses } =
+                measure_overlaps(inputs.each_ref(), options, monitor)?;
+            notices.extend(losses);
+
+            let (len, rows) = (sizes.len(), rows.map(UInt32Array::from));
+            let [row_1, row_2] =
+                rows.each_ref().map(|rows| -> ArrayRef { Arc::new(rows.unary::<_, Int64Type>(i64::from)) });
+            let arrays = [row_1, row_2, reals(sizes), reals(share_1), reals(share_2)];
+            let mut columns: Vec<_> =
+                COLUMNS.iter().zip(arrays).map(|(name, array)| column(name, array)).collect();
+            for &(layer, field) in &kept {
+                let name = kept_name(field.name(), layer, keep);
+                columns.push((field.field().clone().with_name(name), field.take(&rows[layer])?));
+            }
+            let table = table_of(columns, len, &mut notices)?;
+            Ok(Self { notices, has_geometry: false, ..Self::new("overlaps", nulls(len), table) })
+        })
+    }
+}
+
+/// A name that clashes gets the number of its layer, as often as it takes.
+fn kept_name(given: &str, layer: usize, keep: [&[&str]; 2]) -> String {
+    let mut name = given.to_owned();
+    let is_taken = |name: &str| {
+        COLUMNS.contains(&name)
+            || keep[1 - layer].contains(&name)
+            || (name != given && keep[layer].contains(&name))
+    };
+    while is_taken(&name) {
+        name += ["_1", "_2"][layer];
+    }
+    name
+}
+
+fn nulls(count: usize) -> Shapes {
+    let mut shapes = ShapesBuilder::default();
+    (0..count).for_each(|_| shapes.end_feature(Kind::Null));
+    shapes.finish()
+}

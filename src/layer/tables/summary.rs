@@ -1,0 +1,185 @@
+//! Zones, with what a source has in each.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use arrow_array::{Int64Array, UInt32Array};
+
+use super::{column, measuring_in, reals};
+use crate::crs::Need;
+use crate::kernel::Shapes;
+use crate::layer::fields::Located;
+use crate::layer::key::Key;
+use crate::layer::{Layer, align};
+use crate::monitor::Monitor;
+use crate::overlay::Input;
+use crate::overlay::tables::{Categories, Fields, Layers, Numbers, Statistic, Statistics, summarize_shapes};
+use crate::table::table_of;
+use crate::{Options, Result};
+
+/// What [`Layer::summarize`] adds to each zone, from fields of the source.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Summary<'a> {
+    sum: Vec<String>,
+    mean: Vec<String>,
+    largest: Vec<String>,
+    share: Vec<String>,
+    weights: Option<(&'a Layer, Option<String>)>,
+}
+
+fn names(fields: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
+    fields.into_iter().map(Into::into).collect()
+}
+
+impl<'a> Summary<'a> {
+    /// Adds `F_sum` for each field: a count such as people, shared out by each feature's share in the zone.
+    pub fn sum(self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { sum: names(fields), ..self }
+    }
+
+    /// Adds `F_mean` for each field: a rate, weighted by the size of the overlaps.
+    pub fn mean(self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { mean: names(fields), ..self }
+    }
+
+    /// Adds `F_largest` for each field: the value that covers most of the zone. A tie goes to the earlier feature.
+    pub fn largest(self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { largest: names(fields), ..self }
+    }
+
+    /// Adds `F_V` for each value `V` of each field: the share of the zone that it covers, or for lines and points its
+    /// share of those in the zone. A field may have up to 1,000 values.
+    pub fn share(self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { share: names(fields), ..self }
+    }
+
+    /// Weighs sums and means by a third layer in place of plain area: by a field of its features, or else by their size.
+    /// A feature of the source with no weight in it goes by plain area.
+    pub fn weights(self, layer: &'a Layer, field: Option<&str>) -> Self {
+        Self { weights: Some((layer, field.map(Into::into))), ..self }
+    }
+
+    fn fields(&self, source: &Layer) -> Result<Fields> {
+        let numbers = |names: &[String], verb| -> Result<_> {
+            names.iter().map(|name| source.field(name)?.to_numbers(verb)).collect()
+        };
+        let categories = |names: &[String]| -> Result<_> {
+            names.iter().map(|name| Ok(source.field(name)?.to_categories())).collect()
+        };
+        let weight = self.weights.as_ref().and_then(|(layer, name)| Some(layer.field(name.as_ref()?)));
+        Ok(Fields {
+            sum: numbers(&self.sum, "sum")?,
+            mean: numbers(&self.mean, "average")?,
+            largest: categories(&self.largest)?,
+            share: categories(&self.share)?,
+            weight: weight.map(|field| field?.to_numbers("weigh by")).transpose()?,
+        })
+    }
+}
+
+impl Layer {
+    /// These polygons as they are, with what the features of `source` have in each.
+    ///
+    /// Each gains their `count`, the share of it that is `covered` if they are polygons, and their `length` if they are
+    /// lines. The summary asks for more. A point or a line on a border counts for the side of the earlier zone only. The
+    /// [`Layer::notices`] tell of nulls, and of what lay outside all zones.
+    ///
+    /// ```
+    /// use geo::Rect;
+    /// use overlace::{Layer, Options, Summary, Value};
+    ///
+    /// let floods = Layer::from_geometries([Rect::new((3.0, 0.0), (9.0, 9.0))])?;
+    /// let blocks = Layer::from_geometries([Rect::new((0.0, 0.0), (4.0, 1.0))])?.with_field("people", [200])?;
+    /// let result = floods.summarize(&blocks, &Summary::default().sum(["people"]), &Options::default())?;
+    /// assert_eq!(result.value(0, "people_sum"), Some(Value::Real(50.0)));
+    /// # Ok::<(), overlace::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If a field is unknown or does not suit its use, a zone is no polygon, an option that shapes pieces is set, or there
+    /// is no way from one coordinate system to the other.
+    pub fn summarize(&self, source: &Self, summary: &Summary<'_>, options: &Options) -> Result<Self> {
+        let fields = summary.fields(source)?;
+        let weights = summary.weights.as_ref().map(|&(layer, _)| layer);
+        let layers: Vec<&Self> = [self, source].into_iter().chain(weights).collect();
+        let options = &measuring_in(align::reference(&layers), options)?;
+        let Statistics { columns: added, mut notices } =
+            options.run(|monitor| statistics(&layers, &fields, options, monitor))?;
+
+        let mut columns: Vec<_> =
+            self.located_fields().map(|field| (field.field().clone(), field.array().clone())).collect();
+        let theme = columns.len() + added.len() - fields.column_count().max(1);
+        for (name, statistic) in added {
+            columns.push(match statistic {
+                Statistic::Counts(counts) => column(&name, Arc::new(Int64Array::from(counts))),
+                Statistic::Reals(values) => column(&name, reals(values)),
+                Statistic::Values(place, rows) => {
+                    let field = source.field(&summary.largest[place])?;
+                    (field.field().clone().with_name(name), field.take(&UInt32Array::from(rows))?)
+                }
+            });
+        }
+        let table = table_of(columns, self.len(), &mut notices)?;
+        let crs = align::reference(&layers).crs.clone();
+        Ok(Self { crs, notices, theme: Some(theme), ..Self::new("summarize", self.shapes.clone(), table) })
+    }
+}
+
+/// `layers` are the zones, the source and perhaps the weights.
+fn statistics(
+    layers: &[&Layer],
+    fields: &Fields,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Statistics> {
+    let empty = layers.iter().filter_map(|layer| layer.empty_features_notice());
+    let mut notices: Vec<String> = empty.map(|notice| notice + " had nothing to measure").collect();
+    let (reference, mut shapes) = (align::reference(layers), Vec::<Cow<'_, Shapes>>::new());
+    // The source matters where it meets the zones, and the weights wherever they meet the source.
+    for layer in layers {
+        let before = shapes.last().map_or(&layer.shapes, AsRef::as_ref);
+        shapes.push(layer.moved_to(reference, Need::OverlappingFeatures(before), options, &mut notices)?);
+    }
+    let input = |layer: usize| Input { name: layers[layer].name.clone(), shapes: &shapes[layer] };
+    let weights = (layers.len() > 2).then(|| input(2));
+    let layers = Layers { zones: input(0), source: input(1), weights, given_source: &layers[1].shapes };
+    let found = summarize_shapes(&layers, fields, options, monitor)?;
+    Ok(Statistics { notices: [notices, found.notices].concat(), ..found })
+}
+
+impl Fields {
+    /// How many columns they add.
+    fn column_count(&self) -> usize {
+        let shares: usize = self.share.iter().map(|field| field.labels.len()).sum();
+        self.sum.len() + self.mean.len() + self.largest.len() + shares
+    }
+}
+
+impl Located<'_> {
+    fn to_numbers(self, verb: &str) -> Result<Numbers> {
+        self.require_numbers(verb)?;
+        let values = (0..self.array().len()).map(|row| self.number(row).unwrap_or(f64::NAN)).collect();
+        Ok(Numbers { name: self.name().into(), values })
+    }
+
+    /// In the order of their values. NaN is a null.
+    fn to_categories(self) -> Categories {
+        let (column, len) = (self.column(), self.array().len());
+        let mut members: BTreeMap<Key<'_>, Vec<usize>> = BTreeMap::new();
+        for row in 0..len {
+            match Key::of(column, row) {
+                Key::Null => {}
+                Key::Real(real) if real.is_nan() => {}
+                key => members.entry(key).or_default().push(row),
+            }
+        }
+        let mut groups = vec![None; len];
+        for (rows, group) in members.values().zip(0..) {
+            rows.iter().for_each(|&row| groups[row] = Some(group));
+        }
+        let labels = members.values().map(|rows| column.value(rows[0]).to_string()).collect();
+        Categories { name: self.name().into(), groups, labels }
+    }
+}

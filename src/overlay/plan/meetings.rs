@@ -1,0 +1,138 @@
+//! The sweeps in which the features of some layers meet, for an answer that is a sum over the places where they do.
+
+use super::apart::each;
+use super::nearby::{PartIndex, Reach, RingIndex};
+use super::outline::outline_of;
+use crate::Result;
+use crate::kernel::{Dimension, Shapes};
+use crate::monitor::Monitor;
+use crate::overlay::labelled::Overlay;
+use crate::overlay::sources::Operand;
+use crate::sweep::Outline;
+
+/// How the features of a layer enter the sweeps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// All that can matter are in each.
+    Together,
+    /// One at a time. Outside that feature, a sweep may hold anything.
+    Apart,
+    /// As the union of their polygons, which has the row 0.
+    Merged,
+}
+
+/// Some features of a layer, in ascending order.
+#[derive(Clone, Copy)]
+pub(crate) struct Party<'a> {
+    pub shapes: &'a Shapes,
+    pub rows: &'a [u32],
+    pub role: Role,
+}
+
+impl<'a> Party<'a> {
+    fn whole(self) -> Operand<'a> {
+        Operand::of_rows(self.shapes, self.rows)
+    }
+
+    fn outline(self, monitor: &Monitor) -> Result<Outline> {
+        let parts = self.whole().parts.into_iter().map(|(_, part)| part);
+        let polygons = parts.filter(|part| part.dimension() == Dimension::Polygon);
+        monitor.stage("outline", || outline_of(polygons, monitor))
+    }
+}
+
+fn merged(outline: &Outline) -> Operand<'_> {
+    Operand { outline: Some((0, outline)), ..Operand::default() }
+}
+
+/// Reads each sweep, and gathers what was read in an order that does not depend on the threads.
+pub(crate) fn meet<T: Default + Send + FromIterator<T>>(
+    parties: &[Party<'_>],
+    monitor: &Monitor,
+    read: impl Fn(&Overlay<'_>, &Monitor) -> Result<T> + Sync,
+) -> Result<T> {
+    let sweep =
+        |operands: &[Operand<'_>], monitor: &Monitor| read(&Overlay::new(operands, None, monitor)?, monitor);
+    let Some(lead) = parties.iter().position(|party| party.role == Role::Apart) else {
+        let outline =
+            |party: &Party<'_>| (party.role == Role::Merged).then(|| party.outline(monitor)).transpose();
+        let outlines = parties.iter().map(outline).collect::<Result<Vec<_>>>()?;
+        let operands = parties
+            .iter()
+            .zip(&outlines)
+            .map(|(party, outline)| outline.as_ref().map_or_else(|| party.whole(), merged));
+        return sweep(&operands.collect::<Vec<_>>(), monitor);
+    };
+
+    let others = parties[..lead].iter().chain(&parties[lead + 1..]);
+    let indexes = others.map(|&party| Index::new(party, monitor)).collect::<Result<Vec<_>>>()?;
+    each(parties[lead].rows, monitor, |&row, monitor| {
+        let shape = parties[lead].shapes.get(row as usize);
+        let reach = Reach::of(shape);
+        let near: Vec<Near> = indexes.iter().map(|index| index.near(reach)).collect();
+        if !near.is_empty() && near.iter().all(Near::is_empty) {
+            return Ok(T::default());
+        }
+        let mut choices: Vec<_> = near.iter().map(Near::operands).collect();
+        choices.insert(lead, vec![Operand::of([(row, shape)])]);
+        combinations(choices).iter().map(|operands| sweep(operands, monitor)).collect()
+    })
+}
+
+/// Every way to take one item from each list.
+fn combinations<T: Clone>(lists: Vec<Vec<T>>) -> Vec<Vec<T>> {
+    lists.into_iter().fold(vec![Vec::new()], |heads, list| {
+        let longer = |head: &Vec<T>, item: &T| head.iter().chain([item]).cloned().collect();
+        heads.iter().flat_map(|head| list.iter().map(move |item| longer(head, item))).collect()
+    })
+}
+
+enum Index<'a> {
+    Parts(Role, PartIndex<'a>),
+    Rings(RingIndex),
+}
+
+/// What a party has within the reach of one feature.
+enum Near {
+    Features(Role, (Vec<u32>, Shapes)),
+    Outline(Outline),
+}
+
+impl<'a> Index<'a> {
+    fn new(party: Party<'a>, monitor: &Monitor) -> Result<Self> {
+        Ok(match party.role {
+            Role::Merged => Self::Rings(RingIndex::new(party.outline(monitor)?)),
+            role => Self::Parts(role, PartIndex::new(party.whole().parts)),
+        })
+    }
+
+    fn near(&self, reach: Reach<'_>) -> Near {
+        match self {
+            Self::Parts(role, parts) => Near::Features(*role, parts.near(reach)),
+            Self::Rings(rings) => Near::Outline(rings.near(reach)),
+        }
+    }
+}
+
+impl Near {
+    fn is_empty(&self) -> bool {
+        match self {
+            Self::Features(_, (rows, _)) => rows.is_empty(),
+            Self::Outline(outline) => outline.len() == 0,
+        }
+    }
+
+    /// One for each sweep.
+    fn operands(&self) -> Vec<Operand<'_>> {
+        match self {
+            Self::Features(role, (rows, shapes)) => {
+                let features = rows.iter().copied().zip(shapes.iter());
+                match role {
+                    Role::Apart => features.map(|feature| Operand::of([feature])).collect(),
+                    _ => vec![Operand::of(features)],
+                }
+            }
+            Self::Outline(outline) => vec![merged(outline)],
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Shares the features of a source out among zones: by their own size, or by the weights that lie in them.
+
+use super::cells::Cell;
+use super::subject::Subject;
+use super::sums::{Entry, Sheet, Sums, Terms, distinct, matrix, share};
+use super::survey::{Survey, role};
+use crate::Result;
+use crate::kernel::Dimension;
+use crate::overlay::Operation;
+use crate::overlay::plan::meetings::{Party, Role};
+use crate::overlay::plan::piled_layers;
+use crate::overlay::plan::relevance::relevant_rows;
+
+pub(super) const ZONES: usize = 0;
+pub(super) const SOURCE: usize = 1;
+const WEIGHTS: usize = 2;
+
+/// Where the size or the weight of each feature of the source lies.
+pub(super) struct Allotment {
+    /// By zone and then by feature.
+    pub pairs: Vec<Entry>,
+    /// For each feature, all of it. That may be left at zero if it meets no zone.
+    pub wholes: Vec<f64>,
+    /// For each feature, what is in no zone.
+    outside: Vec<f64>,
+}
+
+impl Allotment {
+    /// Also lets `count_too` see each cell of the sweeps that pair up zones and features, and returns its terms.
+    pub fn by_size(
+        survey: &Survey<'_>,
+        count_too: impl Fn(&Cell, &mut Sums) + Sync,
+    ) -> Result<(Self, Terms)> {
+        let parties = survey.parties();
+        let terms = survey.tally(&parties, |cell, sums| {
+            add_sizes(cell, parties[ZONES].role, sums);
+            count_too(cell, sums);
+        })?;
+        let mut allotment = Self::new(survey, &parties, &terms, add_sizes)?;
+        allotment.settle_borders(survey, &terms.matrix(Sheet::Borders, survey.layers[ZONES].len()))?;
+        Ok((allotment, terms))
+    }
+
+    /// The same pairs by a third layer. Each of its features has its value spread evenly over it, or else its size.
+    pub fn by_weight(
+        &self,
+        survey: &Survey<'_>,
+        weights: &Subject<'_>,
+        values: Option<&[f64]>,
+    ) -> Result<Self> {
+        let [zones, source] = survey.parties();
+        let relevant = relevant_rows(&[source.shapes, &weights.shapes], Operation::Intersection, 0.0);
+        let piled = piled_layers(&[&weights.shapes], survey.options, &survey.monitor.for_part()?);
+        let parties = [
+            Party { rows: &distinct(self.pairs.iter().map(|pair| pair.row)), ..zones },
+            Party { rows: &distinct(self.pairs.iter().map(|pair| pair.column)), ..source },
+            Party { shapes: &weights.shapes, rows: &relevant[1], role: role(piled, 0) },
+        ];
+        let wholes = values.map(|_| survey.wholes(parties[WEIGHTS])).transpose()?;
+        let weigh = |(row, size): (u32, f64)| match values.zip(wholes.as_ref()) {
+            Some((values, wholes)) => values[row as usize] * share(size, wholes[row as usize]),
+            None => size,
+        };
+        let add_weights = |cell: &Cell, zones: Role, sums: &mut Sums| {
+            let weight: f64 = cell.features(WEIGHTS).map(weigh).filter(|weight| !weight.is_nan()).sum();
+            if weight > 0.0 {
+                add_weight(cell, weight, zones, sums);
+            }
+        };
+        let terms = survey.tally(&parties, |cell, sums| add_weights(cell, zones.role, sums))?;
+        Self::new(survey, &parties, &terms, add_weights)
+    }
+
+    /// Zones that were swept apart cannot tell what is outside them all, so then `add` sees their union too.
+    fn new(
+        survey: &Survey<'_>,
+        parties: &[Party<'_>],
+        terms: &Terms,
+        add: impl Fn(&Cell, Role, &mut Sums) + Sync,
+    ) -> Result<Self> {
+        let mut merged = parties.to_vec();
+        merged[ZONES].role = Role::Merged;
+        let of_union = (parties[ZONES].role == Role::Apart)
+            .then(|| survey.tally(&merged, |cell, sums| add(cell, Role::Merged, sums)))
+            .transpose()?;
+        let (of_all, features) = (of_union.as_ref().unwrap_or(terms), survey.layers[SOURCE].len());
+        Ok(Self {
+            pairs: terms.matrix(Sheet::Pairs, survey.layers[ZONES].len()),
+            wholes: of_all.wholes(SOURCE, features),
+            outside: of_all.totals(Sheet::Outside, features),
+        })
+    }
+
+    /// Zones that were swept apart have each taken all that is on their border. Those that may have taken the same
+    /// are now swept together.
+    fn settle_borders(&mut self, survey: &Survey<'_>, borders: &[Entry]) -> Result<()> {
+        let mut claims = vec![0_u32; self.wholes.len()];
+        borders.iter().for_each(|border| claims[border.column as usize] += 1);
+        let contested = borders.iter().filter(|border| claims[border.column as usize] > 1);
+        let rivals = distinct(contested.clone().map(|border| border.row));
+        let features = distinct(contested.map(|border| border.column));
+        if features.is_empty() {
+            return Ok(());
+        }
+        let [zones, source] = survey.parties();
+        let parties =
+            [Party { rows: &rivals, role: Role::Together, ..zones }, Party { rows: &features, ..source }];
+        let terms = survey.tally(&parties, |cell, sums| add_sizes(cell, Role::Together, sums))?;
+        let stands = |pair: &&Entry| {
+            rivals.binary_search(&pair.row).is_err() || features.binary_search(&pair.column).is_err()
+        };
+        let settled = terms.matrix(Sheet::Pairs, zones.shapes.len());
+        self.pairs = matrix(self.pairs.iter().filter(stands).chain(&settled).copied(), zones.shapes.len());
+        Ok(())
+    }
+
+    /// Whether a feature has anything to share out by.
+    pub fn has(&self, feature: u32) -> bool {
+        self.wholes[feature as usize] > 0.0
+    }
+
+    /// The share of each such feature in each zone.
+    pub fn shares(&self) -> impl Iterator<Item = Entry> + Clone {
+        let shared = self.pairs.iter().filter(|pair| self.has(pair.column));
+        shared.map(|&pair| Entry { value: share(pair.value, self.wholes[pair.column as usize]), ..pair })
+    }
+
+    /// The share of such a feature that is in no zone.
+    pub fn share_outside(&self, feature: u32) -> Option<f64> {
+        self.has(feature).then(|| share(self.outside[feature as usize], self.wholes[feature as usize]))
+    }
+}
+
+/// What lies on a border goes to the zones of one side, so that it counts once.
+#[inline]
+fn add_sizes(cell: &Cell, role: Role, sums: &mut Sums) {
+    let zones = cell.first_side(ZONES);
+    for (feature, size) in cell.features(SOURCE) {
+        allot(feature, size, zones, role, sums);
+        if role == Role::Apart && cell.dimension != Dimension::Polygon {
+            cell.bordered(ZONES).for_each(|zone| sums.add(Sheet::Borders, zone, feature, size));
+        }
+    }
+}
+
+/// A weight on a border counts once for each feature there, in the zones of a side that the feature covers.
+fn add_weight(cell: &Cell, weight: f64, role: Role, sums: &mut Sums) {
+    for (side, (zones, features)) in cell.sides(ZONES).zip(cell.sides(SOURCE)).enumerate() {
+        let is_new = |feature: &&u32| cell.sides(SOURCE).take(side).all(|earlier| !earlier.contains(feature));
+        features.iter().filter(is_new).for_each(|&feature| allot(feature, weight, zones, role, sums));
+    }
+}
+
+#[inline]
+fn allot(feature: u32, amount: f64, zones: &[u32], role: Role, sums: &mut Sums) {
+    if role != Role::Merged {
+        zones.iter().for_each(|&zone| sums.add(Sheet::Pairs, zone, feature, amount));
+    }
+    if role != Role::Apart {
+        sums.add_whole(SOURCE, feature, amount);
+        if zones.is_empty() {
+            sums.add(Sheet::Outside, feature, 0, amount);
+        }
+    }
+}

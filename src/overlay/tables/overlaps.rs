@@ -1,0 +1,73 @@
+//! The size of each pair of features that overlap, and its share of both.
+
+use rayon::prelude::*;
+
+use super::cells::Cell;
+use super::sums::{Entry, Sheet, Sums, Terms, distinct, share};
+use super::survey::{Survey, add_wholes};
+use crate::Result;
+use crate::monitor::Monitor;
+use crate::overlay::plan::meetings::Party;
+use crate::overlay::{Input, Options};
+
+/// One row for each pair, in input order.
+pub struct Overlaps {
+    /// The feature of each layer.
+    pub rows: [Vec<u32>; 2],
+    /// An area, a length or a count of points, as the lower dimension has it.
+    pub sizes: Vec<f64>,
+    /// The size over that of the feature of each layer. NaN if that has a higher dimension.
+    pub shares: [Vec<f64>; 2],
+    /// What counts for less than it seems to.
+    pub notices: Vec<String>,
+}
+
+pub(crate) fn measure_overlaps(
+    inputs: [&Input<'_>; 2],
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Overlaps> {
+    let survey = Survey::new(inputs, options, monitor)?;
+    let terms = survey.tally(&survey.parties(), |cell, sums| {
+        add_pairs(cell, sums);
+        (0..2).filter(|&layer| survey.holds_whole(layer)).for_each(|layer| add_wholes(cell, layer, sums));
+    })?;
+    let pairs = monitor.stage("pairs", || Ok(terms.matrix(Sheet::Pairs, survey.layers[0].len())))?;
+    Ok(Overlaps {
+        rows: [0, 1].map(|layer| pairs.par_iter().map(|pair| features(pair)[layer]).collect()),
+        sizes: pairs.par_iter().map(|pair| pair.value).collect(),
+        shares: [shares(&survey, &terms, &pairs, 0)?, shares(&survey, &terms, &pairs, 1)?],
+        notices: survey.notices(),
+    })
+}
+
+fn features(pair: &Entry) -> [u32; 2] {
+    [pair.row, pair.column]
+}
+
+/// Two lines share an edge as often as both travel it.
+#[inline]
+fn add_pairs(cell: &Cell, sums: &mut Sums) {
+    let mut add = |first, second, size| sums.add(Sheet::Pairs, first, second, size);
+    for (first, size) in cell.features(0) {
+        cell.features(1).for_each(|(second, other)| add(first, second, size.min(other)));
+        cell.hosts(1).iter().for_each(|&second| add(first, second, size));
+    }
+    for &first in cell.hosts(0) {
+        cell.features(1).for_each(|(second, size)| add(first, second, size));
+    }
+}
+
+fn shares(survey: &Survey<'_>, terms: &Terms, pairs: &[Entry], layer: usize) -> Result<Vec<f64>> {
+    let dimension = |pair, layer: usize| survey.layers[layer].dimensions[features(pair)[layer] as usize];
+    let measured =
+        |pair| (dimension(pair, layer) <= dimension(pair, 1 - layer)).then_some(features(pair)[layer]);
+    let wholes = if survey.holds_whole(layer) {
+        terms.wholes(layer, survey.layers[layer].len())
+    } else {
+        survey
+            .wholes(Party { rows: &distinct(pairs.iter().filter_map(measured)), ..survey.parties()[layer] })?
+    };
+    let share_of = |pair| measured(pair).map_or(f64::NAN, |row| share(pair.value, wholes[row as usize]));
+    Ok(pairs.par_iter().map(share_of).collect())
+}

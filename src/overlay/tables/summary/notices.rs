@@ -1,0 +1,84 @@
+//! What a summary leaves out, in the same words for the command and for Python.
+
+use super::statistics::Zones;
+use super::{Categories, Fields, Numbers};
+use crate::overlay::losses::counted;
+use crate::overlay::tables::allotment::SOURCE;
+use crate::overlay::tables::subject::Subject;
+use crate::overlay::tables::sums::distinct;
+use crate::overlay::tables::survey::Survey;
+
+pub(super) fn all(
+    survey: &Survey<'_>,
+    weights: Option<&Subject<'_>>,
+    fields: &Fields,
+    zones: &Zones<'_>,
+) -> Vec<String> {
+    let source = &survey.layers[SOURCE];
+    let mut notices = survey.notices();
+    let numbers = fields.sum.iter().chain(&fields.mean).map(Numbers::nulls);
+    let categories = fields.largest.iter().chain(&fields.share).map(Categories::nulls);
+    notices.extend(nulls(source, numbers.chain(categories)));
+    if let Some(weights) = weights {
+        notices.extend(weights.notices.iter().cloned());
+        notices.extend(nulls(weights, fields.weight.iter().map(Numbers::nulls)));
+        notices.extend(unweighted(source, weights, zones));
+    }
+    notices.extend(outside(source, &fields.sum, zones));
+    notices
+}
+
+impl Numbers {
+    fn nulls(&self) -> (&str, usize) {
+        (&self.name, self.values.iter().filter(|value| value.is_nan()).count())
+    }
+}
+
+impl Categories {
+    fn nulls(&self) -> (&str, usize) {
+        (&self.name, self.groups.iter().filter(|group| group.is_none()).count())
+    }
+}
+
+fn nulls<'a>(layer: &Subject<'_>, fields: impl Iterator<Item = (&'a str, usize)>) -> Option<String> {
+    let mut counts = Vec::new();
+    for count in fields.filter(|&(_, count)| count > 0).map(|(name, count)| format!("{count} in {name:?}")) {
+        if !counts.contains(&count) {
+            counts.push(count);
+        }
+    }
+    (!counts.is_empty()).then(|| format!("{}: nulls were left out: {}", layer.name, counts.join(", ")))
+}
+
+fn unweighted(source: &Subject<'_>, weights: &Subject<'_>, zones: &Zones<'_>) -> Option<String> {
+    let features = zones.by_size.pairs.iter().map(|pair| pair.column);
+    let features = distinct(features.filter(|&feature| !zones.is_weighted(feature)));
+    Some(format!(
+        "{}: {} with no weight of {} went by plain area, first of all feature {}",
+        source.name,
+        counted(features.len(), "feature"),
+        weights.name,
+        features.first()?
+    ))
+}
+
+fn outside(source: &Subject<'_>, summed: &[Numbers], zones: &Zones<'_>) -> Option<String> {
+    let shares: Vec<f64> = (0..source.len() as u32).map(|feature| zones.share_outside(feature)).collect();
+    let wholly = shares.iter().filter(|&&share| share == 1.0).count();
+    let partly = shares.iter().filter(|&&share| share > 0.0).count() - wholly;
+    let amounts = summed.iter().map(|Numbers { name, values }| {
+        let known = values.iter().zip(&shares).filter(|(value, _)| !value.is_nan());
+        let lost = known.clone().filter(|&(_, &share)| share > 0.0).map(|(value, share)| value * share);
+        format!("; of {name:?} that is {} out of {}", total(lost), total(known.map(|(&value, _)| value)))
+    });
+    (wholly + partly > 0).then(|| {
+        let (wholly, amounts) = (counted(wholly, "feature"), amounts.collect::<String>());
+        format!("{}: {wholly} lay wholly outside all zones, and {partly} partly{amounts}", source.name)
+    })
+}
+
+/// To twelve digits, which hides the rounding of the shares.
+fn total(terms: impl Iterator<Item = f64>) -> f64 {
+    let total = terms.fold(0.0, |sum, term| sum + term);
+    format!("{total:.11e}").parse().unwrap_or(total)
+}
