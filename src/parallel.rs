@@ -1,6 +1,8 @@
 //! Parallel work whose outcome does not depend on the threads.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -23,6 +25,45 @@ pub(crate) fn try_map_in_turn<I: Send, T: Send>(
     let mut mapped: Vec<_> = items.enumerate().par_bridge().map(|(place, item)| (place, map(item))).collect();
     mapped.sort_unstable_by_key(|&(place, _)| place);
     mapped.into_iter().map(|(_, mapped)| mapped).collect()
+}
+
+/// Makes items in parallel and hands them to `take` in order, up to the first error.
+///
+/// No thread waits for its turn. It leaves its item to the one that fills the gap before it.
+pub(crate) fn hand_on_in_order<T: Send>(
+    count: usize,
+    make: impl Fn(usize) -> Result<T> + Sync,
+    take: impl FnMut(T) -> Result<()> + Send,
+) -> Result<()> {
+    struct Queue<T, F> {
+        made: Vec<Option<Result<T>>>,
+        taken: usize,
+        /// Away while a thread uses it, and for good after an error.
+        take: Option<F>,
+    }
+    let queue = Mutex::new(Queue { made: (0..count).map(|_| None).collect(), taken: 0, take: Some(take) });
+    let (lock, next) = (|| queue.lock().unwrap_or_else(PoisonError::into_inner), AtomicUsize::new(0));
+    let work = |_| {
+        while let index = next.fetch_add(1, Relaxed)
+            && index < count
+        {
+            let item = make(index);
+            let mut queue = lock();
+            queue.made[index] = Some(item);
+            while let Queue { made, taken, take: resting @ Some(_) } = &mut *queue
+                && let Some(item) = made.get_mut(*taken).and_then(Option::take)
+                && let Some(mut take) = resting.take()
+            {
+                *taken += 1;
+                drop(queue);
+                item.and_then(&mut take).inspect_err(|_| next.store(count, Relaxed))?;
+                queue = lock();
+                queue.take = Some(take);
+            }
+        }
+        Ok(())
+    };
+    (0..rayon::current_num_threads().min(count)).into_par_iter().try_for_each(work)
 }
 
 /// Cuts rows of these sizes into runs that each just reach `target`.

@@ -28,6 +28,9 @@ pub enum Operation {
 /// A set of layers. Bit 0 is the first.
 pub(crate) type LayerSet = u64;
 
+/// Those of an overlay of two.
+pub(crate) const BOTH: LayerSet = 0b11;
+
 pub(crate) const MAX_LAYERS: usize = LayerSet::BITS as usize;
 
 impl Operation {

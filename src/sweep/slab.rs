@@ -114,6 +114,8 @@ impl<'a, S: Site> Slab<'a, S> {
             meeting: Vec::new(),
             sites: sites.clone(),
         };
+        slab.graph.order.reserve(slab.graph.sites.capacity());
+        slab.graph.order.resize(sites.len(), VertexId::NONE);
         slab.enter(entering);
         for rank in sites {
             let site = records.sites[rank as usize];
@@ -416,12 +418,9 @@ fn departure<S>(slab: &Range<u32>, subcurve: &Subcurve<S>) -> Departure {
 
 impl<S: Site> SlabGraph<S> {
     /// Too high a guess at the crossings costs memory, and too low a one a copy.
-    fn with_room_for(sites: usize, segments: usize) -> Self {
+    pub fn with_room_for(sites: usize, segments: usize) -> Self {
         let (vertices, edges) = (sites + segments / 3, segments + 2 * segments / 3);
-        let mut order = Vec::with_capacity(vertices);
-        order.resize(sites, VertexId::NONE);
         Self {
-            order: order.into(),
             sites: Vec::with_capacity(vertices),
             below: Vec::with_capacity(vertices),
             above: Vec::with_capacity(vertices),

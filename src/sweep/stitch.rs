@@ -1,4 +1,6 @@
 //! Joins the graphs of the slabs into one. Their borders leave no trace in it.
+//!
+//! Each slab is added as soon as those to its left have been, while it is still in the cache. The next takes its memory.
 
 use std::mem::take;
 
@@ -7,9 +9,8 @@ use super::records::cancel_pairs;
 use super::slab::{MAX_EDGES, SlabGraph, too_many_edges};
 use super::{EdgeRecords, PlanarGraph};
 use crate::Result;
-use crate::dcel::{EdgeId, HalfEdgeId, HalfEdges, Id, Link, Links, Table, VertexId};
+use crate::dcel::{EdgeId, HalfEdgeId, Id, Link, Links, Table, VertexId};
 use crate::kernel::Site;
-use crate::parallel::{concatenate, offsets};
 
 /// Turns the ids of one slab into those of the whole.
 struct Renumbering {
@@ -44,87 +45,89 @@ impl Renumbering {
     }
 }
 
-/// What leaves one slab enters the next in the same order, which tells what each stand-in stands for.
-fn renumberings<S>(slabs: &mut [SlabGraph<S>]) -> Result<Vec<Renumbering>> {
-    let (mut first_vertex, mut first_edge, mut leaving) = (0, 0, Vec::new());
-    let mut all = Vec::new();
-    for slab in slabs {
-        debug_assert_eq!(leaving.len(), slab.entering);
-        let ids = Renumbering { first_vertex, first_edge, order: take(&mut slab.order), entering: leaving };
-        leaving = slab.leaving.iter().map(|&edge| ids.edge(edge)).collect();
-        first_vertex += slab.sites.len();
-        first_edge += slab.edges.count() - slab.entering;
-        all.push(ids);
-    }
-    if first_edge > MAX_EDGES { Err(too_many_edges()) } else { Ok(all) }
+/// The slabs from the left up to some border.
+pub(super) struct Stitched<S> {
+    /// Its ids are those of the whole, and nothing enters it.
+    graph: SlabGraph<S>,
+    segments: usize,
 }
 
-fn join_edges<S>(slabs: &mut [SlabGraph<S>], ids: &[Renumbering]) -> HalfEdges {
-    let own = slabs.iter().map(|slab| &slab.edges.links.as_slice()[2 * slab.entering..]);
-    let mut edges = HalfEdges::from_links(concatenate(own, |slab, link| ids[slab].link(link)));
-    // An edge that spans borders has its right end in the last slab that it enters.
-    for (slab, ids) in slabs.iter_mut().zip(ids) {
-        let own = take(&mut slab.edges);
-        for (stand_in, edge) in own.ids().zip(&ids.entering) {
-            edges.links[edge.backward()] = ids.link(&own.links[stand_in.backward()]);
+impl<S: Site> Stitched<S> {
+    pub fn new(records: &EdgeRecords<S>) -> Self {
+        Self { graph: SlabGraph::with_room_for(records.sites.len(), records.len()), segments: records.len() }
+    }
+
+    /// A lone slab needs no copy, and new ids only for its vertices.
+    pub fn lone(mut graph: SlabGraph<S>, records: &EdgeRecords<S>) -> Self {
+        let order = take(&mut graph.order);
+        graph.edges.links.iter_mut().for_each(|link| link.origin = order[link.origin]);
+        Self { graph, segments: records.len() }
+    }
+
+    /// What leaves one slab enters the next in the same order, which tells what each stand-in stands for.
+    pub fn add(&mut self, slab: SlabGraph<S>) -> Result<()> {
+        let all = &mut self.graph;
+        let (first_vertex, first_edge) = (all.sites.len(), all.edges.count());
+        if first_edge + slab.edges.count() - slab.entering > MAX_EDGES {
+            return Err(too_many_edges());
         }
+        debug_assert_eq!(all.leaving.len(), slab.entering);
+        let ids =
+            Renumbering { first_vertex, first_edge, order: slab.order, entering: take(&mut all.leaving) };
+        all.edges
+            .links
+            .extend(slab.edges.links.as_slice()[2 * slab.entering..].iter().map(|link| ids.link(link)));
+        // An edge that spans borders has its right end in the last slab that it enters.
+        for (stand_in, edge) in slab.edges.ids().zip(&ids.entering) {
+            all.edges.links[edge.backward()] = ids.link(&slab.edges.links[stand_in.backward()]);
+        }
+        all.leaving.extend(slab.leaving.iter().map(|&edge| ids.edge(edge)));
+
+        let first_overlap = all.overlaps.len() as u32;
+        let label =
+            |&label: &u32| if (label as usize) < self.segments { label } else { label + first_overlap };
+        all.labels.extend(slab.labels[slab.entering..].iter().map(label));
+        slab.overlaps.iter().for_each(|overlap| all.overlaps.push_list(overlap.iter().copied()));
+
+        all.sites.extend(slab.sites);
+        all.moved.extend(slab.moved);
+        all.below.extend(slab.below.iter().map(|&edge| ids.edge(edge)));
+        all.above.extend(slab.above.iter().map(|&edge| ids.edge(edge)));
+        all.close.extend(slab.close.iter().map(|&vertex| ids.vertex(vertex)));
+        all.point_sources.extend(slab.point_sources.iter().map(|&(at, source)| (ids.vertex(at), source)));
+        all.crossings += slab.crossings;
+        Ok(())
     }
-    edges
-}
 
-pub(super) fn stitch<S: Site>(
-    mut slabs: Vec<SlabGraph<S>>,
-    mut records: EdgeRecords<S>,
-) -> Result<ExactGraph<S>> {
-    let ids = renumberings(&mut slabs)?;
-    let edges = join_edges(&mut slabs, &ids);
-
-    let (mut sources, mut all) = (take(&mut records.sources), Vec::new());
-    let overlaps = || slabs.iter().flat_map(|slab| slab.overlaps.iter());
-    for overlap in overlaps() {
-        all.clear();
-        all.extend(overlap.iter().flat_map(|&segment| &sources[segment as usize]));
-        sources.push_list(cancel_pairs(&mut all));
+    pub fn finish(self, mut records: EdgeRecords<S>) -> ExactGraph<S> {
+        let SlabGraph {
+            sites,
+            below,
+            above,
+            moved,
+            close,
+            point_sources,
+            edges,
+            labels,
+            overlaps,
+            crossings,
+            ..
+        } = self.graph;
+        let (mut sources, mut all) = (take(&mut records.sources), Vec::new());
+        for overlap in overlaps.iter() {
+            all.clear();
+            all.extend(overlap.iter().flat_map(|&segment| &sources[segment as usize]));
+            sources.push_list(cancel_pairs(&mut all));
+        }
+        let carriers = overlaps.iter().filter_map(|overlap| overlap.iter().min().copied()).collect();
+        let graph = PlanarGraph {
+            sites: sites.into(),
+            below: below.into(),
+            point_sources,
+            edges,
+            labels: labels.into(),
+            sources,
+        };
+        ExactGraph { graph, above: above.into(), moved: moved.into(), close, crossings, carriers, records }
     }
-    let carriers = overlaps().filter_map(|overlap| overlap.iter().min().copied()).collect();
-    let first_overlaps = offsets(slabs.iter().map(|slab| slab.overlaps.len()));
-    let labels = concatenate(slabs.iter().map(|slab| &slab.labels[slab.entering..]), |slab, &label| {
-        if (label as usize) < records.len() { label } else { label + first_overlaps[slab] as u32 }
-    });
-
-    let slabs = &mut slabs;
-    let graph = PlanarGraph {
-        sites: join(slabs, |slab| &mut slab.sites, |_, &site| site).into(),
-        below: join(slabs, |slab| &mut slab.below, |slab, &edge| ids[slab].edge(edge)).into(),
-        point_sources: join(
-            slabs,
-            |slab| &mut slab.point_sources,
-            |slab, &(at, source)| (ids[slab].vertex(at), source),
-        ),
-        edges,
-        labels: labels.into(),
-        sources,
-    };
-    Ok(ExactGraph {
-        graph,
-        above: join(slabs, |slab| &mut slab.above, |slab, &edge| ids[slab].edge(edge)).into(),
-        moved: join(slabs, |slab| &mut slab.moved, |_, &moved| moved).into(),
-        close: join(slabs, |slab| &mut slab.close, |slab, &vertex| ids[slab].vertex(vertex)),
-        crossings: slabs.iter().map(|slab| slab.crossings).sum(),
-        carriers,
-        records,
-    })
-}
-
-/// Joins one array of all slabs and frees it, so that the next takes its room. A lone slab needs no new ids.
-fn join<S, T: Copy + Send + Sync>(
-    slabs: &mut [SlabGraph<S>],
-    array: impl Fn(&mut SlabGraph<S>) -> &mut Vec<T>,
-    convert: impl Fn(usize, &T) -> T + Sync,
-) -> Vec<T> {
-    if let [only] = slabs {
-        return take(array(only));
-    }
-    let pieces: Vec<Vec<T>> = slabs.iter_mut().map(|slab| take(array(slab))).collect();
-    concatenate(pieces.iter().map(Vec::as_slice), convert)
 }

@@ -9,6 +9,8 @@ use crate::kernel::{Bounds, Point, Side};
 
 /// How many points a block holds, where we are free to choose.
 const BLOCK_POINTS: usize = 1 << 16;
+/// How many scattered rows are brought into the cache at a time.
+const FETCHED_ROWS: usize = 64;
 
 /// What a part is. A point has one path of one point, a line one path, and a polygon a path for each ring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,6 +45,15 @@ impl Kind {
     }
 }
 
+/// Where the parts and the points of a feature end. Rows are fetched in any order, and most need no more than this.
+#[derive(Clone, Copy, Debug)]
+struct Feature {
+    parts: usize,
+    points: usize,
+    kind: Kind,
+    has_one_path: bool,
+}
+
 /// A run of features under construction. Push points, and end each path, part and feature in turn.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ShapesBuilder {
@@ -50,8 +61,7 @@ pub(crate) struct ShapesBuilder {
     path_ends: Vec<usize>,
     part_ends: Vec<usize>,
     dimensions: Vec<Dimension>,
-    feature_ends: Vec<usize>,
-    kinds: Vec<Kind>,
+    features: Vec<Feature>,
     /// Whether there is a part of each dimension. Set when it becomes a block.
     has: [bool; 3],
 }
@@ -83,6 +93,7 @@ impl ShapesBuilder {
     }
 
     /// Ends a path, unless it has no points.
+    #[inline]
     pub fn end_path(&mut self) {
         if self.points.len() > start(&self.path_ends, self.path_ends.len()) {
             self.path_ends.push(self.points.len());
@@ -101,6 +112,7 @@ impl ShapesBuilder {
     }
 
     /// Ends a part, unless it has no paths.
+    #[inline]
     pub fn end_part(&mut self, dimension: Dimension) {
         self.end_path();
         if self.path_ends.len() > start(&self.part_ends, self.part_ends.len()) {
@@ -109,14 +121,25 @@ impl ShapesBuilder {
         }
     }
 
+    #[inline]
     pub fn end_feature(&mut self, kind: Kind) {
-        self.feature_ends.push(self.part_ends.len());
-        self.kinds.push(kind);
+        let (parts, points) = (self.part_ends.len(), self.points.len());
+        let has_one_path = self.path_ends.len() == start(&self.part_ends, self.start_of(self.len()).0) + 1;
+        self.features.push(Feature { parts, points, kind, has_one_path });
+    }
+
+    /// The first part and the first point of a feature.
+    #[inline]
+    fn start_of(&self, feature: usize) -> (usize, usize) {
+        feature
+            .checked_sub(1)
+            .map_or((0, 0), |previous| (self.features[previous].parts, self.features[previous].points))
     }
 
     /// The dimensions of the parts ended since the last feature.
+    #[inline]
     pub fn open_parts(&self) -> &[Dimension] {
-        &self.dimensions[start(&self.feature_ends, self.len())..]
+        &self.dimensions[self.start_of(self.len()).0..]
     }
 
     /// Adds a copy of a part to the open feature.
@@ -128,20 +151,22 @@ impl ShapesBuilder {
         self.end_part(part.dimension());
     }
 
-    /// Adds a copy of a feature, given where its parts, paths and points are.
+    /// Adds a copy of a feature.
     #[inline]
-    fn append(&mut self, shape: Shape<'_>, [parts, paths, points]: [Range<usize>; 3]) {
-        let (from, first_path, first_point) = (shape.block, self.path_ends.len(), self.points.len());
-        self.part_ends.extend(from.part_ends[parts.clone()].iter().map(|end| end - paths.start + first_path));
-        self.path_ends.extend(from.path_ends[paths].iter().map(|end| end - points.start + first_point));
-        self.points.extend_from_slice(&from.points[points]);
-        self.dimensions.extend(from.dimensions[parts].iter().copied());
+    fn push_shape(&mut self, shape: Shape<'_>) {
+        match shape.block.features[shape.index] {
+            Feature { kind: Kind::Single(dimension), has_one_path: true, .. } => {
+                self.points.extend_from_slice(shape.points());
+                self.end_part(dimension);
+            }
+            _ => shape.parts().for_each(|part| self.push_part(part)),
+        }
         self.end_feature(shape.kind());
     }
 
     /// The number of features ended so far.
     pub fn len(&self) -> usize {
-        self.kinds.len()
+        self.features.len()
     }
 
     /// Hands over a copy of all that it holds, and keeps its room.
@@ -151,8 +176,7 @@ impl ShapesBuilder {
         self.path_ends.clear();
         self.part_ends.clear();
         self.dimensions.clear();
-        self.feature_ends.clear();
-        self.kinds.clear();
+        self.features.clear();
         copy
     }
 
@@ -207,21 +231,16 @@ impl Shapes {
     pub fn select(&self, rows: &[u32]) -> Self {
         let rows_per_block = (BLOCK_POINTS * self.len() / self.point_count().max(1)).max(1);
         let blocks = rows.par_chunks(rows_per_block).map(|rows| {
-            // One short loop for each level lets the cache misses of many rows overlap.
+            // Short loops let the cache misses of many rows overlap.
             let shapes: Vec<_> = rows.iter().map(|&row| self.get(row as usize)).collect();
-            let parts: Vec<_> =
-                shapes.iter().map(|shape| span(&shape.block.feature_ends, shape.index)).collect();
-            let descend = |above: &[Range<usize>], ends: fn(&ShapesBuilder) -> &[usize]| -> Vec<_> {
-                let below = |(shape, items): (&Shape<'_>, &Range<usize>)| {
-                    start(ends(shape.block), items.start)..start(ends(shape.block), items.end)
-                };
-                shapes.iter().zip(above).map(below).collect()
-            };
-            let paths = descend(&parts, |block| &block.part_ends);
-            let points = descend(&paths, |block| &block.path_ends);
-            let mut copy = ShapesBuilder::with_capacity(points.iter().map(Range::len).sum());
-            for (index, shape) in shapes.iter().enumerate() {
-                copy.append(*shape, [&parts, &paths, &points].map(|level| level[index].clone()));
+            let points: Vec<_> = shapes.iter().map(|shape| shape.points()).collect();
+            let mut copy = ShapesBuilder::with_capacity(points.iter().map(|points| points.len()).sum());
+            for (shapes, points) in shapes.chunks(FETCHED_ROWS).zip(points.chunks(FETCHED_ROWS)) {
+                let ends = points
+                    .iter()
+                    .filter_map(|points| Some([points.first()?, &points[points.len() / 2], points.last()?]));
+                std::hint::black_box(ends.flatten().fold(0, |sum, point| sum ^ point.x.to_bits()));
+                shapes.iter().for_each(|&shape| copy.push_shape(shape));
             }
             copy
         });
@@ -264,12 +283,15 @@ pub(crate) struct Shape<'a> {
 }
 
 impl<'a> Shape<'a> {
+    #[inline]
     pub fn kind(self) -> Kind {
-        self.block.kinds[self.index]
+        self.block.features[self.index].kind
     }
 
+    #[inline]
     pub fn parts(self) -> impl ExactSizeIterator<Item = Part<'a>> + Clone {
-        span(&self.block.feature_ends, self.index).map(move |index| Part { block: self.block, index })
+        (self.block.start_of(self.index).0..self.block.features[self.index].parts)
+            .map(move |index| Part { block: self.block, index })
     }
 
     /// Whether the geometry is null or empty.
@@ -279,12 +301,12 @@ impl<'a> Shape<'a> {
     }
 
     /// The points of all its paths.
+    #[inline]
     pub fn points(self) -> &'a [Point] {
-        let Range { start: first, end } = span(&self.block.feature_ends, self.index);
-        let point = |part| start(&self.block.path_ends, start(&self.block.part_ends, part));
-        &self.block.points[point(first)..point(end)]
+        &self.block.points[self.block.start_of(self.index).1..self.block.features[self.index].points]
     }
 
+    #[inline]
     pub fn bounds(self) -> Bounds {
         Bounds::of(self.points())
     }
@@ -310,11 +332,13 @@ impl<'a> Part<'a> {
         self.dimension() == Dimension::Polygon && self.edges().filter(is_below).count() % 2 == 1
     }
 
+    #[inline]
     pub fn dimension(self) -> Dimension {
         self.block.dimensions[self.index]
     }
 
     /// Its paths, none of them empty. Rings are closed, and a polygon's shell comes first.
+    #[inline]
     pub fn paths(self) -> impl ExactSizeIterator<Item = &'a [Point]> + Clone {
         span(&self.block.part_ends, self.index)
             .map(move |path| &self.block.points[span(&self.block.path_ends, path)])

@@ -12,7 +12,7 @@ use crate::kernel::{Dimension, Lists, Part, Shapes};
 use crate::monitor::Monitor;
 use crate::overlay::Pieces;
 use crate::overlay::labelled::Overlay;
-use crate::overlay::operation::LayerSet;
+use crate::overlay::operation::{BOTH, LayerSet};
 use crate::overlay::rows::lines::Passes;
 use crate::overlay::rows::{Gathered, pair_cells};
 use crate::overlay::selection::Selection;
@@ -22,7 +22,6 @@ use crate::sweep::Outline;
 
 /// Into how many blocks the sweeps are dealt for each thread, since they differ widely in size.
 const BLOCKS_PER_THREAD: usize = 32;
-const BOTH: LayerSet = 0b11;
 
 /// One or two layers, and which of them pile up.
 pub(crate) struct Apart<'a> {

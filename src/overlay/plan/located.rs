@@ -7,9 +7,10 @@ use rayon::prelude::*;
 
 use super::nearby::PartIndex;
 use crate::Result;
-use crate::kernel::{Dimension, Kind, Part, Point, Shapes, ShapesBuilder, Strips, covers};
+use crate::kernel::{Bounds, Dimension, Kind, Lists, Part, Point, Shapes, ShapesBuilder, Strips, covers};
 use crate::monitor::Monitor;
 use crate::overlay::Pieces;
+use crate::overlay::operation::BOTH;
 use crate::overlay::rows::Gathered;
 use crate::overlay::rows::cells::ABSENT;
 use crate::overlay::selection::Selection;
@@ -18,7 +19,7 @@ use crate::parallel::try_map;
 
 /// A polygon with no more points than this is tested edge by edge.
 const FEW_POINTS: usize = 16;
-const BLOCK_ROWS: usize = 1 << 12;
+const BLOCK_ROWS: usize = 1 << 15;
 
 /// The layer of points, if each row is made of those of one feature.
 pub(super) fn layer_of_points(layers: [&Shapes; 2], selection: Selection) -> Option<usize> {
@@ -28,7 +29,7 @@ pub(super) fn layer_of_points(layers: [&Shapes; 2], selection: Selection) -> Opt
             && layers[other].has_only(Dimension::Polygon)
             && selection.keeps(Dimension::Point)
             && !selection.keeps_polygons_of(other)
-            && selection.shown(0b11) != 1 << other
+            && selection.shown(BOTH) != 1 << other
     })
 }
 
@@ -39,37 +40,58 @@ pub(crate) fn located(
     monitor: &Monitor,
 ) -> Result<Pieces> {
     let (points, polygons) = (layers[own], Polygons::new(layers[1 - own]));
-    let (keeps_outside, inside) = (selection.shown(1 << own) != 0, selection.shown(0b11));
+    let (keeps_outside, inside) = (selection.shown(1 << own) != 0, selection.shown(BOTH));
     monitor.expect(points.len());
     let block = |first: usize| {
-        let (mut shapes, mut keys, mut found) = (ShapesBuilder::default(), Vec::new(), Vec::new());
-        for row in first..points.len().min(first + BLOCK_ROWS) {
-            for &point in points.get(row).points() {
-                let before = found.len();
-                let covering = polygons.covering(point, |other| match inside {
-                    0b11 => ControlFlow::Continue(found.push((other, point))),
-                    _ => ControlFlow::Break(()),
-                });
-                if if covering.is_break() { inside != 0 } else { found.len() == before && keeps_outside } {
-                    found.push((ABSENT, point));
-                }
-            }
-            found.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.order(b.1)));
-            found.dedup();
-            for piece in found.chunk_by(|a, b| a.0 == b.0) {
-                for &(_, point) in piece {
-                    shapes.push(point);
-                    shapes.end_part(Dimension::Point);
-                }
-                shapes.end_feature(Kind::fitting(shapes.open_parts()));
-                keys.extend(if own == 0 { [row as u32, piece[0].0] } else { [piece[0].0, row as u32] });
-            }
-            found.clear();
+        let rows = first..points.len().min(first + BLOCK_ROWS);
+        let given = rows
+            .clone()
+            .flat_map(|row| points.get(row).points().iter().map(move |&point| (point, row - first)));
+        let mut found = Vec::new();
+        for (point, place) in by_cell(given.collect()) {
+            let before = found.len();
+            let covering = polygons.covering(point, |other| {
+                found.extend((inside == BOTH).then_some((place, (other, point))));
+                if inside == BOTH { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            });
+            let is_kept_alone =
+                if covering.is_break() { inside != 0 } else { found.len() == before && keeps_outside };
+            found.extend(is_kept_alone.then_some((place, (ABSENT, point))));
         }
-        monitor.advance(BLOCK_ROWS).map(|()| Gathered::of_block(shapes, keys))
+        let found = Lists::grouped(rows.len(), found.iter().copied());
+        monitor.advance(rows.len()).map(|()| rows_of(found, first as u32, own))
     };
     let blocks = try_map((0..points.len()).into_par_iter().step_by(BLOCK_ROWS), block)?;
     Ok(Gathered::from_iter(blocks).into_pieces(2))
+}
+
+/// Brings neighbours together, which then find the same polygons in the cache.
+fn by_cell(points: Vec<(Point, usize)>) -> Vec<(Point, usize)> {
+    let Bounds { min, max } =
+        points.iter().map(|&(point, _)| Bounds::at(point)).fold(Bounds::EMPTY, Bounds::union);
+    let side = points.len().isqrt() / 2 + 1;
+    let step =
+        |value: f64, min: f64, max: f64| (((value - min) / (max - min) * side as f64) as usize).min(side - 1);
+    let cell = |point: Point| step(point.x, min.x, max.x) * side + step(point.y, min.y, max.y);
+    Lists::grouped(side * side, points.iter().map(|&own| (cell(own.0), own))).items
+}
+
+/// Takes the points of each feature from `first` on, each with the row of a polygon that covers it, or with none.
+fn rows_of(mut found: Lists<(u32, Point)>, first: u32, own: usize) -> Gathered {
+    let (mut shapes, mut keys) = (ShapesBuilder::with_capacity(found.items.len()), Vec::new());
+    for (&[start, end], row) in found.starts.array_windows().zip(first..) {
+        let points = &mut found.items[start as usize..end as usize];
+        points.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.order(b.1)));
+        for piece in points.chunk_by(|a, b| a.0 == b.0) {
+            for copies in piece.chunk_by(|a, b| a == b) {
+                shapes.push(copies[0].1);
+                shapes.end_part(Dimension::Point);
+            }
+            shapes.end_feature(Kind::fitting(shapes.open_parts()));
+            keys.extend(if own == 0 { [row, piece[0].0] } else { [piece[0].0, row] });
+        }
+    }
+    Gathered::of_block(shapes, keys)
 }
 
 struct Polygons<'a> {

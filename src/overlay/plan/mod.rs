@@ -17,7 +17,7 @@ pub(super) mod relevance;
 
 use rayon::prelude::*;
 
-use super::operation::LayerSet;
+use super::operation::{BOTH, LayerSet};
 use super::selection::Selection;
 use super::{Options, Rows};
 use crate::kernel::{Dimension, Shapes};
@@ -59,7 +59,7 @@ fn untouched_pair<'a>(layers: &[&'a Shapes], options: &Options) -> Option<[&'a S
 pub(super) fn layer_to_locate(layers: &[&Shapes], selection: Selection, options: &Options) -> Option<usize> {
     let own = located::layer_of_points(untouched_pair(layers, options)?, selection)?;
     // Just outside a mask that piles up, a point is in very many boxes. Its outline is quicker.
-    (selection.shown(0b11) == 0b11 || !piling::piles_up(layers[1 - own])).then_some(own)
+    (selection.shown(BOTH) == BOTH || !piling::piles_up(layers[1 - own])).then_some(own)
 }
 
 /// The layer that is swept with chords, if one is.
