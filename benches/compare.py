@@ -3,8 +3,8 @@
 Overlace and mapshaper are timed as whole processes, files included. For the other peers only the call is timed, on
 data in memory. Quick contenders run several times and the median counts. Slow ones run once.
 
-The maps come first, then the tables of `tables.py`, and then the everyday jobs of `jobs.py`, which `--scale` and
-`--seed` are for.
+The maps come first, then the tables of `tables.py` and the cleaning of `cleaning.py`, and then the everyday jobs of
+`jobs.py`, which `--scale` and `--seed` are for.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 HERE = Path(__file__).parent
 WORKLOADS = ["vintages", "zones", "hexes", "parcels", "net", "discs", "catchments", "window"]
-SCRIPTS = ["tables", "jobs"]
+SCRIPTS = ["tables", "cleaning", "jobs"]
 OVERLAPPING = {"discs", "catchments"}
 PEERS = ["geopandas", "mapshaper", "sedonadb", "i_overlay"]
 #: Each ratio as the slower and the quicker contender that it expects.
@@ -173,6 +173,9 @@ def main() -> None:
     if "tables" in args.names:
         options = ["--folder", args.folder, *["--skip", "tobler"] * ("tobler" in args.skip)]
         subprocess.check_call([sys.executable, HERE / "tables.py", *options])
+    if "cleaning" in args.names:
+        options = ["--folder", args.folder, *["--skip", "mapshaper"] * ("mapshaper" in args.skip)]
+        subprocess.check_call([sys.executable, HERE / "cleaning.py", *options])
     if "jobs" in args.names:
         options = ["--folder", args.folder, "--scale", args.scale, "--seed", args.seed]
         sys.exit(subprocess.call([sys.executable, HERE / "jobs.py", *options]))

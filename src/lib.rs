@@ -44,9 +44,9 @@ pub use error::{Error, ErrorKind, Result};
 pub use geo;
 pub use kernel::ToGeometry;
 #[cfg(feature = "layer")]
-pub use layer::{Layer, Summary};
+pub use layer::{Check, Layer, Summary};
 pub use monitor::Progress;
-pub use overlay::{Operation, Options, Piece, Rows, dissolve, overlay, overlay_all};
+pub use overlay::{Operation, Options, OverlapRule, Piece, Rows, dissolve, overlay, overlay_all};
 pub use subdivision::Subdivision;
 #[cfg(feature = "layer")]
 pub use table::{FieldType, Value};
@@ -54,3 +54,7 @@ pub use table::{FieldType, Value};
 #[cfg(all(doctest, feature = "default"))]
 #[doc = include_str!("../docs/library.md")]
 struct Manual;
+
+#[cfg(all(doctest, feature = "default"))]
+#[doc = include_str!("../docs/cleaning.md")]
+struct DirtyData;

@@ -7,15 +7,31 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["area_interpolate", "clip", "dissolve", "overlap_matrix", "overlaps", "overlay", "summarize"]
+__all__ = [
+    "area_interpolate",
+    "check",
+    "clean",
+    "clip",
+    "dissolve",
+    "overlap_matrix",
+    "overlaps",
+    "overlay",
+    "polygonize",
+    "split",
+    "summarize",
+]
 
 if TYPE_CHECKING:
     from overlace._area_interpolate import area_interpolate
+    from overlace._check import check
+    from overlace._clean import clean
     from overlace._clip import clip
     from overlace._dissolve import dissolve
     from overlace._overlap_matrix import overlap_matrix
     from overlace._overlaps import overlaps
     from overlace._overlay import overlay
+    from overlace._polygonize import polygonize
+    from overlace._split import split
     from overlace._summarize import summarize
 else:
 

@@ -26,6 +26,8 @@ class Settings(NamedTuple):
     grid_size: float | None = None
     snap: float | None = None
     min_area: float | None = None
+    max_gap: float | None = None
+    overlaps: str | None = None
     threads: int | None = None
     #: Follows the name of a layer in messages, where only a part of it is overlaid.
     place: str = ""
@@ -107,6 +109,27 @@ def summarize(layers: Mapping[str, Geometries], columns: Columns, settings: Sett
     for notice in notices:
         warn(notice)
     return statistics
+
+
+def check(geometries: Geometries, settings: Settings) -> tuple[Pieces, list[str], list[int]]:
+    """The problems with their sizes for shares, their kinds, and the numbers of holes and of empty features."""
+    problems, kinds, counts = _native.check(_flat(geometries, "gdf"), settings)
+    return Pieces(*problems), kinds, counts
+
+
+def clean(geometries: Geometries, settings: Settings) -> tuple[Pieces, str] | None:
+    """The features that have changed and the notice of how much, if any has."""
+    cleaned = _native.clean(_flat(geometries, "gdf"), settings)
+    return cleaned and (_warned(Pieces(*cleaned[0])), cleaned[1])
+
+
+def split(layers: Mapping[str, Geometries], settings: Settings) -> Pieces:
+    return _warned(Pieces(*_native.split([_flat(geometries, name) for name, geometries in layers.items()], settings)))
+
+
+def polygonize(layers: Mapping[str, Geometries], settings: Settings) -> Pieces:
+    flat = {name: _flat(geometries, name) for name, geometries in layers.items()}
+    return _warned(Pieces(*_native.polygonize(flat["lines"], flat.get("labels"), settings)))
 
 
 def _warned(pieces: Pieces) -> Pieces:

@@ -45,11 +45,18 @@ def column(frame: GeoDataFrame, layer: str, name: Hashable) -> pd.Series:
     return found
 
 
-def aligned(layers: Mapping[str, GeoDataFrame], geodesic: bool | None = None) -> tuple[dict[str, Geometries], bool]:
+def is_in_degrees(frame: GeoDataFrame) -> bool:
+    crs = frame.crs
+    return bool(crs and crs.is_geographic and isclose(crs.axis_info[0].unit_conversion_factor, radians(1)))
+
+
+def aligned(
+    layers: Mapping[str, GeoDataFrame], geodesic: bool | None = None, fate: str = "had nothing to measure"
+) -> tuple[dict[str, Geometries], bool]:
     """The geometries in the system of the first layer that has one, and whether to measure them on the ellipsoid."""
     first, crs = next(((name, layer.crs) for name, layer in layers.items() if layer.crs), (None, None))
     geodesic = bool(crs and crs.is_geographic) if geodesic is None else geodesic
-    if geodesic and crs and crs.is_geographic and not isclose(crs.axis_info[0].unit_conversion_factor, radians(1)):
+    if geodesic and first and crs and crs.is_geographic and not is_in_degrees(layers[first]):
         raise ValueError(f"{first}: sizes cannot be measured in {crs.name}, whose angles are not degrees; reproject it")
     geometries = {}
     for name, layer in layers.items():
@@ -61,5 +68,5 @@ def aligned(layers: Mapping[str, GeoDataFrame], geodesic: bool | None = None) ->
             array = array.to_crs(crs)
         geometries[name] = own = np.asarray(array)
         is_empty = shapely.is_missing(own) | shapely.is_empty(own)
-        warn_of_features(name, is_empty, "with null or empty geometry had nothing to measure")
+        warn_of_features(name, is_empty, f"with null or empty geometry {fate}")
     return geometries, geodesic

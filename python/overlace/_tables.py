@@ -68,6 +68,24 @@ def summarize(layers: dict[str, Any], fields: list[list[str]], weight: str | Non
     return _warned(*_native.summarize_tables(_named(layers), fields, weight, settings))
 
 
+def check(layer: Any, settings: Settings) -> tuple[Table, list[int]]:
+    """The problems, and the numbers of holes and of empty features."""
+    problems, counts = _native.check_table(("gdf", to_table(layer)), settings)
+    return _warned(*problems), counts
+
+
+def clean(layer: Any, settings: Settings) -> Table:
+    return _warned(*_native.clean_table(("gdf", to_table(layer)), settings))
+
+
+def split(layers: dict[str, Any], settings: Settings) -> Table:
+    return _warned(*_native.split_tables(_named(layers), settings))
+
+
+def polygonize(layers: dict[str, Any], settings: Settings) -> Table:
+    return _warned(*_native.polygonize_tables(_named(layers), settings))
+
+
 def _named(layers: dict[str, Any]) -> list[tuple[str, Table]]:
     return [(name, to_table(layer)) for name, layer in layers.items()]
 

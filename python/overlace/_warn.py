@@ -1,17 +1,23 @@
 """Warnings that point at the caller's line."""
 
 import inspect
+import re
 import warnings
 
 import numpy as np
 from numpy.typing import NDArray
 
 
+def in_keywords(notice: str) -> str:
+    """The engine's hints name the flags of the command."""
+    return re.sub(r"--snap (\S+)", r"`snap=\1`", notice).replace("--max-gap", "`max_gap`")
+
+
 def warn(message: str) -> None:
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    warnings.warn(in_keywords(message), UserWarning, stacklevel=level)
 
 
 def warn_of_features(layer: str, is_meant: NDArray[np.bool_], what: str) -> None:

@@ -1,6 +1,7 @@
 //! `overlace._native`: the engine on NumPy arrays and Arrow tables. The Python sources beside it do all that concerns
 //! data frames.
 
+mod coverage;
 mod stream;
 mod tables;
 
@@ -62,11 +63,13 @@ struct Settings {
     grid_size: Option<f64>,
     snap: Option<f64>,
     min_area: Option<f64>,
+    max_gap: Option<f64>,
+    overlaps: Option<String>,
     threads: Option<isize>,
 }
 
 impl Settings {
-    fn run(self) -> Run {
+    fn run(self) -> PyResult<Run> {
         let mut options = Options::default()
             .rows(if self.faces { Rows::Faces } else { Rows::Pairs })
             .keep_lower_dimensions(self.keep_lower_dimensions)
@@ -76,9 +79,12 @@ impl Settings {
         options = self.grid_size.into_iter().fold(options, Options::grid_size);
         options = self.snap.into_iter().fold(options, Options::snap);
         options = self.min_area.into_iter().fold(options, Options::min_area);
+        options = self.max_gap.into_iter().fold(options, Options::max_gap);
+        let rule = self.overlaps.map(|rule| rule.parse()).transpose().map_err(value_error)?;
+        options = rule.into_iter().fold(options, Options::overlaps);
         options =
             self.threads.map(|threads| threads.max(0) as usize).into_iter().fold(options, Options::threads);
-        Run::new(options).sample_touches(self.sample_touches)
+        Ok(Run::new(options).sample_touches(self.sample_touches))
     }
 }
 
@@ -102,7 +108,7 @@ fn interruptible<T: Send>(
     settings: Settings,
     work: impl FnOnce(&Run) -> overlace::Result<T> + Send,
 ) -> PyResult<T> {
-    let (run, (sender, receiver)) = (&settings.run(), channel());
+    let (run, (sender, receiver)) = (&settings.run()?, channel());
     let receiver = Mutex::new(receiver);
     let wait = || receiver.lock().map_err(|_| RecvTimeoutError::Disconnected)?.recv_timeout(SIGNAL_DELAY);
     std::thread::scope(|scope| {
@@ -221,6 +227,10 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::coverage::{
+        check, check_table, clean, clean_table, polygonize, polygonize_tables, split, split_tables,
+    };
     #[pymodule_export]
     use super::tables::{overlaps, overlaps_of_tables, summarize, summarize_tables};
     #[pymodule_export]

@@ -6,7 +6,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/cleaning.md", "docs/python.md"])
 def test_the_samples_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {}

@@ -1,6 +1,8 @@
 //! The command line.
 
 mod convert;
+mod coverage;
+mod cutting;
 mod info;
 mod interrupt;
 mod job;
@@ -75,6 +77,18 @@ enum Command {
     /// Each zone, with counts, sums, means and categories of the features that overlap it
     #[command(after_help = example("summarize floods.gpkg tracts.gpkg --sum population --mean income -o out.gpkg"))]
     Summarize(tables::Summarize),
+    /// Count the invalid features, overlaps, unmatched borders and gaps of a layer. Exits with 3 if there are any
+    #[command(after_help = example("check precincts.shp --max-gap 5 -o problems.svg"))]
+    Check(coverage::Check),
+    /// Make a valid coverage of a layer: no overlaps, no narrow gaps, and borders that match
+    #[command(after_help = example("clean precincts.shp --max-gap 5 -o precincts.gpkg"))]
+    Clean(coverage::Clean),
+    /// Cut polygons or lines by lines, into one row for each connected piece
+    #[command(after_help = example("split tracts.gpkg rivers.shp --apportion population -o banks.gpkg"))]
+    Split(cutting::Split),
+    /// Make polygons of the faces that lines enclose
+    #[command(after_help = example("polygonize borders.gpkg --labels names.csv -o parcels.gpkg"))]
+    Polygonize(cutting::Polygonize),
     /// Write a layer in another format
     #[command(after_help = example("convert parcels.zip -o parcels.parquet"))]
     Convert(convert::Convert),
@@ -97,12 +111,19 @@ fn print_completions(shell: clap_complete::Shell) -> Result<()> {
 }
 
 impl Arguments {
-    fn run(&self, report: &Report) -> Result<()> {
+    /// Returns the exit code.
+    fn run(&self, report: &Report) -> Result<u8> {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.map_or(0, NonZeroUsize::get))
             .build()
             .map_err(|error| Error::new(ErrorKind::Io, format!("cannot start the threads: {error}")))?;
-        pool.install(|| match &self.command {
+        pool.install(|| self.command.run(report))
+    }
+}
+
+impl Command {
+    fn run(&self, report: &Report) -> Result<u8> {
+        match self {
             Command::Union(overlay) => overlay.run(Operation::Union, report),
             Command::Intersection(overlay) => overlay.run(Operation::Intersection, report),
             Command::Identity(overlay) => overlay.run(Operation::Identity, report),
@@ -113,16 +134,22 @@ impl Arguments {
             Command::Dissolve(dissolve) => dissolve.run(report),
             Command::Overlaps(overlaps) => overlaps.run(report),
             Command::Summarize(summarize) => summarize.run(report),
+            Command::Check(check) => return check.run(report),
+            Command::Clean(clean) => clean.run(report),
+            Command::Split(split) => split.run(report),
+            Command::Polygonize(polygonize) => polygonize.run(report),
             Command::Completions { shell } => print_completions(*shell),
             Command::Convert(convert) => convert.run(report),
             Command::Info(info) => info.run(report),
-        })
+        }
+        .map(|()| 0)
     }
 }
 
 /// Runs the command line on `args`, the first of which is the program's name.
 ///
-/// Returns the exit code: 0 on success, 1 on bad data or I/O, 2 on bad usage. From the first call on, an
+/// Returns the exit code: 0 on success, 1 on bad data or I/O, 2 on bad usage, 3 if a check finds problems.
+/// From the first call on, an
 /// interrupt removes unfinished output and ends the process.
 pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let arguments = match Arguments::try_parse_from(args.into_iter().map(Into::into)) {
@@ -136,7 +163,7 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     interrupt::clean_up_on_interrupt();
     let report = Report::new(arguments.quiet);
     match arguments.run(&report) {
-        Ok(()) => 0,
+        Ok(code) => code,
         Err(error) => {
             report.error(&error);
             if error.kind() == ErrorKind::Usage { 2 } else { 1 }

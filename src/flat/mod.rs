@@ -2,6 +2,8 @@
 //!
 //! This is no part of the public interface, and may change.
 
+#[cfg(feature = "layer")]
+mod coverage;
 mod tables;
 
 use std::sync::Arc;
@@ -17,6 +19,8 @@ pub use crate::overlay::tables::{Categories, Fields, Numbers, Overlaps, Statisti
 use crate::overlay::{Input, Pieces, dissolve_losses, dissolve_shapes, overlay_shapes};
 use crate::parallel::try_map;
 use crate::{Error, Operation, Options, Result};
+#[cfg(feature = "layer")]
+pub use coverage::FlatFindings;
 
 /// A layer. Features hold parts, parts hold paths, and paths hold points.
 pub struct FlatLayer<'a> {

@@ -33,6 +33,12 @@ impl Destination {
         Ok(Self { name, location })
     }
 
+    /// Whether points, lines and polygons cannot share it.
+    #[cfg(feature = "cli")]
+    pub fn holds_one_dimension(&self) -> bool {
+        self.location.format.name.ends_with("Shapefile")
+    }
+
     /// Writes the layer whole or not at all. Returns notices about what the format could not hold.
     pub fn write(&self, layer: &Layer) -> Result<Vec<String>> {
         let notices = self.stage_and_commit(layer).map_err(|error| error.in_input(&self.name))?;

@@ -10,7 +10,7 @@ use super::Layer;
 use super::fields::Located;
 use super::key::Key;
 use crate::kernel::Lists;
-use crate::overlay::{Input, dissolve_losses, dissolve_shapes};
+use crate::overlay::{dissolve_losses, dissolve_shapes};
 use crate::table::{FieldType, Value};
 use crate::{Options, Result};
 
@@ -40,7 +40,7 @@ impl Layer {
         let keys = keys.iter().map(|key| Ok((key.field().clone(), key.take(&firsts)?)));
         let columns = keys.chain(summed.iter().map(|&field| sums(field, &groups))).collect::<Result<_>>()?;
 
-        let input = Input { name: self.name.clone(), shapes: &self.shapes };
+        let input = self.input();
         let (losses, shapes) = options.run(|monitor| {
             let pieces = dissolve_shapes(&input, groups, options, monitor)?;
             Ok((dissolve_losses(&input, &pieces, options), pieces.shapes))

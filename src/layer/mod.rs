@@ -1,6 +1,8 @@
 //! Layers and their operations. A layer is geometry, an attribute table and a coordinate system.
 
 mod align;
+mod coverage;
+mod cutting;
 mod dissolve;
 mod fields;
 mod join;
@@ -13,10 +15,13 @@ use std::fmt;
 
 use arrow_array::RecordBatch;
 
+use crate::Options;
 use crate::crs::Crs;
 use crate::kernel::Shapes;
+use crate::overlay::Input;
 pub(crate) use crate::overlay::counted;
 use crate::table::{Column, FieldType, Value};
+pub use coverage::Check;
 pub use tables::Summary;
 
 /// Features with their attributes and coordinate system, read from a file, or made in memory or by an overlay.
@@ -52,6 +57,8 @@ pub(crate) struct Coverage {
     pub layers: Vec<String>,
     /// For each layer, whether it covers each row.
     pub covers: Vec<Vec<bool>>,
+    /// If the rows are the problems of a layer: that layer. The kinds of problem then stand for the input layers.
+    pub checked: Option<Shapes>,
 }
 
 impl Layer {
@@ -100,6 +107,17 @@ impl Layer {
     /// Whether the coordinates are known to be longitude and latitude.
     pub(crate) fn is_geographic(&self) -> bool {
         self.crs.as_ref().is_some_and(Crs::is_geographic)
+    }
+
+    fn input(&self) -> Input<'_> {
+        Input { name: self.name.clone(), shapes: &self.shapes }
+    }
+
+    /// The options, with sizes on the ellipsoid if they leave that open and the coordinates are degrees.
+    fn settled(&self, options: &Options) -> Options {
+        let is_in_degrees =
+            self.crs.as_ref().is_some_and(|crs| crs.is_geographic() && !crs.has_other_angles());
+        options.clone().geodesic(options.geodesic.unwrap_or(is_in_degrees))
     }
 
     fn has_field(&self, name: &str) -> bool {

@@ -101,7 +101,11 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
     Ok(Layer {
         crs: reference.crs.clone(),
         notices,
-        coverage: Some(Coverage { layers: inputs.into_iter().map(|input| input.name).collect(), covers }),
+        coverage: Some(Coverage {
+            layers: inputs.into_iter().map(|input| input.name).collect(),
+            covers,
+            checked: None,
+        }),
         ..Layer::new(&operation.to_string(), pieces.shapes, table)
     })
 }

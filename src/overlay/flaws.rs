@@ -5,7 +5,8 @@ use rayon::prelude::*;
 
 use crate::kernel::{Bounds, Dimension, Part, Point, Shape, Shapes, Side};
 
-/// Rows of one layer, in ascending order. No row is in two lists, and null and empty features are in none.
+/// Rows of one layer, in ascending order. No row is in two of the first three lists, and null and empty features
+/// are in none.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Flaws {
     /// They have no area or length as given.
@@ -14,6 +15,10 @@ pub(crate) struct Flaws {
     pub with_repeated_ring: Vec<u32>,
     /// Snapping or rounding has taken all their area or length.
     pub collapsed: Vec<u32>,
+    /// They would have collapsed in whole or in part, and were not snapped there.
+    pub unsnapped: Vec<u32>,
+    /// Snapping has taken a noticeable share of their area.
+    pub shrunk: Vec<u32>,
 }
 
 impl Flaws {
@@ -30,7 +35,7 @@ impl Flaws {
         let flawed = shapes.par_iter().enumerate().filter_map(flaw);
         let (covering_nothing, with_repeated_ring) = flawed
             .partition_map(|(row, is_void)| if is_void { Either::Left(row) } else { Either::Right(row) });
-        Self { covering_nothing, with_repeated_ring, collapsed: Vec::new() }
+        Self { covering_nothing, with_repeated_ring, ..Self::default() }
     }
 
     /// Adds the rows that were swept, and are not among those that came out with some extent.

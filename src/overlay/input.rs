@@ -1,6 +1,8 @@
 //! A layer on its way into an overlay, and the checks that it must pass.
 
+use super::options::Setting;
 use super::sizes::ellipsoid::first_off_the_globe;
+use super::sizes::measure::Metric;
 use super::{Options, Rows};
 use crate::kernel::{Dimension, Grid, Shape, Shapes};
 use crate::{Error, Result};
@@ -28,17 +30,9 @@ impl<'a> Input<'a> {
 
     /// Fails at the first feature that the options cannot work on.
     pub fn check_against(&self, options: &Options) -> Result<()> {
-        let fault = |row: usize, error: Error| error.in_feature(row).in_input(&self.name);
-        if options.rows == Rows::Faces
-            && let Some(row) = self
-                .shapes
-                .iter()
-                .position(|shape| shape.parts().any(|part| part.dimension() != Dimension::Polygon))
-        {
-            return Err(fault(
-                row,
-                Error::data("rows of faces need polygons, and this is a line or a point"),
-            ));
+        options.refuse_all_but("an overlay", &[Setting::Overlay, Setting::Snap, Setting::Apportion])?;
+        if options.rows == Rows::Faces {
+            self.require("rows of faces need polygons", &[Dimension::Polygon])?;
         }
         if options.measures() {
             self.check_measurable(options)?;
@@ -49,8 +43,27 @@ impl<'a> Input<'a> {
                 .points()
                 .iter()
                 .try_for_each(|&point| grid.check_reach(point))
-                .map_err(|error| fault(row, error))
+                .map_err(|error| self.fault(row, error))
         };
         self.shapes.iter().enumerate().try_for_each(check)
+    }
+
+    /// Fails at the first feature with a part of another dimension, and gives the rule that it breaks.
+    pub fn require(&self, rule: &str, dimensions: &[Dimension]) -> Result<()> {
+        let stray = |(row, shape): (usize, Shape<'_>)| {
+            Some((row, shape.parts().map(|part| part.dimension()).find(|own| !dimensions.contains(own))?))
+        };
+        let Some((row, dimension)) = self.shapes.iter().enumerate().find_map(stray) else { return Ok(()) };
+        let noun = ["point", "line", "polygon"][dimension as usize];
+        Err(self.fault(row, Error::data(format!("{rule}, and this is a {noun}"))))
+    }
+
+    /// How its sizes are measured. Fails at the first feature that cannot be measured so.
+    pub fn metric(&self, options: &Options) -> Result<Metric> {
+        self.check_measurable(options).map(|()| Metric::of(options))
+    }
+
+    fn fault(&self, row: usize, error: Error) -> Error {
+        error.in_feature(row).in_input(&self.name)
     }
 }

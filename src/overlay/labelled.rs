@@ -106,6 +106,17 @@ impl<'a> Overlay<'a> {
         self.has_moved_faces = true;
     }
 
+    /// Takes a face from a feature.
+    pub fn disown(&mut self, face: FaceId, owner: Owner) {
+        let Owners { sets, of } = &mut self.owners[owner.layer];
+        for polygon in self.sources.polygons_of(owner) {
+            if sets.meets(of[face], &(polygon..polygon + 1)) {
+                of[face] = sets.toggled(of[face], polygon, &self.sources.layers[owner.layer]);
+            }
+        }
+        self.has_moved_faces = true;
+    }
+
     /// The features whose lines run along an edge, once for each time that they do.
     pub fn lines_on(&self, edge: EdgeId) -> impl Iterator<Item = Owner> {
         self.sources

@@ -3,14 +3,21 @@
 use super::flaws::Flaws;
 use super::pipeline::Outcome;
 use super::tolerances::slivers::Merged;
+use super::tolerances::thin::snap_exponent;
 use super::{Input, Options, Pieces};
 
 impl Outcome {
-    /// The features that are lost in whole or in part, and the small faces that are not.
+    /// The features that are lost in whole or in part, and the small faces and slivers that are not.
     pub fn losses(&self, inputs: &[Input<'_>], options: &Options) -> Vec<String> {
         let of_layers = inputs.iter().zip(&self.flaws);
         let of_layers = of_layers.flat_map(|(input, flaws)| flaws.notices(input, "gave no rows", options));
-        of_layers.chain(self.merged.and_then(Merged::notice_of_those_left)).collect()
+        let thin = options.snap.is_none().then(|| snap_exponent(&self.pieces.shapes)).flatten().map(|exponent| {
+            format!(
+                "many rows are slivers as thin as rounding, as when a result meets one of its own inputs again; \
+                 --snap 1e{exponent} prevents them"
+            )
+        });
+        of_layers.chain(self.merged.and_then(Merged::notice_of_those_left)).chain(thin).collect()
     }
 }
 
@@ -36,6 +43,8 @@ impl Flaws {
                 &self.with_repeated_ring,
                 "with a repeated ring, whose two copies cancel by the even-odd rule".into(),
             ),
+            (&self.unsnapped, "kept from snapping where that would have collapsed a ring or line".into()),
+            (&self.shrunk, "with over 1% less area once snapped".into()),
         ];
         let notice = |(rows, what): (&Vec<u32>, String)| {
             let (count, first) = (counted(rows.len(), "feature"), rows.first()?);

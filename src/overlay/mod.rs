@@ -1,5 +1,9 @@
 //! The overlay of whole layers: operations, options, and the rows that come out.
 
+#[cfg(feature = "layer")]
+mod coverage;
+#[cfg(feature = "layer")]
+mod cutting;
 mod flaws;
 mod geo_api;
 mod input;
@@ -20,8 +24,15 @@ pub use geo_api::{Piece, dissolve, overlay, overlay_all};
 pub(crate) use input::Input;
 pub(crate) use losses::dissolve_losses;
 pub use operation::Operation;
-pub use options::{Options, Rows};
+pub use options::{Options, OverlapRule, Rows};
 pub(crate) use pipeline::{dissolve_shapes, overlay_shapes};
 pub(crate) use rows::Pieces;
 #[cfg(feature = "layer")]
-pub(crate) use {losses::counted, pipeline::Outcome, tolerances::slivers::Merged};
+pub(crate) use {
+    coverage::check::{Findings, Problem, check_shapes},
+    coverage::clean::clean_shapes,
+    cutting::{Cut, polygonize::polygonize_shapes, split::split_shapes},
+    losses::counted,
+    pipeline::Outcome,
+    tolerances::slivers::Merged,
+};

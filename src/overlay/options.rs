@@ -43,6 +43,53 @@ impl FromStr for Rows {
     }
 }
 
+/// Which of its features an overlap goes to when a layer is cleaned. The first feature wins a tie.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum OverlapRule {
+    /// The one whose own area has the longest border with it.
+    #[default]
+    LongestBorder,
+    /// The one with the largest area.
+    Largest,
+    /// The one with the smallest area.
+    Smallest,
+    /// The one that comes first in the layer.
+    First,
+}
+
+/// Its name on the command line.
+impl fmt::Display for OverlapRule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::LongestBorder => "longest-border",
+            Self::Largest => "largest",
+            Self::Smallest => "smallest",
+            Self::First => "first",
+        })
+    }
+}
+
+/// Reads the name on the command line, or that in Python: `longest-border` or `longest_border`.
+impl FromStr for OverlapRule {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        by_name("rule for overlaps", name, &[Self::LongestBorder, Self::Largest, Self::Smallest, Self::First])
+    }
+}
+
+/// An option that only some operations take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Setting {
+    /// Those that shape the rows of an overlay.
+    Overlay,
+    Snap,
+    Apportion,
+    MaxGap,
+    Overlaps,
+}
+
 /// The settings of an overlay. By default nothing is moved or merged.
 ///
 /// ```
@@ -59,6 +106,8 @@ pub struct Options {
     pub(crate) grid_size: Option<f64>,
     pub(crate) snap: Option<f64>,
     pub(crate) min_area: Option<f64>,
+    pub(crate) max_gap: Option<f64>,
+    pub(crate) overlaps: Option<OverlapRule>,
     pub(crate) geodesic: Option<bool>,
     pub(crate) apportion: Vec<String>,
     /// The layers that are known to have none of those fields, and need no shares.
@@ -90,6 +139,7 @@ impl Options {
     }
 
     /// Moves later layers onto the first where they are within this distance, in the units of the coordinates.
+    /// In a cleaning it joins the borders of neighbours, and in a cut it lengthens lines that stop short.
     pub fn snap(self, distance: f64) -> Self {
         Self { snap: Some(distance), ..self }
     }
@@ -97,6 +147,17 @@ impl Options {
     /// Merges each face smaller than this into the neighbour with which it shares the longest border.
     pub fn min_area(self, area: f64) -> Self {
         Self { min_area: Some(area), ..self }
+    }
+
+    /// In a check or a cleaning, takes each hole to be a gap if no wider circle fits in it. In the units of the
+    /// coordinates.
+    pub fn max_gap(self, width: f64) -> Self {
+        Self { max_gap: Some(width), ..self }
+    }
+
+    /// Chooses which of its features an overlap goes to in a cleaning.
+    pub fn overlaps(self, rule: OverlapRule) -> Self {
+        Self { overlaps: Some(rule), ..self }
     }
 
     /// Says whether coordinates are longitude and latitude, so that areas and lengths are measured on the WGS 84
@@ -139,9 +200,12 @@ impl Options {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        for (name, size) in
-            [("grid size", self.grid_size), ("snap distance", self.snap), ("minimum area", self.min_area)]
-        {
+        for (name, size) in [
+            ("grid size", self.grid_size),
+            ("snap distance", self.snap),
+            ("minimum area", self.min_area),
+            ("gap width", self.max_gap),
+        ] {
             if let Some(size) = size.filter(|size| !(size.is_finite() && *size > 0.0)) {
                 return Err(Error::usage(format!(
                     "the {name} must be a finite number above zero, not {size}"
@@ -182,6 +246,23 @@ impl Options {
     /// Whether any option but the grid size bears on the pieces.
     fn shapes_pieces(&self) -> bool {
         self.measures() || self.snap.is_some() || self.keep_lower_dimensions || self.rows != Rows::Pairs
+    }
+
+    pub(crate) fn refuse_all_but(&self, operation: &str, taken: &[Setting]) -> Result<()> {
+        let settings = [
+            (Setting::Overlay, "rows of faces", self.rows != Rows::Pairs),
+            (Setting::Overlay, "lower dimensions to keep", self.keep_lower_dimensions),
+            (Setting::Overlay, "grid size", self.grid_size.is_some()),
+            (Setting::Overlay, "minimum area", self.min_area.is_some()),
+            (Setting::Snap, "snap distance", self.snap.is_some()),
+            (Setting::Apportion, "fields to apportion", !self.apportion.is_empty()),
+            (Setting::MaxGap, "gap width", self.max_gap.is_some()),
+            (Setting::Overlaps, "rule for overlaps", self.overlaps.is_some()),
+        ];
+        match settings.into_iter().find(|(setting, _, is_set)| *is_set && !taken.contains(setting)) {
+            Some((_, name, _)) => Err(Error::usage(format!("{operation} takes no {name}"))),
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn refuse_all_but_the_grid(&self) -> Result<()> {

@@ -19,7 +19,7 @@ use super::sizes::measure::Metric;
 use super::sizes::shares::{Sizes, shares_of_wholes};
 use super::sources::Operand;
 use super::tolerances::slivers::{Merged, merge_slivers};
-use super::tolerances::snap::snap_layers;
+use super::tolerances::snap::Snapped;
 use super::{Input, Operation, Options, Pieces, Rows};
 use crate::Result;
 use crate::kernel::{Grid, Lists, Shapes};
@@ -55,8 +55,8 @@ pub(crate) fn overlay_shapes(
     }
 
     let snapped =
-        options.snap.map(|distance| monitor.stage("snap", || snap_layers(&given, distance))).transpose()?;
-    let mut layers = snapped.as_ref().map_or(given.clone(), |snapped| snapped.iter().collect());
+        options.snap.map(|distance| monitor.stage("snap", || Snapped::new(&given, distance))).transpose()?;
+    let mut layers = snapped.as_ref().map_or(given.clone(), Snapped::layers);
     let (rows, piled, shortened) = &monitor.stage("plan", || {
         let rows = relevant_rows(&layers, operation, options.grid_size.unwrap_or(0.0));
         let piled = piled_layers(&layers, options, monitor);
@@ -65,7 +65,16 @@ pub(crate) fn overlay_shapes(
     })?;
     let shortened = shortened.as_ref();
     shortened.iter().for_each(|own| layers[own.layer] = &own.shapes);
-    let job = Job { given: &given, layers: &layers, shortened, rows, selection, options, monitor };
+    let job = Job {
+        given: &given,
+        snapped: snapped.as_ref(),
+        layers: &layers,
+        shortened,
+        rows,
+        selection,
+        options,
+        monitor,
+    };
     if *piled == 0 { job.in_one_sweep() } else { job.apart(*piled) }
 }
 
@@ -95,6 +104,7 @@ pub(crate) fn dissolve_shapes(
 /// An overlay that has been checked and planned.
 struct Job<'a> {
     given: &'a [&'a Shapes],
+    snapped: Option<&'a Snapped>,
     /// The same after snapping, or with chords.
     layers: &'a [&'a Shapes],
     shortened: Option<&'a Shortened<'a>>,
@@ -118,10 +128,13 @@ impl Job<'_> {
         let mut overlay = Overlay::new(&operands, options.grid_size.map(Grid::new), monitor)?;
         drop(operands);
         // Rings that are shortened may vanish, and are in no row anyway.
-        let flaws = self.flaws(|layer| match self.shortened {
+        let mut flaws = self.flaws(|layer| match self.shortened {
             Some(own) if own.layer == layer => self.rows[layer].clone(),
             _ => overlay.extended_rows(layer),
         })?;
+        if let Some(snapped) = self.snapped {
+            monitor.stage("untangle", || snapped.untangle(&mut overlay, self.given, &mut flaws, monitor))?;
+        }
         let merge = |area| {
             monitor.stage("slivers", || Ok(merge_slivers(&mut overlay, selection, area, self.metric())))
         };
@@ -155,10 +168,7 @@ impl Job<'_> {
         let only_touches = pieces.shapes.len() == 0
             && !selection.keeps_touches
             && apart.pieces(selection.with_touches())?.shapes.len() > 0;
-        let flaws = self.flaws(|layer| {
-            let void = options.snap.map_or(Vec::new(), |_| Flaws::of(layers[layer]).covering_nothing);
-            rows[layer].iter().copied().filter(|row| void.binary_search(row).is_err()).collect()
-        })?;
+        let flaws = self.flaws(|layer| rows[layer].clone())?;
         let shares_in = |layer: usize| {
             if !self.apportions(layer) {
                 return Ok(Vec::new());

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Source;
-use crate::dcel::{EdgeId, HalfEdges, Links, Table, VertexId};
+use crate::dcel::{EdgeId, HalfEdgeId, HalfEdges, Id, Links, Table, VertexId};
 use crate::kernel::{Lists, Site};
 
 /// Vertices, and edges that meet only at them.
@@ -33,6 +33,13 @@ impl<S: Site> PlanarGraph<S> {
     pub fn geometry(&self, edge: EdgeId) -> [S; 2] {
         let [left, right] = self.edges.ends(edge);
         [self.sites[left], self.sites[right]]
+    }
+
+    /// A half-edge that leaves each vertex, if any does.
+    pub fn leaving(&self) -> Table<VertexId, HalfEdgeId> {
+        let mut leaving = Table::from(vec![HalfEdgeId::NONE; self.sites.len()]);
+        self.edges.links.ids().for_each(|half| leaving[self.edges.origin(half)] = half);
+        leaving
     }
 
     /// Frees all that tracing needs no longer. That includes the sources, unless they are to be kept.

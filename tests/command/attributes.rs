@@ -54,7 +54,7 @@ fn what_gives_no_rows_is_counted(#[case] rows: &str, #[case] notice: &str) {
 
 #[rstest]
 #[case("intersection a.json wells.csv", "what overlaps 1 feature has another dimension")]
-#[case("update a.json tiny.json --snap 0.5", "1 feature with no area or length once snapped")]
+#[case("update a.json tiny.json --snap 0.5", "tiny.json: 1 feature kept from snapping")]
 fn what_an_option_or_its_lack_leaves_out_is_counted(#[case] arguments: &str, #[case] notice: &str) {
     let desk = Desk::new();
     desk.strips("a.json", &[(0.0, 4.0, "")])

@@ -1,6 +1,7 @@
 //! The overlay subcommands, run as a user would.
 
 mod attributes;
+mod coverage;
 mod failures;
 mod losses;
 mod manual;

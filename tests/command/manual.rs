@@ -9,7 +9,8 @@ use crate::Desk;
 
 #[rstest]
 fn commands_run(
-    #[values("README.md", "docs/formats.md", "docs/operations.md", "docs/tables.md")] page: PathBuf,
+    #[values("README.md", "docs/cleaning.md", "docs/formats.md", "docs/operations.md", "docs/tables.md")]
+    page: PathBuf,
 ) {
     let desk = Desk::new();
     for folder in ["data", "data/toy"].map(Path::new) {

@@ -79,7 +79,7 @@ fn every_subcommand_has_an_example_and_completions() {
         .skip(1)
         .map_while(|line| line.split_whitespace().next());
     let commands: Vec<_> = listed.filter(|command| *command != "help").collect();
-    assert_eq!(commands.len(), 13);
+    assert_eq!(commands.len(), 17);
     for command in commands {
         assert!(
             desk.run(&format!("{command} --help")).stdout.contains("Example:")

@@ -1,5 +1,9 @@
 //! The geometry core, through its public interface. It needs no optional feature.
 
+#[cfg(feature = "layer")]
+mod coverages;
+#[cfg(feature = "layer")]
+mod cutting;
 mod dimensions;
 mod edit_sequences;
 mod edits;
@@ -14,6 +18,8 @@ mod regressions;
 #[cfg(feature = "serde")]
 mod serial;
 mod shares;
+#[cfg(feature = "layer")]
+mod snapping;
 mod subdivisions;
 mod support;
 #[cfg(feature = "layer")]

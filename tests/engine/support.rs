@@ -81,6 +81,31 @@ pub fn texts(pieces: &[Piece]) -> Vec<String> {
     pieces.iter().map(|piece| format!("{} {}", label(piece, 2), piece.geometry().wkt_string())).collect()
 }
 
+#[cfg(feature = "layer")]
+pub fn geometries(layer: &overlace::Layer) -> Vec<Geometry> {
+    (0..layer.len()).map(|row| layer.geometry(row).unwrap()).collect()
+}
+
+/// A coverage of the square from 0 to 4, with so many crooked cells to a side. Each side of a cell has a vertex half way.
+#[cfg(feature = "layer")]
+pub fn mesh(cells: usize) -> impl Strategy<Value = Vec<Geometry>> {
+    let last = 2 * cells;
+    vec([-0.3..0.3, -0.3..0.3], (last + 1) * (last + 1)).prop_map(move |shifts| {
+        let at = |x: usize, y: usize| {
+            let along = |step: usize, shift: f64| {
+                4.0 * (step as f64 + if step.is_multiple_of(last) { 0.0 } else { shift }) / last as f64
+            };
+            let [right, up] = shifts[y * (last + 1) + x];
+            Coord { x: along(x, right), y: along(y, up) }
+        };
+        let around = [(0, 0), (1, 0), (2, 0), (2, 1), (2, 2), (1, 2), (0, 2), (0, 1)];
+        let cell = |cell: usize| {
+            around.iter().map(|(x, y)| at(2 * (cell % cells) + x, 2 * (cell / cells) + y)).collect()
+        };
+        (0..cells * cells).map(|number| Polygon::new(cell(number), Vec::new()).into()).collect()
+    })
+}
+
 /// A point of a tiny lattice, and by how many ulps to miss it.
 pub type Corner = ([i32; 2], [i32; 2]);
 

@@ -1,6 +1,6 @@
-//! The options that move or merge geometry: the grid, snapping and slivers.
+//! The options that move or merge geometry: the grid and slivers.
 
-use geo::{Area, Coord, CoordsIter, GeodesicArea, Geometry, MapCoords};
+use geo::{Area, CoordsIter, GeodesicArea, Geometry};
 use overlace::Operation::*;
 use overlace::{ErrorKind, Options, Piece, overlay_all};
 use proptest::prelude::*;
@@ -43,31 +43,6 @@ fn sizes_must_be_positive_and_finite(
 }
 
 #[rstest]
-#[case::vertex_to_vertex("POLYGON ((0.01 0, 4 0.02, 4.1 3, 2 3.99, 0 3.01, 0.01 0))", "0,0=14")]
-#[case::vertex_to_edge("POLYGON ((0 0, 1 0.05, 4 0, 4 3, 3.3 3.31, 2 4, 0.7 3.4, 0 3, 0 0))", "0,0=14")]
-#[case::part_of_a_side("POLYGON ((4.05 1, 6 1, 6 2, 3.95 2, 4.05 1))", "0,-=14 -,0=2")]
-#[case::too_far("POLYGON ((4.25 1, 6 1, 6 2, 4.25 2, 4.25 1))", "0,-=14 -,0=1.75")]
-fn later_layers_snap_onto_the_first(#[case] later: &str, #[case] expected: &str) {
-    let layers = [layer(&["POLYGON ((0 0, 4 0, 4 3, 2 4, 0 3, 0 0))"]), layer(&[later])];
-    assert_eq!(areas(&union(&layers, Options::default().snap(0.2)), 2), expected);
-}
-
-#[test]
-fn a_landing_does_not_open_a_t_junction_of_the_first_layer() {
-    let first = layer(&["POLYGON ((0 0, 9 3, 0 9))", "POLYGON ((0 0, 9 -5, 9 3, 3 1))"]);
-    let layers = [first, layer(&["POLYGON ((5.03 1.7, 6 8, 4 8))"])];
-    let faces = union(&layers, Options::default().snap(0.1).rows(overlace::Rows::Faces));
-    assert!(faces.iter().all(|face| face.sources(0).count() <= 1), "{faces:?}");
-}
-
-#[test]
-fn an_edge_snaps_to_the_vertices_that_it_passes() {
-    let layers =
-        [layer(&["POLYGON ((0 0, 1 0.1, 2 -0.1, 3 0, 3 2, 0 2, 0 0))"]), vec![rect(0.0, 0.0, 3.0, 2.0)]];
-    assert_eq!(areas(&union(&layers, Options::default().snap(0.2)), 2), "0,0=6");
-}
-
-#[rstest]
 #[case::stays_in_its_feature(&[rect(0.0, 0.0, 4.1, 1.0), rect(4.1, 0.0, 8.0, 1.0)], "0,0=4 1,1=4")]
 #[case::a_whole_feature_stays(&[rect(0.0, 0.0, 8.0, 1.0), rect(8.0, 0.0, 8.1, 1.0)], "0,0=4 1,0=4 -,1=0.1")]
 #[case::an_overhang_joins(&[rect(0.0, 0.0, 8.1, 1.0)], "0,0=4 1,0=4.1")]
@@ -107,16 +82,6 @@ proptest! {
         prop_assert_eq!(probe(&layers, &pieces, size)[1], 0);
         let is_on_grid = |value: f64| (value / size - (value / size).round()).abs() < 1e-9;
         prop_assert!(pieces.iter().flat_map(|piece| piece.geometry().coords_iter()).all(|coord| is_on_grid(coord.x) && is_on_grid(coord.y)));
-    }
-
-    #[test]
-    fn a_jittered_copy_snaps_back(layers in dirty_layers(Just(Placement::Exact)), seed in 1.0..99.0f64) {
-        let options = Options::default().rows(overlace::Rows::Faces);
-        let first: Vec<Geometry> = union(&layers, options).into_iter().map(Piece::into_geometry).collect();
-        let jitter = |Coord { x, y }: Coord| Coord { x: x + 3e-6 * (seed * (x + 9.0 * y)).sin(), y: y + 3e-6 * (seed * (x - y)).cos() };
-        let copy = first.iter().map(|geometry| geometry.map_coords(jitter)).collect();
-        let pieces = union(&[first.clone(), copy], Options::default().snap(1e-5));
-        prop_assert!(pieces.iter().map(|piece| [piece.source(0), piece.source(1)]).eq((0..first.len()).map(|row| [Some(row); 2])));
     }
 
     #[test]

@@ -199,6 +199,11 @@ fn records() {
 #[case(
     "summarize flood.csv fields.csv --sum tonnes --weights buffers.csv:well --assume-same-crs --stats -o -"
 )]
+#[case("check fields.csv --max-gap 1 --json")]
+#[case("check fields.csv -o -")]
+#[case("clean lots.csv -o - --snap 0.1 --max-gap 1 --overlaps longest-border --stats")]
+#[case("split fields.csv roads.csv -o - --snap 0.1 --apportion tonnes --assume-same-crs")]
+#[case("polygonize fences.csv --labels herds.csv -o - --snap 0.3")]
 #[case("convert fields.csv -o -")]
 #[case("info fields.csv --json")]
 #[case("completions zsh")]
@@ -280,5 +285,26 @@ fn tables() -> Result<()> {
         .weights(&layer, Some("n"));
     let zones: Layer = layer.summarize(&layer, &summary, &Options::default())?;
     assert_eq!(zones.value(0, "n_sum"), Some(Value::Real(2.0)));
+    Ok(())
+}
+
+#[test]
+fn coverages_and_cuts() -> Result<()> {
+    use overlace::OverlapRule::{self, First, Largest, LongestBorder, Smallest};
+    let rules =
+        ["longest_border", "largest", "smallest", "first"].map(|name| name.parse::<OverlapRule>().unwrap());
+    assert_eq!(
+        (rules, rules[0].to_string().as_str()),
+        ([LongestBorder, Largest, Smallest, First], "longest-border")
+    );
+
+    let (layer, options) = (Layer::from_geometries([square(0.0)])?, Options::default());
+    let check: overlace::Check =
+        layer.clean(&options.clone().overlaps(First))?.check(&options.clone().max_gap(1.0))?;
+    let counts =
+        [check.invalid(), check.overlaps(), check.mismatches(), check.gaps(), check.holes(), check.empty()];
+    assert!(check.is_clean() && check.problems().is_empty() && counts == [0_usize; 6]);
+    let cut: [Layer; 2] = [layer.split(&layer, &options)?, layer.polygonize(None::<&Layer>, &options)?];
+    assert_eq!(cut.map(|pieces| pieces.len()), [1, 1]);
     Ok(())
 }

@@ -13,6 +13,8 @@ const COLOURS: [&str; 11] = [
     "#7db8e0", "#f5c863", "#3f9b7a", "#cc79a7", "#d9763c", "#8c80c9", "#b5d56a", "#2f6f9f", "#a5754f",
     "#f2a9a0", "#62d0cf",
 ];
+/// For invalid features, overlaps, mismatches and gaps.
+const PROBLEM_COLOURS: [&str; 4] = ["#cc79a7", "#d55e00", "#009e73", "#0072b2"];
 const OTHERS_COLOUR: &str = "#b8b8b8";
 const LINE_HEIGHT: f64 = 22.0;
 
@@ -40,7 +42,11 @@ impl Legend {
     }
 
     fn of_coverage(layer: &Layer) -> Self {
-        let plain = Coverage { layers: vec![layer.name.clone()], covers: vec![vec![true; layer.len()]] };
+        let plain = Coverage {
+            layers: vec![layer.name.clone()],
+            covers: vec![vec![true; layer.len()]],
+            checked: None,
+        };
         let coverage = layer.coverage.as_ref().unwrap_or(&plain);
         let mut sets = BTreeMap::<Vec<usize>, Vec<usize>>::new();
         for row in 0..layer.len() {
@@ -60,12 +66,15 @@ impl Legend {
             // With up to three layers, a set has the same colour in every map.
             let number: usize =
                 if names.len() <= 3 { set.iter().map(|input| 1 << input).sum() } else { place + 1 };
-            let colour = number.checked_sub(1).map_or(OTHERS_COLOUR, |index| COLOURS[index]);
+            let colour = match coverage.checked {
+                Some(_) => PROBLEM_COLOURS[set[0]],
+                None => number.checked_sub(1).map_or(OTHERS_COLOUR, |index| COLOURS[index]),
+            };
             let label =
                 set.iter().filter_map(|&input| names.get(input).copied()).collect::<Vec<_>>().join(" + ");
             let label = match set.len() {
                 0 => "no layer".to_owned(),
-                1 if names.len() > 1 => label + " only",
+                1 if names.len() > 1 && coverage.checked.is_none() => label + " only",
                 _ => label,
             };
             legend.add(label, colour, &rows);

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::Format;
 use crate::Result;
 use crate::formats::destination::Output;
-use crate::kernel::Dimension;
+use crate::kernel::{Dimension, Shapes};
 use crate::layer::{Layer, counted};
 use crate::table::Value;
 use legend::Legend;
@@ -39,6 +39,13 @@ const SHARED_BYTES: usize = 50_000;
 
 const DIMENSIONS: [Dimension; 3] = [Dimension::Polygon, Dimension::Line, Dimension::Point];
 
+const PROBLEM_STYLE: &str = "<style>
+.checked path { fill: #f4f4f4; stroke: #999; stroke-width: 0.5 }
+.polygons path { stroke: currentColor; stroke-width: 2 }
+.points path { stroke-width: 10 }
+</style>
+";
+
 fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     let map = Map::new(layer);
     let hidden = map.outlines.iter().zip(layer.shapes.iter());
@@ -59,6 +66,8 @@ struct Map<'a> {
     grid: Grid,
     /// For each row, the path data of each of `DIMENSIONS`.
     outlines: Vec<[String; 3]>,
+    /// Under problems, the path data of the features that have been checked.
+    backdrop: Vec<String>,
     has_hover: Vec<bool>,
     /// The number of rows with hover, if some visible ones have none.
     hover_limit: Option<usize>,
@@ -66,8 +75,9 @@ struct Map<'a> {
 
 impl<'a> Map<'a> {
     fn new(layer: &'a Layer) -> Self {
-        let mut grid = Grid::around(layer, MAP_SIZE);
-        let mut outlines = Vec::new();
+        let checked = layer.coverage.as_ref().and_then(|coverage| coverage.checked.as_ref());
+        let mut grid = Grid::around(checked.unwrap_or(&layer.shapes), layer.is_geographic(), MAP_SIZE);
+        let (mut outlines, mut backdrop) = (Vec::new(), Vec::new());
         for detail in DETAILS {
             grid.detail = detail;
             outlines = layer
@@ -75,7 +85,9 @@ impl<'a> Map<'a> {
                 .par_iter()
                 .map(|shape| DIMENSIONS.map(|only| grid.outline(shape, only)))
                 .collect();
-            if outlines.iter().flatten().map(String::len).sum::<usize>() <= OUTLINE_BYTES {
+            backdrop = checked
+                .map_or(Vec::new(), |checked| mark_problems(&grid, &layer.shapes, checked, &mut outlines));
+            if outlines.iter().flatten().chain(&backdrop).map(String::len).sum::<usize>() <= OUTLINE_BYTES {
                 break;
             }
         }
@@ -87,7 +99,7 @@ impl<'a> Map<'a> {
         let mut has_hover = vec![false; layer.len()];
         by_size.iter().take(limit).for_each(|&(_, row)| has_hover[row] = true);
         let hover_limit = (by_size.len() > limit).then_some(limit);
-        Self { layer, legend: Legend::of(layer), grid, outlines, has_hover, hover_limit }
+        Self { layer, legend: Legend::of(layer), grid, outlines, backdrop, has_hover, hover_limit }
     }
 
     fn to_svg(&self) -> String {
@@ -114,6 +126,10 @@ path {{ vector-effect: non-scaling-stroke; stroke-linejoin: round; stroke-lineca
             self.legend.to_svg(),
             1.0 / self.grid.detail,
         );
+        if !self.backdrop.is_empty() {
+            let paths: String = self.backdrop.iter().map(|path| format!("<path d=\"{path}\"/>\n")).collect();
+            let _ = write!(svg, "{PROBLEM_STYLE}<g class=\"checked\">\n{paths}</g>\n");
+        }
         for (index, name) in ["polygons", "lines", "points"].into_iter().enumerate() {
             self.put_shared(index, name, &mut svg);
             self.put_pieces(index, name, &mut svg);
@@ -164,6 +180,22 @@ path {{ vector-effect: non-scaling-stroke; stroke-linejoin: round; stroke-lineca
         }
         text + if values.next().is_some() { "\n…" } else { "" }
     }
+}
+
+/// Gives each problem a dot, so that it shows however small it is. Returns the outlines of the checked features.
+fn mark_problems(
+    grid: &Grid,
+    problems: &Shapes,
+    checked: &Shapes,
+    outlines: &mut [[String; 3]],
+) -> Vec<String> {
+    for ([.., dots], first) in outlines.iter_mut().zip(problems.first_points().iter()) {
+        if dots.is_empty() {
+            *dots = grid.outline(first, Dimension::Point);
+        }
+    }
+    let outlines = checked.par_iter().map(|shape| grid.outline(shape, Dimension::Polygon));
+    outlines.filter(|outline| !outline.is_empty()).collect()
 }
 
 /// Text as XML character data, shortened if it is long. Characters that XML forbids become U+FFFD.

@@ -6,8 +6,7 @@
 use std::fmt::Write;
 
 use crate::formats::geometry::{Winding, wound_paths};
-use crate::kernel::{Bounds, Dimension, Point, Shape};
-use crate::layer::Layer;
+use crate::kernel::{Bounds, Dimension, Point, Shape, Shapes};
 
 pub(super) struct Grid {
     top_left: Point,
@@ -22,12 +21,11 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// Fits the layer into a square of `size` pixels. Longitudes are shortened as at its middle latitude.
-    pub fn around(layer: &Layer, size: f64) -> Self {
-        let bounds = Some(layer.shapes.bounds()).filter(|bounds| !bounds.is_empty());
+    /// Fits shapes into a square of `size` pixels. Longitudes are shortened as at their middle latitude.
+    pub fn around(shapes: &Shapes, is_geographic: bool, size: f64) -> Self {
+        let bounds = Some(shapes.bounds()).filter(|bounds| !bounds.is_empty());
         let Bounds { min, max } = bounds.unwrap_or(Bounds::of(&[Point::default()]));
-        let squeeze =
-            if layer.is_geographic() { min.y.midpoint(max.y).to_radians().cos().max(0.1) } else { 1.0 };
+        let squeeze = if is_geographic { min.y.midpoint(max.y).to_radians().cos().max(0.1) } else { 1.0 };
         let (width, height) = ((max.x - min.x) * squeeze, max.y - min.y);
         let side = width.max(height).max(f64::MIN_POSITIVE);
         let (top_left, span) = (Point::new(min.x, max.y), Point::new(side / squeeze, -side));

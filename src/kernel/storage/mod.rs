@@ -2,4 +2,5 @@
 
 pub(super) mod geo_types;
 pub(super) mod lists;
+mod rewrite;
 pub(super) mod shapes;

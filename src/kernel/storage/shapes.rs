@@ -203,6 +203,11 @@ impl Shapes {
         shapes
     }
 
+    #[cfg(feature = "layer")]
+    pub fn into_blocks(self) -> Vec<ShapesBuilder> {
+        self.blocks
+    }
+
     pub fn len(&self) -> usize {
         start(&self.block_ends, self.blocks.len())
     }

@@ -27,9 +27,11 @@ use chords::Shortened;
 /// Beside the layers that a test says pile up, this bit asks for the other shortcuts wherever they can be had.
 const FORCED_SHORTCUTS: LayerSet = 0b100;
 
-/// Faces, hot pixels and slivers are those of the whole arrangement.
+/// Faces, hot pixels, folds and slivers are those of the whole arrangement.
 fn needs_whole(layers: &[&Shapes], options: &Options) -> bool {
-    layers.len() > 2 || options.rows == Rows::Faces || options.grid_size.or(options.min_area).is_some()
+    layers.len() > 2
+        || options.rows == Rows::Faces
+        || options.grid_size.or(options.snap).or(options.min_area).is_some()
 }
 
 /// The layers whose features are to be swept apart. With none, all go through one sweep.
@@ -51,7 +53,7 @@ pub(super) fn piled_layers(layers: &[&Shapes], options: &Options, monitor: &Moni
 /// Two layers, if the answer depends on no more of them than where they meet.
 fn untouched_pair<'a>(layers: &[&'a Shapes], options: &Options) -> Option<[&'a Shapes; 2]> {
     let is_barred = options.forced_piled.is_some_and(|forced| forced & FORCED_SHORTCUTS == 0);
-    let needs_all = needs_whole(layers, options) || options.measures() || options.snap.is_some();
+    let needs_all = needs_whole(layers, options) || options.measures();
     layers.try_into().ok().filter(|_| !is_barred && !needs_all)
 }
 

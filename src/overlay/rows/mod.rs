@@ -2,6 +2,7 @@
 
 mod borders;
 pub(super) mod cells;
+pub(super) mod cover;
 mod gathered;
 pub(super) mod lines;
 mod polygons;
@@ -150,6 +151,15 @@ fn build_shapes(
     // Memory is at its peak while the rows are built.
     overlay.owners = Vec::new();
     overlay.graph.shed(!overlay.sources.lines.is_empty());
+    trace_rows(&overlay, &rows, passes, monitor)
+}
+
+fn trace_rows(
+    overlay: &Overlay<'_>,
+    rows: &RowCells,
+    passes: Passes,
+    monitor: &Monitor,
+) -> Result<Vec<ShapesBuilder>> {
     monitor.expect(rows.rows.len());
     let edges = overlay.graph.edges.count();
     let blocks = (monitor.threads_for(edges) * BLOCKS_PER_THREAD).min(edges / MIN_BLOCK_EDGES + 1);
@@ -160,9 +170,9 @@ fn build_shapes(
     let blocks = rows.rows.par_chunks(block_len).with_max_len(1).map(|block| {
         let used = idle().pop();
         let (mut shapes, mut polygons) =
-            used.unwrap_or_else(|| (ShapesBuilder::default(), PolygonBuilder::new(&overlay)));
+            used.unwrap_or_else(|| (ShapesBuilder::default(), PolygonBuilder::new(overlay)));
         let (mut borders, mut edges, mut vertices) = (Vec::new(), Vec::new(), Vec::new());
-        let mut lines = LineBuilder::new(&overlay, passes);
+        let mut lines = LineBuilder::new(overlay, passes);
         for &row in block {
             rows.cells(row).for_each(|cell| match cell {
                 Cell::Border(half) => borders.push(half),

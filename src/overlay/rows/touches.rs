@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::cells::{ABSENT, Batch, Cell, Collector, Key, for_each_key, layers_of};
-use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, Table, VertexId};
+use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, VertexId};
 use crate::faces::Owners;
 use crate::kernel::Dimension;
 use crate::overlay::labelled::Overlay;
@@ -41,8 +41,7 @@ pub(crate) fn lines_and_points(overlay: &Overlay<'_>, selection: Selection) -> V
         }));
     }
     if selection.keeps_touches || (selection.keeps(Dimension::Point) && !graph.point_sources.is_empty()) {
-        let mut leaving = Table::<VertexId, _>::from(vec![HalfEdgeId::NONE; graph.sites.len()]);
-        graph.edges.links.ids().for_each(|half| leaving[graph.edges.origin(half)] = half);
+        let leaving = graph.leaving();
         found.par_extend(batches(graph.sites.len()).map(|batch| {
             let (mut finder, mut collector) = (finder(), Collector::new(overlay.layer_count()));
             let mut points_at = &graph.point_sources

@@ -85,6 +85,11 @@ impl<S: Site> EdgeRecords<S> {
     }
 
     #[inline]
+    pub fn sources(&self, segment: usize) -> &[Source] {
+        &self.sources[segment]
+    }
+
+    #[inline]
     pub(super) fn starting_in(&self, vertices: &Range<u32>) -> Range<u32> {
         self.first[vertices.start as usize]..self.first[vertices.end as usize]
     }

@@ -1,159 +1,116 @@
-//! The layer that others snap to, as a graph with a spatial index.
+//! The paths that others snap to. They never move, and gain the vertices that land on their edges.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use rayon::prelude::*;
 
-use ordered_float::OrderedFloat;
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree, SelectionFunction};
+use crate::kernel::{Bounds, Lists, Point, ShapesBuilder, is_inside, is_within_rounding};
+use crate::overlay::tolerances::index::{EdgeIndex, Search};
 
-use crate::Result;
-use crate::kernel::{Bounds, Lists, Point, Shapes, Side};
-use crate::sweep::{EdgeRecords, Path, Paths, Source};
+pub(super) struct Guide {
+    pub index: EdgeIndex,
+    pub distance: f64,
+    /// The vertices that each edge has gained, from its left end on.
+    gained: Lists<Point>,
+}
 
-/// The box of an edge, and its two vertices. A lone point is an edge from itself to itself.
-type Entry = GeomWithData<Rectangle<[f64; 2]>, [u32; 2]>;
-
-/// Where a vertex snaps to.
-#[derive(Clone, Copy)]
-pub(crate) enum Target {
-    Vertex(Point),
-    OnEdge([Point; 2], Point),
+/// Where a vertex goes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Target {
+    pub place: Point,
+    /// The nearest edge of the guide, if the place is on the guide.
+    pub edge: Option<u32>,
+    is_landing: bool,
 }
 
 impl Target {
-    pub fn point(self) -> Point {
-        let (Self::Vertex(point) | Self::OnEdge(_, point)) = self;
-        point
-    }
-}
-
-pub(crate) struct Guide {
-    distance: f64,
-    /// In sweep order.
-    vertices: Vec<Point>,
-    neighbours: Lists<u32>,
-    tree: RTree<Entry>,
-}
-
-/// Selects the boxes that may come within a distance of a segment.
-struct Corridor {
-    segment: [Point; 2],
-    distance: f64,
-}
-
-impl SelectionFunction<Entry> for Corridor {
-    fn should_unpack_parent(&self, block: &AABB<[f64; 2]>) -> bool {
-        let [min, max] = [block.lower(), block.upper()].map(|[x, y]| Point::new(x, y));
-        let reach = min.distance(max) + 2.0 * self.distance;
-        Bounds { min, max }.meets(Bounds::of(&self.segment).grown(self.distance))
-            && min.distance(min.nearest_on(self.segment)) <= reach
-    }
-
-    fn should_unpack_leaf(&self, entry: &Entry) -> bool {
-        self.should_unpack_parent(&AABB::from_corners(entry.geom().lower(), entry.geom().upper()))
+    /// The place, if the guide has no vertex there yet.
+    pub fn landing(&self) -> Option<Point> {
+        self.is_landing.then_some(self.place)
     }
 }
 
 impl Guide {
-    pub fn new(layer: &Shapes, distance: f64) -> Result<Self> {
-        let (mut paths, mut first) = (Paths::default(), 0);
-        for path in layer.iter().flat_map(|shape| shape.parts()).flat_map(|part| part.paths()) {
-            let is_point = path.iter().all(|&point| point == path[0]);
-            paths.add(path, if is_point { Path::Point(0) } else { Path::Line(first) });
-            first += path.len() as Source;
-        }
-        let EdgeRecords { sites: vertices, ends: mut edges, point_sources, .. } = paths.to_records()?;
-        edges.extend(point_sources.iter().map(|&(vertex, _)| [vertex; 2]));
-        let neighbours = Lists::grouped(
-            vertices.len(),
-            edges.iter().flat_map(|&[a, b]| [(a as usize, b), (b as usize, a)]),
-        );
-        let entry = |edge: &[u32; 2]| {
-            let [a, b] = edge.map(|end| vertices[end as usize]).map(|Point { x, y }| [x, y]);
-            Entry::new(Rectangle::from_corners(a, b), *edge)
+    pub fn new<'a>(paths: impl Iterator<Item = &'a [Point]>, distance: f64) -> Self {
+        Self { index: EdgeIndex::new(paths), distance, gained: Lists::default() }
+    }
+
+    /// For searches within the distance of these points, or of segments between them.
+    pub fn near(&self, points: impl Iterator<Item = Point>) -> Search<'_> {
+        self.index.within(points.map(Bounds::at).fold(Bounds::EMPTY, Bounds::union).grown(self.distance))
+    }
+
+    /// The nearer end of the nearest edge or, if that is too far, the nearest point. So no vertex jumps over an edge.
+    pub fn target(&self, point: Point, search: &Search<'_>) -> Target {
+        let Some(foot) = search.nearest(point, self.distance) else {
+            return Target { place: point, edge: None, is_landing: false };
         };
-        let tree = RTree::bulk_load(edges.iter().map(entry).collect());
-        Ok(Self { distance, vertices, neighbours, tree })
+        let ends @ [a, b] = self.index.ends(foot.edge);
+        let end = if point.distance(a) <= point.distance(b) { a } else { b };
+        let is_landing = point.distance(end) > self.distance;
+        let place = match is_landing {
+            false => end,
+            true if lies_on(point, ends) => point,
+            true => foot.point,
+        };
+        Target { place, edge: Some(foot.edge as u32), is_landing }
     }
 
-    fn edges_near(&self, segment: [Point; 2]) -> impl Iterator<Item = [u32; 2]> {
-        self.tree
-            .locate_with_selection_function(Corridor { segment, distance: self.distance })
-            .map(|entry| entry.data)
-    }
-
-    fn at(&self, vertex: u32) -> Point {
-        self.vertices[vertex as usize]
-    }
-
-    /// Those of the vertices around a segment that pass a test, in sweep order.
-    fn vertices_near(&self, segment: [Point; 2], test: impl Fn(Point) -> bool) -> Vec<u32> {
-        let mut near: Vec<u32> =
-            self.edges_near(segment).flatten().filter(|&vertex| test(self.at(vertex))).collect();
-        near.sort_unstable();
-        near.dedup();
-        near
-    }
-
-    /// The vertices that lie exactly on an edge, between its ends. All are in sweep order.
-    pub fn vertices_inside(&self, edge @ [a, b]: [Point; 2]) -> Vec<Point> {
-        let inside =
-            self.vertices_near(edge, |point| a < point && point < b && Side::of(a, b, point) == Side::On);
-        inside.into_iter().map(|vertex| self.at(vertex)).collect()
-    }
-
-    pub fn target(&self, point: Point) -> Option<Target> {
-        let targets = self.edges_near([point; 2]).flat_map(|edge| {
-            let edge @ [a, b] = edge.map(|end| self.at(end));
-            [Target::Vertex(a), Target::Vertex(b), Target::OnEdge(edge, point.nearest_on(edge))]
+    /// Gives each point to all edges that it lies on, as nearly as doubles allow.
+    pub fn land(&mut self, points: Vec<Point>) {
+        let index = &self.index;
+        let landings = points.into_par_iter().fold(Vec::new, |mut landings, point| {
+            index.everywhere().for_each_near([point; 2], 0.0, |edge| {
+                landings.extend(lies_on(point, index.ends(edge)).then_some((edge, point)));
+            });
+            landings
         });
-        let cost = |target: &Target| {
-            (matches!(target, Target::OnEdge(..)), OrderedFloat(point.distance(target.point())))
-        };
-        targets.filter(|target| point.distance(target.point()) <= self.distance).min_by_key(cost)
+        let mut landings = landings.collect::<Vec<_>>().concat();
+        landings.par_sort_by_key(|&(edge, _)| edge);
+        let gained = landings.par_chunk_by(|a, b| a.0 == b.0).flat_map_iter(|landings| {
+            let edge = landings[0].0;
+            let points = self.with_junctions(edge, landings.iter().map(|&(_, point)| point).collect());
+            points.into_iter().map(move |point| (edge, point))
+        });
+        self.gained = Lists::grouped(index.paths.items.len(), gained.collect::<Vec<_>>().iter().copied());
     }
 
-    /// The vertices that an edge passes through once its ends have moved to `from` and `to`.
-    pub fn course(&self, edge: [Point; 2], [from, to]: [Point; 2]) -> Vec<Point> {
-        if from == to {
-            return Vec::new();
-        }
-        let near = self.vertices_near(edge, |point| point.distance(point.nearest_on(edge)) <= self.distance);
-        self.shortest_way(&near, from, to).unwrap_or_else(|| {
-            let along = |point: &Point| point.share_along([from, to]);
-            let mut passed: Vec<Point> = near.iter().map(|&vertex| self.at(vertex)).collect();
-            passed.retain(|point| 0.0 < along(point) && along(point) < 1.0);
-            passed.sort_by(|a, b| along(a).total_cmp(&along(b)));
-            passed
-        })
+    /// A landing bends its edge by an ulp. So the edge also needs the vertices that lie exactly on it, or it would part
+    /// from them.
+    fn with_junctions(&self, edge: usize, mut points: Vec<Point>) -> Vec<Point> {
+        let ends = self.index.ends(edge);
+        self.index.everywhere().for_each_near(ends, 0.0, |other| {
+            points.extend(self.index.ends(other).into_iter().filter(|&end| is_inside(end, ends)));
+        });
+        points.sort_by(|a, b| a.share_along(ends).total_cmp(&b.share_along(ends)).then(a.order(*b)));
+        points.dedup();
+        points
     }
 
-    /// The inner vertices of the shortest way along edges that keeps to the `allowed` vertices (Dijkstra).
-    fn shortest_way(&self, allowed: &[u32], from: Point, to: Point) -> Option<Vec<Point>> {
-        let place_of = |point: Point| allowed.binary_search_by(|&vertex| self.at(vertex).order(point)).ok();
-        let (start, goal) = (place_of(from)?, place_of(to)?);
-        // The search runs backwards, so that following it from the start gives the way in order.
-        let mut onward = vec![None; allowed.len()];
-        let mut queue = BinaryHeap::from([Reverse((OrderedFloat(0.0), goal, goal))]);
-        while onward[start].is_none() {
-            let Reverse((length, place, next)) = queue.pop()?;
-            if onward[place].is_some() {
-                continue;
-            }
-            onward[place] = Some(next);
-            for &neighbour in &self.neighbours[allowed[place] as usize] {
-                if let Ok(previous) = allowed.binary_search(&neighbour) {
-                    queue.push(Reverse((
-                        length + self.at(neighbour).distance(self.at(allowed[place])),
-                        previous,
-                        place,
-                    )));
-                }
+    /// The parts into which its vertices cut an edge.
+    pub fn stretches(&self, edge: usize) -> impl Iterator<Item = [Point; 2]> {
+        let [mut last, right] = self.index.ends(edge);
+        self.gained[edge]
+            .iter()
+            .copied()
+            .chain([right])
+            .map(move |next| [std::mem::replace(&mut last, next), next])
+    }
+
+    /// Pushes the points of a path, with those that it has gained.
+    pub fn draw(&self, path: usize, shapes: &mut ShapesBuilder) {
+        let (points, first) = (&self.index.paths[path], self.index.paths.starts[path] as usize);
+        shapes.push(points[0]);
+        for (edge, &[from, to]) in (first..).zip(points.array_windows()) {
+            let gained = self.gained[edge].iter().copied();
+            if from < to {
+                shapes.extend(gained.chain([to]));
+            } else if to < from {
+                shapes.extend(gained.rev().chain([to]));
             }
         }
-        let way =
-            std::iter::successors(onward[start], |&place| onward[place]).take_while(|&place| place != goal);
-        Some(way.map(|place| self.at(allowed[place])).collect())
     }
+}
+
+/// Whether a point is between the ends of an edge, as nearly as doubles allow.
+pub(super) fn lies_on(point: Point, ends: [Point; 2]) -> bool {
+    !ends.contains(&point) && is_within_rounding(point, ends.map(Into::into))
 }

@@ -1,92 +1,84 @@
 //! Moves later layers onto the first, where they trace the same border slightly differently.
 //!
-//! A vertex goes to the nearest vertex of the first layer within the distance or, failing that, to the nearest
-//! point of an edge. An edge then follows the first layer's edges between its ends, where they stay that close.
+//! What moves are the edge records of a layer (`network`), so a shared border moves once and for both its sides. The
+//! first layer (`guide`) says where each vertex goes, and which course each edge then takes (`course`). Moved edges may
+//! cross each other, so the faces get their features last, after the sweep (`untangle`).
+//!
+//! The same parts close the `seams` within one layer, and the `undershoots` of lines.
 
+mod course;
 mod guide;
+mod network;
+#[cfg(feature = "layer")]
+pub(crate) mod seams;
+#[cfg(feature = "layer")]
+pub(crate) mod undershoots;
+mod untangle;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
+use self::course::course;
 use self::guide::{Guide, Target};
+use self::network::{Moved, Network};
 use crate::Result;
-use crate::kernel::{Point, Shapes, ShapesBuilder};
+use crate::kernel::{Lists, Point, Shapes};
+use crate::parallel::{filled, find_in_batches, try_map};
 
-/// How many features a thread rebuilds at a time.
-const BLOCK: usize = 64;
+/// How many vertices or edges, one after the other on a path, share the first steps of their search.
+const NEIGHBOURS: usize = 16;
 
-/// All layers after snapping. The first only gains the vertices that have landed on its edges.
-pub(crate) fn snap_layers(layers: &[&Shapes], distance: f64) -> Result<Vec<Shapes>> {
-    let mut guide = Guide::new(layers[0], distance)?;
-    // A landing bends its edge by an ulp, so all that runs along that edge must first have the same vertices.
-    let noded = rebuilt(layers[0], |point| point, |edge, _| guide.vertices_inside(edge));
-    if noded.point_count() > layers[0].point_count() {
-        guide = Guide::new(&noded, distance)?;
+/// All layers after snapping.
+pub(crate) struct Snapped {
+    /// It only gains the vertices that have landed on its edges.
+    first: Shapes,
+    later: Vec<Moved>,
+}
+
+impl Snapped {
+    pub fn new(layers: &[&Shapes], distance: f64) -> Result<Self> {
+        let (mut guide, networks) = rayon::join(
+            || Guide::new(layers[0].paths(), distance),
+            || try_map(&layers[1..], |layer| Network::new(layer)),
+        );
+        let networks = networks?;
+        let targets: Vec<_> = networks.iter().map(|network| targets(network, &guide)).collect();
+        guide.land(targets.iter().flatten().filter_map(Target::landing).collect());
+        let later = networks.iter().zip(targets).map(|(network, targets)| {
+            let places = targets.iter().map(|target| target.place).collect();
+            network.moved(places, bends(network, &targets, &guide), distance)
+        });
+        Ok(Self { later: later.collect(), first: layers[0].redrawn(|path, shapes| guide.draw(path, shapes)) })
     }
-    let later_points =
-        layers[1..].par_iter().flat_map(|layer| layer.par_iter().flat_map_iter(|shape| shape.points()));
-    let landings: Vec<([Point; 2], Point)> = later_points
-        .filter_map(|&point| match guide.target(point)? {
-            Target::OnEdge(edge, landing) => Some((edge, landing)),
-            Target::Vertex(_) => None,
-        })
-        .collect();
-    let first = with_vertices(&noded, &landings);
-    let denser = if landings.is_empty() { None } else { Some(Guide::new(&first, distance)?) };
 
-    let moved = |point: Point| guide.target(point).map_or(point, Target::point);
-    let later = layers[1..].iter().map(|layer| {
-        rebuilt(layer, moved, |edge, ends| denser.as_ref().unwrap_or(&guide).course(edge, ends))
-    });
-    let later: Vec<Shapes> = later.collect();
-    Ok(std::iter::once(first).chain(later).collect())
+    pub fn layers(&self) -> Vec<&Shapes> {
+        std::iter::once(&self.first).chain(self.later.iter().map(|moved| &moved.shapes)).collect()
+    }
 }
 
-/// The layer with the given points inserted in the given edges.
-fn with_vertices(layer: &Shapes, landings: &[([Point; 2], Point)]) -> Shapes {
-    let key = |edge: [Point; 2]| edge.map(|end| [(end.x + 0.0).to_bits(), (end.y + 0.0).to_bits()]);
-    let mut on_edge: FxHashMap<_, Vec<Point>> = FxHashMap::default();
-    landings.iter().for_each(|&(edge, landing)| on_edge.entry(key(edge)).or_default().push(landing));
-    rebuilt(
-        layer,
-        |point| point,
-        |edge, _| {
-            let mut points = on_edge.get(&key(edge)).cloned().unwrap_or_default();
-            points.sort_by(|a, b| a.share_along(edge).total_cmp(&b.share_along(edge)).then(a.order(*b)));
-            points.dedup();
-            points
+fn targets(network: &Network<'_>, guide: &Guide) -> Vec<Target> {
+    let mut targets = filled(Target::default(), network.sites.len());
+    targets.par_chunks_mut(NEIGHBOURS).zip(network.sites.par_chunks(NEIGHBOURS)).for_each(
+        |(targets, sites)| {
+            let search = guide.near(sites.iter().copied());
+            targets.iter_mut().zip(sites).for_each(|(target, &site)| *target = guide.target(site, &search));
         },
-    )
+    );
+    targets
 }
 
-/// A copy with every vertex moved, and with vertices added in every edge.
-///
-/// `between` gets an edge in sweep order, before and after the move, so a shared border is treated alike from
-/// both sides.
-fn rebuilt(
-    layer: &Shapes,
-    moved: impl Fn(Point) -> Point + Sync,
-    between: impl Fn([Point; 2], [Point; 2]) -> Vec<Point> + Sync,
-) -> Shapes {
-    let blocks = layer.par_iter().fold_chunks(BLOCK, ShapesBuilder::default, |mut block, shape| {
-        for part in shape.parts() {
-            for path in part.paths() {
-                let ends: Vec<Point> = path.iter().map(|&point| moved(point)).collect();
-                block.push(ends[0]);
-                for (&[a, b], &[from, to]) in path.array_windows().zip(ends.array_windows()) {
-                    if a < b {
-                        block.extend(between([a, b], [from, to]));
-                    } else if b < a {
-                        block.extend(between([b, a], [to, from]).into_iter().rev());
-                    }
-                    block.push(to);
-                }
-                block.end_path();
+fn bends(network: &Network<'_>, targets: &[Target], guide: &Guide) -> Lists<Point> {
+    let bends = find_in_batches(network.ends.len(), |batch| {
+        let mut bends = Vec::new();
+        for edges in batch.clone().step_by(NEIGHBOURS).map(|first| first..batch.end.min(first + NEIGHBOURS)) {
+            let search = guide.near(edges.clone().flat_map(|edge| network.geometry(edge)));
+            for edge in edges {
+                let ends = network.ends[edge].map(|vertex| targets[vertex as usize]);
+                bends.extend(
+                    course(guide, &search, network.geometry(edge), ends).into_iter().map(|bend| (edge, bend)),
+                );
             }
-            block.end_part(part.dimension());
         }
-        block.end_feature(shape.kind());
-        block
+        bends.into_iter()
     });
-    Shapes::from_blocks(blocks.collect::<Vec<_>>())
+    Lists::grouped(network.ends.len(), bends.iter().copied())
 }

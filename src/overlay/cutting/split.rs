@@ -1,0 +1,158 @@
+//! Cuts the features of a layer into their connected pieces.
+
+use ordered_float::OrderedFloat;
+use rayon::prelude::*;
+
+use super::{Cut, knives};
+use crate::Result;
+use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, Table};
+use crate::faces::UnionFind;
+use crate::kernel::{Dimension, Kind, Lists, Part, Point, Shapes, ShapesBuilder};
+use crate::monitor::Monitor;
+use crate::overlay::flaws::Flaws;
+use crate::overlay::labelled::Overlay;
+use crate::overlay::options::Setting;
+use crate::overlay::rows::cover::Cover;
+use crate::overlay::sizes::measure::Metric;
+use crate::overlay::sources::{Line, Operand};
+use crate::overlay::{Input, Options, Pieces};
+use crate::parallel::find_in_batches;
+use crate::sweep::Source;
+
+/// The layers of the overlay.
+const FEATURES: usize = 0;
+const KNIVES: usize = 1;
+
+/// The pieces come in the order of their features.
+pub(crate) fn split_shapes(
+    input: &Input<'_>,
+    lines: &Input<'_>,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Cut> {
+    options.refuse_all_but("split", &[Setting::Snap, Setting::Apportion])?;
+    input.require("only lines and polygons can be split", &[Dimension::Line, Dimension::Polygon])?;
+    let metric = options.measures().then(|| input.metric(options)).transpose()?;
+    let (knives, landed_on) = knives(lines, input.shapes, options, monitor)?;
+    let layer = landed_on.as_ref().unwrap_or(input.shapes);
+    let overlay =
+        Overlay::new(&[layer, &knives].map(|layer| Operand::of((0..).zip(layer.iter()))), None, monitor)?;
+
+    let (shapes, rows) = monitor.stage("rows", || {
+        let (cover, mut rows) = polygon_pieces(&overlay);
+        let polygons = cover.shapes(&overlay, rows.len(), monitor)?;
+        let lines = line_pieces(&overlay, &mut rows);
+        let mut order: Vec<u32> = (0..rows.len() as u32).collect();
+        order.sort_by_key(|&piece| rows[piece as usize]);
+        rows.sort();
+        Ok((Shapes::from_blocks(polygons.into_blocks().into_iter().chain([lines])).select(&order), rows))
+    })?;
+
+    let (all, mut extended) = (Vec::from_iter(0..layer.len() as u32), rows.clone());
+    extended.dedup();
+    let flaws = Flaws::of(input.shapes).with_collapsed(input.shapes, &all, &extended);
+    Ok(Cut {
+        shares: metric.map_or(Vec::new(), |metric| shares(&shapes, &rows, metric)),
+        pieces: Pieces::of_one_layer(shapes, rows.into_iter().map(Some)),
+        notices: flaws.notices(input, "gave no rows", &Options::default()),
+    })
+}
+
+fn is_knife(overlay: &Overlay<'_>, edge: EdgeId) -> bool {
+    overlay.lines_on(edge).any(|owner| owner.layer == KNIVES)
+}
+
+/// The pieces that hold each face, and the feature of each piece. A feature's faces join wherever no knife parts them.
+fn polygon_pieces(overlay: &Overlay<'_>) -> (Cover, Vec<u32>) {
+    // Each entry of these lists is one face of one feature.
+    let Cover(mut features) = Cover::of_layer(overlay, FEATURES);
+    let entry = |face: FaceId, place: usize| FaceId::new(features.starts[face.index()] as usize + place);
+    let seams = find_in_batches(overlay.graph.edges.count(), |batch| {
+        batch.map(EdgeId::new).filter(|&edge| !is_knife(overlay, edge)).flat_map(|edge| {
+            let ([a, b], features) = (overlay.faces.beside(edge), &features);
+            features[a.index()].iter().enumerate().filter_map(move |(place, row)| {
+                Some([entry(a, place), entry(b, features[b.index()].binary_search(row).ok()?)])
+            })
+        })
+    });
+    let rows = Table::from(std::mem::take(&mut features.items));
+    let mut pieces = UnionFind::of(&rows);
+    seams.into_iter().for_each(|[a, b]| pieces.join(a, b));
+    let (numbers, rows) = pieces.into_numbers(&rows);
+    features.items = numbers.iter().map(|piece| piece.index() as u32).collect();
+    for &[start, end] in features.starts.array_windows() {
+        features.items[start as usize..end as usize].sort_unstable();
+    }
+    (Cover(features), rows.into_vec())
+}
+
+/// The pieces of the lines, whose features are added to `rows`. A line keeps its course, and gains only its cuts.
+fn line_pieces(overlay: &Overlay<'_>, rows: &mut Vec<u32>) -> ShapesBuilder {
+    let (mut shapes, lines) = (ShapesBuilder::default(), &overlay.sources.lines);
+    let lines = &lines[..lines.partition_point(|line| line.owner.layer == FEATURES)];
+    let Some(last) = lines.last() else { return shapes };
+    let cuts = find_in_batches(overlay.graph.edges.links.len(), |batch| {
+        batch.map(HalfEdgeId::new).flat_map(|half| cuts_at_origin(overlay, half))
+    });
+    let cuts = Lists::grouped(last.first as usize + last.points.len(), cuts.iter().copied());
+    for Line { first, owner, points, .. } in lines {
+        let mut piece = vec![points[0]];
+        let mut end_piece = |piece: &mut Vec<Point>| {
+            piece.dedup();
+            if let [_, .., end] = piece[..] {
+                shapes.extend(piece.splice(.., [end]));
+                shapes.end_part(Dimension::Line);
+                shapes.end_feature(Kind::Single(Dimension::Line));
+                rows.push(owner.row);
+            }
+        };
+        for (segment, &[from, to]) in (*first as usize..).zip(points.array_windows()) {
+            // Rounding is monotone, so the cuts of a segment still run its way in both x and y.
+            let progress = |cut: &Point| [cut.x * (to.x - from.x).signum(), cut.y * (to.y - from.y).signum()];
+            let mut own = cuts[segment].to_vec();
+            own.sort_by_key(|cut| progress(cut).map(OrderedFloat));
+            for cut in own {
+                piece.push(cut);
+                end_piece(&mut piece);
+            }
+            piece.push(to);
+        }
+        end_piece(&mut piece);
+    }
+    shapes
+}
+
+/// The segments along a half-edge whose lines are cut at its origin, each with that point. A knife cuts where it
+/// crosses or touches a line, and where it starts or stops running along it.
+fn cuts_at_origin(overlay: &Overlay<'_>, half: HalfEdgeId) -> impl Iterator<Item = (usize, Point)> {
+    let Overlay { graph, sources, .. } = overlay;
+    let segments = move |half: HalfEdgeId| sources.by_dimension(graph.sources(half.edge())).1.iter().copied();
+    let is_cut = move |&segment: &Source| {
+        let line = sources.line_of(segment);
+        let is_along =
+            |knife: HalfEdgeId| segments(knife).any(|other| sources.line_of(other).first == line.first);
+        let knives = graph.edges.fan(half).filter(|other| is_knife(overlay, other.edge()));
+        line.owner.layer == FEATURES && (knives.clone().count() == 1 || !knives.clone().all(is_along))
+    };
+    segments(half)
+        .filter(is_cut)
+        .map(move |segment| (segment as usize, graph.sites[graph.edges.origin(half)]))
+}
+
+/// By area or, for a feature that has none, by length. Each piece has one part.
+fn shares(pieces: &Shapes, rows: &[u32], metric: Metric) -> Vec<f64> {
+    let size = |part: Part<'_>| match part.dimension() {
+        Dimension::Polygon => [metric.area(part), 0.0],
+        _ => [0.0, part.edges().map(|edge| metric.length(edge)).sum()],
+    };
+    let sizes: Vec<[f64; 2]> = pieces.par_iter().flat_map_iter(|piece| piece.parts().map(size)).collect();
+    let mut shares = Vec::new();
+    for feature in rows.chunk_by(|a, b| a == b) {
+        let own = &sizes[shares.len()..][..feature.len()];
+        let wholes = [0, 1].map(|measure| (measure, own.iter().map(|size| size[measure]).sum::<f64>()));
+        let whole = wholes.into_iter().find(|&(_, whole)| whole > 0.0);
+        let evenly = 1.0 / own.len() as f64;
+        shares.extend(own.iter().map(|size| whole.map_or(evenly, |(measure, whole)| size[measure] / whole)));
+    }
+    shares
+}

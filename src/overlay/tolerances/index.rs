@@ -1,0 +1,233 @@
+//! Finds the edges near a point or a segment.
+//!
+//! Edges that follow each other on a path lie close together. So a leaf of the tree is a run of them, and the tree is
+//! several times as quick to build as one of single edges.
+
+use std::borrow::Cow;
+use std::cell::Cell;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::kernel::{Bounds, Lists, Point};
+
+/// The edges in a run, and the children of a node.
+const FAN_OUT: usize = 8;
+/// The most nodes that a search starts from.
+const MAX_STARTS: usize = 24;
+/// Fewer runs than this are put in order by one thread.
+const MIN_SHARED: usize = 1 << 12;
+
+/// An edge is named by the number of its first point.
+pub(crate) struct EdgeIndex {
+    /// A path of one point has it twice, and so has an edge.
+    pub paths: Lists<Point>,
+    runs: Vec<Range<u32>>,
+    /// The boxes of the runs, then those of every few of them, and so on up to the root.
+    levels: Vec<Vec<Bounds>>,
+}
+
+/// Some nodes of one level, under which to search.
+pub(crate) struct Search<'a> {
+    index: &'a EdgeIndex,
+    level: usize,
+    nodes: Cow<'a, [usize]>,
+}
+
+/// The point of an edge that is nearest to another.
+#[derive(Clone, Copy)]
+pub(crate) struct Foot {
+    pub edge: usize,
+    pub point: Point,
+    pub distance: f64,
+}
+
+impl EdgeIndex {
+    pub fn new<'a>(given: impl Iterator<Item = &'a [Point]>) -> Self {
+        let given: Vec<_> = given.collect();
+        let (mut paths, mut runs) = (Lists::default(), Vec::new());
+        paths.items.reserve(given.iter().map(|path| path.len().max(2)).sum());
+        for path in given {
+            let first = paths.items.len() as u32;
+            paths.items.extend_from_slice(path);
+            paths.push_list(path.first().copied().filter(|_| path.len() == 1));
+            let end = paths.items.len() as u32 - 1;
+            runs.extend((first..end).step_by(FAN_OUT).map(|start| start..end.min(start + FAN_OUT as u32)));
+        }
+        let boxed = |run: Range<u32>| (Bounds::of(&paths.items[run.start as usize..=run.end as usize]), run);
+        let mut leaves: Vec<_> = runs.into_par_iter().with_min_len(MIN_SHARED).map(boxed).collect();
+        cluster(&mut leaves);
+
+        let (boxes, runs) = leaves.into_iter().unzip();
+        let around = |boxes: &[Bounds]| boxes.iter().copied().fold(Bounds::EMPTY, Bounds::union);
+        let above =
+            |level: &Vec<Bounds>| (level.len() > 1).then(|| level.chunks(FAN_OUT).map(around).collect());
+        Self { paths, runs, levels: std::iter::successors(Some(boxes), above).collect() }
+    }
+
+    /// In sweep order, so that the two copies of a shared border measure alike.
+    #[inline]
+    pub fn ends(&self, edge: usize) -> [Point; 2] {
+        let (a, b) = (self.paths.items[edge], self.paths.items[edge + 1]);
+        if b < a { [b, a] } else { [a, b] }
+    }
+
+    #[inline]
+    pub fn foot(&self, edge: usize, from: Point) -> Foot {
+        let point = from.nearest_on(self.ends(edge));
+        Foot { edge, point, distance: from.distance(point) }
+    }
+
+    pub fn everywhere(&self) -> Search<'_> {
+        let level = self.levels.len() - 1;
+        Search { index: self, level, nodes: Cow::Borrowed(&[0][..self.levels[level].len()]) }
+    }
+
+    /// For searches that stay within a window. They start as far down the tree as that allows.
+    pub fn within(&self, window: Bounds) -> Search<'_> {
+        let mut search = self.everywhere();
+        while search.level > 0 {
+            let (level, mut nodes) = (search.level - 1, Vec::with_capacity(MAX_STARTS));
+            let children = search.nodes.iter().flat_map(|&node| self.children(search.level, node));
+            children
+                .for_each(|child| nodes.extend(meets(self.levels[level][child], window).then_some(child)));
+            if nodes.len() > MAX_STARTS {
+                break;
+            }
+            search = Search { index: self, level, nodes: nodes.into() };
+        }
+        search
+    }
+
+    fn children(&self, level: usize, node: usize) -> Range<usize> {
+        node * FAN_OUT..self.levels[level - 1].len().min((node + 1) * FAN_OUT)
+    }
+
+    /// Visits the edges under a node whose boxes pass a test, which every box around such a box must pass too.
+    fn descend(
+        &self,
+        level: usize,
+        node: usize,
+        is_wanted: &impl Fn(Bounds) -> bool,
+        visit: &mut impl FnMut(usize),
+    ) {
+        if level > 0 {
+            let wanted = self.children(level, node).filter(|&child| is_wanted(self.levels[level - 1][child]));
+            return wanted.for_each(|child| self.descend(level - 1, child, is_wanted, visit));
+        }
+        let Range { start, end } = self.runs[node];
+        let edges = self.paths.items[start as usize..=end as usize].array_windows();
+        for (edge, &[a, b]) in (start as usize..).zip(edges) {
+            if is_wanted(Bounds::at(a).union(Bounds::at(b))) {
+                visit(edge);
+            }
+        }
+    }
+}
+
+impl Search<'_> {
+    /// The nearest point of any edge, if that is within reach.
+    pub fn nearest(&self, point: Point, reach: f64) -> Option<Foot> {
+        let (window, mut best) = (Cell::new(Bounds::at(point).grown(reach)), None::<Foot>);
+        self.search(&|bounds| meets(bounds, window.get()), &mut |edge| {
+            let foot = self.index.foot(edge, point);
+            if best.map_or(foot.distance <= reach, |best| foot.distance < best.distance) {
+                window.set(Bounds::at(point).grown(foot.distance));
+                best = Some(foot);
+            }
+        });
+        best
+    }
+
+    /// The nearest point of each edge within reach.
+    pub fn feet(&self, point: Point, reach: f64) -> Vec<Foot> {
+        let mut feet = Vec::new();
+        self.for_each_near([point; 2], reach, |edge| feet.push(self.index.foot(edge, point)));
+        feet.retain(|foot| foot.distance <= reach);
+        feet
+    }
+
+    /// Visits all edges within reach of a segment, and some others.
+    pub fn for_each_near(&self, segment @ [from, to]: [Point; 2], reach: f64, mut visit: impl FnMut(usize)) {
+        let window = Bounds::of(&segment).grown(reach);
+        // A long slanted segment fills little of its box. So boxes must also reach its line, with room for rounding.
+        let (dx, dy) = (to.x - from.x, to.y - from.y);
+        let room = (dx.abs() + dy.abs()) * (reach + 8.0 * f64::EPSILON * (from.magnitude() + to.magnitude()));
+        let is_near = |bounds @ Bounds { min, max }: Bounds| {
+            meets(bounds, window) && {
+                let (by_y, by_x) =
+                    ([min.y, max.y].map(|y| dx * (y - from.y)), [min.x, max.x].map(|x| dy * (x - from.x)));
+                by_y[0].min(by_y[1]) - by_x[0].max(by_x[1]) <= room
+                    && by_x[0].min(by_x[1]) - by_y[0].max(by_y[1]) <= room
+            }
+        };
+        self.search(&is_near, &mut visit);
+    }
+
+    #[inline]
+    fn search(&self, is_wanted: &impl Fn(Bounds) -> bool, visit: &mut impl FnMut(usize)) {
+        let wanted = self.nodes.iter().filter(|&&node| is_wanted(self.index.levels[self.level][node]));
+        wanted.for_each(|&node| self.index.descend(self.level, node, is_wanted, visit));
+    }
+}
+
+/// With one branch in place of four, which no processor can foresee.
+#[inline]
+fn meets(a: Bounds, b: Bounds) -> bool {
+    (a.min.x <= b.max.x) & (b.min.x <= a.max.x) & (a.min.y <= b.max.y) & (b.min.y <= a.max.y)
+}
+
+/// Halves boxes again and again across their longer extent, so that those of each node lie together.
+fn cluster<T: Send>(leaves: &mut [(Bounds, T)]) {
+    if leaves.len() <= FAN_OUT {
+        return;
+    }
+    let corners = leaves.iter().map(|(bounds, _)| Bounds::at(bounds.min));
+    let Bounds { min, max } = corners.fold(Bounds::EMPTY, Bounds::union);
+    let is_wide = max.x - min.x > max.y - min.y;
+    let middle = |Bounds { min, max }: Bounds| if is_wide { min.x + max.x } else { min.y + max.y };
+    let half = leaves.len().next_power_of_two() / 2;
+    leaves.select_nth_unstable_by(half, |a, b| middle(a.0).total_cmp(&middle(b.0)));
+    let (low, high) = leaves.split_at_mut(half);
+    if half < MIN_SHARED {
+        [low, high].into_iter().for_each(cluster);
+    } else {
+        rayon::join(|| cluster(low), || cluster(high));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    fn point() -> impl Strategy<Value = Point> {
+        (0.0..99.0, 0.0..99.0).prop_map(|(x, y)| Point::new(x, y))
+    }
+
+    proptest! {
+        #![proptest_config(seeded(100))]
+
+        #[test]
+        fn finds_what_a_look_at_every_edge_finds(
+            paths in vec(vec(point(), 1..20), 0..80),
+            segment in [point(), point()],
+            reach in 0.0..9.0,
+        ) {
+            let index = EdgeIndex::new(paths.iter().map(Vec::as_slice));
+            let search = index.within(Bounds::of(&segment).grown(reach));
+            let edges = index.paths.starts.array_windows().flat_map(|&[start, end]| start as usize..end as usize - 1);
+            let distances = edges.clone().map(|edge| index.foot(edge, segment[0]).distance);
+            let least = distances.filter(|&distance| distance <= reach).reduce(f64::min);
+            prop_assert_eq!(search.nearest(segment[0], reach).map(|foot| foot.distance), least);
+
+            let mut near = Vec::new();
+            search.for_each_near(segment, reach, |edge| near.push(edge));
+            let is_near = |&edge: &usize| index.ends(edge).iter().any(|end| end.distance(end.nearest_on(segment)) <= reach);
+            prop_assert!(edges.filter(is_near).all(|edge| near.contains(&edge)));
+        }
+    }
+}

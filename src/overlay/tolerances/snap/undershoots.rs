@@ -1,0 +1,94 @@
+//! Lengthens the lines that stop just short of an edge.
+//!
+//! An end only looks ahead. So a line that overshoots is not led back, which would enclose a tiny face.
+
+use rayon::prelude::*;
+
+use super::guide::{Guide, lies_on};
+use crate::kernel::{Point, Shapes, is_inside};
+use crate::overlay::tolerances::index::{EdgeIndex, Foot};
+
+/// The end of a line that touches nothing.
+#[derive(Clone, Copy)]
+struct LooseEnd {
+    path: usize,
+    /// 0 for the start of the path, and 1 for its end.
+    side: usize,
+    point: Point,
+    /// The vertex before it.
+    previous: Point,
+}
+
+impl LooseEnd {
+    /// Positive if a point lies ahead, and negative if it lies behind.
+    fn advance(&self, to: Point) -> f64 {
+        -to.share_along([self.point, self.previous])
+    }
+
+    fn is_on(&self, ends: [Point; 2]) -> bool {
+        ends.contains(&self.point) && ends.contains(&self.previous)
+    }
+}
+
+/// The lines with each loose end led to what is within the distance ahead of it, and the other layer. Either gains a
+/// vertex where a line now ends on it.
+pub(crate) fn close_undershoots(lines: &Shapes, other: &Shapes, distance: f64) -> [Shapes; 2] {
+    let line_count = lines.paths().count();
+    let mut guide = Guide::new(lines.paths().chain(other.paths()), distance);
+    let loose = loose_ends(&guide.index, line_count);
+    let tips = EdgeIndex::new(loose.iter().map(|end| std::slice::from_ref(&end.point)));
+    let goal = |end: &LooseEnd| {
+        let near = tips.everywhere().feet(end.point, distance).into_iter().map(|foot| loose[foot.edge / 2]);
+        let facing = near.filter(|other| end.advance(other.point) > 0.0 && other.advance(end.point) > 0.0);
+        goal(end, &facing.collect::<Vec<_>>(), &guide)
+    };
+    let goals: Vec<Option<Point>> = loose.par_iter().map(goal).collect();
+    guide.land(goals.iter().flatten().copied().collect());
+
+    let mut extensions = vec![[None; 2]; line_count];
+    loose.iter().zip(goals).for_each(|(end, goal)| extensions[end.path][end.side] = goal);
+    let lengthened = lines.redrawn(|path, shapes| {
+        shapes.extend(extensions[path][0]);
+        guide.draw(path, shapes);
+        shapes.extend(extensions[path][1]);
+    });
+    [lengthened, other.redrawn(|path, shapes| guide.draw(line_count + path, shapes))]
+}
+
+fn loose_ends(index: &EdgeIndex, line_count: usize) -> Vec<LooseEnd> {
+    let end_of = |path: usize, side: usize| {
+        let points = &index.paths[path];
+        let inwards = |step: usize| points[if side == 0 { step } else { points.len() - 1 - step }];
+        let point = inwards(0);
+        let end =
+            LooseEnd { path, side, point, previous: (1..points.len()).map(inwards).find(|&p| p != point)? };
+        let touches = |ends: [Point; 2]| {
+            ends != [point; 2] && !end.is_on(ends) && (ends.contains(&point) || is_inside(point, ends))
+        };
+        let mut is_loose = true;
+        index.everywhere().for_each_near([point; 2], 0.0, |edge| is_loose &= !touches(index.ends(edge)));
+        is_loose.then_some(end)
+    };
+    (0..2 * line_count).into_par_iter().filter_map(|end| end_of(end / 2, end % 2)).collect()
+}
+
+/// Loose ends that face each other all go to the first of them in sweep order. That one goes to the nearest other edge.
+fn goal(end: &LooseEnd, facing: &[LooseEnd], guide: &Guide) -> Option<Point> {
+    let first = facing.iter().map(|other| other.point).min_by(|a, b| a.order(*b));
+    first.filter(|&first| first < end.point).or_else(|| {
+        let reached = |foot: Foot| {
+            let ends = guide.index.ends(foot.edge);
+            if ends[0] == ends[1] || facing.iter().chain([end]).any(|own| own.is_on(ends)) {
+                None
+            } else if lies_on(end.point, ends) {
+                Some((0.0, end.point))
+            } else {
+                (foot.point != end.point && end.advance(foot.point) >= 0.0)
+                    .then_some((foot.distance, foot.point))
+            }
+        };
+        let reached =
+            guide.index.everywhere().feet(end.point, guide.distance).into_iter().filter_map(reached);
+        reached.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, point)| point)
+    })
+}
