@@ -8,8 +8,7 @@ use super::operation::LayerSet;
 use super::plan::apart::{Apart, dissolve_apart};
 use super::plan::chords::Shortened;
 use super::plan::located::located;
-use super::plan::relevance::relevant_rows;
-use super::plan::{layer_to_locate, piled_layers, shortened_layer};
+use super::plan::{Plan, layer_to_locate, piled_layers};
 use super::rows::cells::Batch;
 use super::rows::lines::Passes;
 use super::rows::pair_cells;
@@ -57,12 +56,8 @@ pub(crate) fn overlay_shapes(
     let snapped =
         options.snap.map(|distance| monitor.stage("snap", || Snapped::new(&given, distance))).transpose()?;
     let mut layers = snapped.as_ref().map_or(given.clone(), Snapped::layers);
-    let (rows, piled, shortened) = &monitor.stage("plan", || {
-        let rows = relevant_rows(&layers, operation, options.grid_size.unwrap_or(0.0));
-        let piled = piled_layers(&layers, options, monitor);
-        let shortened = shortened_layer(&layers, &rows, piled, selection, options, monitor);
-        Ok((rows, piled, shortened))
-    })?;
+    let Plan { rows, piled, shortened } =
+        &monitor.stage("plan", || Ok(Plan::new(&layers, selection, options, monitor)))?;
     let shortened = shortened.as_ref();
     shortened.iter().for_each(|own| layers[own.layer] = &own.shapes);
     let job = Job {

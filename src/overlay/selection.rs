@@ -6,7 +6,7 @@ use crate::kernel::{Dimension, Shapes};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Selection {
-    operation: Operation,
+    pub operation: Operation,
     layer_count: usize,
     /// Rows must have all of the first layers, and none of the second.
     wanted: [LayerSet; 2],

@@ -145,7 +145,7 @@ fn walk(steps: std::ops::Range<usize>) -> impl Strategy<Value = LineString> {
     })
 }
 
-/// Asks for chords, and for points to be located one by one.
+/// Asks for chords, and for points and far features to be located.
 const SHORTCUTS: u64 = 4;
 
 proptest! {
@@ -163,6 +163,20 @@ proptest! {
         let options = Options::default().keep_lower_dimensions(keeps_touches);
         let [whole, short] = [0, SHORTCUTS].map(|chords| forced(&layers, operation, &options, piles_up << place | chords));
         prop_assert_eq!(lines_and_points(&whole), lines_and_points(&short));
+    }
+
+    #[test]
+    fn features_far_from_every_edge_are_kept_or_dropped_as_in_one_sweep(
+        small in vec(walk(3..9).prop_map(|ring| Polygon::new(ring, Vec::new()).into()), 40..60),
+        large in pile(Placement::Exact, 1..4),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        place in 0..2usize,
+    ) {
+        let mut layers = [small, large];
+        layers.rotate_left(place);
+        let [whole, sifted] = [0, SHORTCUTS].map(|shortcuts| forced(&layers, operation, &Options::default(), shortcuts));
+        let rows = |pieces: &[Piece]| Vec::from_iter(pieces.iter().map(|piece| (piece.source(0), piece.source(1), piece.geometry().clone())));
+        prop_assert_eq!(rows(&whole), rows(&sifted));
     }
 
     #[test]

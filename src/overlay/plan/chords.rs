@@ -14,17 +14,12 @@
 use rayon::prelude::*;
 
 use super::footprint::Footprint;
-use super::nearby::stretches;
-use crate::kernel::{Bounds, Dimension, Part, Point, Shape, Shapes, ShapesBuilder};
-use crate::overlay::operation::LayerSet;
+use crate::kernel::{Bounds, Dimension, Point, Shape, Shapes, ShapesBuilder};
+use crate::overlay::operation::{BOTH, LayerSet};
 use crate::overlay::selection::Selection;
 use crate::overlay::sources::Courses;
 use crate::parallel::runs;
 
-/// A layer is worth shortening if it has so many times the points of the other.
-const LEAD: usize = 3;
-/// About how many boxes stand for the other layer, unless it has more paths.
-const BOXES: usize = 1 << 15;
 const MAX_STRIDE: usize = 64;
 const BLOCK_POINTS: usize = 1 << 16;
 
@@ -36,28 +31,18 @@ pub(crate) struct Shortened<'a> {
     pub courses: Courses<'a>,
 }
 
-/// The layer to shorten, if there is one. With `is_forced`, any lead in points is enough.
-pub(super) fn choose(
-    layers: [&Shapes; 2],
-    selection: Selection,
-    piled: LayerSet,
-    is_forced: bool,
-) -> Option<usize> {
-    let is_fit = |&own: &usize| {
-        let other = 1 - own;
-        let has_lead =
-            layers[own].point_count() >= if is_forced { 1 } else { LEAD } * layers[other].point_count();
-        // A feature that is swept apart takes only the parts near it, whose courses are not looked up.
-        let are_lines = || layers[own].has_only(Dimension::Line) && piled >> other & 1 == 0;
-        let are_in_no_row = || {
-            layers[own].has_only(Dimension::Polygon)
-                && piled >> own & 1 == 0
-                && !layers[other].has(Dimension::Polygon)
-                && !selection.keeps_polygons_of(own)
-        };
-        has_lead && (are_lines() || are_in_no_row())
-    };
-    (0..2).find(is_fit)
+/// Whether a layer can do with chords.
+pub(super) fn can_shorten(layers: [&Shapes; 2], own: usize, selection: Selection, piled: LayerSet) -> bool {
+    let other = 1 - own;
+    // A line gets its course back only in a row of its own, and only if all its parts are swept together.
+    let are_lines = layers[own].has_only(Dimension::Line)
+        && selection.shown(BOTH) != 1 << other
+        && piled >> other & 1 == 0;
+    let are_in_no_row = layers[own].has_only(Dimension::Polygon)
+        && piled >> own & 1 == 0
+        && !layers[other].has(Dimension::Polygon)
+        && !selection.keeps_polygons_of(own);
+    are_lines || are_in_no_row
 }
 
 impl<'a> Shortened<'a> {
@@ -66,17 +51,15 @@ impl<'a> Shortened<'a> {
         shortened.filter(|own| own.layer == layer).map(|own| &own.courses)
     }
 
-    /// `rows` lists the features of each layer that can matter.
-    pub(super) fn new(layers: [&'a Shapes; 2], rows: &[Vec<u32>], layer: usize) -> Self {
-        let (own, busy) =
-            (layers[layer], footprint(layers[1 - layer], &rows[1 - layer], layers[layer].point_count()));
+    /// `rows` lists the features that can matter, and `busy` is where the other layer has edges and points.
+    pub(super) fn new(own: &'a Shapes, layer: usize, rows: &[u32], busy: &Footprint) -> Self {
         let blocks = runs(own.iter().map(|shape| shape.points().len() + 1), BLOCK_POINTS)
             .into_par_iter()
             .map(|block| {
                 let (mut shapes, mut kept) = (ShapesBuilder::default(), Vec::new());
                 for row in block {
-                    let (shape, matters) = (own.get(row), rows[layer].binary_search(&(row as u32)).is_ok());
-                    kept.push(if matters { add_shortened(shape, &busy, &mut shapes) } else { Vec::new() });
+                    let (shape, matters) = (own.get(row), rows.binary_search(&(row as u32)).is_ok());
+                    kept.push(if matters { add_shortened(shape, busy, &mut shapes) } else { Vec::new() });
                     shapes.end_feature(shape.kind());
                 }
                 (shapes, kept)
@@ -85,19 +68,6 @@ impl<'a> Shortened<'a> {
         let courses = Courses { given: own, kept: kept.into_iter().flatten().collect() };
         Self { layer, shapes: Shapes::from_blocks(blocks), courses }
     }
-}
-
-/// Where some features have edges and points, on a grid that is fine enough for so many points of the other layer.
-fn footprint(layer: &Shapes, rows: &[u32], points: usize) -> Footprint {
-    let shapes = || rows.iter().map(|&row| layer.get(row as usize));
-    let edges = layer.point_count() / BOXES + 1;
-    let boxes = shapes()
-        .flat_map(Shape::parts)
-        .flat_map(Part::paths)
-        .flat_map(|path| stretches(path, edges))
-        .map(Bounds::of);
-    let window = shapes().map(Shape::bounds).fold(Bounds::EMPTY, Bounds::union);
-    Footprint::new(window, (points.isqrt() / 2).clamp(32, 1 << 10), boxes)
 }
 
 /// Adds the parts of a shape to the open feature, and returns the places of the points that they keep.

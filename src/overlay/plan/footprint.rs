@@ -2,8 +2,12 @@
 //!
 //! A point's cell is a monotone function of its coordinates. That is all that the tests rely on, so they are exact.
 
-use crate::kernel::{Bounds, Point};
+use crate::kernel::{Bounds, Part, Point, Shape, Shapes};
 use crate::sweep::Outline;
+
+/// About how many boxes stand for the edges of a layer, unless it has more paths.
+const BOXES: usize = 1 << 14;
+const MAX_BOXES_PER_EDGE: usize = 32;
 
 /// A grid over a window, in which some cells are occupied.
 pub(super) struct Footprint {
@@ -22,8 +26,30 @@ impl Footprint {
         Self::new(window, (fineness * boxes.len().isqrt()).clamp(1, 256), boxes.iter().copied())
     }
 
+    /// Where some features have edges and points, before or after rounding. The grid suits a layer of so many points.
+    pub fn of_edges(layer: &Shapes, rows: &[u32], points: usize) -> Self {
+        let shapes = || rows.iter().map(|&row| layer.get(row as usize));
+        let (edges, cuts) = (
+            layer.point_count() / BOXES + 1,
+            (BOXES / (layer.point_count() + 1)).clamp(1, MAX_BOXES_PER_EDGE),
+        );
+        let stretches =
+            shapes().flat_map(Shape::parts).flat_map(Part::paths).flat_map(|path| stretches(path, edges));
+        let boxes = stretches.flat_map(|stretch| {
+            let (whole, from, to) = (Bounds::of(stretch), stretch[0], stretch[stretch.len() - 1]);
+            // This bounds the error of the cuts together with how far rounding can move an edge.
+            let error = 16.0 * f64::EPSILON * from.magnitude().max(to.magnitude()) + f64::MIN_POSITIVE;
+            let cut = move |cut: usize| from.towards(to, cut as f64 / cuts as f64);
+            (0..cuts).map(
+                move |own| if cuts == 1 { whole } else { Bounds::of(&[cut(own), cut(own + 1)]).grown(error) },
+            )
+        });
+        let window = shapes().map(Shape::bounds).fold(Bounds::EMPTY, Bounds::union);
+        Self::new(window, (points.isqrt() / 2).clamp(32, 1 << 10), boxes)
+    }
+
     /// Where there are boxes, as far as they are within the window.
-    pub fn new(window: Bounds, side: usize, boxes: impl Iterator<Item = Bounds>) -> Self {
+    fn new(window: Bounds, side: usize, boxes: impl Iterator<Item = Bounds>) -> Self {
         let mut footprint = Self::empty(window, side);
         footprint.count(boxes);
         footprint.sums.iter_mut().for_each(|boxes| *boxes = (*boxes).min(1));
@@ -109,4 +135,11 @@ impl Footprint {
         bounds.meets(self.window)
             && self.corners(bounds).iter().map(|&(corner, sign)| sign * self.sums[corner]).sum::<i32>() > 0
     }
+}
+
+/// A path in pieces of so many edges.
+pub(super) fn stretches(path: &[Point], edges: usize) -> impl Iterator<Item = &[Point]> {
+    (0..path.len().max(2) - 1)
+        .step_by(edges)
+        .map(move |first| &path[first..path.len().min(first + edges + 1)])
 }

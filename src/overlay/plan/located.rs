@@ -94,21 +94,22 @@ fn rows_of(mut found: Lists<(u32, Point)>, first: u32, own: usize) -> Gathered {
     Gathered::of_block(shapes, keys)
 }
 
-struct Polygons<'a> {
+/// The polygons of a layer, for asking which of them cover a point.
+pub(super) struct Polygons<'a> {
     index: PartIndex<'a>,
     /// Those of each polygon, once a point has come near it.
     strips: Vec<OnceLock<Strips<'a>>>,
 }
 
 impl<'a> Polygons<'a> {
-    fn new(layer: &'a Shapes) -> Self {
+    pub fn new(layer: &'a Shapes) -> Self {
         let parts = Operand::of((0..).zip(layer.iter())).parts;
         Self { strips: parts.iter().map(|_| OnceLock::new()).collect(), index: PartIndex::new(parts) }
     }
 
     /// Visits the row of each polygon that covers a point.
     #[inline]
-    fn covering(&self, point: Point, mut visit: impl FnMut(u32) -> ControlFlow<()>) -> ControlFlow<()> {
+    pub fn covering(&self, point: Point, mut visit: impl FnMut(u32) -> ControlFlow<()>) -> ControlFlow<()> {
         self.index.around(point, |place, row, polygon: Part<'a>| {
             let is_covered = match polygon.points().len() {
                 ..=FEW_POINTS => covers(polygon.edges(), point),

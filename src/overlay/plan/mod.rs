@@ -15,6 +15,8 @@ mod outline;
 mod piling;
 pub(super) mod relevance;
 
+use std::cell::LazyCell;
+
 use rayon::prelude::*;
 
 use super::operation::{BOTH, LayerSet};
@@ -23,7 +25,11 @@ use super::{Options, Rows};
 use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;
 use chords::Shortened;
+use footprint::Footprint;
+use relevance::{idle_sides, relevant_rows, sifted};
 
+/// A layer is worth thinning out if it has so many times the points of the other.
+const LEAD: usize = 3;
 /// Beside the layers that a test says pile up, this bit asks for the other shortcuts wherever they can be had.
 const FORCED_SHORTCUTS: LayerSet = 0b100;
 
@@ -64,21 +70,47 @@ pub(super) fn layer_to_locate(layers: &[&Shapes], selection: Selection, options:
     (selection.shown(BOTH) == BOTH || !piling::piles_up(layers[1 - own])).then_some(own)
 }
 
-/// The layer that is swept with chords, if one is.
-pub(super) fn shortened_layer<'a>(
-    layers: &[&'a Shapes],
-    rows: &[Vec<u32>],
-    piled: LayerSet,
-    selection: Selection,
-    options: &Options,
-    monitor: &Monitor,
-) -> Option<Shortened<'a>> {
-    let layers = untouched_pair(layers, options)?;
-    let layer = chords::choose(layers, selection, piled, options.forced_piled.is_some())?;
-    let shortened = Shortened::new(layers, rows, layer);
-    monitor.count(
-        "points spared by chords",
-        layers[shortened.layer].point_count() - shortened.shapes.point_count(),
-    );
-    Some(shortened)
+/// What to sweep, and how.
+pub(super) struct Plan<'a> {
+    /// The features of each layer that can matter.
+    pub rows: Vec<Vec<u32>>,
+    pub piled: LayerSet,
+    pub shortened: Option<Shortened<'a>>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(layers: &[&'a Shapes], selection: Selection, options: &Options, monitor: &Monitor) -> Self {
+        let rows = relevant_rows(layers, selection.operation, options.grid_size.unwrap_or(0.0));
+        let mut plan = Self { rows, piled: piled_layers(layers, options, monitor), shortened: None };
+        if let Some(layers) = untouched_pair(layers, options) {
+            let lead = if options.forced_piled.is_some() { 1 } else { LEAD };
+            if let Some(own) =
+                (0..2).find(|&own| layers[own].point_count() >= lead * layers[1 - own].point_count())
+            {
+                plan.thin_out(layers, own, selection, monitor);
+            }
+        }
+        plan
+    }
+
+    /// Leaves out of the larger layer what is far from every edge of the other.
+    fn thin_out(&mut self, layers: [&'a Shapes; 2], own: usize, selection: Selection, monitor: &Monitor) {
+        let other = 1 - own;
+        let busy = LazyCell::new({
+            let rows = self.rows[other].clone();
+            move || Footprint::of_edges(layers[other], &rows, layers[own].point_count())
+        });
+        let is_idle = idle_sides(layers, own, selection);
+        if is_idle.contains(&true) && self.piled >> other & 1 == 0 {
+            let rows = sifted([layers[own], layers[other]], &self.rows[own], &busy, is_idle);
+            monitor.count("features spared by locating", self.rows[own].len() - rows.len());
+            self.rows[own] = rows;
+        }
+        if chords::can_shorten(layers, own, selection, self.piled) {
+            let shortened = Shortened::new(layers[own], own, &self.rows[own], &busy);
+            monitor
+                .count("points spared by chords", layers[own].point_count() - shortened.shapes.point_count());
+            self.shortened = Some(shortened);
+        }
+    }
 }

@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
 
+use super::footprint::stretches;
 use crate::kernel::{Bounds, Dimension, Kind, Part, Point, Shape, Shapes, ShapesBuilder, Side};
 use crate::sweep::{Outline, Stretch};
 
@@ -79,13 +80,6 @@ impl<'a> Reach<'a> {
                 Extent::Path(path) => enters(path),
             }
     }
-}
-
-/// A path in pieces of so many edges.
-pub(super) fn stretches(path: &[Point], edges: usize) -> impl Iterator<Item = &[Point]> {
-    (0..path.len().max(2) - 1)
-        .step_by(edges)
-        .map(move |first| &path[first..path.len().min(first + edges + 1)])
 }
 
 impl SelectionFunction<Entry> for Reach<'_> {

@@ -1,10 +1,15 @@
-//! Tells by bounding boxes which features cannot matter to an operation.
+//! Tells which features cannot matter to an operation.
+
+use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 
 use super::footprint::Footprint;
-use crate::kernel::{Bounds, Shapes};
+use super::located::Polygons;
+use crate::kernel::{Bounds, Dimension, Shapes};
 use crate::overlay::Operation;
+use crate::overlay::operation::BOTH;
+use crate::overlay::selection::Selection;
 
 /// For each layer, the rows that may come within `reach` of something that makes them matter.
 pub(crate) fn relevant_rows(layers: &[&Shapes], operation: Operation, reach: f64) -> Vec<Vec<u32>> {
@@ -25,4 +30,28 @@ pub(crate) fn relevant_rows(layers: &[&Shapes], operation: Operation, reach: f64
     };
     let relevant = |layer| all_rows(layer).filter(|&row| is_relevant(layer, row)).collect();
     (0..layers.len()).into_par_iter().map(relevant).collect()
+}
+
+/// Whether a feature makes no difference if it is wholly outside the polygons of the other layer, and if wholly inside.
+pub(super) fn idle_sides(layers: [&Shapes; 2], own: usize, selection: Selection) -> [bool; 2] {
+    let other = 1 - own;
+    [selection.shown(1 << own) == 0, selection.shown(BOTH) == selection.shown(1 << other)]
+        .map(|is_idle| is_idle && layers[other].has_only(Dimension::Polygon))
+}
+
+/// The rows less those on an idle side. A feature that no edge comes near is on the side of any one of its points.
+pub(super) fn sifted(
+    [own, other]: [&Shapes; 2],
+    rows: &[u32],
+    busy: &Footprint,
+    is_idle: [bool; 2],
+) -> Vec<u32> {
+    let polygons = Polygons::new(other);
+    let matters = |&row: &u32| {
+        let shape = own.get(row as usize);
+        let is_inside = |point| polygons.covering(point, |_| ControlFlow::Break(())).is_break();
+        busy.may_meet(shape.bounds())
+            || shape.points().first().is_some_and(|&point| !is_idle[usize::from(is_inside(point))])
+    };
+    rows.par_iter().copied().filter(matters).collect()
 }
