@@ -79,8 +79,15 @@ impl<'a> EndingRows<'a> {
     #[inline]
     fn collect(&mut self, collector: &mut Collector, edge: EdgeId, [above, below]: [FaceId; 2]) {
         let (above, below) = (self.see(above, collector), self.see(below, collector));
-        self.collect_half(collector, edge.forward(), above, below);
-        self.collect_half(collector, edge.backward(), below, above);
+        // The tracer has no choice to make where it arrives at a junction.
+        let edges = &self.overlay.graph.edges;
+        let is_leftmost = !edges.prev(edge.forward()).is_forward();
+        if is_leftmost | edges.leaves_junction(edge.forward()) {
+            self.collect_half(collector, edge.forward(), above, below);
+        }
+        if is_leftmost | edges.leaves_junction(edge.backward()) {
+            self.collect_half(collector, edge.backward(), below, above);
+        }
     }
 
     #[inline(always)]
