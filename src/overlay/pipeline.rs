@@ -82,14 +82,16 @@ pub(crate) fn dissolve_shapes(
 ) -> Result<Pieces> {
     options.refuse_all_but_the_grid()?;
     input.check_against(options)?;
-    if monitor.stage("plan", || Ok(piled_layers(&[input.shapes], options, monitor)))? != 0 {
-        return Ok(dissolve_apart(input.shapes, &groups, monitor)?.into_groups(groups));
+    // A group that piles up is merged exactly, and only its outline goes on the grid.
+    let (grid, exact) = (options.grid_size.map(Grid::new), Options { grid_size: None, ..options.clone() });
+    if monitor.stage("plan", || Ok(piled_layers(&[input.shapes], &exact, monitor)))? != 0 {
+        return Ok(dissolve_apart(input.shapes, &groups, grid, monitor)?.into_groups(groups));
     }
     let features = groups
         .iter()
         .zip(0..)
         .flat_map(|(rows, group)| rows.iter().map(move |&row| (group, input.shapes.get(row as usize))));
-    let overlay = Overlay::new(&[Operand::of(features)], options.grid_size.map(Grid::new), monitor)?;
+    let overlay = Overlay::new(&[Operand::of(features)], grid, monitor)?;
     let cells = monitor.stage("cells", || Ok(pair_cells(&overlay, Selection::everything(1))))?;
     Ok(monitor
         .stage("rows", || Pieces::of_pairs(overlay, cells, Passes::First, monitor))?

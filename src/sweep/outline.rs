@@ -43,11 +43,12 @@ impl Partials {
             .count();
         // Every turn is a vertex. So one that rounds to the start can only lie beyond it if the end does too.
         let is_passed = |turn: &&Turn| {
-            let place = || {
-                turn.crossed.map_or(turn.point.into(), |other| Point::line(segment).meet(&Point::line(other)))
-            };
             start != end
-                || ExactPoint::order(&place(), &exact.place(exact.graph.edges.origin(edge.forward()))).is_le()
+                || ExactPoint::order(
+                    &turn.place(segment),
+                    &exact.place(exact.graph.edges.origin(edge.forward())),
+                )
+                .is_le()
         };
         *passed + turns[*passed..].iter().take_while(|turn| turn.point == start).filter(is_passed).count()
     }

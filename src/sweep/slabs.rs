@@ -39,7 +39,9 @@ pub(crate) fn sweep<S: Site>(records: EdgeRecords<S>, monitor: &Monitor) -> Resu
         stitched
     };
     let mut exact = stitched.finish(records);
-    std::mem::take(&mut exact.records.partials).resolve(&mut exact);
+    let partials = std::mem::take(&mut exact.records.partials);
+    partials.resolve(&mut exact);
+    exact.records.partials = partials;
     Ok(exact)
 }
 

@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use geo::{
-    Area, Coord, Euclidean, Geometry, Length, LineString, MultiLineString, MultiPoint, MultiPolygon, Polygon,
-    Validation,
+    Area, Coord, CoordsIter, Euclidean, Geometry, Length, LineString, MultiLineString, MultiPoint,
+    MultiPolygon, Polygon, Validation,
 };
 use overlace::flat::Run;
 use overlace::{Operation, Options, Piece, dissolve, overlay, overlay_all};
@@ -104,6 +104,22 @@ proptest! {
         let (whole, apart) = (run(0), run(1));
         each_is_valid(&apart);
         assert_same_cover(&[layer, Vec::new()], &whole, &apart);
+    }
+
+    #[test]
+    fn an_outline_goes_on_the_grid_within_a_step_of_the_true_one(
+        layer in pile(Placement::Exact, 9..40),
+        size in proptest::sample::select(&[1.0, 0.3, 0.1, 1e-3][..]),
+    ) {
+        let run = |options| dissolve(layer.iter().map(|feature| ((), feature)), Run::new(options).force_piled(1).options());
+        let pieces = [Options::default(), Options::default().grid_size(size)].map(|options| run(options).unwrap());
+        each_is_valid(&pieces[1]);
+        let [exact, snapped] = pieces.each_ref().map(|pieces| polygons(pieces[0].geometry()));
+        let is_on_grid = |value: f64| (value / size - (value / size).round()).abs() < 1e-6;
+        prop_assert!(snapped.iter().flat_map(Polygon::coords_iter).all(|coord| is_on_grid(coord.x) && is_on_grid(coord.y)));
+        let rings = || exact.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
+        let area = |polygons: &[Polygon]| polygons.iter().map(Polygon::unsigned_area).sum::<f64>();
+        prop_assert!((area(&exact) - area(&snapped)).abs() <= size * rings().map(|ring| Euclidean.length(ring) + size).sum::<f64>());
     }
 }
 

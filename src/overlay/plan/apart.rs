@@ -8,7 +8,7 @@ use super::nearby::{PartIndex, Reach, RingIndex};
 use super::neighbours::Placed;
 use super::outline::{FAN_IN, outline_of};
 use crate::Result;
-use crate::kernel::{Dimension, Lists, Part, Shapes};
+use crate::kernel::{Dimension, Grid, Lists, Part, Shapes};
 use crate::monitor::Monitor;
 use crate::overlay::Pieces;
 use crate::overlay::labelled::Overlay;
@@ -185,7 +185,12 @@ fn is_unaffected(own: usize, selection: Selection) -> bool {
 }
 
 /// One piece for each group that has any extent, with the group as its row.
-pub(crate) fn dissolve_apart(layer: &Shapes, groups: &Lists<u32>, monitor: &Monitor) -> Result<Pieces> {
+pub(crate) fn dissolve_apart(
+    layer: &Shapes,
+    groups: &Lists<u32>,
+    grid: Option<Grid>,
+    monitor: &Monitor,
+) -> Result<Pieces> {
     let found: Gathered = each(&Vec::from_iter(0..groups.len() as u32), monitor, |&group, monitor| {
         let parts = groups[group as usize].iter().flat_map(|&row| layer.get(row as usize).parts());
         let (mut parts, mut outline): (Vec<Part<'_>>, _) = (parts.collect(), None);
@@ -198,7 +203,7 @@ pub(crate) fn dissolve_apart(layer: &Shapes, groups: &Lists<u32>, monitor: &Moni
             parts: parts.into_iter().map(|part| (group, part)).collect(),
             courses: None,
         };
-        let overlay = Overlay::new(&[operand], None, monitor)?;
+        let overlay = Overlay::new(&[operand], grid, monitor)?;
         let cells = pair_cells(&overlay, Selection::everything(1));
         Gathered::new(overlay, cells, Passes::First, monitor)
     })?;

@@ -13,7 +13,7 @@
 use std::cmp::Ordering;
 
 use super::Source;
-use crate::kernel::{Lists, Point};
+use crate::kernel::{ExactPoint, Lists, Point, Site};
 
 /// The sources from here on stand for segments of which only parts count.
 pub(crate) const FIRST_PARTIAL: Source = 1 << 31;
@@ -35,6 +35,13 @@ pub(crate) struct Turn {
     pub point: Point,
     /// The segment that crosses there, unless `point` is exact.
     pub crossed: Option<[Point; 2]>,
+}
+
+impl Turn {
+    /// Where it truly is on its segment.
+    pub fn place(self, segment: [Point; 2]) -> ExactPoint {
+        self.crossed.map_or(self.point.into(), |other| Point::line(segment).meet(&Point::line(other)))
+    }
 }
 
 /// The segments of outlines that count only in part.

@@ -11,7 +11,7 @@ use crate::dcel::{Id, VertexId};
 use crate::kernel::{Bounds, Grid, Lists, Point};
 use crate::parallel::{BATCH, batches};
 use crate::sweep::exact::ExactGraph;
-use crate::sweep::records::outline::order_along;
+use crate::sweep::records::outline::{FIRST_PARTIAL, Turn, order_along};
 use crate::sweep::{EdgeRecords, Path, Paths};
 
 /// A hot pixel, by its column and row.
@@ -68,10 +68,25 @@ pub(crate) fn snap_round(exact: &ExactGraph<Point>, grid: Grid) -> Result<EdgeRe
     let mut paths = Paths::default();
     for (segment, sources) in graph.sources.iter().take(records.len()).enumerate() {
         let course = &courses[segment / BATCH][segment % BATCH];
-        sources
-            .iter()
-            .filter(|_| course.len() > 1)
-            .for_each(|&source| paths.add(course, Path::Boundary(source)));
+        for &source in sources.iter().filter(|_| course.len() > 1) {
+            let Some(partial) = source.checked_sub(FIRST_PARTIAL).map(|partial| partial as usize) else {
+                paths.add(course, Path::Boundary(source));
+                continue;
+            };
+            // A segment of an outline counts between its turns, whose pixels are hot.
+            let (segment, source) = records.partials.segments[partial];
+            let place = |turn: &Turn| {
+                let point = grid.point(grid.pixel(turn.point, || turn.place(segment)));
+                course.iter().take_while(|&&other| other != point).count()
+            };
+            let mut places: Vec<usize> = records.partials.turns[partial].iter().map(place).collect();
+            places.sort_unstable();
+            places
+                .as_chunks()
+                .0
+                .iter()
+                .for_each(|&[from, to]| paths.add(&course[from..=to], Path::Boundary(source)));
+        }
     }
     for (point, &(_, source)) in points.iter().zip(&graph.point_sources) {
         paths.add(std::slice::from_ref(point), Path::Point(source));
