@@ -20,6 +20,8 @@ use crate::overlay::selection::Selection;
 use crate::overlay::sources::Courses;
 use crate::parallel::runs;
 
+/// Features with fewer points on average have too few to spare.
+const MIN_POINTS: usize = 4;
 const MAX_STRIDE: usize = 64;
 const BLOCK_POINTS: usize = 1 << 16;
 
@@ -42,7 +44,7 @@ pub(super) fn can_shorten(layers: [&Shapes; 2], own: usize, selection: Selection
         && piled >> own & 1 == 0
         && !layers[other].has(Dimension::Polygon)
         && !selection.keeps_polygons_of(own);
-    are_lines || are_in_no_row
+    (are_lines || are_in_no_row) && layers[own].point_count() > MIN_POINTS * layers[own].len()
 }
 
 impl<'a> Shortened<'a> {

@@ -26,8 +26,8 @@ impl Footprint {
         Self::new(window, (fineness * boxes.len().isqrt()).clamp(1, 256), boxes.iter().copied())
     }
 
-    /// Where some features have edges and points, before or after rounding. The grid suits a layer of so many points.
-    pub fn of_edges(layer: &Shapes, rows: &[u32], points: usize) -> Self {
+    /// Where some features have edges and points, before or after rounding. The grid suits so many queries.
+    pub fn of_edges(layer: &Shapes, rows: &[u32], queries: usize) -> Self {
         let shapes = || rows.iter().map(|&row| layer.get(row as usize));
         let (edges, cuts) = (
             layer.point_count() / BOXES + 1,
@@ -45,7 +45,7 @@ impl Footprint {
             )
         });
         let window = shapes().map(Shape::bounds).fold(Bounds::EMPTY, Bounds::union);
-        Self::new(window, (points.isqrt() / 2).clamp(32, 1 << 10), boxes)
+        Self::new(window, (queries.isqrt() / 2).clamp(32, 1 << 10), boxes)
     }
 
     /// Where there are boxes, as far as they are within the window.

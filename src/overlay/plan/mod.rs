@@ -15,8 +15,6 @@ mod outline;
 mod piling;
 pub(super) mod relevance;
 
-use std::cell::LazyCell;
-
 use rayon::prelude::*;
 
 use super::operation::{BOTH, LayerSet};
@@ -96,17 +94,20 @@ impl<'a> Plan<'a> {
     /// Leaves out of the larger layer what is far from every edge of the other.
     fn thin_out(&mut self, layers: [&'a Shapes; 2], own: usize, selection: Selection, monitor: &Monitor) {
         let other = 1 - own;
-        let busy = LazyCell::new({
-            let rows = self.rows[other].clone();
-            move || Footprint::of_edges(layers[other], &rows, layers[own].point_count())
-        });
         let is_idle = idle_sides(layers, own, selection);
-        if is_idle.contains(&true) && self.piled >> other & 1 == 0 {
+        let sifts = is_idle.contains(&true) && self.piled >> other & 1 == 0;
+        let shortens = chords::can_shorten(layers, own, selection, self.piled);
+        if !sifts && !shortens {
+            return;
+        }
+        let queries = if shortens { layers[own].point_count() } else { layers[own].len() };
+        let busy = Footprint::of_edges(layers[other], &self.rows[other], queries);
+        if sifts {
             let rows = sifted([layers[own], layers[other]], &self.rows[own], &busy, is_idle);
             monitor.count("features spared by locating", self.rows[own].len() - rows.len());
             self.rows[own] = rows;
         }
-        if chords::can_shorten(layers, own, selection, self.piled) {
+        if shortens {
             let shortened = Shortened::new(layers[own], own, &self.rows[own], &busy);
             monitor
                 .count("points spared by chords", layers[own].point_count() - shortened.shapes.point_count());

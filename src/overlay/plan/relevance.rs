@@ -28,7 +28,7 @@ pub(crate) fn relevant_rows(layers: &[&Shapes], operation: Operation, reach: f64
         keeps_lone(layer)
             || if layer == 0 { footprints[1..].iter().any(meets) } else { meets(&footprints[0]) }
     };
-    let relevant = |layer| all_rows(layer).filter(|&row| is_relevant(layer, row)).collect();
+    let relevant = |layer| all_rows(layer).into_par_iter().filter(|&row| is_relevant(layer, row)).collect();
     (0..layers.len()).into_par_iter().map(relevant).collect()
 }
 
