@@ -38,9 +38,9 @@ impl<'a> Strips<'a> {
     }
 
     #[inline]
-    pub fn covers(&self, point: Point) -> bool {
+    pub fn cover(&self, point: Point) -> Cover {
         let firsts = &self.edges[strip((point.x - self.left) * self.scale, self.edges.len())];
-        covers(
+        Cover::of(
             firsts.iter().map(|&first| [self.points[first as usize], self.points[first as usize + 1]]),
             point,
         )
@@ -53,22 +53,46 @@ fn strip(steps: f64, count: usize) -> usize {
     (steps as u32 as usize).min(count - 1)
 }
 
-/// Whether a point is inside some rings, by the even-odd rule, or on the border of what is. Edges that do not span its
-/// x may be left out.
-#[inline]
-pub(crate) fn covers(edges: impl Iterator<Item = [Point; 2]>, point: Point) -> bool {
-    let (mut is_inside, mut ends) = (false, Vec::new());
-    for [a, b] in edges {
-        let [left, right] = if a < b { [a, b] } else { [b, a] };
-        if left <= point && point <= right {
-            match Side::of(left, right, point) {
-                Side::On => ends.extend([left, right].into_iter().filter(|&end| end != point)),
-                side => is_inside ^= side == Side::Left,
+/// Which sides of a point are inside some rings, by the even-odd rule.
+pub(crate) struct Cover {
+    /// Just past straight down, counter-clockwise.
+    is_below: bool,
+    /// The far ends of the borders that leave the point, counter-clockwise from there.
+    pub borders: Vec<Point>,
+}
+
+impl Cover {
+    /// Edges that do not span the x of the point may be left out.
+    #[inline]
+    pub fn of(edges: impl Iterator<Item = [Point; 2]>, point: Point) -> Self {
+        let (mut is_below, mut ends) = (false, Vec::new());
+        for [a, b] in edges {
+            let [left, right] = if a < b { [a, b] } else { [b, a] };
+            if left <= point && point <= right {
+                match Side::of(left, right, point) {
+                    Side::On => ends.extend([left, right].into_iter().filter(|&end| end != point)),
+                    side => is_below ^= side == Side::Left,
+                }
             }
         }
+        // Edges that run along each other cancel, and what they leave at the point is a border.
+        let order = |a: &Point, b: &Point| angular_order(point, *a, *b);
+        ends.sort_unstable_by(order);
+        let odd = ends.chunk_by(|a, b| order(a, b).is_eq()).filter(|together| together.len() % 2 == 1);
+        Self { is_below, borders: odd.map(|together| together[0]).collect() }
     }
-    // Edges that run along each other cancel, and what they leave at the point is a border.
-    let order = |a: &Point, b: &Point| angular_order(point, *a, *b);
-    ends.sort_unstable_by(order);
-    is_inside || ends.chunk_by(|a, b| order(a, b).is_eq()).any(|together| together.len() % 2 == 1)
+
+    /// Whether the point is inside, or on the border of what is.
+    #[inline]
+    pub fn holds_point(&self) -> bool {
+        self.is_below || !self.borders.is_empty()
+    }
+
+    /// Whether the side just past the direction to `towards` is inside. `None` is straight down.
+    #[inline]
+    pub fn holds_side(&self, point: Point, towards: Option<Point>) -> bool {
+        let is_passed =
+            |&&end: &&Point| towards.is_some_and(|towards| angular_order(point, end, towards).is_le());
+        self.is_below ^ (self.borders.iter().filter(is_passed).count() % 2 == 1)
+    }
 }

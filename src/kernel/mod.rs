@@ -17,7 +17,7 @@ mod storage;
 
 pub(crate) use arithmetic::exact::{Exact, ExactLine, ExactPoint};
 pub(crate) use arithmetic::tiers::Tier;
-pub(crate) use cover::{Strips, covers};
+pub(crate) use cover::{Cover, Strips};
 pub(crate) use crossing::Crossing;
 pub(crate) use extended::Extended;
 pub(crate) use grid::Grid;

@@ -13,7 +13,7 @@ use arrow_schema::{DataType, Schema};
 use bytes::Bytes;
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_writer::ArrowWriterOptions;
-use parquet::basic::{Compression, Encoding};
+use parquet::basic::{Compression, Encoding, Type};
 use parquet::column::page::Page;
 use parquet::errors::{ParquetError, Result as ParquetResult};
 use parquet::file::metadata::ColumnChunkMetaData;
@@ -61,7 +61,8 @@ pub(super) struct Encoded {
 }
 
 impl Attributes {
-    pub fn new(table: &RecordBatch) -> ParquetResult<Self> {
+    /// Where numbers are nearly all of the file, the search for repeated ones would be most of its time.
+    pub fn new(table: &RecordBatch, has_plain_numbers: bool) -> ParquetResult<Self> {
         let (mut fields, mut arrays, mut dictionaries) = (Vec::new(), Vec::new(), Vec::new());
         for (field, array) in table.schema_ref().fields().iter().zip(table.columns()) {
             let (mut old, mut new) = (leaf_arrays(array).into_iter(), Vec::<ArrayRef>::new());
@@ -98,6 +99,11 @@ impl Attributes {
             .set_statistics_enabled(EnabledStatistics::Chunk)
             .set_offset_index_disabled(true)
             .set_max_row_group_row_count(None);
+        for column in schema.columns().iter().filter(|_| has_plain_numbers) {
+            if matches!(column.physical_type(), Type::INT64 | Type::DOUBLE) {
+                properties = properties.set_column_dictionary_enabled(column.path().clone(), false);
+            }
+        }
         for (keys, _) in schema.columns().iter().zip(&dictionaries).filter(|(_, kept)| kept.is_some()) {
             properties = (properties.set_column_dictionary_enabled(keys.path().clone(), false))
                 .set_column_encoding(keys.path().clone(), Encoding::PLAIN)

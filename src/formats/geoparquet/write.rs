@@ -48,7 +48,7 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     let hinted = fields.zip(layer.table.columns()).map(|(field, array)| types::hinted_field(field, array));
     let hinted: Vec<_> = hinted.chain(geometry).collect();
 
-    let attributes = Attributes::new(&layer.table).map_err(parquet_error)?;
+    let attributes = Attributes::new(&layer.table, !layer.has_geometry).map_err(parquet_error)?;
     let mut file =
         FileWriter::new(output.open()?, &Schema::new(held.collect::<Vec<_>>())).map_err(parquet_error)?;
     let group_bytes =

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::nearby::PartIndex;
 use crate::Result;
-use crate::kernel::{Bounds, Dimension, Kind, Lists, Part, Point, Shapes, ShapesBuilder, Strips, covers};
+use crate::kernel::{Bounds, Cover, Dimension, Kind, Lists, Part, Point, Shapes, ShapesBuilder, Strips};
 use crate::monitor::Monitor;
 use crate::overlay::Pieces;
 use crate::overlay::operation::BOTH;
@@ -19,7 +19,7 @@ use crate::parallel::try_map;
 
 /// A polygon with no more points than this is tested edge by edge.
 const FEW_POINTS: usize = 16;
-const BLOCK_ROWS: usize = 1 << 15;
+pub(crate) const BLOCK_ROWS: usize = 1 << 15;
 
 /// The layer of points, if each row is made of those of one feature.
 pub(super) fn layer_of_points(layers: [&Shapes; 2], selection: Selection) -> Option<usize> {
@@ -39,7 +39,7 @@ pub(crate) fn located(
     selection: Selection,
     monitor: &Monitor,
 ) -> Result<Pieces> {
-    let (points, polygons) = (layers[own], Polygons::new(layers[1 - own]));
+    let (points, polygons) = (layers[own], Polygons::new(Operand::of((0..).zip(layers[1 - own].iter()))));
     let (keeps_outside, inside) = (selection.shown(1 << own) != 0, selection.shown(BOTH));
     monitor.expect(points.len());
     let block = |first: usize| {
@@ -50,7 +50,7 @@ pub(crate) fn located(
         let mut found = Vec::new();
         for (point, place) in by_cell(given.collect()) {
             let before = found.len();
-            let covering = polygons.covering(point, |other| {
+            let covering = polygons.covering(point, |other, _| {
                 found.extend((inside == BOTH).then_some((place, (other, point))));
                 if inside == BOTH { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
@@ -66,7 +66,7 @@ pub(crate) fn located(
 }
 
 /// Brings neighbours together, which then find the same polygons in the cache.
-fn by_cell(points: Vec<(Point, usize)>) -> Vec<(Point, usize)> {
+pub(crate) fn by_cell<T: Copy>(points: Vec<(Point, T)>) -> Vec<(Point, T)> {
     let Bounds { min, max } =
         points.iter().map(|&(point, _)| Bounds::at(point)).fold(Bounds::EMPTY, Bounds::union);
     let side = points.len().isqrt() / 2 + 1;
@@ -95,27 +95,30 @@ fn rows_of(mut found: Lists<(u32, Point)>, first: u32, own: usize) -> Gathered {
 }
 
 /// The polygons of a layer, for asking which of them cover a point.
-pub(super) struct Polygons<'a> {
+pub(crate) struct Polygons<'a> {
     index: PartIndex<'a>,
     /// Those of each polygon, once a point has come near it.
     strips: Vec<OnceLock<Strips<'a>>>,
 }
 
 impl<'a> Polygons<'a> {
-    pub fn new(layer: &'a Shapes) -> Self {
-        let parts = Operand::of((0..).zip(layer.iter())).parts;
+    pub fn new(Operand { parts, .. }: Operand<'a>) -> Self {
         Self { strips: parts.iter().map(|_| OnceLock::new()).collect(), index: PartIndex::new(parts) }
     }
 
-    /// Visits the row of each polygon that covers a point.
+    /// Visits each polygon that covers a point, with its row.
     #[inline]
-    pub fn covering(&self, point: Point, mut visit: impl FnMut(u32) -> ControlFlow<()>) -> ControlFlow<()> {
+    pub fn covering(
+        &self,
+        point: Point,
+        mut visit: impl FnMut(u32, Cover) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         self.index.around(point, |place, row, polygon: Part<'a>| {
-            let is_covered = match polygon.points().len() {
-                ..=FEW_POINTS => covers(polygon.edges(), point),
-                _ => self.strips[place].get_or_init(|| Strips::new(polygon)).covers(point),
+            let cover = match polygon.points().len() {
+                ..=FEW_POINTS => Cover::of(polygon.edges(), point),
+                _ => self.strips[place].get_or_init(|| Strips::new(polygon)).cover(point),
             };
-            if is_covered { visit(row) } else { ControlFlow::Continue(()) }
+            if cover.holds_point() { visit(row, cover) } else { ControlFlow::Continue(()) }
         })
     }
 }

@@ -1,13 +1,15 @@
 //! The sweeps in which the features of some layers meet, for an answer that is a sum over the places where they do.
 
 use super::apart::each;
+use super::bundles::bundles;
 use super::nearby::{PartIndex, Reach, RingIndex};
+use super::neighbours::Placed;
 use super::outline::outline_of;
 use crate::Result;
 use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;
 use crate::overlay::labelled::Overlay;
-use crate::overlay::sources::Operand;
+use crate::overlay::sources::{Courses, Operand};
 use crate::sweep::Outline;
 
 /// How the features of a layer enter the sweeps.
@@ -15,7 +17,7 @@ use crate::sweep::Outline;
 pub(crate) enum Role {
     /// All that can matter are in each.
     Together,
-    /// One at a time. Outside that feature, a sweep may hold anything.
+    /// One at a time, or a bundle of lines. Outside those features, a sweep may hold anything.
     Apart,
     /// As the union of their polygons, which has the row 0.
     Merged,
@@ -25,13 +27,15 @@ pub(crate) enum Role {
 #[derive(Clone, Copy)]
 pub(crate) struct Party<'a> {
     pub shapes: &'a Shapes,
+    /// What its chords stand for, if it has any.
+    pub courses: Option<&'a Courses<'a>>,
     pub rows: &'a [u32],
     pub role: Role,
 }
 
 impl<'a> Party<'a> {
-    fn whole(self) -> Operand<'a> {
-        Operand::of_rows(self.shapes, self.rows)
+    pub fn whole(self) -> Operand<'a> {
+        Operand { courses: self.courses, ..Operand::of_rows(self.shapes, self.rows) }
     }
 
     fn outline(self, monitor: &Monitor) -> Result<Outline> {
@@ -66,17 +70,27 @@ pub(crate) fn meet<T: Default + Send + FromIterator<T>>(
 
     let others = parties[..lead].iter().chain(&parties[lead + 1..]);
     let indexes = others.map(|&party| Index::new(party, monitor)).collect::<Result<Vec<_>>>()?;
-    each(parties[lead].rows, monitor, |&row, monitor| {
-        let shape = parties[lead].shapes.get(row as usize);
-        let reach = Reach::of(shape);
-        let near: Vec<Near> = indexes.iter().map(|index| index.near(reach)).collect();
+    let with_near = |rows: &[u32], near: &[Near], monitor: &Monitor| {
         if !near.is_empty() && near.iter().all(Near::is_empty) {
             return Ok(T::default());
         }
         let mut choices: Vec<_> = near.iter().map(Near::operands).collect();
-        choices.insert(lead, vec![Operand::of([(row, shape)])]);
+        choices.insert(lead, vec![Party { rows, ..parties[lead] }.whole()]);
         combinations(choices).iter().map(|operands| sweep(operands, monitor)).collect()
-    })
+    };
+    let Party { shapes, rows, .. } = parties[lead];
+    match &indexes[..] {
+        [Index::Parts(Role::Together, index)] if !shapes.has(Dimension::Polygon) => {
+            each(&bundles(shapes, rows, index), monitor, |Placed { bounds, item: rows }, monitor| {
+                let reaches = rows.iter().flat_map(|&row| Reach::along(shapes.get(row as usize)));
+                with_near(rows, &[Near::Features(Role::Together, index.near_any(*bounds, reaches))], monitor)
+            })
+        }
+        _ => each(rows, monitor, |&row, monitor| {
+            let reach = Reach::of(shapes.get(row as usize));
+            with_near(&[row], &Vec::from_iter(indexes.iter().map(|index| index.near(reach))), monitor)
+        }),
+    }
 }
 
 /// Every way to take one item from each list.

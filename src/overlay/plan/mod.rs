@@ -54,11 +54,14 @@ pub(super) fn piled_layers(layers: &[&Shapes], options: &Options, monitor: &Moni
     piled
 }
 
+fn bars_shortcuts(options: &Options) -> bool {
+    options.forced_piled.is_some_and(|forced| forced & FORCED_SHORTCUTS == 0)
+}
+
 /// Two layers, if the answer depends on no more of them than where they meet.
 fn untouched_pair<'a>(layers: &[&'a Shapes], options: &Options) -> Option<[&'a Shapes; 2]> {
-    let is_barred = options.forced_piled.is_some_and(|forced| forced & FORCED_SHORTCUTS == 0);
     let needs_all = needs_whole(layers, options) || options.measures();
-    layers.try_into().ok().filter(|_| !is_barred && !needs_all)
+    layers.try_into().ok().filter(|_| !bars_shortcuts(options) && !needs_all)
 }
 
 /// The layer of points that are located one by one, if one is.
@@ -66,6 +69,14 @@ pub(super) fn layer_to_locate(layers: &[&Shapes], selection: Selection, options:
     let own = located::layer_of_points(untouched_pair(layers, options)?, selection)?;
     // Just outside a mask that piles up, a point is in very many boxes. Its outline is quicker.
     (selection.shown(BOTH) == BOTH || !piling::piles_up(layers[1 - own])).then_some(own)
+}
+
+/// Of the layers of a table, that of points, if they are located one by one among the polygons of all others.
+pub(super) fn points_among_polygons(layers: &[&Shapes], options: &Options) -> Option<usize> {
+    let own = layers.iter().position(|layer| layer.has(Dimension::Point))?;
+    let dimension = |layer| if layer == own { Dimension::Point } else { Dimension::Polygon };
+    let are_fit = layers.iter().enumerate().all(|(layer, shapes)| shapes.has_only(dimension(layer)));
+    (are_fit && !bars_shortcuts(options)).then_some(own)
 }
 
 /// What to sweep, and how.

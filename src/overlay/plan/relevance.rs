@@ -10,6 +10,7 @@ use crate::kernel::{Bounds, Dimension, Shapes};
 use crate::overlay::Operation;
 use crate::overlay::operation::BOTH;
 use crate::overlay::selection::Selection;
+use crate::overlay::sources::Operand;
 
 /// For each layer, the rows that may come within `reach` of something that makes them matter.
 pub(crate) fn relevant_rows(layers: &[&Shapes], operation: Operation, reach: f64) -> Vec<Vec<u32>> {
@@ -46,10 +47,10 @@ pub(super) fn sifted(
     busy: &Footprint,
     is_idle: [bool; 2],
 ) -> Vec<u32> {
-    let polygons = Polygons::new(other);
+    let polygons = Polygons::new(Operand::of((0..).zip(other.iter())));
     let matters = |&row: &u32| {
         let shape = own.get(row as usize);
-        let is_inside = |point| polygons.covering(point, |_| ControlFlow::Break(())).is_break();
+        let is_inside = |point| polygons.covering(point, |_, _| ControlFlow::Break(())).is_break();
         busy.may_meet(shape.bounds())
             || shape.points().first().is_some_and(|&point| !is_idle[usize::from(is_inside(point))])
     };

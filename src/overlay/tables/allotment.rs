@@ -54,7 +54,7 @@ impl Allotment {
         let parties = [
             Party { rows: &distinct(self.pairs.iter().map(|pair| pair.row)), ..zones },
             Party { rows: &distinct(self.pairs.iter().map(|pair| pair.column)), ..source },
-            Party { shapes: &weights.shapes, rows: &relevant[1], role: role(piled, 0) },
+            Party { shapes: &weights.shapes, courses: None, rows: &relevant[1], role: role(piled, 0) },
         ];
         let wholes = values.map(|_| survey.wholes(parties[WEIGHTS])).transpose()?;
         let weigh = |(row, size): (u32, f64)| match values.zip(wholes.as_ref()) {

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::cells::Cell;
+use super::subject::Subject;
 use super::sums::{Entry, Sheet, Sums, Terms, distinct, share};
 use super::survey::{Survey, add_wholes};
 use crate::Result;
@@ -27,7 +28,8 @@ pub(crate) fn measure_overlaps(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Overlaps> {
-    let survey = Survey::new(inputs, options, monitor)?;
+    let layers = [Subject::new(inputs[0], options)?, Subject::new(inputs[1], options)?];
+    let survey = Survey::new(&layers, options, monitor)?;
     let terms = survey.tally(&survey.parties(), |cell, sums| {
         add_pairs(cell, sums);
         (0..2).filter(|&layer| survey.holds_whole(layer)).for_each(|layer| add_wholes(cell, layer, sums));

@@ -1,7 +1,7 @@
 //! Sums by row and column. Their terms are added in an order that does not depend on the threads.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::kernel::Lists;
 
@@ -30,10 +30,13 @@ pub(super) struct Entry {
 type Place = (Sheet, u32, u32);
 
 /// The sums over one batch of cells.
-#[derive(Default)]
 pub(super) struct Sums(FxHashMap<Place, f64>);
 
 impl Sums {
+    pub fn with_capacity(sums: usize) -> Self {
+        Self(FxHashMap::with_capacity_and_hasher(sums, FxBuildHasher))
+    }
+
     #[inline]
     pub fn add(&mut self, sheet: Sheet, row: u32, column: u32, value: f64) {
         *self.0.entry((sheet, row, column)).or_default() += value;

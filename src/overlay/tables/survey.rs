@@ -1,22 +1,21 @@
 //! Two layers that have been checked and planned, and the sums over their cells.
 
-use super::cells::{Cell, tally};
+use super::cells::{Cell, located, swept};
 use super::subject::Subject;
 use super::sums::{Sums, Terms};
 use crate::Result;
 use crate::monitor::Monitor;
 use crate::overlay::operation::LayerSet;
 use crate::overlay::plan::meetings::{Party, Role, meet};
-use crate::overlay::plan::piled_layers;
 use crate::overlay::plan::relevance::relevant_rows;
+use crate::overlay::plan::{Plan, points_among_polygons};
+use crate::overlay::selection::Selection;
 use crate::overlay::sizes::measure::Metric;
-use crate::overlay::{Input, Operation, Options};
+use crate::overlay::{Operation, Options};
 
 pub(super) struct Survey<'a> {
-    pub layers: [Subject<'a>; 2],
-    /// The features of each that can meet the other.
-    rows: Vec<Vec<u32>>,
-    piled: LayerSet,
+    pub layers: &'a [Subject<'a>; 2],
+    plan: Plan<'a>,
     pub options: &'a Options,
     pub monitor: &'a Monitor,
 }
@@ -27,14 +26,24 @@ pub(super) fn role(piled: LayerSet, layer: usize) -> Role {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(inputs: [&'a Input<'a>; 2], options: &'a Options, monitor: &'a Monitor) -> Result<Self> {
+    pub fn new(layers: &'a [Subject<'a>; 2], options: &'a Options, monitor: &'a Monitor) -> Result<Self> {
         options.refuse_all_that_shape_pieces()?;
         monitor.stage("plan", || {
-            let layers = [Subject::new(inputs[0], options)?, Subject::new(inputs[1], options)?];
             let shapes = layers.each_ref().map(|layer| &*layer.shapes);
-            let rows = relevant_rows(&shapes, Operation::Intersection, 0.0);
-            let piled = piled_layers(&shapes, options, monitor);
-            Ok(Self { layers, rows, piled, options, monitor })
+            let plan = match points_among_polygons(&shapes, options) {
+                Some(_) => Plan {
+                    rows: relevant_rows(&shapes, Operation::Intersection, 0.0),
+                    piled: 0,
+                    shortened: None,
+                },
+                None => Plan::new(
+                    &shapes,
+                    Selection::new(Operation::Intersection, &shapes, options),
+                    options,
+                    monitor,
+                ),
+            };
+            Ok(Self { layers, plan, options, monitor })
         })
     }
 
@@ -43,16 +52,20 @@ impl<'a> Survey<'a> {
     }
 
     pub fn parties(&self) -> [Party<'_>; 2] {
-        [0, 1].map(|layer| Party {
-            shapes: &self.layers[layer].shapes,
-            rows: &self.rows[layer],
-            role: role(self.piled, layer),
+        [0, 1].map(|layer| {
+            let shortened = self.plan.shortened.as_ref().filter(|shortened| shortened.layer == layer);
+            Party {
+                shapes: shortened.map_or(&*self.layers[layer].shapes, |shortened| &shortened.shapes),
+                courses: shortened.map(|shortened| &shortened.courses),
+                rows: &self.plan.rows[layer],
+                role: role(self.plan.piled, layer),
+            }
         })
     }
 
     /// Whether the sweeps hold each feature of a layer whole, and once.
     pub fn holds_whole(&self, layer: usize) -> bool {
-        role(self.piled, 1 - layer) != Role::Apart
+        role(self.plan.piled, 1 - layer) != Role::Apart
     }
 
     pub fn tally(&self, parties: &[Party<'_>], count: impl Fn(&Cell, &mut Sums) + Sync) -> Result<Terms> {
@@ -65,9 +78,13 @@ impl<'a> Survey<'a> {
         parties: &[Party<'_>],
         count: impl Fn(&Cell, &mut Sums) + Sync,
     ) -> Result<Terms> {
+        let shapes: Vec<_> = parties.iter().map(|party| party.shapes).collect();
+        if let Some(own) = points_among_polygons(&shapes, self.options) {
+            return monitor.stage("locate", || located::tally(parties, own, monitor, &count));
+        }
         let metric = Metric::of(self.options);
         meet(parties, monitor, |overlay, monitor| {
-            monitor.stage("sizes", || Ok(tally(overlay, metric, &count)))
+            monitor.stage("sizes", || Ok(swept::tally(overlay, metric, &count)))
         })
     }
 

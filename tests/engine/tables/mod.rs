@@ -4,7 +4,7 @@ mod lattice;
 
 use std::collections::BTreeMap;
 
-use geo::Area;
+use geo::{Area, LineString, Polygon};
 use overlace::flat::Run;
 use overlace::{ErrorKind, Layer, Operation, Options, Summary, Value};
 use proptest::prelude::*;
@@ -15,7 +15,7 @@ use lattice::{Atom, Feature, features, layer, of_any_dimensions, of_one_dimensio
 
 type Numbers = Vec<Option<f64>>;
 
-/// `piled` has a bit for each layer that is to be swept apart.
+/// `piled` has a bit for each layer that is to be swept apart, and a third for chords and located points.
 fn route(piled: u64) -> Options {
     Run::new(Options::default().threads(rayon::current_num_threads())).force_piled(piled).options().clone()
 }
@@ -109,10 +109,10 @@ fn shear() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(seeded(150))]
+    #![proptest_config(seeded(200))]
 
     #[test]
-    fn overlaps_agree_with_counting(a in of_any_dimensions(), b in of_any_dimensions(), shear in shear(), piled in 0..4u64) {
+    fn overlaps_agree_with_counting(a in of_any_dimensions(), b in of_any_dimensions(), shear in shear(), piled in 0..8u64) {
         let table = layer(&a, shear).overlaps(&layer(&b, shear), &[], &[], &route(piled)).unwrap();
         let all = (0..a.len()).flat_map(|first| (0..b.len()).map(move |second| (first, second)));
         let pairs: Vec<_> = all.map(|(i, j)| (i, j, overlap(&a[i], &b[j], shear))).filter(|pair| pair.2 > 0.0).collect();
@@ -125,7 +125,7 @@ proptest! {
     }
 
     #[test]
-    fn sums_agree_with_counting(zones in features(2), source in of_any_dimensions(), shear in shear(), piled in 0..4u64) {
+    fn sums_agree_with_counting(zones in features(2), source in of_any_dimensions(), shear in shear(), piled in 0..8u64) {
         let summary = Summary::default().sum(["v"]);
         let result = layer(&zones, shear).summarize(&with_fields(&source, shear), &summary, &route(piled)).unwrap();
         let sizes = sizes(&zones, &source, shear);
@@ -148,7 +148,7 @@ proptest! {
     }
 
     #[test]
-    fn means_and_categories_agree_with_counting(zones in features(2), source in of_one_dimension(), piled in 0..4u64) {
+    fn means_and_categories_agree_with_counting(zones in features(2), source in of_one_dimension(), piled in 0..8u64) {
         let summary = Summary::default().mean(["v"]).largest(["k"]).share(["k"]);
         let result = layer(&zones, 0.0).summarize(&with_fields(&source, 0.0), &summary, &route(piled)).unwrap();
         let sizes = sizes(&zones, &source, 0.0);
@@ -173,7 +173,7 @@ proptest! {
 
     #[test]
     fn weights_agree_with_counting(
-        zones in features(2), source in features(2), weights in of_one_dimension(), has_field: bool, shear in shear(), piled in 0..4u64,
+        zones in features(2), source in features(2), weights in of_one_dimension(), has_field: bool, shear in shear(), piled in 0..8u64,
     ) {
         let third = with_fields(&weights, shear);
         let summary = Summary::default().sum(["v"]).mean(["v"]).weights(&third, has_field.then_some("v"));
@@ -198,7 +198,7 @@ proptest! {
     }
 
     #[test]
-    fn sizes_are_the_areas_of_the_intersection(layers in dirty_layers(Placement::any()), piled in 0..4u64) {
+    fn sizes_are_the_areas_of_the_intersection(layers in dirty_layers(Placement::any()), piled in 0..8u64) {
         let [a, b] = layers.each_ref().map(|features| Layer::from_geometries(features).unwrap());
         let [firsts, seconds, sizes] = on_any_threads(|| {
             let table = a.overlaps(&b, &[], &[], &route(piled)).unwrap();
@@ -211,6 +211,32 @@ proptest! {
             let size = found[&[0, 1].map(|layer| piece.source(layer).unwrap())];
             prop_assert!((size - piece.geometry().unsigned_area()).abs() < 1e-13);
         }
+    }
+}
+
+/// Tracks that wander far from any border are swept as chords, and a ring with many corners is shortened beside them.
+#[test]
+fn chords_change_no_size() {
+    let wander = |track: u32| {
+        let place = |step: u32| f64::from(step) / 40.0;
+        let fix = |step| {
+            (place(step) + (9.0 * place(step)).cos() / 3.0, (place(step) + f64::from(track)).sin() * 3.0)
+        };
+        LineString::from_iter((0..400).map(fix))
+    };
+    let tracks = Layer::from_geometries((0..6).map(wander)).unwrap().with_crs("EPSG:4326").unwrap();
+    let zones = Layer::from_geometries([rect(-1.0, -9.0, 4.0, 9.0), rect(4.0, -9.0, 8.0, 2.0)]).unwrap();
+    let wavy = Layer::from_geometries([Polygon::new(wander(0), Vec::new())]).unwrap();
+    let road = Layer::from_geometries([LineString::from(vec![(2.0, -5.0), (2.5, 5.0)])]).unwrap();
+    for (a, b, piled) in [(&zones, &tracks, 0), (&zones, &tracks, 2), (&wavy, &road, 0)] {
+        let [plain, short] = [piled, piled | 4].map(|piled| a.overlaps(b, &[], &[], &route(piled)).unwrap());
+        assert_close(&short, "row_2", numbers(&plain, "row_2"));
+        assert_close(&short, "share_2", numbers(&plain, "share_2"));
+        let ratios = numbers(&short, "size")
+            .into_iter()
+            .zip(numbers(&plain, "size"))
+            .map(|(a, b)| a.unwrap() / b.unwrap());
+        assert!(ratios.into_iter().all(|ratio| (ratio - 1.0).abs() < 1e-12));
     }
 }
 

@@ -82,11 +82,11 @@ pub(crate) fn summarize_shapes(
     options: &Options,
     monitor: &Monitor,
 ) -> Result<Statistics> {
-    let mut survey = Survey::new([&layers.zones, &layers.source], options, monitor)?;
-    survey.layers[SOURCE].take_dimensions_from(layers.given_source);
-    let survey = &survey;
+    let mut subjects = [Subject::new(&layers.zones, options)?, Subject::new(&layers.source, options)?];
+    subjects[SOURCE].take_dimensions_from(layers.given_source);
     let weights = layers.weights.as_ref().map(|weights| Subject::new(weights, options)).transpose()?;
-    fields.check(&survey.layers, weights.as_ref())?;
+    fields.check(&subjects, weights.as_ref())?;
+    let survey = &Survey::new(&subjects, options, monitor)?;
 
     let dimensions = &survey.layers[SOURCE].dimensions;
     let has = |dimension| dimensions.contains(&Some(dimension));
