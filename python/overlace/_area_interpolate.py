@@ -147,5 +147,5 @@ def _by_category(column: pd.Series, pairs: Pairs, as_share: bool, targets: int) 
     groups = pd.Index(values).get_indexer(column)[pairs.sources]
     amounts = (pairs.shares[1] if as_share else pairs.areas) * column.notna().to_numpy()[pairs.sources]
     totals = np.bincount(groups * targets + pairs.targets, amounts, minlength=len(values) * targets)
-    totals = totals.astype(np.float64).reshape(len(values), targets)
-    return zip((f"{column.name}_{value}" for value in values), totals, strict=True)
+    names = [f"{column.name}_{value}" for value in values]
+    return zip(names, totals.astype(np.float64).reshape(len(values), targets), strict=True)

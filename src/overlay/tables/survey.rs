@@ -4,6 +4,7 @@ use super::cells::{Cell, located, swept};
 use super::subject::Subject;
 use super::sums::{Sums, Terms};
 use crate::Result;
+use crate::kernel::Dimension;
 use crate::monitor::Monitor;
 use crate::overlay::operation::LayerSet;
 use crate::overlay::plan::meetings::{Party, Role, meet};
@@ -82,9 +83,11 @@ impl<'a> Survey<'a> {
         if let Some(own) = points_among_polygons(&shapes, self.options) {
             return monitor.stage("locate", || located::tally(parties, own, monitor, &count));
         }
+        // Beside lines and points alone, no area is in any answer.
+        let with_faces = shapes.iter().all(|layer| layer.has(Dimension::Polygon));
         let metric = Metric::of(self.options);
         meet(parties, monitor, |overlay, monitor| {
-            monitor.stage("sizes", || Ok(swept::tally(overlay, metric, &count)))
+            monitor.stage("sizes", || Ok(swept::tally(overlay, metric, with_faces, &count)))
         })
     }
 

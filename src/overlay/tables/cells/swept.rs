@@ -14,15 +14,16 @@ use crate::overlay::tables::sums::{Sums, Terms};
 use crate::parallel::{BATCH, batches};
 use crate::sweep::Source;
 
-/// Lets `count` add each cell to some sums.
+/// Lets `count` add each cell to some sums, or each but the faces.
 pub(in crate::overlay::tables) fn tally(
     overlay: &Overlay<'_>,
     metric: Metric,
+    with_faces: bool,
     count: &(impl Fn(&Cell, &mut Sums) + Sync),
 ) -> Terms {
     let Overlay { graph, sources, .. } = overlay;
     let mut terms = Vec::new();
-    if !sources.polygons.is_empty() {
+    if with_faces {
         let is_covered = |face| overlay.present(face) != 0;
         let areas = metric.face_areas(overlay, is_covered);
         terms.extend(in_batches(overlay, Dimension::Polygon, areas.len(), |reader, faces, sums| {
