@@ -61,7 +61,7 @@ pub(super) struct Encoded {
 }
 
 impl Attributes {
-    /// Where numbers are nearly all of the file, the search for repeated ones would be most of its time.
+    /// Where numbers are nearly all of the file, the search for repeats would be most of its time. Sizes have few.
     pub fn new(table: &RecordBatch, has_plain_numbers: bool) -> ParquetResult<Self> {
         let (mut fields, mut arrays, mut dictionaries) = (Vec::new(), Vec::new(), Vec::new());
         for (field, array) in table.schema_ref().fields().iter().zip(table.columns()) {
@@ -102,6 +102,10 @@ impl Attributes {
         for column in schema.columns().iter().filter(|_| has_plain_numbers) {
             if matches!(column.physical_type(), Type::INT64 | Type::DOUBLE) {
                 properties = properties.set_column_dictionary_enabled(column.path().clone(), false);
+            }
+            if column.physical_type() == Type::DOUBLE {
+                properties =
+                    properties.set_column_compression(column.path().clone(), Compression::UNCOMPRESSED);
             }
         }
         for (keys, _) in schema.columns().iter().zip(&dictionaries).filter(|(_, kept)| kept.is_some()) {

@@ -11,8 +11,10 @@ use crate::overlay::labelled::Overlay;
 use crate::overlay::sizes::measure::Metric;
 use crate::overlay::sources::Owner;
 use crate::overlay::tables::sums::{Sums, Terms};
-use crate::parallel::{BATCH, batches};
 use crate::sweep::Source;
+
+/// How many cells share their sums: few enough for those to stay in the cache.
+const BATCH: usize = 1 << 12;
 
 /// Lets `count` add each cell to some sums, or each but the faces.
 pub(in crate::overlay::tables) fn tally(
@@ -64,7 +66,10 @@ fn in_batches(
         Terms::from(sums)
     };
     // Most of the many small sweeps have one batch, which is not worth a task.
-    if len <= BATCH { vec![sum(0..len)] } else { batches(len).map(sum).collect() }
+    if len <= BATCH {
+        return vec![sum(0..len)];
+    }
+    (0..len).into_par_iter().step_by(BATCH).map(|first| sum(first..len.min(first + BATCH))).collect()
 }
 
 /// Fills one [`Cell`] again and again.
