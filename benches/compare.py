@@ -151,7 +151,10 @@ def report(results: dict[str, dict[str, Run]]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
     parser.add_argument(
-        "names", nargs="*", default=WORKLOADS + SCRIPTS, help=f"{', '.join(WORKLOADS + SCRIPTS)}; on request parcels10, parcels60"
+        "names",
+        nargs="*",
+        default=WORKLOADS + SCRIPTS,
+        help=f"{', '.join(WORKLOADS + SCRIPTS)}; on request parcels10, parcels60",
     )
     parser.add_argument("--skip", nargs="+", default=[], choices=[*PEERS, "tobler", "python", "arrow", "check"])
     parser.add_argument("--folder", type=Path, default=Path("target/workloads"))

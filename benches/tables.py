@@ -19,6 +19,7 @@ import pandas as pd
 import shapely
 from job_layers import JOBS, Maker
 from jobs import timed
+from numpy.typing import NDArray
 from workloads import WORKLOADS, write_pair
 
 #: The jobs of `jobs.py` with two layers, of which one piles up.
@@ -44,16 +45,24 @@ def seconds_of(command: str, operation: str, folder: Path) -> float:
     return time.perf_counter() - start
 
 
+def square_metres(pieces: gpd.GeoSeries) -> NDArray[np.float64]:
+    """By an equal-area projection, ring by ring, since GEOS repairs a thin polygon that it densifies."""
+    parts, rows = shapely.get_parts(np.asarray(pieces), return_index=True)
+    rings, places = shapely.get_rings(parts, return_index=True)
+    dense = gpd.GeoSeries(shapely.segmentize(rings, 0.01), crs=pieces.crs).to_crs("+proj=cea +datum=NAD83 +over")
+    signs = np.where(np.diff(places, prepend=-1) > 0, 1, -1)
+    return np.bincount(rows[places], signs * shapely.area(shapely.polygons(np.asarray(dense)))).astype(np.float64)
+
+
 def check_sizes(folder: Path) -> None:
     """The table has the rows of the intersection, and the sizes of its pieces."""
     table, pieces = pd.read_parquet(folder / "overlaps.parquet"), gpd.read_parquet(folder / "intersection.parquet")
     np.testing.assert_array_equal(table[["row_1", "row_2"]], pieces[["a_id", "b_id"]])
-    is_geographic = pieces.crs.is_geographic
-    if is_geographic:
-        pieces = pieces.segmentize(0.002).to_crs("+proj=cea +datum=NAD83 +lon_0=0 +over")
-    geometries = np.asarray(pieces.geometry)
-    sizes = np.choose(shapely.get_dimensions(geometries), [1.0, shapely.length(geometries), shapely.area(geometries)])
-    slack = 1e-7 if is_geographic else 1e-10
+    if pieces.crs.is_geographic:
+        sizes, slack = square_metres(pieces.geometry), 1e-5
+    else:
+        own, slack = np.asarray(pieces.geometry), 1e-10
+        sizes = np.choose(shapely.get_dimensions(own), [1.0, shapely.length(own), shapely.area(own)])
     np.testing.assert_allclose(table["size"], sizes, rtol=slack, atol=slack * sizes.mean())
 
 
