@@ -117,9 +117,9 @@ proptest! {
         let [exact, snapped] = pieces.each_ref().map(|pieces| polygons(pieces[0].geometry()));
         let is_on_grid = |value: f64| (value / size - (value / size).round()).abs() < 1e-6;
         prop_assert!(snapped.iter().flat_map(Polygon::coords_iter).all(|coord| is_on_grid(coord.x) && is_on_grid(coord.y)));
-        let rings = || exact.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
+        let rings = exact.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
         let area = |polygons: &[Polygon]| polygons.iter().map(Polygon::unsigned_area).sum::<f64>();
-        prop_assert!((area(&exact) - area(&snapped)).abs() <= size * rings().map(|ring| Euclidean.length(ring) + size).sum::<f64>());
+        prop_assert!((area(&exact) - area(&snapped)).abs() <= size * rings.map(|ring| Euclidean.length(ring) + size).sum::<f64>());
     }
 }
 
@@ -265,6 +265,38 @@ proptest! {
             dissolve(layer.iter().map(|feature| ((), feature)), run.options()).unwrap()
         });
         prop_assert_eq!(whole[0].geometry().unsigned_area(), apart[0].geometry().unsigned_area());
+    }
+}
+
+/// So few and small features are worth less than the outline of the whole mask, so each gets that of its own surroundings.
+#[rstest]
+fn small_features_meet_a_pile_of_thin_ones_as_in_one_sweep(
+    #[values(Operation::Difference, Operation::Clip)] operation: Operation,
+    #[values(0.0, 0.25)] width: f64,
+) {
+    let strip = |strip: i32| {
+        let [left, right] = [strip * 7 % 64, strip * 29 % 61].map(|y| f64::from(y) / 4.0);
+        let corners = vec![(0.0, left), (16.0, right), (16.0, right + 0.125), (0.0, left + 0.125)];
+        Polygon::new(corners.into(), Vec::new()).into()
+    };
+    let feature = |place: i32| {
+        let (x, y) = (f64::from(place * 3 + 1), f64::from(place * 5 % 13 + 2));
+        if width > 0.0 {
+            rect(x, y, x + width, y + 0.5)
+        } else {
+            LineString::from(vec![(x, y), (x, y + 0.5)]).into()
+        }
+    };
+    let layers = [(0..5).map(feature).collect(), (0..120).map(strip).collect()];
+    let [whole, apart] = [0, 2].map(|piled| forced(&layers, operation, &Options::default(), piled));
+    assert_eq!((whole.len(), whole.is_empty()), (apart.len(), false));
+    for (whole, apart) in whole.iter().zip(&apart) {
+        let differences =
+            sizes(whole.geometry()).into_iter().zip(sizes(apart.geometry())).map(|(a, b)| (a - b).abs());
+        assert!(
+            whole.source(0) == apart.source(0) && differences.sum::<f64>() < 1e-12,
+            "{whole:?} {apart:?}"
+        );
     }
 }
 

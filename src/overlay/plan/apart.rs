@@ -4,11 +4,12 @@ use rayon::prelude::*;
 
 use super::bundles::bundles;
 use super::chords::Shortened;
-use super::nearby::{PartIndex, Reach, RingIndex};
+use super::masks::is_merged_whole;
+use super::nearby::{PartIndex, Reach, RingIndex, comes_to};
 use super::neighbours::Placed;
 use super::outline::{FAN_IN, outline_of};
 use crate::Result;
-use crate::kernel::{Dimension, Grid, Lists, Part, Shapes};
+use crate::kernel::{Bounds, Dimension, Grid, Lists, Part, Shape, Shapes};
 use crate::monitor::Monitor;
 use crate::overlay::Pieces;
 use crate::overlay::labelled::Overlay;
@@ -44,6 +45,9 @@ impl<'a> Apart<'a> {
             let (pairs, alone) = (selection.only(BOTH, 0), selection.only(own_bit, other_bit));
             match (self.piled & own_bit != 0, self.piled & other_bit != 0) {
                 (true, false) if keeps_any(with_pairs) => found.push(self.each_with_nearby(own, with_pairs)?),
+                (_, true) if keeps_any(alone) && self.merges_around(own, alone) => {
+                    found.push(self.each_with_own_outline(own, alone)?)
+                }
                 (false, true) if keeps_any(alone) => found.push(self.all_with_outline(own, alone)?),
                 (true, true) if keeps_any(alone) => found.push(self.each_with_outline(own, alone)?),
                 (false, false) if own == 0 => found.push(self.sweep(
@@ -166,6 +170,36 @@ impl<'a> Apart<'a> {
             let mask =
                 Operand { outline: Some((0, &outline)), ..Operand::of(rows.into_iter().zip(shapes.iter())) };
             self.sweep(own, [feature, mask], selection, monitor)
+        })
+    }
+
+    /// Polygons that do not pile up must share their vertices, and so one sweep, unless they are far apart.
+    fn merges_around(&self, own: usize, selection: Selection) -> bool {
+        let (masked, mask) = (self.layers[own], self.layers[1 - own]);
+        let stand_alone = || {
+            let boxes: Vec<Bounds> = masked.iter().map(Shape::bounds).collect();
+            let index = PartIndex::new(self.whole(own).parts);
+            (0..).zip(boxes).all(|(row, bounds)| index.rows_meeting(bounds).all(|other| other == row))
+        };
+        !is_unaffected(own, selection)
+            && !is_merged_whole(mask, masked)
+            && (self.piled >> own & 1 == 1 || !masked.has(Dimension::Polygon) || stand_alone())
+    }
+
+    fn each_with_own_outline(&self, own: usize, selection: Selection) -> Result<Gathered> {
+        let index = PartIndex::new(self.others(own, selection, true));
+        self.each(own, |feature, reach, monitor| {
+            let (rows, shapes) = index.near(reach);
+            let mut parts = Operand::of(rows.into_iter().zip(shapes.iter())).parts;
+            parts.retain(|&(_, part)| comes_to(part, reach.window));
+            let polygons = parts.extract_if(.., |(_, part)| part.dimension() == Dimension::Polygon);
+            let outline = outline_of(polygons.map(|(_, part)| part), monitor)?;
+            self.sweep(
+                own,
+                [feature, Operand { outline: Some((0, &outline)), parts, courses: None }],
+                selection,
+                monitor,
+            )
         })
     }
 

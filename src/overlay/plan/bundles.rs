@@ -5,12 +5,10 @@
 
 use rayon::prelude::*;
 
+use super::masks::OVERHEAD;
 use super::nearby::PartIndex;
 use super::neighbours::{Placed, bounds_of, part};
 use crate::kernel::Shapes;
-
-/// What any sweep costs, counted in points.
-const OVERHEAD: usize = 128;
 
 /// The rows of each bundle, in ascending order.
 pub(super) fn bundles(layer: &Shapes, rows: &[u32], others: &PartIndex<'_>) -> Vec<Placed<Vec<u32>>> {

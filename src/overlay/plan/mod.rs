@@ -8,6 +8,7 @@ mod bundles;
 pub(super) mod chords;
 mod footprint;
 pub(super) mod located;
+mod masks;
 pub(super) mod meetings;
 mod nearby;
 mod neighbours;
@@ -67,8 +68,10 @@ fn untouched_pair<'a>(layers: &[&'a Shapes], options: &Options) -> Option<[&'a S
 /// The layer of points that are located one by one, if one is.
 pub(super) fn layer_to_locate(layers: &[&Shapes], selection: Selection, options: &Options) -> Option<usize> {
     let own = located::layer_of_points(untouched_pair(layers, options)?, selection)?;
-    // Just outside a mask that piles up, a point is in very many boxes. Its outline is quicker.
-    (selection.shown(BOTH) == BOTH || !piling::piles_up(layers[1 - own])).then_some(own)
+    // Just outside a mask that piles up, a point is in very many boxes. For many, its outline is quicker.
+    let needs_outline =
+        || piling::piles_up(layers[1 - own]) && masks::is_merged_whole(layers[1 - own], layers[own]);
+    (selection.shown(BOTH) == BOTH || !needs_outline()).then_some(own)
 }
 
 /// Of the layers of a table, that of points, if they are located one by one among the polygons of all others.

@@ -17,6 +17,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
 
 use super::footprint::stretches;
+use super::masks::is_thin;
 use crate::kernel::{Bounds, Dimension, Kind, Part, Point, Shape, Shapes, ShapesBuilder, Side};
 use crate::sweep::{Outline, Stretch};
 
@@ -46,14 +47,11 @@ enum Extent<'a> {
 
 impl<'a> Reach<'a> {
     pub fn of(shape: Shape<'a>) -> Self {
-        let window @ Bounds { min, max } = shape.bounds();
-        let shells = shape
-            .parts()
-            .filter(|part| part.dimension() == Dimension::Polygon)
-            .flat_map(|part| part.paths().take(1));
-        let area: f64 = shells.map(|shell| Point::signed_area(shell).abs()).sum();
-        let is_thin = 4.0 * area < (max.x - min.x) * (max.y - min.y);
-        Self { window, extent: if is_thin { Extent::Thin(shape) } else { Extent::Window } }
+        let window = shape.bounds();
+        Self {
+            window,
+            extent: if is_thin(shape.parts(), window) { Extent::Thin(shape) } else { Extent::Window },
+        }
     }
 
     /// Those of short stretches of a feature that has no polygon.
@@ -64,22 +62,30 @@ impl<'a> Reach<'a> {
 
     fn meets(self, block: &AABB<[f64; 2]>) -> bool {
         let [min, max] = [block.lower(), block.upper()].map(|[x, y]| Point::new(x, y));
-        let (block, corners) =
-            (Bounds { min, max }, [max, Point::new(min.x, max.y), Point::new(max.x, min.y)]);
-        let passes = |edge @ &[from, to]: &[Point; 2]| {
-            Bounds::of(edge).meets(block) && {
-                let side = Side::of(from, to, min);
-                side == Side::On || corners.iter().any(|&corner| Side::of(from, to, corner) != side)
-            }
-        };
-        let enters = |path: &[Point]| Bounds::at(path[0]).meets(block) || path.array_windows().any(passes);
+        let block = Bounds { min, max };
         self.window.meets(block)
             && match self.extent {
                 Extent::Window => true,
-                Extent::Thin(shape) => shape.parts().any(|part| part.paths().any(enters) || part.holds(min)),
-                Extent::Path(path) => enters(path),
+                Extent::Thin(shape) => shape.parts().any(|part| comes_to(part, block)),
+                Extent::Path(path) => enters(path, block),
             }
     }
+}
+
+fn enters(path: &[Point], block @ Bounds { min, max }: Bounds) -> bool {
+    let corners = [max, Point::new(min.x, max.y), Point::new(max.x, min.y)];
+    let passes = |edge @ &[from, to]: &[Point; 2]| {
+        Bounds::of(edge).meets(block) && {
+            let side = Side::of(from, to, min);
+            side == Side::On || corners.iter().any(|&corner| Side::of(from, to, corner) != side)
+        }
+    };
+    Bounds::at(path[0]).meets(block) || path.array_windows().any(passes)
+}
+
+/// Whether a part may have a point in a box.
+pub(super) fn comes_to(part: Part<'_>, block: Bounds) -> bool {
+    part.paths().any(|path| enters(path, block)) || part.holds(block.min)
 }
 
 impl SelectionFunction<Entry> for Reach<'_> {
@@ -151,6 +157,12 @@ impl<'a> PartIndex<'a> {
             let (row, part) = self.parts[entry.data as usize];
             visit(entry.data as usize, row, part)
         })
+    }
+
+    /// The row of each part whose box meets a window.
+    pub fn rows_meeting(&self, window: Bounds) -> impl Iterator<Item = u32> {
+        let found = self.boxes.0.locate_with_selection_function(Reach { window, extent: Extent::Window });
+        found.map(|entry| self.parts[entry.data as usize].0)
     }
 
     /// Whether the parts whose boxes meet a window have so many points.
