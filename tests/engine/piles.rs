@@ -119,7 +119,7 @@ proptest! {
         prop_assert!(snapped.iter().flat_map(Polygon::coords_iter).all(|coord| is_on_grid(coord.x) && is_on_grid(coord.y)));
         let rings = exact.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
         let area = |polygons: &[Polygon]| polygons.iter().map(Polygon::unsigned_area).sum::<f64>();
-        prop_assert!((area(&exact) - area(&snapped)).abs() <= size * rings.map(|ring| Euclidean.length(ring) + size).sum::<f64>());
+        prop_assert!((area(exact) - area(snapped)).abs() <= size * rings.map(|ring| Euclidean.length(ring) + size).sum::<f64>());
     }
 }
 
