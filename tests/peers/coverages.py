@@ -12,7 +12,6 @@ from shapely.ops import split
 
 DATA = Path(__file__).parents[2] / "data"
 SEEDS = 12
-RULES = {"longest-border": "longest_border", "largest": "max_area", "smallest": "min_area", "first": "min_index"}
 
 
 def shapes(path):
@@ -96,15 +95,24 @@ def dirty_layers(harness):
 
 
 def rules(harness):
-    """Where two discs overlap and no third does, Shapely's rules mean the same as ours."""
+    """Shapely ranks features by the area that they have gathered so far, so those rules are spelled out."""
     random = np.random.default_rng(1)
     centres = np.column_stack([np.arange(20.0) * 1.6, random.random(20) / 4])
     discs = shapely.buffer(shapely.points(centres), random.uniform(0.9, 1.3, 20))
     path = written(harness.folder(), "discs.parquet", discs)
-    for ours, theirs in RULES.items():
-        with harness.case(ours):
-            expected = shapely.coverage_clean(discs, snapping_distance=0, merge_strategy=theirs)
-            assert moved(assert_cleans(harness, path, "--overlaps", ours), expected) < 1e-9
+
+    def less_those_before(ranks):
+        return [disc - shapely.union_all(discs[ranks < rank]) for disc, rank in zip(discs, ranks, strict=True)]
+
+    expected = {
+        "longest-border": shapely.coverage_clean(discs, snapping_distance=0),
+        "first": shapely.coverage_clean(discs, snapping_distance=0, merge_strategy="min_index"),
+        "largest": less_those_before(-shapely.area(discs)),
+        "smallest": less_those_before(shapely.area(discs)),
+    }
+    for rule, theirs in expected.items():
+        with harness.case(rule):
+            assert moved(assert_cleans(harness, path, "--overlaps", rule), theirs) < 1e-9
 
 
 def snapping(harness):
