@@ -55,21 +55,28 @@ impl Point {
 
 /// Plain floating-point measures. They serve tolerances and sizes, and never decide order, side or crossing.
 impl Point {
+    #[inline]
     pub fn distance(self, other: Self) -> f64 {
-        (self.x - other.x).hypot(self.y - other.y)
+        let (dx, dy) = (self.x - other.x, self.y - other.y);
+        // `hypot` is several times as slow, and only needed where the squares leave the range of doubles.
+        let squared = dx * dx + dy * dy;
+        if squared.is_normal() { squared.sqrt() } else { dx.hypot(dy) }
     }
 
     /// The point that lies a share of the way to `other`.
+    #[inline]
     pub fn towards(self, other: Self, share: f64) -> Self {
         Self::new(self.x + share * (other.x - self.x), self.y + share * (other.y - self.y))
     }
 
     /// How far along a segment its projection lies: 0 at the start and 1 at the end.
+    #[inline]
     pub fn share_along(self, [from, to]: [Self; 2]) -> f64 {
         let (dx, dy) = (to.x - from.x, to.y - from.y);
         ((self.x - from.x) * dx + (self.y - from.y) * dy) / (dx * dx + dy * dy)
     }
 
+    #[inline]
     pub fn nearest_on(self, [from, to]: [Self; 2]) -> Self {
         match self.share_along([from, to]) {
             1.0.. => to,

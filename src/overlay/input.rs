@@ -2,6 +2,7 @@
 
 use super::options::Setting;
 use super::sizes::ellipsoid::first_off_the_globe;
+#[cfg(feature = "layer")]
 use super::sizes::measure::Metric;
 use super::{Options, Rows};
 use crate::kernel::{Dimension, Grid, Shape, Shapes};
@@ -59,6 +60,7 @@ impl<'a> Input<'a> {
     }
 
     /// How its sizes are measured. Fails at the first feature that cannot be measured so.
+    #[cfg(feature = "layer")]
     pub fn metric(&self, options: &Options) -> Result<Metric> {
         self.check_measurable(options).map(|()| Metric::of(options))
     }

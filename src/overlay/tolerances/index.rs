@@ -10,12 +10,15 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::kernel::{Bounds, Lists, Point};
+use crate::parallel::concatenate;
 
 /// The edges in a run, and the children of a node.
 const FAN_OUT: usize = 8;
 /// The most nodes that a search starts from.
-const MAX_STARTS: usize = 24;
-/// Fewer runs than this are put in order by one thread.
+const MAX_STARTS: usize = 32;
+/// How many segments share all steps of their search but the last.
+const NEIGHBOURS: usize = 12;
+/// Fewer runs or segments than this are left to one thread.
 const MIN_SHARED: usize = 1 << 12;
 
 /// An edge is named by the number of its first point.
@@ -83,20 +86,36 @@ impl EdgeIndex {
         Search { index: self, level, nodes: Cow::Borrowed(&[0][..self.levels[level].len()]) }
     }
 
-    /// For searches that stay within a window. They start as far down the tree as that allows.
-    pub fn within(&self, window: Bounds) -> Search<'_> {
-        let mut search = self.everywhere();
-        while search.level > 0 {
-            let (level, mut nodes) = (search.level - 1, Vec::with_capacity(MAX_STARTS));
-            let children = search.nodes.iter().flat_map(|&node| self.children(search.level, node));
-            children
-                .for_each(|child| nodes.extend(meets(self.levels[level][child], window).then_some(child)));
-            if nodes.len() > MAX_STARTS {
-                break;
+    /// What `find` pushes for each of `count` segments, given its number and a search that covers all within reach of it.
+    /// Segments with like numbers should lie close together, since they share the first steps of their search.
+    pub fn find_near<T: Copy + Send + Sync>(
+        &self,
+        count: usize,
+        segment: impl Fn(usize) -> [Point; 2] + Sync,
+        reach: f64,
+        find: impl Fn(usize, &Search<'_>, &mut Vec<T>) + Sync,
+    ) -> Vec<T> {
+        let window = |numbers: Range<usize>| {
+            let ends = numbers.map(&segment).map(|[a, b]| Bounds::at(a).union(Bounds::at(b)));
+            ends.fold(Bounds::EMPTY, Bounds::union).grown(reach)
+        };
+        let parts = |Range { start, end }: Range<usize>, len: usize| {
+            (start..end).step_by(len).map(move |first| first..(first + len).min(end))
+        };
+        let in_block = |block: Range<usize>| {
+            let mut found = Vec::new();
+            for many in parts(block, FAN_OUT * NEIGHBOURS) {
+                let wide = self.everywhere().within(window(many.clone()));
+                for few in parts(many, NEIGHBOURS) {
+                    let search = wide.within(window(few.clone()));
+                    few.for_each(|number| find(number, &search, &mut found));
+                }
             }
-            search = Search { index: self, level, nodes: nodes.into() };
-        }
-        search
+            found
+        };
+        let blocks: Vec<_> =
+            Vec::from_iter(parts(0..count, MIN_SHARED)).into_par_iter().map(in_block).collect();
+        concatenate(blocks.iter().map(Vec::as_slice), |_, &item| item)
     }
 
     fn children(&self, level: usize, node: usize) -> Range<usize> {
@@ -126,6 +145,30 @@ impl EdgeIndex {
 }
 
 impl Search<'_> {
+    /// For searches that stay within a window. They start as far down the tree as that allows.
+    fn within(&self, window: Bounds) -> Self {
+        let (index, mut level) = (self.index, self.level);
+        let mut nodes = Vec::with_capacity(MAX_STARTS);
+        nodes.extend(self.nodes.iter().filter(|&&node| meets(index.levels[level][node], window)));
+        while level > 0 {
+            // All are written and only the wanted ones are counted, which needs no branch.
+            let (mut children, mut count) = ([0; MAX_STARTS + 1], 0);
+            for &node in &nodes {
+                for child in index.children(level, node) {
+                    children[count.min(MAX_STARTS)] = child;
+                    count += usize::from(meets(index.levels[level - 1][child], window));
+                }
+            }
+            if count > MAX_STARTS {
+                break;
+            }
+            nodes.clear();
+            nodes.extend_from_slice(&children[..count]);
+            level -= 1;
+        }
+        Self { index, level, nodes: nodes.into() }
+    }
+
     /// The nearest point of any edge, if that is within reach.
     pub fn nearest(&self, point: Point, reach: f64) -> Option<Foot> {
         let (window, mut best) = (Cell::new(Bounds::at(point).grown(reach)), None::<Foot>);
@@ -140,6 +183,7 @@ impl Search<'_> {
     }
 
     /// The nearest point of each edge within reach.
+    #[cfg(feature = "layer")]
     pub fn feet(&self, point: Point, reach: f64) -> Vec<Foot> {
         let mut feet = Vec::new();
         self.for_each_near([point; 2], reach, |edge| feet.push(self.index.foot(edge, point)));
@@ -218,7 +262,7 @@ mod tests {
             reach in 0.0..9.0,
         ) {
             let index = EdgeIndex::new(paths.iter().map(Vec::as_slice));
-            let search = index.within(Bounds::of(&segment).grown(reach));
+            let search = index.everywhere().within(Bounds::of(&segment).grown(reach));
             let edges = index.paths.starts.array_windows().flat_map(|&[start, end]| start as usize..end as usize - 1);
             let distances = edges.clone().map(|edge| index.foot(edge, segment[0]).distance);
             let least = distances.filter(|&distance| distance <= reach).reduce(f64::min);

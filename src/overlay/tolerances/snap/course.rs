@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use ordered_float::OrderedFloat;
 
 use super::guide::{Guide, Target};
-use crate::kernel::Point;
+use crate::kernel::{Bounds, Point};
 use crate::overlay::tolerances::index::Search;
 
 /// The vertices of the guide that an edge passes through between its moved ends. None is further from it than the
@@ -23,16 +23,26 @@ pub(super) fn course(
     if from == to || landed_on.any(|edge| guide.stretches(edge as usize).any(is_own)) {
         return Vec::new();
     }
-    let mut near = Vec::new();
-    search.for_each_near(edge, guide.distance, |edge| near.extend(guide.stretches(edge)));
-    if near.is_empty() || near.iter().copied().any(is_own) {
+    let offset = |point: Point| point.distance(point.nearest_on(edge));
+    let window = Bounds::of(&edge).grown(guide.distance);
+    let (mut allowed, mut is_shared) = (Vec::new(), false);
+    let is_allowed = |&point: &Point| {
+        window.meets(Bounds::at(point)) && !ends.contains(&point) && offset(point) <= guide.distance
+    };
+    search.for_each_near(edge, guide.distance, |other| {
+        for stretch in guide.stretches(other) {
+            is_shared |= is_own(stretch);
+            allowed.extend(stretch.into_iter().filter(is_allowed));
+        }
+    });
+    if is_shared || allowed.is_empty() {
         return Vec::new();
     }
-    let offset = |point: Point| point.distance(point.nearest_on(edge));
-    let mut allowed: Vec<Point> = near.as_flattened().to_vec();
+    allowed.extend(ends);
     allowed.sort_unstable_by(|a, b| a.order(*b));
     allowed.dedup();
-    allowed.retain(|point| ends.contains(point) || offset(*point) <= guide.distance);
+    let mut near = Vec::new();
+    search.for_each_near(edge, guide.distance, |other| near.extend(guide.stretches(other)));
     closest_way(&allowed, &near, ends, offset).unwrap_or_else(|| in_sight(&allowed, &near, ends))
 }
 
@@ -45,6 +55,10 @@ fn closest_way(
 ) -> Option<Vec<Point>> {
     let place_of = |point: Point| allowed.binary_search_by(|other| other.order(point)).ok();
     let (start, goal) = (place_of(from)?, place_of(to)?);
+    // Often an end has not come to the guide at all.
+    if ![from, to].iter().all(|end| stretches.as_flattened().contains(end)) {
+        return None;
+    }
     let links = stretches.iter().filter_map(|&[a, b]| place_of(a).zip(place_of(b)));
     let mut links: Vec<_> = links.flat_map(|(a, b)| [(a, b), (b, a)]).collect();
     links.sort_unstable();

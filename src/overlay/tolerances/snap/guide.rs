@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::kernel::{Bounds, Lists, Point, ShapesBuilder, is_inside, is_within_rounding};
+use crate::kernel::{Lists, Point, ShapesBuilder, is_inside, is_within_rounding};
 use crate::overlay::tolerances::index::{EdgeIndex, Search};
 
 pub(super) struct Guide {
@@ -13,7 +13,7 @@ pub(super) struct Guide {
 }
 
 /// Where a vertex goes.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Target {
     pub place: Point,
     /// The nearest edge of the guide, if the place is on the guide.
@@ -33,11 +33,6 @@ impl Guide {
         Self { index: EdgeIndex::new(paths), distance, gained: Lists::default() }
     }
 
-    /// For searches within the distance of these points, or of segments between them.
-    pub fn near(&self, points: impl Iterator<Item = Point>) -> Search<'_> {
-        self.index.within(points.map(Bounds::at).fold(Bounds::EMPTY, Bounds::union).grown(self.distance))
-    }
-
     /// The nearer end of the nearest edge or, if that is too far, the nearest point. So no vertex jumps over an edge.
     pub fn target(&self, point: Point, search: &Search<'_>) -> Target {
         let Some(foot) = search.nearest(point, self.distance) else {
@@ -55,37 +50,42 @@ impl Guide {
     }
 
     /// Gives each point to all edges that it lies on, as nearly as doubles allow.
-    pub fn land(&mut self, points: Vec<Point>) {
+    pub fn land(&mut self, points: &[Point]) {
         let index = &self.index;
-        let landings = points.into_par_iter().fold(Vec::new, |mut landings, point| {
-            index.everywhere().for_each_near([point; 2], 0.0, |edge| {
-                landings.extend(lies_on(point, index.ends(edge)).then_some((edge, point)));
-            });
-            landings
-        });
-        let mut landings = landings.collect::<Vec<_>>().concat();
+        let mut landings = index.find_near(
+            points.len(),
+            |point| [points[point]; 2],
+            0.0,
+            |point, search, landings| {
+                let point = points[point];
+                search.for_each_near([point; 2], 0.0, |edge| {
+                    landings.extend(lies_on(point, index.ends(edge)).then_some((edge, point)));
+                });
+            },
+        );
         landings.par_sort_by_key(|&(edge, _)| edge);
-        let gained = landings.par_chunk_by(|a, b| a.0 == b.0).flat_map_iter(|landings| {
-            let edge = landings[0].0;
-            let points = self.with_junctions(edge, landings.iter().map(|&(_, point)| point).collect());
-            points.into_iter().map(move |point| (edge, point))
-        });
-        self.gained = Lists::grouped(index.paths.items.len(), gained.collect::<Vec<_>>().iter().copied());
-    }
 
-    /// A landing bends its edge by an ulp. So the edge also needs the vertices that lie exactly on it, or it would part
-    /// from them.
-    fn with_junctions(&self, edge: usize, mut points: Vec<Point>) -> Vec<Point> {
-        let ends = self.index.ends(edge);
-        self.index.everywhere().for_each_near(ends, 0.0, |other| {
-            points.extend(self.index.ends(other).into_iter().filter(|&end| is_inside(end, ends)));
+        // A landing bends its edge by an ulp. So the edge also needs the vertices that lie exactly on it, or it would
+        // part from them.
+        let by_edge: Vec<_> = landings.chunk_by(|a, b| a.0 == b.0).collect();
+        let ends_of = |place: usize| index.ends(by_edge[place][0].0);
+        let gained = index.find_near(by_edge.len(), ends_of, 0.0, |place, search, gained| {
+            let (edge, ends, first) = (by_edge[place][0].0, ends_of(place), gained.len());
+            gained.extend_from_slice(by_edge[place]);
+            search.for_each_near(ends, 0.0, |other| {
+                gained.extend(
+                    index.ends(other).into_iter().filter(|&end| is_inside(end, ends)).map(|end| (edge, end)),
+                );
+            });
+            let along = |point: Point| point.share_along(ends);
+            gained[first..].sort_by(|a, b| along(a.1).total_cmp(&along(b.1)).then(a.1.order(b.1)));
         });
-        points.sort_by(|a, b| a.share_along(ends).total_cmp(&b.share_along(ends)).then(a.order(*b)));
-        points.dedup();
-        points
+        let distinct = gained.chunk_by(|a, b| a == b).map(|same| same[0]);
+        self.gained = Lists::grouped(index.paths.items.len(), distinct);
     }
 
     /// The parts into which its vertices cut an edge.
+    #[inline]
     pub fn stretches(&self, edge: usize) -> impl Iterator<Item = [Point; 2]> {
         let [mut last, right] = self.index.ends(edge);
         self.gained[edge]

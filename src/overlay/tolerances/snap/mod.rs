@@ -15,17 +15,12 @@ pub(crate) mod seams;
 pub(crate) mod undershoots;
 mod untangle;
 
-use rayon::prelude::*;
-
 use self::course::course;
 use self::guide::{Guide, Target};
 use self::network::{Moved, Network};
 use crate::Result;
 use crate::kernel::{Lists, Point, Shapes};
-use crate::parallel::{filled, find_in_batches, try_map};
-
-/// How many vertices or edges, one after the other on a path, share the first steps of their search.
-const NEIGHBOURS: usize = 16;
+use crate::parallel::try_map;
 
 /// All layers after snapping.
 pub(crate) struct Snapped {
@@ -42,7 +37,7 @@ impl Snapped {
         );
         let networks = networks?;
         let targets: Vec<_> = networks.iter().map(|network| targets(network, &guide)).collect();
-        guide.land(targets.iter().flatten().filter_map(Target::landing).collect());
+        guide.land(&Vec::from_iter(targets.iter().flatten().filter_map(Target::landing)));
         let later = networks.iter().zip(targets).map(|(network, targets)| {
             let places = targets.iter().map(|target| target.place).collect();
             network.moved(places, bends(network, &targets, &guide), distance)
@@ -56,29 +51,22 @@ impl Snapped {
 }
 
 fn targets(network: &Network<'_>, guide: &Guide) -> Vec<Target> {
-    let mut targets = filled(Target::default(), network.sites.len());
-    targets.par_chunks_mut(NEIGHBOURS).zip(network.sites.par_chunks(NEIGHBOURS)).for_each(
-        |(targets, sites)| {
-            let search = guide.near(sites.iter().copied());
-            targets.iter_mut().zip(sites).for_each(|(target, &site)| *target = guide.target(site, &search));
+    let sites = &network.sites;
+    guide.index.find_near(
+        sites.len(),
+        |vertex| [sites[vertex]; 2],
+        guide.distance,
+        |vertex, search, targets| {
+            targets.push(guide.target(sites[vertex], search));
         },
-    );
-    targets
+    )
 }
 
 fn bends(network: &Network<'_>, targets: &[Target], guide: &Guide) -> Lists<Point> {
-    let bends = find_in_batches(network.ends.len(), |batch| {
-        let mut bends = Vec::new();
-        for edges in batch.clone().step_by(NEIGHBOURS).map(|first| first..batch.end.min(first + NEIGHBOURS)) {
-            let search = guide.near(edges.clone().flat_map(|edge| network.geometry(edge)));
-            for edge in edges {
-                let ends = network.ends[edge].map(|vertex| targets[vertex as usize]);
-                bends.extend(
-                    course(guide, &search, network.geometry(edge), ends).into_iter().map(|bend| (edge, bend)),
-                );
-            }
-        }
-        bends.into_iter()
+    let (count, geometry) = (network.ends.len(), |edge| network.geometry(edge));
+    let bends = guide.index.find_near(count, geometry, guide.distance, |edge, search, bends| {
+        let ends = network.ends[edge].map(|vertex| targets[vertex as usize]);
+        bends.extend(course(guide, search, geometry(edge), ends).into_iter().map(|bend| (edge, bend)));
     });
-    Lists::grouped(network.ends.len(), bends.iter().copied())
+    Lists::grouped(count, bends.iter().copied())
 }

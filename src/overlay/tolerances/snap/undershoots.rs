@@ -43,7 +43,7 @@ pub(crate) fn close_undershoots(lines: &Shapes, other: &Shapes, distance: f64) -
         goal(end, &facing.collect::<Vec<_>>(), &guide)
     };
     let goals: Vec<Option<Point>> = loose.par_iter().map(goal).collect();
-    guide.land(goals.iter().flatten().copied().collect());
+    guide.land(&Vec::from_iter(goals.iter().flatten().copied()));
 
     let mut extensions = vec![[None; 2]; line_count];
     loose.iter().zip(goals).for_each(|(end, goal)| extensions[end.path][end.side] = goal);

@@ -31,7 +31,7 @@ impl Snapped {
     ) -> Result<()> {
         for (layer, moved) in (1..).zip(&self.later) {
             let cover = Cover::of_layer(overlay, layer);
-            let (lost, has_face) = lost_faces(&cover, given[layer], moved, monitor)?;
+            let Settlement { lost, has_face } = settle(&cover, given[layer], moved, monitor)?;
             let (mut losses, flaws) = (vec![0.0; has_face.len()], &mut flaws[layer]);
             if !lost.is_empty() {
                 let areas = Metric::Planar.face_areas(overlay, |face| cover[face].len() > 1);
@@ -55,15 +55,15 @@ impl Snapped {
     }
 }
 
-/// The faces that features must give up, and whether each feature has a face after that.
-///
+struct Settlement {
+    /// The faces that features must give up.
+    lost: Vec<(FaceId, u32)>,
+    /// Whether each feature has a face after that.
+    has_face: Vec<bool>,
+}
+
 /// A face goes to a feature that has none yet, or else to one that has stayed as it was, or else to the first.
-fn lost_faces(
-    cover: &Cover,
-    given: &Shapes,
-    moved: &Moved,
-    monitor: &Monitor,
-) -> Result<(Vec<(FaceId, u32)>, Vec<bool>)> {
+fn settle(cover: &Cover, given: &Shapes, moved: &Moved, monitor: &Monitor) -> Result<Settlement> {
     let mut has_face = in_faces(cover, given.len(), |rows| rows.len() == 1);
     let is_contested = in_faces(cover, given.len(), |rows| rows.len() > 1);
     let contested: Vec<u32> = (0..given.len() as u32).filter(|&row| is_contested[row as usize]).collect();
@@ -82,7 +82,7 @@ fn lost_faces(
             }
         }
     }
-    Ok((lost, has_face))
+    Ok(Settlement { lost, has_face })
 }
 
 /// For each of `count` features, whether it is in a face whose features pass a test.
