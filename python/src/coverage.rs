@@ -6,6 +6,9 @@ use pyo3::prelude::*;
 use crate::stream::Stream;
 use crate::{Layer, Named, Pieces, Settings, interruptible, on_tables, to_numpy};
 
+/// A table and its notices.
+type Noticed = (Stream, Vec<String>);
+
 /// The problems, their kinds, and the numbers of holes and of empty features.
 #[pyfunction]
 pub fn check<'py>(
@@ -49,11 +52,7 @@ pub fn polygonize<'py>(
 
 /// The problems with the notices, and the numbers of holes and of empty features.
 #[pyfunction]
-pub fn check_table(
-    py: Python<'_>,
-    table: Named<'_>,
-    settings: Settings,
-) -> PyResult<((Stream, Vec<String>), [usize; 2])> {
+pub fn check_table(py: Python<'_>, table: Named<'_>, settings: Settings) -> PyResult<(Noticed, [usize; 2])> {
     let mut counts = [0; 2];
     let problems = on_tables(py, vec![table], settings, |layers, options| {
         let check = layers[0].check(options)?;
@@ -64,25 +63,17 @@ pub fn check_table(
 }
 
 #[pyfunction]
-pub fn clean_table(py: Python<'_>, table: Named<'_>, settings: Settings) -> PyResult<(Stream, Vec<String>)> {
+pub fn clean_table(py: Python<'_>, table: Named<'_>, settings: Settings) -> PyResult<Noticed> {
     on_tables(py, vec![table], settings, |layers, options| layers[0].clean(options))
 }
 
 #[pyfunction]
-pub fn split_tables(
-    py: Python<'_>,
-    tables: [Named<'_>; 2],
-    settings: Settings,
-) -> PyResult<(Stream, Vec<String>)> {
+pub fn split_tables(py: Python<'_>, tables: [Named<'_>; 2], settings: Settings) -> PyResult<Noticed> {
     on_tables(py, tables.into(), settings, |layers, options| layers[0].split(&layers[1], options))
 }
 
 /// `tables` are the lines and perhaps the labels.
 #[pyfunction]
-pub fn polygonize_tables(
-    py: Python<'_>,
-    tables: Vec<Named<'_>>,
-    settings: Settings,
-) -> PyResult<(Stream, Vec<String>)> {
+pub fn polygonize_tables(py: Python<'_>, tables: Vec<Named<'_>>, settings: Settings) -> PyResult<Noticed> {
     on_tables(py, tables, settings, |layers, options| layers[0].polygonize(layers.get(1), options))
 }
