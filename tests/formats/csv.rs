@@ -16,6 +16,11 @@ fn reads_files_as_people_save_them(#[case] content: &str) {
     assert_eq!(table(&layer), "name: text [Text(\"Zoë\")]\nsize: real [Real(1.5)]");
 }
 
+#[rstest]
+fn a_column_with_no_values_is_text(#[values("WKT,note\n", "WKT,note\nPOINT (0 0),\n")] content: &str) {
+    assert!(table(&parse("csv", content).unwrap()).starts_with("note: text"));
+}
+
 #[test]
 fn longitude_and_latitude_make_points() {
     let layer = parse("csv", "Latitude;Longitude\n52,5;13,4\n;\n").unwrap();

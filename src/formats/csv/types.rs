@@ -107,6 +107,7 @@ pub(super) fn read_column<'a>(
         .next()
         .and_then(|_| parse(&boolean).or_else(|| parse(&number)).or_else(|| parse(&comma_number)));
     let remark = match typed {
+        None if filled.clone().next().is_none() => return (Declared::Nothing, as_text(cells, false), None),
         Some(_) if locale.may_group(filled.clone().map(|(_, text)| text)) => filled
             .clone()
             .find(|(_, text)| text.contains(locale.thousands))

@@ -86,7 +86,7 @@ fn write_sidecars(layer: &Layer, output: &mut Output) -> Result<()> {
         && let Some(shp) = output.prj_rival("shp", layer.crs.as_ref())?
     {
         let notice = format!(
-            "its .prj belongs to {shp} and was kept, so it now has the wrong coordinate system; rename it"
+            "its .prj belongs to {shp} and was not written, so it lacks its own coordinate system; rename it"
         );
         output.notices.push(notice);
     }
