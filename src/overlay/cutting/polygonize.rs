@@ -68,12 +68,13 @@ fn label_notices(labels_in: &Lists<u32>, labels: &Input<'_>) -> Vec<String> {
     let faces_with = |test: fn(usize) -> bool| -> Vec<usize> {
         faces().enumerate().filter(|(_, rows)| test(rows.len())).map(|(face, _)| face).collect()
     };
-    let mut is_in_a_face = vec![false; labels.shapes.len()];
-    faces().flatten().for_each(|&row| is_in_a_face[row as usize] = true);
+    // Labels with no geometry have a notice of their own.
+    let mut is_stray: Vec<bool> = labels.shapes.iter().map(|shape| !shape.is_empty()).collect();
+    faces().flatten().for_each(|&row| is_stray[row as usize] = false);
     let kinds = [
         (faces_with(|count| count == 0), "face", "with no label"),
         (faces_with(|count| count > 1), "face", "with several labels took the first"),
-        ((0..is_in_a_face.len()).filter(|&row| !is_in_a_face[row]).collect(), "label", "in no face"),
+        ((0..is_stray.len()).filter(|&row| is_stray[row]).collect(), "label", "in no face"),
     ];
     let notice = |(rows, noun, what): (Vec<usize>, _, _)| {
         Some(format!(

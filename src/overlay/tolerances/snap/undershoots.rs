@@ -39,8 +39,7 @@ pub(crate) fn close_undershoots(lines: &Shapes, other: &Shapes, distance: f64) -
     let tips = EdgeIndex::new(loose.iter().map(|end| std::slice::from_ref(&end.point)));
     let goal = |end: &LooseEnd| {
         let near = tips.everywhere().feet(end.point, distance).into_iter().map(|foot| loose[foot.edge / 2]);
-        let facing = near.filter(|other| end.advance(other.point) > 0.0 && other.advance(end.point) > 0.0);
-        goal(end, &facing.collect::<Vec<_>>(), &guide)
+        goal(end, &near.collect::<Vec<_>>(), &guide)
     };
     let goals: Vec<Option<Point>> = loose.par_iter().map(goal).collect();
     guide.land(&Vec::from_iter(goals.iter().flatten().copied()));
@@ -73,12 +72,18 @@ fn loose_ends(index: &EdgeIndex, line_count: usize) -> Vec<LooseEnd> {
 }
 
 /// Loose ends that face each other all go to the first of them in sweep order. That one goes to the nearest other edge.
-fn goal(end: &LooseEnd, facing: &[LooseEnd], guide: &Guide) -> Option<Point> {
-    let first = facing.iter().map(|other| other.point).min_by(|a, b| a.order(*b));
+/// Of two that have passed each other only the first turns aside, or the two would enclose a face.
+fn goal(end: &LooseEnd, near: &[LooseEnd], guide: &Guide) -> Option<Point> {
+    let advances = |other: &LooseEnd| [end.advance(other.point), other.advance(end.point)];
+    let is_facing = |other: &&LooseEnd| advances(other).iter().all(|&advance| advance > 0.0);
+    let has_passed =
+        |other: &&LooseEnd| other.point < end.point && advances(other).iter().all(|&advance| advance < 0.0);
+    let shunned = || near.iter().filter(|other| is_facing(other) || has_passed(other)).chain([end]);
+    let first = near.iter().filter(is_facing).map(|other| other.point).min_by(|a, b| a.order(*b));
     first.filter(|&first| first < end.point).or_else(|| {
         let reached = |foot: Foot| {
             let ends = guide.index.ends(foot.edge);
-            if ends[0] == ends[1] || facing.iter().chain([end]).any(|own| own.is_on(ends)) {
+            if ends[0] == ends[1] || shunned().any(|own| own.is_on(ends)) {
                 None
             } else if lies_on(end.point, ends) {
                 Some((0.0, end.point))
