@@ -3,6 +3,7 @@
 mod overlaps;
 mod summary;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Float64Array};
@@ -17,6 +18,12 @@ pub use summary::Summary;
 fn measuring_in(reference: &Layer, options: &Options) -> Result<Options> {
     reference.check_measurable(options)?;
     Ok(options.clone().geodesic(options.geodesic.unwrap_or_else(|| reference.is_geographic())))
+}
+
+/// A field that is named twice gives one column.
+fn each_once<T: Clone + Ord>(names: impl Iterator<Item = T>) -> Vec<T> {
+    let mut seen = BTreeSet::new();
+    names.filter(|name| seen.insert(name.clone())).collect()
 }
 
 fn column(name: &str, array: ArrayRef) -> (Field, ArrayRef) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrow_array::types::Int64Type;
 use arrow_array::{ArrayRef, UInt32Array};
 
-use super::{column, measuring_in, reals};
+use super::{column, each_once, measuring_in, reals};
 use crate::crs::Need;
 use crate::kernel::{Kind, Shapes, ShapesBuilder};
 use crate::layer::fields::Located;
@@ -49,7 +49,8 @@ impl Layer {
         keep_b: &[&str],
         options: &Options,
     ) -> Result<Self> {
-        let (layers, keep) = ([self, other], [keep_a, keep_b]);
+        let keep = [keep_a, keep_b].map(|names| each_once(names.iter().copied()));
+        let (layers, keep) = ([self, other], keep.each_ref().map(Vec::as_slice));
         let named =
             |layer: usize| keep[layer].iter().map(move |name| Ok((layer, layers[layer].field(name)?)));
         let kept: Vec<(usize, Located<'_>)> = named(0).chain(named(1)).collect::<Result<_>>()?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use arrow_array::{Int64Array, UInt32Array};
 
-use super::{column, measuring_in, reals};
+use super::{column, each_once, measuring_in, reals};
 use crate::crs::Need;
 use crate::kernel::Shapes;
 use crate::layer::fields::Located;
@@ -30,7 +30,7 @@ pub struct Summary<'a> {
 }
 
 fn names(fields: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
-    fields.into_iter().map(Into::into).collect()
+    each_once(fields.into_iter().map(Into::into))
 }
 
 impl<'a> Summary<'a> {

@@ -12,12 +12,17 @@ use crate::overlay::labelled::Overlay;
 use crate::overlay::sources::{Courses, Operand};
 use crate::sweep::Outline;
 
+/// Among three layers, so many features of each later one that is apart share a sweep. Their crossings cost less than a
+/// sweep for each triple does.
+const HANDFUL: usize = 16;
+
 /// How the features of a layer enter the sweeps.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Role {
     /// All that can matter are in each.
     Together,
-    /// One at a time, or a bundle of lines. Outside those features, a sweep may hold anything.
+    /// In the first such layer one at a time, or a bundle of lines, and outside those a sweep may hold anything. In a
+    /// later one, a few at a time.
     Apart,
     /// As the union of their polygons, which has the row 0.
     Merged,
@@ -70,11 +75,12 @@ pub(crate) fn meet<T: Default + Send + FromIterator<T>>(
 
     let others = parties[..lead].iter().chain(&parties[lead + 1..]);
     let indexes = others.map(|&party| Index::new(party, monitor)).collect::<Result<Vec<_>>>()?;
+    let at_once = if parties.len() > 2 { HANDFUL } else { 1 };
     let with_near = |rows: &[u32], near: &[Near], monitor: &Monitor| {
         if !near.is_empty() && near.iter().all(Near::is_empty) {
             return Ok(T::default());
         }
-        let mut choices: Vec<_> = near.iter().map(Near::operands).collect();
+        let mut choices: Vec<_> = near.iter().map(|near| near.operands(at_once)).collect();
         choices.insert(lead, vec![Party { rows, ..parties[lead] }.whole()]);
         combinations(choices).iter().map(|operands| sweep(operands, monitor)).collect()
     };
@@ -136,13 +142,16 @@ impl Near {
         }
     }
 
-    /// One for each sweep.
-    fn operands(&self) -> Vec<Operand<'_>> {
+    /// One for each sweep. Features that are apart go `at_once` to a sweep.
+    fn operands(&self, at_once: usize) -> Vec<Operand<'_>> {
         match self {
             Self::Features(role, (rows, shapes)) => {
-                let features = rows.iter().copied().zip(shapes.iter());
+                let mut features = rows.iter().copied().zip(shapes.iter());
                 match role {
-                    Role::Apart => features.map(|feature| Operand::of([feature])).collect(),
+                    Role::Apart => rows
+                        .chunks(at_once)
+                        .map(|few| Operand::of(features.by_ref().take(few.len())))
+                        .collect(),
                     _ => vec![Operand::of(features)],
                 }
             }

@@ -1,6 +1,6 @@
 //! Shares the features of a source out among zones: by their own size, or by the weights that lie in them.
 
-use super::cells::Cell;
+use super::cells::{Cell, first_side};
 use super::subject::Subject;
 use super::sums::{Entry, Sheet, Sums, Terms, distinct, matrix, share};
 use super::survey::{Survey, role};
@@ -36,9 +36,7 @@ impl Allotment {
             add_sizes(cell, parties[ZONES].role, sums);
             count_too(cell, sums);
         })?;
-        let mut allotment = Self::new(survey, &parties, &terms, add_sizes)?;
-        allotment.settle_borders(survey, &terms.matrix(Sheet::Borders, survey.layers[ZONES].len()))?;
-        Ok((allotment, terms))
+        Ok((Self::new(survey, &parties, &terms, add_sizes)?, terms))
     }
 
     /// The same pairs by a third layer. Each of its features has its value spread evenly over it, or else its size.
@@ -84,16 +82,29 @@ impl Allotment {
             .then(|| survey.tally(&merged, |cell, sums| add(cell, Role::Merged, sums)))
             .transpose()?;
         let (of_all, features) = (of_union.as_ref().unwrap_or(terms), survey.layers[SOURCE].len());
-        Ok(Self {
+        let mut allotment = Self {
             pairs: terms.matrix(Sheet::Pairs, survey.layers[ZONES].len()),
             wholes: of_all.wholes(SOURCE, features),
             outside: of_all.totals(Sheet::Outside, features),
-        })
+        };
+        allotment.settle_borders(
+            survey,
+            parties,
+            &terms.matrix(Sheet::Borders, survey.layers[ZONES].len()),
+            add,
+        )?;
+        Ok(allotment)
     }
 
     /// Zones that were swept apart have each taken all that is on their border. Those that may have taken the same
     /// are now swept together.
-    fn settle_borders(&mut self, survey: &Survey<'_>, borders: &[Entry]) -> Result<()> {
+    fn settle_borders(
+        &mut self,
+        survey: &Survey<'_>,
+        parties: &[Party<'_>],
+        borders: &[Entry],
+        add: impl Fn(&Cell, Role, &mut Sums) + Sync,
+    ) -> Result<()> {
         let mut claims = vec![0_u32; self.wholes.len()];
         borders.iter().for_each(|border| claims[border.column as usize] += 1);
         let contested = borders.iter().filter(|border| claims[border.column as usize] > 1);
@@ -102,10 +113,10 @@ impl Allotment {
         if features.is_empty() {
             return Ok(());
         }
-        let [zones, source] = survey.parties();
-        let parties =
-            [Party { rows: &rivals, role: Role::Together, ..zones }, Party { rows: &features, ..source }];
-        let terms = survey.tally(&parties, |cell, sums| add_sizes(cell, Role::Together, sums))?;
+        let (zones, mut parties) = (parties[ZONES], parties.to_vec());
+        parties[ZONES] = Party { rows: &rivals, role: Role::Together, ..zones };
+        parties[SOURCE].rows = &features;
+        let terms = survey.tally(&parties, |cell, sums| add(cell, Role::Together, sums))?;
         let stands = |pair: &&Entry| {
             rivals.binary_search(&pair.row).is_err() || features.binary_search(&pair.column).is_err()
         };
@@ -134,20 +145,31 @@ impl Allotment {
 /// What lies on a border goes to the zones of one side, so that it counts once.
 #[inline]
 fn add_sizes(cell: &Cell, role: Role, sums: &mut Sums) {
-    let zones = cell.first_side(ZONES);
+    let zones = first_side(cell.sides(ZONES));
     for (feature, size) in cell.features(SOURCE) {
         allot(feature, size, zones, role, sums);
         if role == Role::Apart && cell.dimension != Dimension::Polygon {
-            cell.bordered(ZONES).for_each(|zone| sums.add(Sheet::Borders, zone, feature, size));
+            cell.bordered(ZONES, cell.sides(ZONES))
+                .for_each(|zone| sums.add(Sheet::Borders, zone, feature, size));
         }
     }
 }
 
-/// A weight on a border counts once for each feature there, in the zones of a side that the feature covers.
+/// A weight on a border counts once for each feature there, as above but among the sides that the feature covers.
 fn add_weight(cell: &Cell, weight: f64, role: Role, sums: &mut Sums) {
-    for (side, (zones, features)) in cell.sides(ZONES).zip(cell.sides(SOURCE)).enumerate() {
-        let is_new = |feature: &&u32| cell.sides(SOURCE).take(side).all(|earlier| !earlier.contains(feature));
-        features.iter().filter(is_new).for_each(|&feature| allot(feature, weight, zones, role, sums));
+    let zones = first_side(cell.sides(ZONES));
+    if cell.sides(ZONES).all(|side| side == zones) {
+        let features = cell.features(SOURCE).map(|(row, _)| row).chain(cell.hosts(SOURCE).iter().copied());
+        return features.for_each(|feature| allot(feature, weight, zones, role, sums));
+    }
+    for &feature in cell.hosts(SOURCE) {
+        let sides = cell.sides(ZONES).zip(cell.sides(SOURCE));
+        let covered =
+            sides.filter(|(_, features)| features.binary_search(&feature).is_ok()).map(|(zones, _)| zones);
+        allot(feature, weight, first_side(covered.clone()), role, sums);
+        if role == Role::Apart {
+            cell.bordered(ZONES, covered).for_each(|zone| sums.add(Sheet::Borders, zone, feature, weight));
+        }
     }
 }
 

@@ -4,7 +4,7 @@ mod lattice;
 
 use std::collections::BTreeMap;
 
-use geo::{Area, LineString, Polygon};
+use geo::{Area, LineString, Point, Polygon};
 use overlace::flat::Run;
 use overlace::{ErrorKind, Layer, Operation, Options, Summary, Value};
 use proptest::prelude::*;
@@ -51,9 +51,12 @@ fn overlap(a: &Feature, b: &Feature, shear: f64) -> f64 {
     low.atoms.chunk_by(Atom::eq).map(|passes| common(passes) as f64 * passes[0].size(shear)).sum()
 }
 
-/// Each zone in turn takes an atom if it covers a side that all earlier takers cover too.
 fn takers(zones: &[Feature], atom: Atom) -> Vec<usize> {
-    let mut sides = atom.sides();
+    takers_among(zones, atom.sides())
+}
+
+/// Each zone in turn takes an atom if it covers one of its sides that all earlier takers cover too.
+fn takers_among(zones: &[Feature], mut sides: Vec<Atom>) -> Vec<usize> {
     let takes = |&zone: &usize| {
         let own: Vec<Atom> = sides.iter().copied().filter(|&side| zones[zone].holds(side)).collect();
         (!own.is_empty()).then(|| sides = own).is_some()
@@ -178,21 +181,22 @@ proptest! {
         let third = with_fields(&weights, shear);
         let summary = Summary::default().sum(["v"]).mean(["v"]).weights(&third, has_field.then_some("v"));
         let result = layer(&zones, shear).summarize(&with_fields(&source, shear), &summary, &route(piled)).unwrap();
-        // The weight of a feature that is on squares of some kind.
-        let weight = |feature: &Feature, is_wanted: &dyn Fn(Atom) -> bool| -> f64 {
-            let counts = |atom: &&Atom| atom.sides().into_iter().find(|&side| feature.holds(side)).is_some_and(is_wanted);
+        // The weight of a feature whose takers are of some kind.
+        let weight = |feature: &Feature, is_wanted: &dyn Fn(Vec<usize>) -> bool| -> f64 {
+            let covered = |atom: Atom| atom.sides().into_iter().filter(|&side| feature.holds(side)).collect();
+            let counts = |&&atom: &&Atom| feature.holds(atom) && is_wanted(takers_among(&zones, covered(atom)));
             let density = |row, own: &Feature| if has_field { value(row).unwrap_or(0.0) / own.size(shear) } else { 1.0 };
             let of = |(row, own): (usize, &Feature)| density(row, own) * own.atoms.iter().filter(counts).map(|atom| atom.size(shear)).sum::<f64>();
             weights.iter().enumerate().map(of).sum()
         };
-        let sum = |is_wanted: &dyn Fn(Atom) -> bool| weighted_sum(source.iter().map(|feature| match weight(feature, &|_| true) {
-            0.0 => feature.atoms.iter().filter(|&&atom| is_wanted(atom)).count() as f64 / feature.size(shear),
+        let sum = |is_wanted: &dyn Fn(Vec<usize>) -> bool| weighted_sum(source.iter().map(|feature| match weight(feature, &|_| true) {
+            0.0 => feature.atoms.iter().filter(|&&atom| is_wanted(takers(&zones, atom))).count() as f64 / feature.size(shear),
             whole => weight(feature, is_wanted) / whole,
         }));
-        assert_close(&result, "v_sum", zones.iter().map(|zone| sum(&|side| zone.holds(side))));
-        prop_assert!((lost(&result) - sum(&|side| zones.iter().all(|zone| !zone.holds(side)))).abs() < 1e-8);
-        let means = zones.iter().zip(sizes(&zones, &source, shear)).map(|(zone, sizes)| {
-            mean(&Vec::from_iter(source.iter().map(|feature| weight(feature, &|side| zone.holds(side))))).or(mean(&sizes))
+        assert_close(&result, "v_sum", (0..zones.len()).map(|zone| sum(&|takers| takers.contains(&zone))));
+        prop_assert!((lost(&result) - sum(&|takers| takers.is_empty())).abs() < 1e-8);
+        let means = (0..).zip(sizes(&zones, &source, shear)).map(|(zone, sizes)| {
+            mean(&Vec::from_iter(source.iter().map(|feature| weight(feature, &|takers| takers.contains(&zone))))).or(mean(&sizes))
         });
         assert_close(&result, "v_mean", means);
     }
@@ -238,6 +242,54 @@ fn chords_change_no_size() {
             .map(|(a, b)| a.unwrap() / b.unwrap());
         assert!(ratios.into_iter().all(|ratio| (ratio - 1.0).abs() < 1e-12));
     }
+}
+
+/// One zone in the middle of one feature, which has the value 100 and one point of weight.
+fn weighted_at(x: f64, y: f64) -> Layer {
+    let zone = Layer::from_geometries([rect(0.0, 0.0, 2.0, 2.0)]).unwrap();
+    let source =
+        Layer::from_geometries([rect(-1.0, -1.0, 3.0, 3.0)]).unwrap().with_field("v", [100]).unwrap();
+    let weights = Layer::from_geometries([Point::new(x, y)]).unwrap();
+    zone.summarize(&source, &Summary::default().sum(["v"]).weights(&weights, None), &Options::default())
+        .unwrap()
+}
+
+#[test]
+fn a_weight_on_the_outer_border_is_inside() {
+    for (x, y) in [(0.0, 1.0), (2.0, 1.0), (1.0, 0.0), (1.0, 2.0), (2.0, 0.0)] {
+        assert_close(&weighted_at(x, y), "v_sum", [100.0]);
+    }
+}
+
+#[test]
+fn a_feature_is_not_outside_because_its_weight_is() {
+    let told = weighted_at(2.5, 1.0).notices().concat();
+    let expected =
+        r#"0 features lay wholly outside all zones, and 1 partly; of "v", by weight, that is 100 out of 100"#;
+    assert!(told.ends_with(expected), "{told}");
+}
+
+/// They have more features than share one sweep.
+#[test]
+fn three_piles_give_the_sums_of_one_sweep() {
+    let pile = |count: u32, step: f64| {
+        let corners = (0..count).map(|row| (f64::from(row) * step, f64::from(row % 5)));
+        let layer = Layer::from_geometries(corners.map(|(x, y)| rect(x, y, x + 9.0, y + 9.0))).unwrap();
+        layer.with_field("v", (0..count as usize).map(value)).unwrap()
+    };
+    let (zones, source, weights) = (pile(3, 1.5), pile(20, 0.25), pile(35, 0.125));
+    let summary = Summary::default().sum(["v"]).weights(&weights, Some("v"));
+    let [whole, apart] = [0, 3].map(|piled| zones.summarize(&source, &summary, &route(piled)).unwrap());
+    assert_close(&apart, "v_sum", numbers(&whole, "v_sum"));
+}
+
+#[test]
+fn a_field_that_is_named_twice_gives_one_column() {
+    let layer = Layer::from_geometries([rect(0.0, 0.0, 1.0, 1.0)]).unwrap().with_field("v", [1]).unwrap();
+    let summary = layer.summarize(&layer, &Summary::default().sum(["v", "v"]), &Options::default()).unwrap();
+    assert_eq!(["v_sum", "v_sum_1"].map(|name| summary.value(0, name).is_some()), [true, false]);
+    let table = layer.overlaps(&layer, &["v", "v"], &[], &Options::default()).unwrap();
+    assert_eq!(["v", "v_1"].map(|name| table.value(0, name).is_some()), [true, false]);
 }
 
 #[test]

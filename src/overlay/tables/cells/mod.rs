@@ -61,21 +61,28 @@ impl Cell {
 
     /// The polygons on each side, in an order that is the same in any sweep. The one side of a face is itself.
     #[inline]
-    pub fn sides(&self, layer: usize) -> impl Iterator<Item = &[u32]> {
+    pub fn sides(&self, layer: usize) -> impl Iterator<Item = &[u32]> + Clone {
         let Presence { own, sides, .. } = &self.layers[layer];
         sides.iter().chain((self.dimension == Dimension::Polygon).then_some(&own[..]))
     }
 
-    /// The polygons on the side with the earliest one, or on a tie with the earliest next one.
-    #[inline]
-    pub fn first_side(&self, layer: usize) -> &[u32] {
-        let end = [&u32::MAX];
-        self.sides(layer).min_by(|a, b| a.iter().chain(end).cmp(b.iter().chain(end))).unwrap_or_default()
-    }
-
-    /// The polygons that it lies on the border of.
-    pub fn bordered(&self, layer: usize) -> impl Iterator<Item = u32> {
-        let ends_here = move |row: &u32| self.sides(layer).any(|side| side.binary_search(row).is_err());
+    /// The polygons that are on some of these sides, but not on all.
+    pub fn bordered<'a>(
+        &self,
+        layer: usize,
+        sides: impl Iterator<Item = &'a [u32]> + Clone,
+    ) -> impl Iterator<Item = u32> {
+        let ends_here = move |row: &u32| {
+            let mut is_there = sides.clone().map(|side| side.binary_search(row).is_ok());
+            is_there.next().is_some_and(|first| is_there.any(|other| other != first))
+        };
         self.hosts(layer).iter().copied().filter(ends_here)
     }
+}
+
+/// The polygons on the side with the earliest one, or on a tie with the earliest next one.
+#[inline]
+pub(super) fn first_side<'a>(sides: impl Iterator<Item = &'a [u32]>) -> &'a [u32] {
+    let end = [&u32::MAX];
+    sides.min_by(|a, b| a.iter().chain(end).cmp(b.iter().chain(end))).unwrap_or_default()
 }

@@ -62,14 +62,22 @@ fn unweighted(source: &Subject<'_>, weights: &Subject<'_>, zones: &Zones<'_>) ->
     ))
 }
 
+/// Features are counted by where they lie, even if their weight lies elsewhere in them.
 fn outside(source: &Subject<'_>, summed: &[Numbers], zones: &Zones<'_>) -> Option<String> {
-    let shares: Vec<f64> = (0..source.len() as u32).map(|feature| zones.share_outside(feature)).collect();
-    let wholly = shares.iter().filter(|&&share| share == 1.0).count();
-    let partly = shares.iter().filter(|&&share| share > 0.0).count() - wholly;
+    let features = 0..source.len() as u32;
+    let by_size = features.clone().map(|feature| zones.by_size.share_outside(feature).unwrap_or(1.0));
+    let wholly = by_size.clone().filter(|&share| share == 1.0).count();
+    let partly = by_size.filter(|&share| share > 0.0).count() - wholly;
+    let shares: Vec<f64> = features.map(|feature| zones.share_outside(feature)).collect();
+    let manner = if zones.by_weight.is_some() { ", by weight," } else { "" };
     let amounts = summed.iter().map(|Numbers { name, values }| {
         let known = values.iter().zip(&shares).filter(|(value, _)| !value.is_nan());
         let lost = known.clone().filter(|&(_, &share)| share > 0.0).map(|(value, share)| value * share);
-        format!("; of {name:?} that is {} out of {}", total(lost), total(known.map(|(&value, _)| value)))
+        format!(
+            "; of {name:?}{manner} that is {} out of {}",
+            total(lost),
+            total(known.map(|(&value, _)| value))
+        )
     });
     (wholly + partly > 0).then(|| {
         let (wholly, amounts) = (counted(wholly, "feature"), amounts.collect::<String>());
