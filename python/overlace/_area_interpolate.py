@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 
 from overlace import _engine
 from overlace._arrays import POLYGON, Geometries, Integers, Reals
-from overlace._measuring import listed
+from overlace._measuring import grouping, holds_numbers, listed
 from overlace._warn import warn, warn_of_features
 
 
@@ -57,7 +57,7 @@ def area_interpolate(
     categorical_variables
         Columns that give a column for each of their values.
     categorical_frequency
-        True gives the share of each target that a value covers, and False the area.
+        True gives the share of each target that a value covers, or NaN if it has no area. False gives the area.
     threads
         How many to use. The default is one for each core, and the result is the same.
     """
@@ -66,7 +66,7 @@ def area_interpolate(
     if spatial_index not in (indexes := ["auto", "source", "target"]):
         raise ValueError(f"`spatial_index` was {spatial_index!r} but is expected to be in {indexes}")
     extensive, intensive, categorical = (
-        [source_df[name] for name in listed(() if names is None else names)]
+        [source_df[name] for name in listed(names)]
         for names in (extensive_variables, intensive_variables, categorical_variables)
     )
     if not (extensive or intensive or categorical):
@@ -86,15 +86,21 @@ def area_interpolate(
     of_target = _normalised(pairs.areas, pairs.targets)
     columns = [(name, by_target(values[pairs.sources] * of_source)) for name, values in counts]
     columns += [(name, by_target(values[pairs.sources] * of_target)) for name, values in rates]
-    for column in categorical:
-        columns += _by_category(column, pairs, categorical_frequency, len(target_df))
+    categories = [
+        own for column in categorical for own in _by_category(column, pairs, categorical_frequency, len(target_df))
+    ]
+    if categories and categorical_frequency:
+        # Shapely may give an invalid polygon no area, though it has shares here.
+        has_area = (shapely.area(np.asarray(target_df.geometry.array)) > 0) | (by_target(pairs.shares[1]) > 0)
+        categories = [(name, np.where(has_area, shares, np.nan)) for name, shares in categories]
+    columns += categories
     result = pd.DataFrame(dict(enumerate(values for _, values in columns)), index=range(len(target_df)))
     result = result.set_axis([name for name, _ in columns], axis=1)
     return GeoDataFrame(result, geometry=target_df.geometry.array.copy()).set_axis(target_df.index)
 
 
 def _finite(column: pd.Series) -> Reals:
-    if not pd.api.types.is_numeric_dtype(column.dtype):
+    if not (holds_numbers(column) or pd.api.types.is_bool_dtype(column.dtype)):
         raise TypeError(f"cannot interpolate the column {column.name!r}, which is not a number")
     values: Reals = column.to_numpy(dtype=np.float64, na_value=np.nan)
     for kind, is_kind in (("nan", np.isnan), ("inf", np.isinf)):
@@ -119,6 +125,8 @@ def _polygons(frame: GeoDataFrame, name: str) -> Geometries:
 
 
 def _given(table: Any, source_df: GeoDataFrame, target_df: GeoDataFrame, needs_shares: bool) -> Pairs:
+    if not hasattr(table, "tocoo"):
+        raise TypeError(f"`table` should be a SciPy sparse matrix, as `overlap_matrix` gives, got {type(table)}")
     if table.shape != (shape := (len(source_df), len(target_df))):
         raise ValueError(f"`table` has the shape {table.shape}, and the layers need {shape}")
     entries = table.tocoo()
@@ -143,7 +151,8 @@ def _normalised(areas: Reals, rows: Integers) -> Reals:
 
 def _by_category(column: pd.Series, pairs: Pairs, as_share: bool, targets: int) -> Iterator[tuple[str, Reals]]:
     """In order of appearance. As in tobler, a missing value gets a column too, which is all zeros."""
-    values = column.unique()
+    with grouping(column):
+        values = column.unique()
     groups = pd.Index(values).get_indexer(column)[pairs.sources]
     amounts = (pairs.shares[1] if as_share else pairs.areas) * column.notna().to_numpy()[pairs.sources]
     totals = np.bincount(groups * targets + pairs.targets, amounts, minlength=len(values) * targets)

@@ -96,7 +96,7 @@ def dissolve(geometries: Geometries, groups: Integers, group_count: int, setting
 
 
 def overlaps(layers: Mapping[str, Geometries], settings: Settings) -> Overlaps:
-    found = Overlaps(*_native.overlaps([_flat(geometries, name) for name, geometries in layers.items()], settings))
+    found = Overlaps(*_native.overlaps(_flat_to_measure(layers), settings))
     for notice in found.notices:
         warn(notice)
     return found
@@ -104,8 +104,7 @@ def overlaps(layers: Mapping[str, Geometries], settings: Settings) -> Overlaps:
 
 def summarize(layers: Mapping[str, Geometries], columns: Columns, settings: Settings) -> list[Statistic]:
     """`layers` are the zones, the source and perhaps the weights."""
-    flat = [_flat(geometries, name) for name, geometries in layers.items()]
-    statistics, notices = _native.summarize(flat, columns, settings)
+    statistics, notices = _native.summarize(_flat_to_measure(layers), columns, settings)
     for notice in notices:
         warn(notice)
     return statistics
@@ -138,8 +137,13 @@ def _warned(pieces: Pieces) -> Pieces:
     return pieces
 
 
-def _flat(geometries: Geometries, name: str) -> FlatLayer:
+def _flat_to_measure(layers: Mapping[str, Geometries]) -> list[FlatLayer]:
+    """No geometry comes back, so none loses anything."""
+    return [_flat(geometries, name, "ignored in measuring") for name, geometries in layers.items()]
+
+
+def _flat(geometries: Geometries, name: str, fate_of_z: str = "dropped") -> FlatLayer:
     # An old GEOS gives some empty geometries three dimensions.
     if not shapely.is_empty(geometries[shapely.get_coordinate_dimension(geometries) > 2]).all():
-        warn(f"The Z and M values of {name} were dropped.")
+        warn(f"The Z and M values of {name} were {fate_of_z}.")
     return flatten(geometries, name)

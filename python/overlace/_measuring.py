@@ -1,6 +1,7 @@
 """What the functions that measure frames share: their coordinate system and the columns that they name."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from math import isclose, radians
 from typing import Any
 
@@ -14,11 +15,13 @@ from overlace._arrays import Geometries
 from overlace._warn import warn, warn_of_features
 
 #: The name of one column, or those of several.
-Names = str | Sequence[Hashable]
+Names = Hashable | Sequence[Hashable]
 
 
 def listed(names: Names) -> list[Hashable]:
-    return [names] if isinstance(names, str) else list(names)
+    if names is None:
+        return []
+    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
 
 
 def as_text(names: Names) -> list[str]:
@@ -43,6 +46,24 @@ def column(frame: GeoDataFrame, layer: str, name: Hashable) -> pd.Series:
     if isinstance(found := frame[name], pd.DataFrame):
         raise ValueError(f"{layer} has several columns named {name!r}")
     return found
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    """They may be objects. A column with no value at all passes, whatever its dtype."""
+    return bool(
+        pd.api.types.is_any_real_numeric_dtype(column.dtype)
+        or pd.api.types.infer_dtype(column) in ("integer", "floating", "mixed-integer-float", "decimal")
+        or column.isna().all()
+    )
+
+
+@contextmanager
+def grouping(column: pd.Series) -> Iterator[None]:
+    """Names the column if pandas cannot group its values, as with lists."""
+    try:
+        yield
+    except (TypeError, NotImplementedError) as error:
+        raise TypeError(f"the values of the column {column.name!r} cannot be categories: {error}") from error
 
 
 def is_in_degrees(frame: GeoDataFrame) -> bool:

@@ -61,7 +61,7 @@ def summarize(
     frames = _measuring.frames(layers)
 
     def of_source(names: Names) -> list[pd.Series]:
-        return [_measuring.column(frames["source"], "source", name) for name in listed(names)]
+        return [_measuring.column(frames["source"], "source", name) for name in dict.fromkeys(listed(names))]
 
     columns = _engine.Columns(
         sum=[_numbers(column, "sum") for column in of_source(sum)],
@@ -81,21 +81,17 @@ def summarize(
 
 
 def _numbers(column: pd.Series, verb: str) -> NumberColumn:
-    """A column with no value at all passes, whatever its dtype."""
-    is_numeric = pd.api.types.is_any_real_numeric_dtype(column.dtype) or pd.api.types.infer_dtype(column) in (
-        "integer",
-        "floating",
-        "mixed-integer-float",
-        "decimal",
-    )
-    if not is_numeric and column.notna().any():
+    if not _measuring.holds_numbers(column):
         raise TypeError(f"cannot {verb} the column {column.name!r}, which is not a number")
     return str(column.name), column.to_numpy(dtype=np.float64, na_value=np.nan)
 
 
 def _categories(column: pd.Series) -> CategoryColumn:
-    groups, values = pd.factorize(column, sort=True)
-    return str(column.name), groups.astype(np.int64), [str(value) for value in values]
+    with _measuring.grouping(column):
+        groups, values = pd.factorize(column, sort=True)
+    # An index would widen single precision, and so give 0.1 more digits.
+    labels = array if (array := np.asarray(values)).dtype.kind == "f" else values
+    return str(column.name), groups.astype(np.int64), [str(label) for label in labels]
 
 
 def _free(given: str, taken: set[Hashable]) -> str:

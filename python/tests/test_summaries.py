@@ -123,3 +123,31 @@ def test_faults_are_named(counties, zones):
         overlap_matrix(zones, counties.boundary, "share_1")
     with pytest.raises(ValueError, match="angles are not degrees"):
         overlaps(zones.to_crs(4807), counties)
+
+
+def square(columns):
+    return gpd.GeoDataFrame(columns, geometry=[shapely.box(0, 0, 1, 1)])
+
+
+def test_zones_keep_their_z():
+    with pytest.warns(UserWarning, match="Z and M values of zones were ignored"):
+        assert summarize(square({}).force_3d(5), square({})).has_z.all()
+
+
+@pytest.mark.parametrize("names", [2020, [2020, 2020]])
+def test_any_label_names_one_column(names):
+    result = summarize(square({}), square({2020: [7]}), sum=names)
+    assert result.drop(columns="geometry").to_dict("list") == {"count": [1], "covered": [1], "2020_sum": [7]}
+
+
+@pytest.mark.parametrize("dtype", ["float32", "Float32", "float32[pyarrow]", "category"])
+def test_single_precision_gives_short_names(dtype):
+    source = square({"v": np.array([0.1], "float32")}).astype({"v": dtype})
+    assert summarize(square({}), source, share="v").columns[-1] == "v_0.1"
+
+
+@pytest.mark.parametrize("dtype", [object, pd.ArrowDtype(pa.list_(pa.int64()))])
+@pytest.mark.parametrize("keyword", ["share", "largest"])
+def test_lists_are_no_categories(keyword, dtype):
+    with pytest.raises(TypeError, match="'v' cannot be categories"):
+        summarize(square({}), square({"v": pd.Series([[1]], dtype=dtype)}), **{keyword: "v"})

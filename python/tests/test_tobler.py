@@ -5,6 +5,7 @@ import inspect
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from geopandas.testing import assert_geodataframe_equal
 from overlace import area_interpolate, overlap_matrix
 from tobler import area_weighted
@@ -83,7 +84,27 @@ def test_layers_that_do_not_meet_give_zeros(source, target):
     assert_same(area_interpolate(*layers, **VARIABLES), area_weighted.area_interpolate(*layers, **VARIABLES))
 
 
+@pytest.mark.filterwarnings("ignore:.*had no area")
+@pytest.mark.parametrize("as_share", [True, False])
+def test_targets_with_no_area_agree(source, target, as_share):
+    geometries = [target.geometry.iloc[0], None, shapely.Polygon(), shapely.Point(-111, 39)]
+    layers = source, target.iloc[:4].set_geometry(geometries, crs=target.crs)
+    options = VARIABLES | {"categorical_frequency": as_share}
+    assert_same(area_interpolate(*layers, **options), area_weighted.area_interpolate(*layers, **options))
+
+
+@pytest.mark.filterwarnings("ignore:nan values")
+@pytest.mark.parametrize("dtype", [object, "Int64"])
+def test_numbers_of_any_dtype_work(source, target, dtype):
+    gappy = source.assign(n=source["n"].astype(dtype).where(source["n"] > 0, pd.NA))
+    assert_same(area_interpolate(gappy, target, ["n"]), area_interpolate(source, target, ["n"]))
+
+
 def test_faults_are_named(source, target):
+    with pytest.raises(TypeError, match="sparse matrix"):
+        area_interpolate(source, target, ["n"], table=np.ones((len(source), len(target))))
+    with pytest.raises(TypeError, match="'use' cannot be categories"):
+        area_interpolate(source.assign(use=[[1]] * len(source)), target, categorical_variables=["use"])
     with pytest.raises(ValueError, match="different CRS"):
         area_interpolate(source, target.to_crs(32612), ["n"])
     with pytest.raises(ValueError, match="no variables"):
