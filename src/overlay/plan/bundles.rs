@@ -6,8 +6,8 @@
 use rayon::prelude::*;
 
 use super::masks::OVERHEAD;
-use super::nearby::PartIndex;
-use super::neighbours::{Placed, bounds_of, part};
+use super::search::nearby::PartIndex;
+use super::search::neighbours::{Placed, bounds_of, part};
 use crate::kernel::Shapes;
 
 /// The rows of each bundle, in ascending order.

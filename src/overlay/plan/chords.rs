@@ -13,7 +13,7 @@
 
 use rayon::prelude::*;
 
-use super::footprint::Footprint;
+use super::search::footprint::Footprint;
 use crate::kernel::{Bounds, Dimension, Point, Shape, Shapes, ShapesBuilder};
 use crate::overlay::operation::{BOTH, LayerSet};
 use crate::overlay::selection::Selection;

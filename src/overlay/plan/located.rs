@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::nearby::PartIndex;
+use super::search::nearby::PartIndex;
 use crate::Result;
 use crate::kernel::{Bounds, Cover, Dimension, Kind, Lists, Part, Point, Shapes, ShapesBuilder, Strips};
 use crate::monitor::Monitor;

@@ -4,7 +4,8 @@
 
 use rayon::prelude::*;
 
-use crate::kernel::{Bounds, Dimension, Part, Point, Shape, Shapes};
+use super::search::nearby::is_thin;
+use crate::kernel::{Bounds, Dimension, Point, Shape, Shapes};
 
 /// What any sweep costs, counted in points.
 pub(super) const OVERHEAD: usize = 128;
@@ -12,16 +13,6 @@ pub(super) const OVERHEAD: usize = 128;
 const PASSED_PER_SWEPT: f64 = 16.0;
 /// What two thin polygons cost whose boxes meet: several crossings, at each level of the tree.
 const POINTS_PER_PAIR: f64 = 16.0;
-
-/// Whether its polygons fill less than a quarter of its box.
-pub(super) fn is_thin<'a>(parts: impl Iterator<Item = Part<'a>>, Bounds { min, max }: Bounds) -> bool {
-    let area = |polygon: Part<'_>| {
-        let rings = polygon.paths().map(|ring| Point::signed_area(ring).abs());
-        rings.reduce(|rest, hole| rest - hole).unwrap_or(0.0)
-    };
-    let polygons = parts.filter(|part| part.dimension() == Dimension::Polygon);
-    4.0 * polygons.map(area).sum::<f64>() < (max.x - min.x) * (max.y - min.y)
-}
 
 /// Estimates both costs from how many boxes of the mask each box would meet, if they were spread evenly.
 pub(super) fn is_merged_whole(mask: &Shapes, masked: &Shapes) -> bool {

@@ -2,9 +2,9 @@
 
 use super::apart::each;
 use super::bundles::bundles;
-use super::nearby::{PartIndex, Reach, RingIndex};
-use super::neighbours::Placed;
 use super::outline::outline_of;
+use super::search::nearby::{PartIndex, Reach, RingIndex};
+use super::search::neighbours::Placed;
 use crate::Result;
 use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;

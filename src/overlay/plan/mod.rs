@@ -6,15 +6,13 @@
 pub(super) mod apart;
 mod bundles;
 pub(super) mod chords;
-mod footprint;
 pub(super) mod located;
 mod masks;
 pub(super) mod meetings;
-mod nearby;
-mod neighbours;
 mod outline;
 mod piling;
 pub(super) mod relevance;
+mod search;
 
 use rayon::prelude::*;
 
@@ -24,8 +22,8 @@ use super::{Options, Rows};
 use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;
 use chords::Shortened;
-use footprint::Footprint;
 use relevance::{idle_sides, relevant_rows, sifted};
+use search::footprint::Footprint;
 
 /// A layer is worth thinning out if it has so many times the points of the other.
 const LEAD: usize = 3;

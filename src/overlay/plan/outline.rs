@@ -5,8 +5,8 @@
 
 use rayon::prelude::*;
 
-use super::footprint::Footprint;
-use super::neighbours::{Placed, bounds_of, gather};
+use super::search::footprint::Footprint;
+use super::search::neighbours::{Placed, bounds_of, gather};
 use crate::Result;
 use crate::dcel::{HalfEdgeId, Links, Table};
 use crate::faces::Faces;

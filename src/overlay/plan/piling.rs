@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
-use super::footprint::Footprint;
+use super::search::footprint::Footprint;
 use crate::kernel::{Bounds, Dimension, Part, Point, Shapes, crosses};
 
 /// A layer piles up if its edges, on average, cross or lie inside more than so many other polygons and lines of it.

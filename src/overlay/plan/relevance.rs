@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 
-use super::footprint::Footprint;
 use super::located::Polygons;
+use super::search::footprint::Footprint;
 use crate::kernel::{Bounds, Dimension, Shapes};
 use crate::overlay::Operation;
 use crate::overlay::operation::BOTH;

@@ -4,18 +4,18 @@ use crate::kernel::{Bounds, Point};
 
 /// Something with a place.
 #[derive(Clone, Copy)]
-pub(super) struct Placed<T> {
+pub(crate) struct Placed<T> {
     pub bounds: Bounds,
     pub item: T,
 }
 
-pub(super) fn bounds_of<T>(items: &[Placed<T>]) -> Bounds {
+pub(crate) fn bounds_of<T>(items: &[Placed<T>]) -> Bounds {
     items.iter().map(|item| item.bounds).fold(Bounds::EMPTY, Bounds::union)
 }
 
 /// Parts items by the side of their boxes that varies most, which keeps the boxes around both parts small. The first
 /// part gets `count`.
-pub(super) fn part<T>(items: &mut [Placed<T>], count: usize) -> [&mut [Placed<T>]; 2] {
+pub(crate) fn part<T>(items: &mut [Placed<T>], count: usize) -> [&mut [Placed<T>]; 2] {
     let sides = |Bounds { min, max }| [min.x, min.y, max.x, max.y];
     let spread = |corner: fn(&Placed<T>) -> Point| {
         let Bounds { min, max } = items.iter().map(corner).map(Bounds::at).fold(Bounds::EMPTY, Bounds::union);
@@ -28,7 +28,7 @@ pub(super) fn part<T>(items: &mut [Placed<T>], count: usize) -> [&mut [Placed<T>
 }
 
 /// Orders items so that each run of `size` lies close together.
-pub(super) fn gather<T>(items: &mut [Placed<T>], size: usize) {
+pub(crate) fn gather<T>(items: &mut [Placed<T>], size: usize) {
     if items.len() > size {
         part(items, items.len().div_ceil(size) / 2 * size).into_iter().for_each(|side| gather(side, size));
     }

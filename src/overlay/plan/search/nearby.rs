@@ -17,7 +17,6 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree, RTreeObject, SelectionFunction};
 
 use super::footprint::stretches;
-use super::masks::is_thin;
 use crate::kernel::{Bounds, Dimension, Kind, Part, Point, Shape, Shapes, ShapesBuilder, Side};
 use crate::sweep::{Outline, Stretch};
 
@@ -32,7 +31,7 @@ struct Boxes(RTree<Entry>);
 
 /// What a feature, or a stretch of one, may meet.
 #[derive(Clone, Copy)]
-pub(super) struct Reach<'a> {
+pub(crate) struct Reach<'a> {
     pub window: Bounds,
     extent: Extent<'a>,
 }
@@ -72,6 +71,16 @@ impl<'a> Reach<'a> {
     }
 }
 
+/// Whether its polygons fill less than a quarter of its box.
+pub(crate) fn is_thin<'a>(parts: impl Iterator<Item = Part<'a>>, Bounds { min, max }: Bounds) -> bool {
+    let area = |polygon: Part<'_>| {
+        let rings = polygon.paths().map(|ring| Point::signed_area(ring).abs());
+        rings.reduce(|rest, hole| rest - hole).unwrap_or(0.0)
+    };
+    let polygons = parts.filter(|part| part.dimension() == Dimension::Polygon);
+    4.0 * polygons.map(area).sum::<f64>() < (max.x - min.x) * (max.y - min.y)
+}
+
 fn enters(path: &[Point], block @ Bounds { min, max }: Bounds) -> bool {
     let corners = [max, Point::new(min.x, max.y), Point::new(max.x, min.y)];
     let passes = |edge @ &[from, to]: &[Point; 2]| {
@@ -84,7 +93,7 @@ fn enters(path: &[Point], block @ Bounds { min, max }: Bounds) -> bool {
 }
 
 /// Whether a part may have a point in a box.
-pub(super) fn comes_to(part: Part<'_>, block: Bounds) -> bool {
+pub(crate) fn comes_to(part: Part<'_>, block: Bounds) -> bool {
     part.paths().any(|path| enters(path, block)) || part.holds(block.min)
 }
 
@@ -136,7 +145,7 @@ fn shortened(window: Bounds, path: impl Iterator<Item = Point>, mut keep: impl F
 }
 
 /// Parts of features, with their rows.
-pub(super) struct PartIndex<'a> {
+pub(crate) struct PartIndex<'a> {
     parts: Vec<(u32, Part<'a>)>,
     boxes: Boxes,
 }
@@ -208,7 +217,7 @@ impl<'a> PartIndex<'a> {
 }
 
 /// The rings of an outline.
-pub(super) struct RingIndex {
+pub(crate) struct RingIndex {
     outline: Outline,
     boxes: Boxes,
 }

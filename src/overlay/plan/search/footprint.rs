@@ -10,7 +10,7 @@ const BOXES: usize = 1 << 14;
 const MAX_BOXES_PER_EDGE: usize = 32;
 
 /// A grid over a window, in which some cells are occupied.
-pub(super) struct Footprint {
+pub(crate) struct Footprint {
     window: Bounds,
     side: usize,
     /// Cells for each unit of x and y.
@@ -138,7 +138,7 @@ impl Footprint {
 }
 
 /// A path in pieces of so many edges.
-pub(super) fn stretches(path: &[Point], edges: usize) -> impl Iterator<Item = &[Point]> {
+pub(crate) fn stretches(path: &[Point], edges: usize) -> impl Iterator<Item = &[Point]> {
     (0..path.len().max(2) - 1)
         .step_by(edges)
         .map(move |first| &path[first..path.len().min(first + edges + 1)])
