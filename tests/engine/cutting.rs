@@ -90,7 +90,9 @@ fn a_knife_that_stops_short_cuts_once_snapped(#[case] distance: f64, #[case] row
 #[case::corner_that_crosses(&["LINESTRING (-0.03 0, 4 0, 4 4, 0 4, 0 -0.03)"], "16")]
 #[case::given_twice(&[SQUARE, "LINESTRING (1 0, 1 3.95)", "LINESTRING (1 3.95, 1 0)"], "4 12")]
 #[case::crossroads(&[SQUARE, "MULTILINESTRING ((0 2, 1.98 2), (2.02 2, 4 2), (2 0, 2 1.98), (2 4, 2 2.02))"], "3.9998 3.9998 4.0002 4.0002")]
-#[case::passing(&[SQUARE, "LINESTRING (1 -1, 1 2)", "LINESTRING (1.05 1.95, 1.05 5)"], "4 12")]
+#[case::passing(&[SQUARE, "LINESTRING (1 -2, 1 2)", "LINESTRING (1.0625 1.9375, 1.0625 5.9375)"], "4 12")]
+#[case::passing_and_parting(&[SQUARE, "LINESTRING (1 -1, 1 2)", "LINESTRING (1.05 1.95, 1.1 5)"], "4 12")]
+#[case::passing_and_closing(&[SQUARE, "LINESTRING (1 -1, 1 2)", "LINESTRING (1.05 1.95, 1.01 5)"], "4 12")]
 fn snapping_closes_undershoots_and_makes_no_tiny_face(#[case] lines: &[&str], #[case] expected: &str) {
     let faces = of(&layer(lines)).polygonize(None, &Options::default().snap(0.1)).unwrap();
     let sizes = |text: &str| {

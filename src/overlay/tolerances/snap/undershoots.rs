@@ -72,12 +72,15 @@ fn loose_ends(index: &EdgeIndex, line_count: usize) -> Vec<LooseEnd> {
 }
 
 /// Loose ends that face each other all go to the first of them in sweep order. That one goes to the nearest other edge.
-/// Of two that have passed each other only the first turns aside, or the two would enclose a face.
+/// Of two that have passed each other only one turns aside, or the two would enclose a face.
 fn goal(end: &LooseEnd, near: &[LooseEnd], guide: &Guide) -> Option<Point> {
     let advances = |other: &LooseEnd| [end.advance(other.point), other.advance(end.point)];
     let is_facing = |other: &&LooseEnd| advances(other).iter().all(|&advance| advance > 0.0);
-    let has_passed =
-        |other: &&LooseEnd| other.point < end.point && advances(other).iter().all(|&advance| advance < 0.0);
+    let own = if end.point < end.previous { [end.point, end.previous] } else { [end.previous, end.point] };
+    let has_passed = |other: &&LooseEnd| {
+        let turns_aside = other.point < end.point && other.advance(other.point.nearest_on(own)) >= 0.0;
+        turns_aside && advances(other).iter().all(|&advance| advance < 0.0)
+    };
     let shunned = || near.iter().filter(|other| is_facing(other) || has_passed(other)).chain([end]);
     let first = near.iter().filter(is_facing).map(|other| other.point).min_by(|a, b| a.order(*b));
     first.filter(|&first| first < end.point).or_else(|| {
