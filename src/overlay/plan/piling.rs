@@ -9,8 +9,10 @@ use crate::kernel::{Bounds, Dimension, Part, Point, Shapes, crosses};
 
 /// A layer piles up if its edges, on average, cross or lie inside more than so many other polygons and lines of it.
 const DEPTH: usize = 4;
-/// Lines with no polygon among them pile up sooner: from one crossing in so many edges on.
+/// Many lines with no polygon among them pile up sooner: from one crossing in so many edges on.
 const EDGES_PER_CROSSING: usize = 2;
+/// Fewer points cost little in one sweep, where polygons gain a vertex at each line as they do in GeoPandas.
+const MANY_POINTS: usize = 1000;
 
 /// An edge, with its row and the place of its part in that.
 struct Sample {
@@ -40,11 +42,8 @@ pub(super) fn piles_up(layer: &Shapes) -> bool {
     let near = near.collect::<Vec<_>>().concat();
     let widest = boxes.iter().map(|bounds| bounds.max.x - bounds.min.x).fold(0.0, f64::max);
 
-    let limit = if layer.has(Dimension::Polygon) {
-        DEPTH * samples.len()
-    } else {
-        samples.len() / EDGES_PER_CROSSING
-    };
+    let are_many_lines = !layer.has(Dimension::Polygon) && layer.point_count() >= MANY_POINTS;
+    let limit = if are_many_lines { samples.len() / EDGES_PER_CROSSING } else { DEPTH * samples.len() };
     // The count only grows, so stopping early gives the same answer on any number of threads.
     let passes_limit = |counts: &(dyn Fn(&Sample, Part<'_>) -> bool + Sync)| {
         let total = AtomicUsize::new(0);
