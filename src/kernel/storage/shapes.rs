@@ -315,6 +315,15 @@ impl<'a> Shape<'a> {
     pub fn bounds(self) -> Bounds {
         Bounds::of(self.points())
     }
+
+    /// The planar area of its shells less that of their holes, which is the true one if it is valid.
+    pub fn area(self) -> f64 {
+        let area = |polygon: Part<'_>| {
+            let rings = polygon.paths().map(|ring| Point::signed_area(ring).abs());
+            rings.reduce(|shell, hole| shell - hole).unwrap_or(0.0)
+        };
+        self.parts().filter(|part| part.dimension() == Dimension::Polygon).map(area).sum()
+    }
 }
 
 /// One point, line or polygon of a feature.

@@ -16,7 +16,7 @@ const POINTS_PER_PAIR: f64 = 16.0;
 
 /// Estimates both costs from how many boxes of the mask each box would meet, if they were spread evenly.
 pub(super) fn is_merged_whole(mask: &Shapes, masked: &Shapes) -> bool {
-    let with_box = |shape: Shape<'_>| (shape.bounds(), is_thin(shape.parts(), shape.bounds()));
+    let with_box = |shape: Shape<'_>| (shape.bounds(), is_thin(shape, shape.bounds()));
     let boxes: Vec<_> = mask.par_iter().map(with_box).filter(|(bounds, _)| !bounds.is_empty()).collect();
     let size = |Bounds { min, max }| Point::new(max.x - min.x, max.y - min.y);
     let extent = size(boxes.iter().fold(Bounds::EMPTY, |all, &(bounds, _)| all.union(bounds)));

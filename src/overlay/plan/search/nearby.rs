@@ -47,10 +47,7 @@ enum Extent<'a> {
 impl<'a> Reach<'a> {
     pub fn of(shape: Shape<'a>) -> Self {
         let window = shape.bounds();
-        Self {
-            window,
-            extent: if is_thin(shape.parts(), window) { Extent::Thin(shape) } else { Extent::Window },
-        }
+        Self { window, extent: if is_thin(shape, window) { Extent::Thin(shape) } else { Extent::Window } }
     }
 
     /// Those of short stretches of a feature that has no polygon.
@@ -72,13 +69,8 @@ impl<'a> Reach<'a> {
 }
 
 /// Whether its polygons fill less than a quarter of its box.
-pub(crate) fn is_thin<'a>(parts: impl Iterator<Item = Part<'a>>, Bounds { min, max }: Bounds) -> bool {
-    let area = |polygon: Part<'_>| {
-        let rings = polygon.paths().map(|ring| Point::signed_area(ring).abs());
-        rings.reduce(|rest, hole| rest - hole).unwrap_or(0.0)
-    };
-    let polygons = parts.filter(|part| part.dimension() == Dimension::Polygon);
-    4.0 * polygons.map(area).sum::<f64>() < (max.x - min.x) * (max.y - min.y)
+pub(crate) fn is_thin(shape: Shape<'_>, Bounds { min, max }: Bounds) -> bool {
+    4.0 * shape.area() < (max.x - min.x) * (max.y - min.y)
 }
 
 fn enters(path: &[Point], block @ Bounds { min, max }: Bounds) -> bool {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::{Cell, Presence};
-use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, Table, VertexId};
+use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, VertexId};
 use crate::kernel::{Dimension, angular_order};
 use crate::overlay::labelled::Overlay;
 use crate::overlay::sizes::measure::Metric;
@@ -42,8 +42,7 @@ pub(in crate::overlay::tables) fn tally(
         }));
     }
     if !sources.points.is_empty() {
-        let mut leaving = Table::<VertexId, _>::from(vec![HalfEdgeId::NONE; graph.sites.len()]);
-        graph.edges.links.ids().for_each(|half| leaving[graph.edges.origin(half)] = half);
+        let leaving = graph.leaving();
         let vertices: Vec<_> = graph.point_sources.chunk_by(|a, b| a.0 == b.0).collect();
         terms.extend(in_batches(overlay, Dimension::Point, vertices.len(), |reader, batch, sums| {
             for points in &vertices[batch] {

@@ -187,6 +187,6 @@ impl<'a> Network<'a> {
 }
 
 /// The size of a shell less those of its holes.
-pub(super) fn net_size(sizes: impl Iterator<Item = f64>) -> f64 {
+fn net_size(sizes: impl Iterator<Item = f64>) -> f64 {
     sizes.reduce(|shell, hole| shell - hole).unwrap_or(0.0)
 }

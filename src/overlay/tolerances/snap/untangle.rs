@@ -6,10 +6,10 @@
 use rayon::prelude::*;
 
 use super::Snapped;
-use super::network::{Moved, net_size};
+use super::network::Moved;
 use crate::Result;
 use crate::dcel::{FaceId, Id};
-use crate::kernel::{Dimension, Point, Shape, Shapes};
+use crate::kernel::Shapes;
 use crate::monitor::Monitor;
 use crate::overlay::flaws::Flaws;
 use crate::overlay::labelled::Overlay;
@@ -45,7 +45,7 @@ impl Snapped {
             }
             let has_shrunk = |&row: &u32| {
                 let [before, after] =
-                    [given[layer], &moved.shapes].map(|shapes| area(shapes.get(row as usize)));
+                    [given[layer], &moved.shapes].map(|shapes| shapes.get(row as usize).area());
                 has_face[row as usize] && after - losses[row as usize] < (1.0 - NOTICEABLE_LOSS) * before
             };
             flaws.shrunk = (0..has_face.len() as u32).into_par_iter().filter(has_shrunk).collect();
@@ -90,9 +90,4 @@ fn in_faces(cover: &Cover, count: usize, test: impl Fn(&[u32]) -> bool) -> Vec<b
     let mut is_in = vec![false; count];
     cover.iter().filter(|rows| test(rows)).flatten().for_each(|&row| is_in[row as usize] = true);
     is_in
-}
-
-fn area(shape: Shape<'_>) -> f64 {
-    let polygons = shape.parts().filter(|part| part.dimension() == Dimension::Polygon);
-    polygons.map(|polygon| net_size(polygon.paths().map(|ring| Point::signed_area(ring).abs()))).sum()
 }
