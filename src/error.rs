@@ -69,6 +69,11 @@ impl Error {
         self
     }
 
+    /// Gives the feature another number, unless a callee has already named its file.
+    pub(crate) fn renumbered(self, number: impl FnOnce(usize) -> usize) -> Self {
+        if self.input.is_some() { self } else { Self { feature: self.feature.map(number), ..self } }
+    }
+
     /// The broad cause.
     pub fn kind(&self) -> ErrorKind {
         self.kind

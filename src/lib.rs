@@ -40,6 +40,8 @@ mod table;
 mod testing;
 
 pub use error::{Error, ErrorKind, Result};
+#[cfg(feature = "layer")]
+pub use formats::{ReadOptions, WriteOptions};
 /// The version of `geo` whose types this crate takes and returns.
 pub use geo;
 pub use kernel::ToGeometry;

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::Report;
-use crate::formats::Destination;
+use super::inputs::Reading;
+use super::output::Writing;
+use crate::Result;
 use crate::layer::counted;
-use crate::{Layer, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Convert {
@@ -16,15 +17,24 @@ pub(super) struct Convert {
     /// The file to write
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    writing: Writing,
 }
 
 impl Convert {
     pub fn run(&self, report: &Report) -> Result<()> {
-        let destination = Destination::check(&self.output, &[&self.input], true)?;
-        let layer = Layer::read(&self.input)?;
+        let paths = std::slice::from_ref(&self.input);
+        let input = self.reading.inputs(paths, self.writing.keep_zm)?;
+        let destination = self.writing.destination(&self.output, paths, true)?;
+        let layer = input.read_one()?;
         report.notices(layer.notices());
-        report.notices(destination.write(&layer)?);
-        report.summary(format_args!("wrote {} to {destination}", counted(layer.len(), "feature")));
+        let written = destination.write(&layer)?;
+        report.notices(written.notices);
+        report.summary(format_args!("wrote {} to {destination}", counted(written.rows, "feature")));
         Ok(())
     }
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use clap::ValueEnum;
 
+use super::inputs::Reading;
 use super::job::Job;
+use super::output::Writing;
 use super::{Report, progress};
 use crate::formats::Destination;
 use crate::layer::counted;
@@ -33,6 +35,12 @@ pub(super) struct Check {
     /// Print JSON instead of text
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    writing: Writing,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -79,11 +87,13 @@ impl Check {
         if self.json && writes_to_stdout {
             return Err(Error::usage("--json and -o - cannot share standard output"));
         }
+        let paths = std::slice::from_ref(&self.layer);
+        let input = self.reading.inputs(paths, self.writing.keep_zm)?;
         let destination =
-            self.output.as_ref().map(|path| Destination::check(path, &[&self.layer], true)).transpose()?;
+            self.output.as_ref().map(|path| self.writing.destination(path, paths, true)).transpose()?;
 
         let (layer, check) = progress::show_while(&monitor, report.shows_progress(), || {
-            let layer = monitor.stage("read", || Layer::read(&self.layer))?;
+            let layer = monitor.stage("read", || input.read_one())?;
             layer.check(&options).map(|check| (layer, check))
         })?;
         report.notices(layer.notices());
@@ -124,7 +134,7 @@ impl Check {
 
 fn write_problems(problems: &Layer, destination: &Destination, report: &Report) -> Result<()> {
     let points = destination.holds_one_dimension().then(|| problems.as_points_if_mixed()).flatten();
-    report.notices(destination.write(points.as_ref().unwrap_or(problems))?);
+    report.notices(destination.write(points.as_ref().unwrap_or(problems))?.notices);
     report
         .notices(points.map(|_| {
             format!("{destination}: it cannot mix polygons and points, so each problem is a point")

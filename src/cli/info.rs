@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::inputs::Reading;
 use super::report::{Report, printable};
 use crate::formats::geometry::{area, type_name};
 use crate::kernel::Bounds;
@@ -20,11 +21,14 @@ pub(super) struct Info {
     /// Print JSON instead of text
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    reading: Reading,
 }
 
 impl Info {
     pub fn run(&self, report: &Report) -> Result<()> {
-        let layer = Layer::read(&self.input)?;
+        let layer = self.reading.inputs(std::slice::from_ref(&self.input), false)?.read_one()?;
         report.notices(layer.notices());
         let facts = Facts::of(&layer);
         let mut out = io::stdout().lock();

@@ -1,15 +1,14 @@
 //! What every subcommand that sweeps does: it reads layers, works on them, writes the result and reports.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
+use super::inputs::{Reading, features_read};
+use super::output::Writing;
 use super::{Report, progress};
-use crate::formats::Destination;
 use crate::layer::counted;
 use crate::monitor::Monitor;
-use crate::{Error, Layer, Options, Result};
+use crate::{Error, Layer, Operation, Options, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Job {
@@ -20,6 +19,22 @@ pub(super) struct Job {
     /// Print counts and the time of each stage
     #[arg(long)]
     stats: bool,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    writing: Writing,
+}
+
+/// What a job makes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Product {
+    /// One that may depend on all that the inputs have.
+    Layer,
+    Overlay(Operation),
+    /// A table with no geometry.
+    Overlaps,
 }
 
 impl Job {
@@ -30,13 +45,13 @@ impl Job {
         report: &Report,
         work: impl FnOnce(&[Layer], &Options) -> Result<Layer>,
     ) -> Result<()> {
-        self.run_for(true, paths, options, report, work)
+        self.run_for(Product::Layer, paths, options, report, work)
     }
 
-    /// The same for a result that may be a plain table.
+    /// The same for a result of which more is known.
     pub fn run_for(
         &self,
-        has_geometry: bool,
+        product: Product,
         paths: &[PathBuf],
         options: Options,
         report: &Report,
@@ -46,21 +61,23 @@ impl Job {
         let forced_piled = std::env::var("OVERLACE_TEST_PILED").ok().and_then(|layers| layers.parse().ok());
         let options = Options { forced_piled, monitor: Some(monitor.clone()), ..options };
         options.check()?;
-        if paths.iter().filter(|path| *path == Path::new("-")).count() > 1 {
-            return Err(Error::usage("only one layer can come from standard input"));
-        }
-        let destination = Destination::check(&self.output, paths, has_geometry)?;
+        let inputs = self.reading.inputs(paths, self.writing.keep_zm)?;
+        let destination = self.writing.destination(&self.output, paths, product != Product::Overlaps)?;
+        let operation = match product {
+            Product::Layer => None,
+            Product::Overlay(operation) => Some(operation),
+            Product::Overlaps => Some(Operation::Intersection),
+        };
 
         let (notices, sizes, rows) = progress::show_while(&monitor, report.shows_progress(), || {
-            // Every file is read to its end, so that the error is that of the first, whichever thread is quicker.
-            let read = || paths.par_iter().map(Layer::read).collect::<Vec<_>>().into_iter().collect();
-            let layers: Vec<Layer> = monitor.stage("read", read)?;
+            let layers = monitor.stage("read", || inputs.read(operation, &options))?;
             let result = work(&layers, &options)?;
             let mut notices: Vec<String> =
                 layers.iter().chain([&result]).flat_map(Layer::notices).cloned().collect();
-            let sizes: Vec<String> = layers.into_iter().map(|layer| layer.len().to_string()).collect();
-            notices.extend(monitor.stage("write", || destination.write(&result))?);
-            Ok::<_, Error>((notices, sizes, result.len()))
+            let sizes: Vec<String> = layers.into_iter().map(|layer| features_read(&layer)).collect();
+            let written = monitor.stage("write", || destination.write(&result))?;
+            notices.extend(written.notices);
+            Ok::<_, Error>((notices, sizes, written.rows))
         })?;
         report.notices(notices);
         if self.stats {

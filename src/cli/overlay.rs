@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::Report;
-use super::job::Job;
+use super::job::{Job, Product};
 use crate::{Layer, Operation, Options, Result, Rows};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -99,7 +99,7 @@ impl Overlay {
             .keep_lower_dimensions(self.keep_lower_dimensions)
             .apportion(&self.apportion)
             .assume_same_crs(self.assume_same_crs);
-        self.job.run(&self.layers, options, report, |layers, options| {
+        self.job.run_for(Product::Overlay(operation), &self.layers, options, report, |layers, options| {
             Layer::overlay_all(layers, operation, options)
         })
     }

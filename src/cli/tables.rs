@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Report;
-use super::job::Job;
+use super::job::{Job, Product};
 use crate::{Layer, Options, Result, Summary};
 
 #[derive(clap::Args)]
@@ -75,7 +75,7 @@ impl Overlaps {
             [&self.keep_a, &self.keep_b].map(|names| names.iter().map(String::as_str).collect::<Vec<_>>());
         let paths = [self.first.clone(), self.second.clone()];
         let options = Options::default().assume_same_crs(self.assume_same_crs);
-        self.job.run_for(false, &paths, options, report, |layers, options| {
+        self.job.run_for(Product::Overlaps, &paths, options, report, |layers, options| {
             layers[0].overlaps(&layers[1], &keep_a, &keep_b, options)
         })
     }

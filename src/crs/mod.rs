@@ -17,12 +17,12 @@ use std::sync::OnceLock;
 use serde_json::Value as Json;
 
 use crate::Error;
-use crate::kernel::Shapes;
+use crate::kernel::{Bounds, Shapes};
 use definition::Definition;
 use read::Form;
 use registry::System;
 #[cfg(feature = "reproject")]
-pub(super) use reproject::reproject;
+pub(super) use reproject::{reach, reproject};
 use write::Dialect;
 
 const CRS84: &str = "OGC:CRS84";
@@ -50,12 +50,44 @@ pub(crate) enum Need<'a> {
     OverlappingFeatures(&'a Shapes),
 }
 
+/// Where a box lies in another system.
+pub(crate) struct Reach {
+    /// One for each piece into which the other map cuts the box, and for each repetition of that map.
+    pub boxes: Vec<Bounds>,
+    /// How far outside them a point of the box may land if it is moved with other shapes, or the other way.
+    pub doubt: f64,
+}
+
 impl Crs {
     /// Takes a code, a URN, WKT, PROJJSON or a PROJ string. Returns `None` for text that says "unknown".
     pub fn parse(text: &str) -> Option<Self> {
         let text =
             text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\0' | '\u{feff}'));
         Some(Self::new(text.to_owned(), Form::of(text))).filter(|crs| !crs.says_unknown())
+    }
+
+    /// A system that the user names.
+    pub fn given(text: &str) -> crate::Result<Self> {
+        Self::parse(text).ok_or_else(|| Error::usage(format!("{text:?} names no coordinate system")))
+    }
+
+    /// The same, if it is one that we know or one that describes itself. Other text is more likely a slip of the hand.
+    pub fn given_and_known(text: &str) -> crate::Result<Self> {
+        let crs = text
+            .trim()
+            .parse::<u32>()
+            .map_or_else(|_| Self::given(text), |code| Ok(Self::from_code("EPSG", code)))?;
+        let is_known = match &crs.form {
+            Form::Code(code) => {
+                System::find(code).is_some() || !["EPSG:", "ESRI:"].iter().any(|ours| code.starts_with(ours))
+            }
+            Form::Other(_) => crs.definition().is_ok(),
+            Form::Wkt(_) | Form::Projjson(_) => true,
+        };
+        let cause = || {
+            format!("{text:?} is no coordinate system that is known; give a code such as EPSG:4326, or WKT")
+        };
+        if is_known { Ok(crs) } else { Err(Error::usage(cause())) }
     }
 
     fn new(text: String, form: Form) -> Self {
@@ -271,5 +303,10 @@ fn no_transformation(from: &Crs, to: &Crs, cause: impl fmt::Display) -> Error {
 
 #[cfg(not(feature = "reproject"))]
 pub(super) fn reproject(_: &Shapes, from: &Crs, to: &Crs, _: Need<'_>) -> crate::Result<(Shapes, String)> {
+    Err(no_transformation(from, to, "this build lacks the `reproject` feature"))
+}
+
+#[cfg(not(feature = "reproject"))]
+pub(super) fn reach(_: Bounds, from: &Crs, to: &Crs) -> crate::Result<Reach> {
     Err(no_transformation(from, to, "this build lacks the `reproject` feature"))
 }

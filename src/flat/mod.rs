@@ -135,7 +135,7 @@ impl Run {
     ) -> Result<(ArrowTable, Vec<String>)> {
         self.0.run(|monitor| {
             let (mut layer, column) = table.to_layer(&[])?;
-            let input = Input { name: table.name.clone(), shapes: &layer.shapes };
+            let input = Input { name: layer.name.clone(), shapes: &layer.shapes };
             let pieces =
                 dissolve_shapes(&input, members(&layer.shapes, groups, group_count), &self.0, monitor)?;
             layer.notices.extend(dissolve_losses(&input, &pieces, &self.0));

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::{fmt, fs};
 
+use super::WriteOptions;
 use super::location::{Location, folder_of};
 use super::staging::Staging;
 use crate::layer::Layer;
@@ -11,15 +12,29 @@ use crate::{Error, ErrorKind, Result};
 pub(crate) struct Destination {
     name: String,
     location: Location,
+    options: WriteOptions,
+}
+
+pub(crate) struct Written {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub rows: usize,
+    /// What the options changed, and what the format could not hold.
+    pub notices: Vec<String>,
 }
 
 impl Destination {
     /// Checks that the format is known, that the folder takes new files, and that replacing an older file
     /// would destroy neither one of `inputs` nor another layer.
-    pub fn check(path: &Path, inputs: &[impl AsRef<Path>], has_geometry: bool) -> Result<Self> {
+    pub fn check(
+        path: &Path,
+        inputs: &[impl AsRef<Path>],
+        has_geometry: bool,
+        options: &WriteOptions,
+    ) -> Result<Self> {
         let name = Location::describe(path, "standard output");
         let checked = || {
             let mut location = if has_geometry { Location::parse(path) } else { Location::of_table(path) }?;
+            options.check(has_geometry, location.format.name)?;
             if !location.is_stream() {
                 if location.path.is_symlink() {
                     location.path = fs::canonicalize(&location.path).unwrap_or(location.path);
@@ -30,7 +45,7 @@ impl Destination {
             Ok(location)
         };
         let location = checked().map_err(|error: Error| error.in_input(&name))?;
-        Ok(Self { name, location })
+        Ok(Self { name, location, options: options.clone() })
     }
 
     /// Whether points, lines and polygons cannot share it.
@@ -39,15 +54,19 @@ impl Destination {
         self.location.format.name.ends_with("Shapefile")
     }
 
-    /// Writes the layer whole or not at all. Returns notices about what the format could not hold.
-    pub fn write(&self, layer: &Layer) -> Result<Vec<String>> {
-        let notices = self.stage_and_commit(layer).map_err(|error| error.in_input(&self.name))?;
-        Ok(notices.into_iter().map(|notice| format!("{}: {notice}", self.name)).collect())
+    /// Writes the layer whole or not at all.
+    pub fn write(&self, layer: &Layer) -> Result<Written> {
+        let mut notices = Vec::new();
+        let layer =
+            self.options.applied_to(layer, &mut notices).map_err(|error| error.in_input(&self.name))?;
+        notices.extend(self.stage_and_commit(&layer).map_err(|error| error.in_input(&self.name))?);
+        let notices = notices.into_iter().map(|notice| format!("{}: {notice}", self.name)).collect();
+        Ok(Written { rows: layer.len(), notices })
     }
 
     fn stage_and_commit(&self, layer: &Layer) -> Result<Vec<String>> {
         let location = &self.location;
-        let mut output = Output { location, staging: None, notices: Vec::new() };
+        let mut output = Output { location, options: &self.options, staging: None, notices: Vec::new() };
         if !location.is_stream() {
             output.staging = Some(Staging::new(folder_of(&location.path))?);
         }
@@ -73,7 +92,7 @@ fn check_replaceable(output: &Location, inputs: &[impl AsRef<Path>]) -> Result<(
     }
     let real_path = fs::canonicalize(&output.path)?;
     let mut inputs = inputs.iter().filter_map(|input| Location::parse(input.as_ref()).ok());
-    if inputs.any(|input| fs::canonicalize(input.path).is_ok_and(|input| input == real_path)) {
+    if inputs.any(|input| fs::canonicalize(input.path).is_ok_and(|input| real_path.starts_with(input))) {
         return Err(Error::usage("the output would replace an input; choose another name"));
     }
     if older.permissions().readonly() {
@@ -91,6 +110,7 @@ fn check_replaceable(output: &Location, inputs: &[impl AsRef<Path>]) -> Result<(
 /// Where a format's writer puts its files and its notices.
 pub(super) struct Output<'a> {
     pub location: &'a Location,
+    pub options: &'a WriteOptions,
     /// `None` for standard output.
     staging: Option<Staging>,
     pub notices: Vec<String>,

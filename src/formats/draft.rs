@@ -1,13 +1,17 @@
 //! What a format's reader returns, and the checks that every format shares.
 
-use arrow_array::ArrayRef;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, UInt64Array};
 use arrow_schema::Field;
 use rayon::prelude::*;
 
+use super::options::{Boxes, Given, ReadOptions};
 use crate::crs::Crs;
-use crate::kernel::{Point, Shapes, ShapesBuilder};
+use crate::kernel::{Bounds, Point, Shapes, ShapesBuilder};
 use crate::layer::Layer;
-use crate::table::{Cells, Declared, build_column, table_of};
+use crate::overlay::Excerpt;
+use crate::table::{Cells, Declared, build_column, rows_of, table_of};
 use crate::{Error, Result};
 
 /// The geometry of a run of features, and what was changed to make it fit.
@@ -47,6 +51,19 @@ pub(super) struct Draft {
     /// untrue.
     pub implied_crs: Option<Crs>,
     pub notices: Vec<String>,
+    /// The rows that it has, if an index has spared the reader others.
+    pub excerpt: Option<Excerpt>,
+    /// A box around those others, where they could tell against the implied system.
+    pub unread: Option<Bounds>,
+    pub has_covering: bool,
+    pub taken: Taken,
+}
+
+/// The options that a file had a use for.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Taken {
+    pub geometry_column: bool,
+    pub crs: bool,
 }
 
 impl Draft {
@@ -78,16 +95,20 @@ impl Draft {
     }
 
     pub fn into_layer(self, name: &str) -> Result<Layer> {
-        let embedded = self.embedded_crs()?;
-        let Self { blocks, columns, crs, implied_crs, mut notices } = self;
-        if let (Some(declared), Some(embedded)) = (&crs, &embedded)
-            && !declared.is_same_as(embedded)
+        self.into_layer_with(name, &ReadOptions::default()).map(|(layer, _)| layer)
+    }
+
+    pub fn into_layer_with(self, name: &str, options: &ReadOptions) -> Result<(Layer, Taken)> {
+        let embedded = self.embedded_crs();
+        let Self { blocks, columns, crs, implied_crs, mut notices, excerpt, unread, has_covering, mut taken } =
+            self;
+        if let Some(Given { text, is_shared: false }) =
+            options.geometry_column.as_ref().filter(|_| !taken.geometry_column)
         {
-            notices
-                .push(format!("it declares {declared}, which was used, but its geometries name {embedded}"));
+            return Err(Error::usage(format!(
+                "its geometry is not in a column {text:?}, and only CSV and Parquet offer a choice"
+            )));
         }
-        let mut crs = crs.or(embedded);
-        let implied_crs = implied_crs.filter(|_| crs.is_none());
         if blocks.iter().any(|block| block.dropped_z_or_m) {
             notices.push("Z and M values were dropped".into());
         }
@@ -95,19 +116,58 @@ impl Draft {
             notices.push("curves were turned into segments, one for about every 4 degrees of arc".into());
         }
         let shapes = Shapes::from_blocks(blocks.into_iter().map(|block| block.shapes));
-        shapes.check_range()?;
-        if implied_crs.is_some() && could_be_degrees(&shapes) {
-            crs = implied_crs;
-        } else if implied_crs.is_some() {
-            notices.push(
-                "it names no coordinate system and is not in longitude and latitude, so the system is unknown"
-                    .into(),
-            );
-        }
         let table = table_of(columns, shapes.len(), &mut notices)?;
-        let notices = notices.into_iter().map(|notice| format!("{name}: {notice}")).collect();
-        Ok(Layer { crs, notices, ..Layer::new(name, shapes, table) })
+        let mut layer = Layer { has_covering, ..Layer::new(name, shapes, table) };
+        layer.name.excerpt = excerpt.map(Arc::new);
+        layer.shapes.check_range().map_err(|error| layer.name.blame(error))?;
+
+        let embedded = embedded.map_err(|error| layer.name.blame(error))?;
+        if let (Some(declared), Some(embedded)) = (&crs, &embedded)
+            && !declared.is_same_as(embedded)
+        {
+            notices
+                .push(format!("it declares {declared}, which was used, but its geometries name {embedded}"));
+        }
+        let (named, is_implied) = (crs.or(embedded), implied_crs.is_some());
+        let is_in_degrees =
+            |_: &Crs| could_be_degrees(layer.shapes.bounds().union(unread.unwrap_or(Bounds::EMPTY)));
+        let own = named.clone().or_else(|| implied_crs.filter(is_in_degrees));
+        let given = options.given_crs(own.as_ref())?;
+        taken.crs = given.is_some();
+        match (&given, named) {
+            (Some(given), Some(named)) if !given.is_same_as(&named) => {
+                notices.push(format!("it names {named}, and was taken to be in {given}, as asked"));
+            }
+            (None, None) if is_implied && own.is_none() => notices.push(
+                "it names no coordinate system and is not in longitude and latitude, so the system is unknown; \
+                 --crs names it"
+                    .into(),
+            ),
+            _ => {}
+        }
+        layer.crs = given.or(own);
+
+        let asked = options.window.as_ref().map(|window| window.asked_of(layer.crs.as_ref())).transpose()?;
+        if let Some(boxes) = asked.flatten() {
+            keep_those_that_meet(&boxes, &mut layer)?;
+            notices.extend(layer.is_empty().then(|| "no feature meets the box".into()));
+        }
+        layer.notices = notices.into_iter().map(|notice| format!("{name}: {notice}")).collect();
+        Ok((layer, taken))
     }
+}
+
+fn keep_those_that_meet(boxes: &Boxes, layer: &mut Layer) -> Result<()> {
+    let meets = |&row: &u32| boxes.meet(layer.shapes.get(row as usize).bounds());
+    let rows: Vec<u32> = (0..layer.len() as u32).into_par_iter().filter(meets).collect();
+    if rows.len() < layer.len() {
+        let total = layer.name.excerpt.as_ref().map_or(layer.len(), |excerpt| excerpt.total);
+        let excerpt = Excerpt { rows: rows.iter().map(|&row| layer.name.row(row as usize)).collect(), total };
+        layer.table =
+            rows_of(&layer.table, &UInt64Array::from_iter_values(rows.iter().map(|&row| row.into())))?;
+        (layer.shapes, layer.name.excerpt) = (layer.shapes.select(&rows), Some(Arc::new(excerpt)));
+    }
+    Ok(())
 }
 
 fn mixed_srids(first: i32, other: i32) -> Error {
@@ -115,6 +175,6 @@ fn mixed_srids(first: i32, other: i32) -> Error {
 }
 
 /// Allows longitudes up to 360, and the slight overshoot at the poles that real world maps have.
-fn could_be_degrees(shapes: &Shapes) -> bool {
-    shapes.par_iter().all(|shape| shape.points().iter().all(|at| at.x.abs() <= 361.0 && at.y.abs() <= 91.0))
+pub(super) fn could_be_degrees(Bounds { min, max }: Bounds) -> bool {
+    min.x >= -361.0 && max.x <= 361.0 && min.y >= -91.0 && max.y <= 91.0
 }

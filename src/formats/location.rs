@@ -4,13 +4,14 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::Format;
+use super::{Format, ReadOptions};
 use crate::{Error, Result};
 
 pub(super) struct Location {
     pub path: PathBuf,
     pub layer: Option<String>,
     pub format: &'static Format,
+    pub options: ReadOptions,
 }
 
 impl Location {
@@ -33,14 +34,21 @@ impl Location {
     /// A stream has the format of the file `stream`.
     fn parse_with(given: &Path, stream: &str) -> Result<Self> {
         if is_stream(given) {
-            return Ok(Self { path: given.into(), layer: None, format: Format::of(Path::new(stream))? });
+            return Ok(Self::whole(given, Format::of(Path::new(stream))?));
         }
         let (path, layer) = split_layer(given).map_or((given, None), |(path, layer)| (path, Some(layer)));
-        let format = Format::of(path)?;
+        let format = match Format::of(path) {
+            Err(_) if path.is_dir() => Format::of(Path::new("dataset.parquet")),
+            named => named,
+        }?;
         if layer.is_some() && format.other_layers.is_none() {
             return Err(Error::usage(format!("a {} file has one layer; leave out #LAYER", format.name)));
         }
-        Ok(Self { path: path.into(), layer: layer.map(str::to_owned), format })
+        Ok(Self { layer: layer.map(str::to_owned), ..Self::whole(path, format) })
+    }
+
+    fn whole(path: &Path, format: &'static Format) -> Self {
+        Self { path: path.into(), layer: None, format, options: ReadOptions::default() }
     }
 
     /// The name for messages.

@@ -12,6 +12,7 @@ pub(crate) mod geometry;
 mod json;
 mod limits;
 mod location;
+mod options;
 mod staging;
 #[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet", feature = "shapefile"))]
 mod text;
@@ -38,9 +39,13 @@ use crate::{Error, Result};
 pub(crate) use destination::Destination;
 use destination::Output;
 use draft::Draft;
+pub(crate) use draft::Taken;
 #[cfg(feature = "geoparquet")]
 pub use geoparquet::ArrowTable;
 use location::Location;
+#[cfg(feature = "cli")]
+pub(crate) use options::{Given, Window};
+pub use options::{ReadOptions, WriteOptions};
 pub(crate) use staging::abandon_outputs;
 
 const FORMATS: &[Format] = &[
@@ -89,18 +94,28 @@ impl Format {
 }
 
 impl Layer {
-    /// Reads a file. The extension picks the format, `FILE#LAYER` picks one of several layers, and `-` is
-    /// GeoJSON on standard input.
+    /// Reads a file, or a folder of GeoParquet files. The extension picks the format, `FILE#LAYER` picks one of several
+    /// layers, and `-` is GeoJSON on standard input.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        Self::read_with(path, &ReadOptions::default())
+    }
+
+    /// Reads as [`Layer::read`] does, with options.
+    pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        Self::read_taking(path.as_ref(), options).map(|(layer, _)| layer)
+    }
+
+    /// Also tells which of the options it had a use for.
+    pub(crate) fn read_taking(path: &Path, options: &ReadOptions) -> Result<(Self, Taken)> {
+        options.check()?;
         let name = Location::describe(path, "standard input");
         let read = || {
-            let source = Location::parse(path)?;
+            let source = Location { options: options.clone(), ..Location::parse(path)? };
             let read = source
                 .format
                 .read
                 .ok_or_else(|| Error::usage(format!("{} can be written but not read", source.format.name)))?;
-            read(&source)?.into_layer(&name)
+            read(&source)?.into_layer_with(&name, options)
         };
         read().map_err(|error| error.in_input(&name))
     }
@@ -110,7 +125,24 @@ impl Layer {
     /// Paths are understood as by [`Layer::read`]. An older file is replaced, unless it holds other layers. A table
     /// from [`Layer::overlaps`] goes to Parquet, CSV or GeoPackage, and as CSV to `-`.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
-        Destination::check(path.as_ref(), &[] as &[&Path], self.has_geometry)?.write(self)
+        self.write_with(path, &WriteOptions::default())
+    }
+
+    /// Writes as [`Layer::write`] does, with options.
+    pub fn write_with(&self, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Vec<String>> {
+        let destination = Destination::check(path.as_ref(), &[] as &[&Path], self.has_geometry, options)?;
+        Ok(destination.write(self)?.notices)
+    }
+
+    /// The bytes of the file or the dataset that a path names.
+    #[cfg(feature = "cli")]
+    pub(crate) fn size_at(path: &Path) -> Option<u64> {
+        let path = Location::parse(path).ok()?.path;
+        #[cfg(feature = "geoparquet")]
+        if path.is_dir() {
+            return geoparquet::dataset_size(&path);
+        }
+        Some(path.metadata().ok()?.len())
     }
 
     /// Whether a path has the form that [`Layer::read`] takes.

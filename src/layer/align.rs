@@ -67,8 +67,8 @@ impl Layer {
             ),
             Some(from) if from.is_same_as(to) => return Ok(unmoved),
             Some(from) => {
-                let (moved, notice) = crs::reproject(&self.shapes, from, to, need)
-                    .map_err(|error| error.in_input(&self.name))?;
+                let (moved, notice) =
+                    crs::reproject(&self.shapes, from, to, need).map_err(|error| self.name.blame(error))?;
                 (Cow::Owned(moved), notice)
             }
         };

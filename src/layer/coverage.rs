@@ -9,7 +9,6 @@ use arrow_schema::Field;
 use super::{Coverage, Layer};
 use crate::kernel::Dimension;
 use crate::overlay::{Findings, Problem, check_shapes, clean_shapes};
-use crate::table::marks::is_bounding_box;
 use crate::table::table_of;
 use crate::{Options, Result};
 
@@ -86,7 +85,7 @@ impl Layer {
     pub fn check(&self, options: &Options) -> Result<Check> {
         let Findings { shapes, kinds, sizes, rows, empty, holes } =
             options.run(|monitor| check_shapes(&self.input(), &self.settled(options), monitor))?;
-        let rows = rows.iter().map(|rows| Some(rows.iter().map(|&row| Some(i64::from(row)))));
+        let rows = rows.iter().map(|rows| Some(rows.iter().map(|&row| Some(self.numbered(row)))));
         let columns: [(_, ArrayRef); 3] = [
             ("kind", Arc::new(StringArray::from_iter_values(kinds.iter().map(|kind| kind.name())))),
             ("size", Arc::new(Float64Array::from(sizes))),
@@ -121,18 +120,13 @@ impl Layer {
             Some(cleaned) => (cleaned.shapes, [cleaned.summary].into_iter().chain(cleaned.losses).collect()),
             None => (self.shapes.clone(), Vec::new()),
         };
-        let mut table = self.table.clone();
-        for (place, field) in self.table.schema_ref().fields().iter().enumerate().rev() {
-            if is_bounding_box(field) && !notices.is_empty() {
-                table.remove_column(place);
-                notices.push(format!(
-                    "{}: {:?} was left out, since boxes have changed",
-                    self.name,
-                    field.name()
-                ));
-            }
+        let (crs, has_covering) = (self.crs.clone(), self.has_covering);
+        let (mut layer, mut dropped) = (Self::new("clean", shapes, self.table.clone()), Vec::new());
+        if !notices.is_empty() {
+            layer.drop_boxes(&mut dropped)?;
         }
-        Ok(Self { crs: self.crs.clone(), notices, ..Self::new("clean", shapes, table) })
+        notices.extend(dropped.iter().map(|notice| format!("{}: {notice}", self.name)));
+        Ok(Self { crs, notices, has_covering, ..layer })
     }
 
     /// The same with the first vertex of each feature for its geometry, if its features differ in dimension.

@@ -61,6 +61,11 @@ impl Layer {
         notices.extend(cut.notices);
         let columns = plan.join(&cut.pieces, &[cut.shares], &mut notices)?;
         let (table, crs) = (table_of(columns, cut.pieces.shapes.len(), &mut notices)?, self.crs.clone());
-        Ok(Self { crs, notices, ..Self::new(name, cut.pieces.shapes, table) })
+        Ok(Self {
+            crs,
+            notices,
+            has_covering: self.has_covering,
+            ..Self::new(name, cut.pieces.shapes, table)
+        })
     }
 }

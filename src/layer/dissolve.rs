@@ -61,7 +61,12 @@ impl Layer {
             ));
         }
         let table = crate::table::table_of(columns, shapes.len(), &mut notices)?;
-        Ok(Self { crs: self.crs.clone(), notices, ..Self::new("dissolve", shapes, table) })
+        Ok(Self {
+            crs: self.crs.clone(),
+            notices,
+            has_covering: self.has_covering,
+            ..Self::new("dissolve", shapes, table)
+        })
     }
 }
 

@@ -40,6 +40,10 @@ impl<'a> Located<'a> {
         self.layer.table.schema_ref().field(self.index)
     }
 
+    pub fn index(self) -> usize {
+        self.index
+    }
+
     pub fn name(self) -> &'a str {
         self.field().name()
     }

@@ -189,10 +189,10 @@ impl Planned<'_> {
 }
 
 /// For each layer, the rows of the features that cover each face, and their count.
-pub(super) fn covering_features(pieces: &Pieces, layer_count: usize) -> Joined {
-    let columns = (0..layer_count).flat_map(|layer| {
+pub(super) fn covering_features(pieces: &Pieces, layers: &[&Layer]) -> Joined {
+    let columns = (0..layers.len()).flat_map(|layer| {
         let lists = || (0..pieces.shapes.len()).map(move |piece| pieces.sources(piece, layer));
-        let features = lists().map(|rows| Some(rows.iter().map(|&row| Some(i64::from(row)))));
+        let features = lists().map(|rows| Some(rows.iter().map(|&row| Some(layers[layer].numbered(row)))));
         let features: ArrayRef = Arc::new(ListArray::from_iter_primitive::<Int64Type, _, _>(features));
         let counts: ArrayRef = Arc::new(Int64Array::from_iter_values(lists().map(|rows| rows.len() as i64)));
         [("features", features), ("count", counts)].map(|(name, array)| {

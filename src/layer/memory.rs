@@ -6,7 +6,7 @@ use super::{Layer, counted};
 use crate::crs::Crs;
 use crate::kernel::Shapes;
 use crate::subdivision::Form;
-use crate::table::{Cells, Declared, build_column, table_of};
+use crate::table::{Cells, Declared, build_column, rows_of, table_of};
 use crate::{Error, FieldType, Result, Subdivision, ToGeometry, Value};
 
 impl Layer {
@@ -76,9 +76,7 @@ impl Layer {
     /// # Errors
     /// If the text is empty, or says that the system is unknown.
     pub fn with_crs(self, crs: &str) -> Result<Self> {
-        let crs =
-            Crs::parse(crs).ok_or_else(|| Error::usage(format!("{crs:?} names no coordinate system")))?;
-        Ok(Self { crs: Some(crs), ..self })
+        Ok(Self { crs: Some(Crs::given(crs)?), ..self })
     }
 
     /// The subdivision that its polygons draw. Each face has the rows of the features that cover it.
@@ -87,7 +85,7 @@ impl Layer {
     /// If a feature is a line or a point.
     pub fn to_subdivision(&self) -> Result<Subdivision<Vec<usize>>> {
         let features = self.shapes.iter().map(|shape| shape.to_geometry()).zip(0..);
-        Subdivision::from_polygons(features).map_err(|error| error.in_input(&self.name))
+        Subdivision::from_polygons(features).map_err(|error| self.name.blame(error))
     }
 
     /// The way back from [`Layer::to_subdivision`], with the attributes and the coordinate system of `source`.
@@ -128,14 +126,12 @@ impl Layer {
         pieces.sort_by_key(|&(row, _)| row);
 
         let mut layer = Self::from_geometries(pieces.iter().map(|(_, polygon)| polygon))?;
-        if source.table.num_columns() > 0 {
-            let rows = UInt64Array::from_iter_values(pieces.iter().map(|&(row, _)| row as u64));
-            layer.table = arrow_select::take::take_record_batch(&source.table, &rows).map_err(Error::data)?;
-        }
+        let rows = UInt64Array::from_iter_values(pieces.iter().map(|&(row, _)| row as u64));
+        layer.table = rows_of(&source.table, &rows)?;
         let missing = source.len() - pieces.chunk_by(|a, b| a.0 == b.0).count();
         let notice = || format!("{}: {} with no face gave no rows", source.name, counted(missing, "feature"));
         Ok(Self {
-            name: source.name.clone(),
+            name: source.name.to_string().into(),
             crs: source.crs.clone(),
             notices: Vec::from_iter((missing > 0).then(notice)),
             ..layer

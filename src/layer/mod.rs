@@ -1,6 +1,7 @@
 //! Layers and their operations. A layer is geometry, an attribute table and a coordinate system.
 
 mod align;
+mod arrange;
 mod coverage;
 mod cutting;
 mod dissolve;
@@ -18,8 +19,8 @@ use arrow_array::RecordBatch;
 use crate::Options;
 use crate::crs::Crs;
 use crate::kernel::Shapes;
-use crate::overlay::Input;
 pub(crate) use crate::overlay::counted;
+use crate::overlay::{Input, Name};
 use crate::table::{Column, FieldType, Value};
 pub use coverage::Check;
 pub use tables::Summary;
@@ -37,7 +38,7 @@ pub use tables::Summary;
 #[derive(Clone)]
 pub struct Layer {
     /// As shown in messages: the path.
-    pub(crate) name: String,
+    pub(crate) name: Name,
     pub(crate) shapes: Shapes,
     /// Attributes only, with a row for each shape. A field's metadata marks JSON text, so keep it.
     pub(crate) table: RecordBatch,
@@ -48,6 +49,8 @@ pub struct Layer {
     pub(crate) theme: Option<usize>,
     /// If not, all its shapes are null, and it is written as a plain table.
     pub(crate) has_geometry: bool,
+    /// Whether it comes from GeoParquet with a column of boxes.
+    pub(crate) has_covering: bool,
 }
 
 /// Which input layers cover each row of an overlay.
@@ -64,8 +67,18 @@ pub(crate) struct Coverage {
 impl Layer {
     /// With no coordinate system and no notices.
     pub(crate) fn new(name: &str, shapes: Shapes, table: RecordBatch) -> Self {
-        let (crs, notices, coverage, theme) = Default::default();
-        Self { name: name.into(), shapes, table, crs, notices, coverage, theme, has_geometry: true }
+        let (crs, notices, coverage, theme, has_covering) = Default::default();
+        Self {
+            name: name.into(),
+            shapes,
+            table,
+            crs,
+            notices,
+            coverage,
+            theme,
+            has_covering,
+            has_geometry: true,
+        }
     }
 
     /// The number of features, those with no geometry included.
@@ -76,6 +89,14 @@ impl Layer {
     /// Whether there are no features.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
+    }
+
+    /// The row that a feature has in its file, or `None` if there is no such feature.
+    ///
+    /// It is another only after [`ReadOptions::bbox`](crate::ReadOptions::bbox). Errors, notices and the fields of
+    /// results give this number.
+    pub fn row_in_file(&self, row: usize) -> Option<usize> {
+        (row < self.len()).then(|| self.name.row(row))
     }
 
     /// What was dropped, changed or assumed while the layer was made, one line each.
@@ -109,6 +130,11 @@ impl Layer {
         self.crs.as_ref().is_some_and(Crs::is_geographic)
     }
 
+    /// A row as a result's field gives it.
+    fn numbered(&self, row: u32) -> i64 {
+        self.name.row(row as usize) as i64
+    }
+
     fn input(&self) -> Input<'_> {
         Input { name: self.name.clone(), shapes: &self.shapes }
     }
@@ -133,7 +159,7 @@ impl Layer {
 impl fmt::Debug for Layer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Layer")
-            .field("name", &self.name)
+            .field("name", &self.name.to_string())
             .field("features", &self.len())
             .field("fields", &self.fields().collect::<Vec<_>>())
             .field("crs", &self.crs())

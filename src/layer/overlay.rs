@@ -91,7 +91,7 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
 
     let columns: Joined = monitor.stage("attributes", || match options.rows {
         Rows::Pairs => plan.join(&pieces, &shares, &mut notices),
-        Rows::Faces => Ok(join::covering_features(&pieces, layers.len())),
+        Rows::Faces => Ok(join::covering_features(&pieces, layers)),
     })?;
     let covers = (0..layers.len())
         .into_par_iter()
@@ -100,9 +100,10 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
     let table = crate::table::table_of(columns, pieces.shapes.len(), &mut notices)?;
     Ok(Layer {
         crs: reference.crs.clone(),
+        has_covering: layers.iter().any(|layer| layer.has_covering),
         notices,
         coverage: Some(Coverage {
-            layers: inputs.into_iter().map(|input| input.name).collect(),
+            layers: inputs.into_iter().map(|input| input.name.to_string()).collect(),
             covers,
             checked: None,
         }),

@@ -4,29 +4,29 @@ use super::options::Setting;
 use super::sizes::ellipsoid::first_off_the_globe;
 #[cfg(feature = "layer")]
 use super::sizes::measure::Metric;
-use super::{Options, Rows};
+use super::{Name, Options, Rows};
 use crate::kernel::{Dimension, Grid, Shape, Shapes};
 use crate::{Error, Result};
 
 /// The geometry of a layer, and what to call it in an error.
 pub(crate) struct Input<'a> {
-    pub name: String,
+    pub name: Name,
     pub shapes: &'a Shapes,
 }
 
 impl<'a> Input<'a> {
     pub fn numbered(layer: usize, shapes: &'a Shapes) -> Self {
-        Self { name: format!("layer {layer}"), shapes }
+        Self { name: format!("layer {layer}").into(), shapes }
     }
 
     pub fn check_range(&self) -> Result<()> {
-        self.shapes.check_range().map_err(|error| error.in_input(&self.name))
+        self.shapes.check_range().map_err(|error| self.name.blame(error))
     }
 
     pub fn check_measurable(&self, options: &Options) -> Result<()> {
         let stray = (options.geodesic == Some(true)).then(|| first_off_the_globe(self.shapes)).flatten();
-        let error = || Error::data("its coordinates are not longitude and latitude").in_input(&self.name);
-        stray.map_or(Ok(()), |row| Err(error().in_feature(row)))
+        let error = || Error::data("its coordinates are not longitude and latitude");
+        stray.map_or(Ok(()), |row| Err(self.fault(row, error())))
     }
 
     /// Fails at the first feature that the options cannot work on.
@@ -66,6 +66,6 @@ impl<'a> Input<'a> {
     }
 
     fn fault(&self, row: usize, error: Error) -> Error {
-        error.in_feature(row).in_input(&self.name)
+        self.name.blame(error.in_feature(row))
     }
 }

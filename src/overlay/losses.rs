@@ -47,7 +47,7 @@ impl Flaws {
             (&self.shrunk, "with over 1% less area once snapped".into()),
         ];
         let notice = |(rows, what): (&Vec<u32>, String)| {
-            let (count, first) = (counted(rows.len(), "feature"), rows.first()?);
+            let (count, first) = (counted(rows.len(), "feature"), input.name.row(*rows.first()? as usize));
             Some(format!("{}: {count} {what}, first of all feature {first}", input.name))
         };
         kinds.into_iter().filter_map(notice).collect()

@@ -9,6 +9,7 @@ mod geo_api;
 mod input;
 mod labelled;
 mod losses;
+mod name;
 mod operation;
 mod options;
 mod pipeline;
@@ -23,6 +24,7 @@ mod tolerances;
 pub use geo_api::{Piece, dissolve, overlay, overlay_all};
 pub(crate) use input::Input;
 pub(crate) use losses::dissolve_losses;
+pub(crate) use name::Name;
 pub use operation::Operation;
 pub use options::{Options, OverlapRule, Rows};
 pub(crate) use pipeline::{dissolve_shapes, overlay_shapes};
@@ -31,8 +33,10 @@ pub(crate) use rows::Pieces;
 pub(crate) use {
     coverage::check::{Findings, Problem, check_shapes},
     coverage::clean::clean_shapes,
+    coverage::validity::validated,
     cutting::{Cut, polygonize::polygonize_shapes, split::split_shapes},
     losses::counted,
+    name::Excerpt,
     pipeline::Outcome,
     tolerances::slivers::Merged,
 };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, UInt64Array};
 use arrow_schema::{Field, Schema};
 
 use super::names::{UniqueNames, case_notice};
@@ -31,4 +31,18 @@ pub(crate) fn table_of(
     let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
     RecordBatch::try_new_with_options(schema, arrays, &RecordBatchOptions::new().with_row_count(Some(rows)))
         .map_err(|_| Error::data("the attributes and the geometry differ in their number of rows"))
+}
+
+/// Copies of these rows, also of a table with no columns.
+pub(crate) fn rows_of(table: &RecordBatch, rows: &UInt64Array) -> Result<RecordBatch> {
+    let size = RecordBatchOptions::new().with_row_count(Some(rows.len()));
+    arrow_select::take::take_arrays(table.columns(), rows, None)
+        .and_then(|arrays| RecordBatch::try_new_with_options(table.schema(), arrays, &size))
+        .map_err(Error::data)
+}
+
+pub(crate) fn with_column(table: &RecordBatch, (field, array): (Field, ArrayRef)) -> Result<RecordBatch> {
+    let fields: Vec<_> = table.schema_ref().fields().iter().cloned().chain([field.into()]).collect();
+    RecordBatch::try_new(Schema::new(fields).into(), [table.columns(), &[array]].concat())
+        .map_err(Error::data)
 }

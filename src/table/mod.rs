@@ -12,7 +12,7 @@ pub(crate) mod nested;
 mod time;
 mod value;
 
-pub(crate) use assemble::{check_fields, table_of};
+pub(crate) use assemble::{check_fields, rows_of, table_of, with_column};
 pub(crate) use build::{Cells, Declared, build_column};
 pub(crate) use column::Column;
 pub(crate) use names::UniqueNames;

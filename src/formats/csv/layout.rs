@@ -3,6 +3,7 @@
 use super::records::{Record, Records};
 use crate::formats::geometry::cell::{self, is_missing};
 use crate::formats::geometry::columns::{self, GEOMETRY_NAMES, Geometry};
+use crate::formats::options::Given;
 use crate::{Error, Result};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
@@ -13,16 +14,18 @@ pub(super) struct Layout<'a> {
     pub header: Record<'a>,
     pub has_title: bool,
     pub geometry: Geometry,
+    /// Whether the user has named it.
+    pub is_given: bool,
     /// The records after the header.
     pub body: Records<'a>,
 }
 
 /// Judges whether a record is the header, given the records that follow it.
-type Detector = fn(&Record, &[Record]) -> Option<Geometry>;
+type Detector<'a> = &'a dyn Fn(&Record, &[Record]) -> Option<Geometry>;
 
 impl<'a> Layout<'a> {
     /// The header is the first record that, under some separator, explains where the geometry is.
-    pub fn detect(text: &'a str) -> Result<Self> {
+    pub fn detect(text: &'a str, given: Option<&Given>) -> Result<Self> {
         // Excel's own way to name the separator.
         let (start, separators) = match text.as_bytes() {
             [b's', b'e', b'p', b'=', separator @ (b'\t' | b' '..=b'~'), b'\r' | b'\n', ..] => {
@@ -35,27 +38,41 @@ impl<'a> Layout<'a> {
             (separator, records.filter(|record| record.filled_len() > 0).take(SAMPLE).collect::<Vec<_>>())
         });
         let samples: Vec<_> = samples.collect();
-        let found = [named_text as Detector, unnamed_text, coordinates, named_and_empty]
-            .into_iter()
-            .find_map(|detect| {
-                let headers = samples.iter().filter_map(|(separator, sample)| {
-                    let judge = |row| {
-                        Some((*separator, row, &sample[row], detect(&sample[row], &sample[row + 1..])?))
-                    };
-                    (0..sample.len()).find_map(judge)
-                });
-                headers.min_by_key(|(_, row, header, _)| (*row, std::cmp::Reverse(header.cells.len())))
+        let find = |detect: Detector| {
+            let headers = samples.iter().filter_map(|(separator, sample)| {
+                let judge =
+                    |row| Some((*separator, row, &sample[row], detect(&sample[row], &sample[row + 1..])?));
+                (0..sample.len()).find_map(judge)
             });
+            headers.min_by_key(|(_, row, header, _)| (*row, std::cmp::Reverse(header.cells.len())))
+        };
+        let named = given.and_then(|given| find(&|header, _| columns::named(&names(header), &given.text)));
+        let is_given = named.is_some();
+        let found = named.or_else(|| {
+            [&named_text as Detector, &unnamed_text, &coordinates, &named_and_empty]
+                .into_iter()
+                .find_map(find)
+        });
+        if let Some(given) = given.filter(|given| !is_given && !given.is_shared) {
+            let header = found.or_else(|| find(&|_, _| Some(Geometry::Column(0))));
+            return Err(columns::no_such_column(
+                &header.map_or(Vec::new(), |(_, _, header, _)| names(header)),
+                &given.text,
+            ));
+        }
         let (separator, row, header, geometry) = found.ok_or_else(|| {
-            Error::data("it has no header that names a WKT column (or one of WKB or GeoJSON), or longitude and latitude, or x and y")
+            Error::data("it has no header that names a WKT column (or one of WKB or GeoJSON), or longitude and latitude, or x and y; --geometry-column names others")
         })?;
         let mut body = Records::new(text, header.start, separator);
         let header = body.next().transpose()?.ok_or_else(|| Error::data("it has no header"))?;
-        Ok(Self { header, has_title: row > 0, geometry, body })
+        Ok(Self { header, has_title: row > 0, geometry, is_given, body })
     }
 
     /// Looks beyond the sample: a column of geometries comes before coordinates, however late its first value.
     pub fn settle(&mut self, rows: &[Record], notices: &mut Vec<String>) {
+        if self.is_given {
+            return;
+        }
         let names = names(&self.header);
         let holds_geometry = |&column: &usize| first_value(rows, column).is_some_and(cell::is_geometry);
         let candidates: Vec<_> = (0..names.len()).filter(holds_geometry).collect();

@@ -19,12 +19,13 @@ use crate::{Error, Result, parallel};
 pub(super) fn read(source: &Location) -> Result<Draft> {
     let bytes = source.read()?;
     let mut draft = Draft::default();
-    let text = text::decode(&bytes, &mut draft.notices)?;
+    let text = text::decode(&bytes, source.options.encoding.as_ref(), &mut draft.notices)?;
     if text.trim_start().is_empty() {
         return Err(Error::data("the file is empty"));
     }
     // DOS programs end a file with this character.
-    let mut layout = Layout::detect(text.trim_end_matches('\x1a'))?;
+    let mut layout = Layout::detect(text.trim_end_matches('\x1a'), source.options.geometry_column.as_ref())?;
+    draft.taken.geometry_column = layout.is_given;
     if layout.has_title {
         draft.notices.push("the lines above its header were skipped".into());
     }

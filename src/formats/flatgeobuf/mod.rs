@@ -1,5 +1,6 @@
 //! FlatGeobuf, version 3.
 
+mod index;
 mod read;
 mod table;
 mod write;

@@ -1,7 +1,11 @@
 //! Reads FlatGeobuf: one pass finds the features, and then all threads decode them.
 
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+
 use arrow_schema::DataType;
 
+use super::index::Index;
 use super::table::{Table, text};
 use super::{COLUMN_TYPES, MAGIC, column, crs, feature, geometry, header};
 use crate::crs::Crs;
@@ -16,15 +20,51 @@ use crate::table::{Cells, Declared};
 use crate::{Error, Result, parallel};
 
 pub(super) fn read(source: &Location) -> Result<Draft> {
-    let bytes = source.read()?;
-    let mut file = Cursor::new(&bytes);
-    if !file.take(MAGIC.len()).is_ok_and(|magic| magic[..7] == MAGIC[..7]) {
+    let mut file = File::open(&source.path)?;
+    let header = read_header(&mut file)?;
+    let header = Table::root(sized(&mut Cursor::at(&header, MAGIC.len())?)?)?;
+    // A count of 0 means that the writer did not know it.
+    let count = header.scalar(header::FEATURES_COUNT)?.map_or(0, u64::from_le_bytes);
+    let count = usize::try_from(count).unwrap_or(usize::MAX);
+    let (index, crs) = (Index::of(header, count)?, read_crs(header)?);
+    let file_size = file.metadata()?.len() as usize;
+
+    if let Some(boxes) = source.options.boxes(crs.as_ref()) {
+        let start = file.stream_position()?;
+        if let Some((excerpt, bytes)) = index.search(&mut file, &boxes)? {
+            let draft = decode(header, &features(Cursor::new(&bytes))?, file_size)
+                .map_err(|error| error.renumbered(|row| excerpt.rows[row]))?;
+            return Ok(Draft { crs, excerpt: Some(excerpt), ..draft });
+        }
+        file.seek(SeekFrom::Start(start))?;
+    }
+    let mut bytes = Vec::new();
+    file.read_to_end(&mut bytes)?;
+    let features = features(Cursor::at(&bytes, index.bytes())?)?;
+    if count > features.len() {
+        return Err(Error::data(format!(
+            "it is cut short: it has {} of its {count} features",
+            features.len()
+        )));
+    }
+    Ok(Draft { crs, ..decode(header, &features, file_size.max(bytes.len()))? })
+}
+
+/// The start of the file, up to the end of its header.
+fn read_header(file: &mut File) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.take(MAGIC.len() as u64 + 4).read_to_end(&mut bytes)?;
+    if bytes.len() < MAGIC.len() || bytes[..7] != MAGIC[..7] {
         return Err(Error::data("it is not FlatGeobuf of version 3"));
     }
-    let header = Table::root(sized(&mut file)?)?;
-    let features = features(header, file)?;
-    let columns = columns(header, bytes.len())?;
-    limits::check_table(features.len(), columns.len(), bytes.len())?;
+    let size = Cursor::at(&bytes, MAGIC.len())?.size32()?;
+    file.take(size as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn decode(header: Table, features: &[&[u8]], file_size: usize) -> Result<Draft> {
+    let columns = columns(header, file_size)?;
+    limits::check_table(features.len(), columns.len(), file_size)?;
     let layer_type = header.byte(header::GEOMETRY_TYPE)?;
     let has_z_or_m = header.byte(header::HAS_Z)? | header.byte(header::HAS_M)? != 0;
 
@@ -43,7 +83,7 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
         Ok((block, cells))
     })?;
 
-    let mut draft = Draft { crs: read_crs(header)?, ..Draft::default() };
+    let mut draft = Draft::default();
     let mut columns: Vec<_> =
         columns.into_iter().map(|(name, declared)| (name, declared, Cells::default())).collect();
     for (block, cells) in runs {
@@ -59,30 +99,10 @@ fn sized<'a>(cursor: &mut Cursor<'a>) -> Result<&'a [u8]> {
     cursor.take(size)
 }
 
-/// Skips the spatial index, and cuts what follows into features.
-fn features<'a>(header: Table, mut file: Cursor<'a>) -> Result<Vec<&'a [u8]>> {
-    const INDEX_NODE_BYTES: usize = 40;
-    // A count of 0 means that the writer did not know it.
-    let count = header.scalar(header::FEATURES_COUNT)?.map_or(0, u64::from_le_bytes);
-    let mut level = usize::try_from(count).unwrap_or(usize::MAX);
-    let node_size = header.scalar(header::INDEX_NODE_SIZE)?.map_or(16, u16::from_le_bytes);
-    if count > 0 && node_size > 0 {
-        while level > 1 {
-            file.take_items(level, INDEX_NODE_BYTES)?;
-            level = level.div_ceil(node_size.max(2).into());
-        }
-        // The root, which stands above even a single leaf.
-        file.take_items(if count == 1 { 2 } else { 1 }, INDEX_NODE_BYTES)?;
-    }
+fn features(mut file: Cursor<'_>) -> Result<Vec<&[u8]>> {
     let mut features = Vec::new();
     while !file.rest.is_empty() {
         features.push(sized(&mut file).map_err(|error| error.in_feature(features.len()))?);
-    }
-    if count > features.len() as u64 {
-        return Err(Error::data(format!(
-            "it is cut short: it has {} of its {count} features",
-            features.len()
-        )));
     }
     Ok(features)
 }

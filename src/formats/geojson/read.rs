@@ -24,7 +24,7 @@ use crate::{Error, Result, parallel};
 pub(super) fn read(source: &Location) -> Result<Draft> {
     let bytes = source.read()?;
     let mut draft = Draft::default();
-    let text = text::decode(&bytes, &mut draft.notices)?;
+    let text = text::decode(&bytes, source.options.encoding.as_ref(), &mut draft.notices)?;
     if text.trim_start().is_empty() && source.format.name == super::COLLECTION.name {
         return Err(Error::data("the file is empty"));
     }

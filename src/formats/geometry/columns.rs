@@ -1,5 +1,7 @@
 //! Which columns of a table hold its geometry, where no metadata says so.
 
+use crate::Error;
+
 /// The likeliest first, in lower case and without punctuation.
 pub(crate) const GEOMETRY_NAMES: [&str; 12] = [
     "wkt",
@@ -61,4 +63,22 @@ pub(crate) fn passed_over(columns: &[&str], candidates: &[usize], chosen: usize)
 
 pub(crate) fn second_geometry(chosen: &str, other: &str) -> String {
     format!("{chosen:?} is the geometry, and the second geometry column {other:?} is kept as a plain field")
+}
+
+/// The column that the user names, or the two of `X,Y`. Letter case counts only if it tells columns apart.
+pub(crate) fn named(columns: &[&str], name: &str) -> Option<Geometry> {
+    let place = |name: &str| {
+        let like = || columns.iter().position(|column| column.to_lowercase() == name.trim().to_lowercase());
+        columns.iter().position(|&column| column == name).or_else(like)
+    };
+    place(name).map(Geometry::Column).or_else(|| {
+        let (x, y) = name.split_once(',').and_then(|(x, y)| place(x).zip(place(y)))?;
+        let is_geographic =
+            find(&columns[x..=x], &LONGITUDES).and(find(&columns[y..=y], &LATITUDES)).is_some();
+        Some(Geometry::Point { x, y, is_geographic })
+    })
+}
+
+pub(crate) fn no_such_column(columns: &[&str], name: &str) -> Error {
+    Error::usage(format!("there is no column {name:?} for the geometry; it has {}", columns.join(", ")))
 }

@@ -61,8 +61,9 @@ pub(super) struct Encoded {
 }
 
 impl Attributes {
-    /// Where numbers are nearly all of the file, the search for repeats would be most of its time. Sizes have few.
-    pub fn new(table: &RecordBatch, has_plain_numbers: bool) -> ParquetResult<Self> {
+    /// Sizes and boxes have few repeats, and the search for them would be most of the time. `has_plain_numbers` tells
+    /// those fields by their names.
+    pub fn new(table: &RecordBatch, has_plain_numbers: impl Fn(&str) -> bool) -> ParquetResult<Self> {
         let (mut fields, mut arrays, mut dictionaries) = (Vec::new(), Vec::new(), Vec::new());
         for (field, array) in table.schema_ref().fields().iter().zip(table.columns()) {
             let (mut old, mut new) = (leaf_arrays(array).into_iter(), Vec::<ArrayRef>::new());
@@ -99,7 +100,7 @@ impl Attributes {
             .set_statistics_enabled(EnabledStatistics::Chunk)
             .set_offset_index_disabled(true)
             .set_max_row_group_row_count(None);
-        for column in schema.columns().iter().filter(|_| has_plain_numbers) {
+        for column in schema.columns().iter().filter(|column| has_plain_numbers(&column.path().parts()[0])) {
             if matches!(column.physical_type(), Type::INT64 | Type::DOUBLE) {
                 properties = properties.set_column_dictionary_enabled(column.path().clone(), false);
             }

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{TimestampMicrosecondType, TimestampNanosecondType};
 use arrow_array::{Array, ArrayRef};
+use arrow_buffer::BooleanBuffer;
 use arrow_schema::{DataType, Field, Schema, TimeUnit};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder, RowSelection,
 };
 use parquet::basic::Type as PhysicalType;
 use parquet::file::metadata::{FileMetaData, ParquetMetaData};
@@ -34,7 +35,12 @@ pub(super) struct ParquetFile<'a> {
     /// The type in which each column is held.
     pub fields: Vec<Field>,
     reader: ArrowReaderMetadata,
+    /// For each row group, the rows that are read, unless all are.
+    chosen: Option<Arc<[BooleanBuffer]>>,
 }
+
+pub(super) trait Batches: Iterator<Item = Result<(usize, ArrayRef)>> + Send {}
+impl<T: Iterator<Item = Result<(usize, ArrayRef)>> + Send> Batches for T {}
 
 impl<'a> ParquetFile<'a> {
     pub fn open(path: &'a Path, notices: &mut Vec<String>) -> Result<Self> {
@@ -45,7 +51,7 @@ impl<'a> ParquetFile<'a> {
         check_sizes(&stored, file.metadata()?.len())?;
         let fields = types::held_fields(stored.file_metadata(), reader.schema(), notices);
         let footer = with_bare_intervals(&stored)?;
-        Ok(Self { path, reader: reader_of(footer, reader.schema(), &fields)?, stored, fields })
+        Ok(Self { path, reader: reader_of(footer, reader.schema(), &fields)?, stored, fields, chosen: None })
     }
 
     /// The same file, with one column in another type.
@@ -53,29 +59,65 @@ impl<'a> ParquetFile<'a> {
         let mut fields = self.fields.clone();
         fields[index] = field;
         let reader = reader_of(self.reader.metadata().clone(), self.reader.schema(), &fields)?;
-        Ok(Self { path: self.path, stored: self.stored.clone(), fields, reader })
+        Ok(Self { path: self.path, stored: self.stored.clone(), fields, reader, chosen: self.chosen.clone() })
     }
 
-    /// One column of one row group, in batches of about so many bytes. Each comes with its first row in the group.
-    pub fn batches(
+    /// The same file, of which only these rows of each row group are read.
+    pub fn only(self, rows: Vec<BooleanBuffer>) -> Self {
+        Self { chosen: Some(rows.into()), ..self }
+    }
+
+    /// How many rows of a row group are read.
+    pub fn rows_in(&self, group: usize) -> usize {
+        let all = self.stored.row_group(group).num_rows() as usize;
+        self.chosen.as_ref().map_or(all, |chosen| chosen[group].count_set_bits())
+    }
+
+    /// One column of one row group, in batches of about so many bytes. Each comes with its first row among those read.
+    pub fn batches(&self, group: usize, index: usize, bytes: usize) -> Result<impl Batches + use<>> {
+        let column = ProjectionMask::roots(self.reader.parquet_schema(), [index]);
+        self.read(group, column, self.chosen.as_ref().map(|chosen| &chosen[group]), bytes)
+    }
+
+    /// The same for some rows of one leaf of the schema.
+    pub fn leaf_batches(
         &self,
         group: usize,
-        index: usize,
+        leaf: usize,
+        rows: &BooleanBuffer,
         bytes: usize,
-    ) -> Result<impl Iterator<Item = Result<(usize, ArrayRef)>> + use<>> {
-        let (stored, column) =
-            (self.stored.row_group(group), ProjectionMask::roots(self.reader.parquet_schema(), [index]));
+    ) -> Result<impl Batches + use<>> {
+        self.read(group, ProjectionMask::leaves(self.reader.parquet_schema(), [leaf]), Some(rows), bytes)
+    }
+
+    fn read(
+        &self,
+        group: usize,
+        column: ProjectionMask,
+        chosen: Option<&BooleanBuffer>,
+        bytes: usize,
+    ) -> Result<impl Batches + use<>> {
+        let stored = self.stored.row_group(group);
         let chunks = stored.columns().iter().enumerate().filter(|&(leaf, _)| column.leaf_included(leaf));
         let size: f64 = chunks.map(|(_, chunk)| chunk.uncompressed_size() as f64).sum();
-        let rows = stored.num_rows() as usize;
-        // Clones of a file share one position, so each task opens its own.
-        let mut reader =
-            ParquetRecordBatchReaderBuilder::new_with_metadata(File::open(self.path)?, self.reader.clone())
-                .with_row_groups(vec![group])
-                .with_projection(column)
-                .with_batch_size(((rows as f64 * bytes as f64 / size) as usize).clamp(1, MAX_BATCH_ROWS))
-                .build()
-                .map_err(damaged)?;
+        let all = stored.num_rows() as usize;
+        let rows = chosen.map_or(all, BooleanBuffer::count_set_bits);
+        let open = || {
+            // Clones of a file share one position, so each task opens its own.
+            let mut builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
+                File::open(self.path)?,
+                self.reader.clone(),
+            )
+            .with_row_groups(vec![group])
+            .with_projection(column)
+            .with_batch_size(((all as f64 * bytes as f64 / size) as usize).clamp(1, MAX_BATCH_ROWS));
+            if let Some(chosen) = chosen.filter(|_| rows < all) {
+                let ranges = chosen.set_slices().map(|(start, end)| start..end);
+                builder = builder.with_row_selection(RowSelection::from_consecutive_ranges(ranges, all));
+            }
+            builder.build().map_err(damaged)
+        };
+        let mut reader = (rows > 0).then(open).transpose()?.into_iter().flatten();
         // None once there has been an error.
         let mut next_row = Some(0);
         Ok(std::iter::from_fn(move || {

@@ -16,6 +16,7 @@ use crate::kernel::{Bounds, Kind};
 use crate::{Error, Result};
 
 pub(super) const KEY: &str = "geo";
+pub(super) const SIDES: [&str; 4] = ["xmin", "ymin", "xmax", "ymax"];
 
 #[derive(Default)]
 pub(super) struct GeometryColumn {
@@ -24,6 +25,10 @@ pub(super) struct GeometryColumn {
     pub native: Option<Kind>,
     /// The column that holds the box of each geometry, which is an index and no attribute.
     pub covering: Option<usize>,
+    /// The members of that column that hold the west, south, east and north.
+    pub sides: Option<[String; 4]>,
+    /// The box around all geometries, as the file states it.
+    pub bbox: Option<[f64; 4]>,
     pub crs: Option<Crs>,
     /// The default that holds if no system is named.
     pub implied_crs: Option<Crs>,
@@ -35,16 +40,24 @@ impl GeometryColumn {
     /// Asks the `geo` entry, and then the types of the columns.
     pub fn find(file: &FileMetaData, fields: &[Field], notices: &mut Vec<String>) -> Result<Option<Self>> {
         if let Some(geo) = entry(file, KEY) {
-            return Self::from_entry(geo, Some(file), fields, notices).map(Some);
+            return Self::from_entry(geo, None, Some(file), fields, notices).map(Some);
         }
         Ok(Self::from_types(Some(file), fields, notices))
+    }
+
+    /// What is known of the column that the user names. Of a plain one, that is nothing.
+    pub fn at(index: usize, file: &FileMetaData, fields: &[Field], notices: &mut Vec<String>) -> Self {
+        let name = Some(fields[index].name().as_str());
+        (entry(file, KEY).and_then(|geo| Self::from_entry(geo, name, Some(file), fields, notices).ok()))
+            .or_else(|| Self::from_type(index, Some(file), fields, notices))
+            .unwrap_or(Self { index, ..Self::default() })
     }
 
     /// A table keeps the `geo` entry of its file whatever becomes of its columns, so their own types count for more.
     /// Some libraries keep neither, and then a binary column with a usual name is WKB.
     pub fn find_in_table(geo: Option<&str>, fields: &[Field], notices: &mut Vec<String>) -> Result<Self> {
         let mut told = Vec::new();
-        if let Some(column) = geo.and_then(|geo| Self::from_entry(geo, None, fields, &mut told).ok()) {
+        if let Some(column) = geo.and_then(|geo| Self::from_entry(geo, None, None, fields, &mut told).ok()) {
             notices.extend(told);
             return Ok(match Self::from_type(column.index, None, fields, &mut Vec::new()) {
                 Some(typed) => Self { native: typed.native, crs: typed.crs.or(column.crs), ..column },
@@ -106,22 +119,24 @@ impl GeometryColumn {
         Some(Self {
             index,
             native,
-            covering: None,
             crs: crs.or_else(|| named_crs(&geoarrow["crs"])),
             implied_crs,
+            ..Self::default()
         })
     }
 
     fn from_entry(
         geo: &str,
+        name: Option<&str>,
         file: Option<&FileMetaData>,
         fields: &[Field],
         notices: &mut Vec<String>,
     ) -> Result<Self> {
         let invalid = |cause: String| Error::data(format!("its GeoParquet metadata is invalid: {cause}"));
         let geo: Json = serde_json::from_str(geo).map_err(|error| invalid(error.to_string()))?;
-        let name =
-            geo["primary_column"].as_str().ok_or_else(|| invalid("it has no primary column".into()))?;
+        let name = name
+            .or(geo["primary_column"].as_str())
+            .ok_or_else(|| invalid("it has no primary column".into()))?;
         let column = &geo["columns"][name];
         let native = match column["encoding"].as_str() {
             Some(encoding) if ["WKB", "WKT"].contains(&&*encoding.to_uppercase()) => None,
@@ -137,8 +152,20 @@ impl GeometryColumn {
         let others =
             geo["columns"].as_object().into_iter().flat_map(|all| all.keys()).filter(|key| *key != name);
         notices.extend(others.map(|other| columns::second_geometry(name, other)));
-        let covering = match column["covering"]["bbox"]["xmin"].as_array().map(Vec::as_slice) {
-            Some([Json::String(root), _]) => index_of(root),
+        let paths = SIDES
+            .map(|side| serde_json::from_value::<[String; 2]>(column["covering"]["bbox"][side].clone()).ok());
+        let root = paths[0].clone().map(|[root, _]| root);
+        let covering = root.as_deref().and_then(index_of);
+        let sides = paths
+            .into_iter()
+            .flatten()
+            .filter(|[own, _]| Some(own) == root.as_ref())
+            .map(|[_, member]| member);
+        let sides = sides.collect::<Vec<_>>().try_into().ok();
+        let bbox = match serde_json::from_value::<Vec<f64>>(column["bbox"].clone()).as_deref() {
+            Ok(&[west, south, east, north] | &[west, south, _, east, north, _]) => {
+                Some([west, south, east, north])
+            }
             _ => None,
         };
         let (crs, implied_crs) = match column.get("crs") {
@@ -148,7 +175,7 @@ impl GeometryColumn {
                 Some(Crs::crs84()),
             ),
         };
-        Ok(Self { index, native, covering, crs, implied_crs })
+        Ok(Self { index, native, covering, sides, bbox, crs, implied_crs })
     }
 }
 
@@ -171,20 +198,43 @@ pub(super) fn entry<'a>(file: &'a FileMetaData, key: &str) -> Option<&'a str> {
     file.key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref()
 }
 
-/// A named index that does not just number the rows. If its steps are even, pandas stores it in the footer alone.
-pub(super) fn pandas_range(file: &FileMetaData, rows: usize) -> Option<(Field, ArrayRef)> {
-    let pandas: Json = serde_json::from_str(entry(file, "pandas")?).ok()?;
-    let range = &pandas["index_columns"][0];
-    let (name, start, stop, step) =
-        (range["name"].as_str()?, range["start"].as_i64()?, range["stop"].as_i64()?, range["step"].as_i64()?);
-    let key = |row: usize| start.checked_add(step.checked_mul(row as i64)?);
-    let is_inside = |row| key(row).is_some_and(|key| if step > 0 { key < stop } else { key > stop });
-    // Another program may have dropped rows and kept the footer.
-    let fits_the_rows = is_inside(rows.checked_sub(1)?) && !is_inside(rows);
-    (fits_the_rows && !matches!((start, step), (0 | 1, 1))).then(|| {
-        let keys: ArrayRef = Arc::new((0..rows).map(key).collect::<Int64Array>());
-        (Field::new(name, DataType::Int64, true), keys)
-    })
+/// A named index with even steps, which pandas stores in the footer alone.
+pub(super) struct PandasRange {
+    name: String,
+    start: i64,
+    step: i64,
+}
+
+impl PandasRange {
+    pub fn find(file: &FileMetaData, rows: usize) -> Option<Self> {
+        let pandas: Json = serde_json::from_str(entry(file, "pandas")?).ok()?;
+        let range = &pandas["index_columns"][0];
+        let (name, start, stop, step) = (
+            range["name"].as_str()?,
+            range["start"].as_i64()?,
+            range["stop"].as_i64()?,
+            range["step"].as_i64()?,
+        );
+        let range = Self { name: name.into(), start, step };
+        let is_inside =
+            |row| range.key(row).is_some_and(|key| if step > 0 { key < stop } else { key > stop });
+        // Another program may have dropped rows and kept the footer.
+        (is_inside(rows.checked_sub(1)?) && !is_inside(rows)).then_some(range)
+    }
+
+    fn key(&self, row: usize) -> Option<i64> {
+        self.start.checked_add(self.step.checked_mul(row as i64)?)
+    }
+
+    /// Whether it says no more than the order of the rows does, in a file that starts at this one.
+    pub fn only_numbers_rows(&self, first_row: usize) -> bool {
+        self.step == 1 && [first_row, first_row + 1].map(|row| row as i64).contains(&self.start)
+    }
+
+    pub fn column(&self, rows: impl Iterator<Item = usize>) -> (Field, ArrayRef) {
+        let keys: Int64Array = rows.map(|row| self.key(row)).collect();
+        (Field::new(&self.name, DataType::Int64, true), Arc::new(keys))
+    }
 }
 
 /// A GeoArrow field of WKB.
@@ -202,6 +252,7 @@ pub(super) fn wkb_field(name: &str, crs: Option<&Crs>) -> Field {
 /// The `geo` entry for a WKB column.
 pub(super) fn describe(
     name: &str,
+    covering: Option<&str>,
     kinds: &BTreeSet<Kind>,
     bounds: Bounds,
     crs: Option<&Crs>,
@@ -212,6 +263,9 @@ pub(super) fn describe(
     let mut column = json!({"encoding": "WKB", "geometry_types": types});
     if !bounds.is_empty() {
         column["bbox"] = json!([bounds.min.x, bounds.min.y, bounds.max.x, bounds.max.y]);
+    }
+    if let Some(covering) = covering {
+        column["covering"]["bbox"] = Json::from_iter(SIDES.map(|side| (side, json!([covering, side]))));
     }
     match crs {
         None => column["crs"] = Json::Null,

@@ -1,6 +1,8 @@
 //! GeoParquet: versions 0.x to 2 in, version 1.1 with WKB out.
 
 mod attributes;
+mod covering;
+mod dataset;
 mod file;
 mod geometry;
 mod metadata;
@@ -14,16 +16,20 @@ use parquet::errors::ParquetError;
 
 use super::Format;
 use crate::Error;
+#[cfg(feature = "cli")]
+pub(super) use dataset::size as dataset_size;
 pub use table::ArrowTable;
 
 pub(super) const FORMAT: Format = Format {
     name: "GeoParquet",
     extensions: &["parquet", "geoparquet", "parq", "pq"],
-    read: Some(read::read),
+    read: Some(dataset::read),
     write: write::write,
     holds_tables: true,
     other_layers: None,
 };
+
+const MAGIC: [u8; 4] = *b"PAR1";
 
 fn parquet_error(error: impl Into<ParquetError>) -> Error {
     match error.into() {

@@ -98,7 +98,7 @@ impl ArrowTable {
     pub(crate) fn of(layer: &Layer, column: &str) -> Result<Self> {
         if !layer.has_geometry {
             let (schema, batches) = (layer.table.schema(), vec![layer.table.clone()]);
-            return Ok(Self { name: layer.name.clone(), schema, batches });
+            return Ok(Self { name: layer.name.to_string(), schema, batches });
         }
         let mut names = UniqueNames::exact();
         layer.columns().for_each(|column| drop(names.claim(column.name())));
@@ -110,7 +110,7 @@ impl ArrowTable {
             let arrays = attributes.chain([wkb_array(layer, rows.clone())?]).collect();
             RecordBatch::try_new(schema.clone(), arrays).map_err(Error::data)
         })?;
-        Ok(Self { name: layer.name.clone(), schema, batches })
+        Ok(Self { name: layer.name.to_string(), schema, batches })
     }
 }
 

@@ -22,13 +22,13 @@ use parquet::schema::types::SchemaDescPtr;
 
 use super::attributes::{Attributes, Encoded};
 use super::pages::{self, with_length};
-use super::{metadata, parquet_error, types};
+use super::{MAGIC, covering, metadata, parquet_error, types};
 use crate::formats::chunks;
 use crate::formats::destination::Output;
 use crate::formats::geometry::wkb;
 use crate::kernel::{Bounds, Kind};
 use crate::layer::Layer;
-use crate::table::UniqueNames;
+use crate::table::{UniqueNames, with_column};
 use crate::{Error, Result};
 
 /// Each column of a row group costs every reader time, so a group gets this many bytes for each, within these bounds.
@@ -36,19 +36,25 @@ const CHUNK_BYTES: usize = 128 << 10;
 const GROUP_BYTES: RangeInclusive<usize> = 2 << 20..=128 << 20;
 /// Many readers number row groups with 16 bits.
 const MAX_GROUPS: usize = 1 << 13;
-const MAGIC: &[u8] = b"PAR1";
 
 pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     let mut names = UniqueNames::exact();
     layer.columns().for_each(|column| drop(names.claim(column.name())));
     let geometry_name = names.claim("geometry");
     let geometry = layer.has_geometry.then(|| Field::new(&geometry_name, DataType::Binary, true));
-    let fields = layer.table.schema_ref().fields().iter();
+    let has_covering = layer.has_geometry && output.options.covering.unwrap_or(layer.has_covering);
+    let covering = has_covering.then(|| names.claim("bbox"));
+    let table = match &covering {
+        Some(name) => &with_column(&layer.table, covering::column(name, &layer.shapes))?,
+        None => &layer.table,
+    };
+    let fields = table.schema_ref().fields().iter();
     let held = fields.clone().map(|field| field.as_ref().clone()).chain(geometry.clone());
-    let hinted = fields.zip(layer.table.columns()).map(|(field, array)| types::hinted_field(field, array));
+    let hinted = fields.zip(table.columns()).map(|(field, array)| types::hinted_field(field, array));
     let hinted: Vec<_> = hinted.chain(geometry).collect();
 
-    let attributes = Attributes::new(&layer.table, !layer.has_geometry).map_err(parquet_error)?;
+    let attributes = Attributes::new(table, |name| !layer.has_geometry || Some(name) == covering.as_deref())
+        .map_err(parquet_error)?;
     let mut file =
         FileWriter::new(output.open()?, &Schema::new(held.collect::<Vec<_>>())).map_err(parquet_error)?;
     let group_bytes =
@@ -65,7 +71,14 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     )?;
     let (mut schema, mut entries) = (Schema::new(hinted), Vec::new());
     if layer.has_geometry {
-        let geo = metadata::describe(&geometry_name, &kinds, bounds, layer.crs.as_ref(), &mut output.notices);
+        let geo = metadata::describe(
+            &geometry_name,
+            covering.as_deref(),
+            &kinds,
+            bounds,
+            layer.crs.as_ref(),
+            &mut output.notices,
+        );
         schema = schema.with_metadata([(metadata::KEY, &geo)]);
         entries.push(KeyValue::new(metadata::KEY.to_owned(), geo));
     }
@@ -118,7 +131,7 @@ struct FileWriter<W: Write> {
 impl<W: Write + Send> FileWriter<W> {
     fn new(out: W, schema: &Schema) -> ParquetResult<Self> {
         let mut out = TrackedWrite::new(out);
-        out.write_all(MAGIC)?;
+        out.write_all(&MAGIC)?;
         Ok(Self { out, schema: Arc::new(types::stored_schema(schema)?), groups: Vec::new() })
     }
 

@@ -88,7 +88,7 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     };
     let stem = layers[source.pick_layer(&layers.iter().map(name).collect::<Vec<_>>())?].stem.clone();
     let shp = archive.unpack(&stem, "shp")?.unwrap_or_default();
-    super::read(&shp, |extension| archive.unpack(&stem, extension))
+    super::read(&shp, &source.options, |extension| archive.unpack(&stem, extension))
 }
 
 /// What is not a zip file holds no layers.

@@ -1,133 +1,60 @@
 //! Which encoding the text of a .dbf is in.
 
-use std::borrow::Cow;
+use crate::Result;
+use crate::formats::options::Given;
+use crate::formats::text::{CodePage, decode_sidecar, excerpt, utf8_share};
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+/// The language byte for "whatever the writer's Windows uses", which many programs never change.
+const ANSI: u8 = 0x57;
 
-use crate::formats::text::{decode_sidecar, excerpt, utf8_share};
-
-/// The upper halves of the DOS code pages that `encoding_rs` lacks.
-const DOS_437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
-    └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
-const DOS_850: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜø£Ø×ƒáíóúñÑªº¿®¬½¼¡«»░▒▓│┤ÁÂÀ©╣║╗╝¢¥┐\
-    └┴┬├─┼ãÃ╚╔╩╦╠═╬¤ðÐÊËÈıÍÎÏ┘┌█▄¦Ì▀ÓßÔÒõÕµþÞÚÛÙýÝ¯´\u{ad}±‗¾¶§÷¸°¨·¹³²■\u{a0}";
-const DOS_852: &str = "ÇüéâäůćçłëŐőîŹÄĆÉĹĺôöĽľŚśÖÜŤťŁ×čáíóúĄąŽžĘę¬źČş«»░▒▓│┤ÁÂĚŞ╣║╗╝Żż┐\
-    └┴┬├─┼Ăă╚╔╩╦╠═╬¤đĐĎËďŇÍÎě┘┌█▄ŢŮ▀ÓßÔŃńňŠšŔÚŕŰýÝţ´\u{ad}˝˛ˇ˘§÷¸°¨˙űŘř■\u{a0}";
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum CodePage {
-    Standard(&'static Encoding),
-    Dos(&'static str),
+/// What is said about the encoding.
+pub(super) struct Claims<'a> {
+    pub given: Option<&'a Given>,
+    pub cpg: Option<&'a [u8]>,
+    pub language: u8,
 }
 
-impl CodePage {
-    const UTF_8: Self = Self::Standard(UTF_8);
-    const WESTERN: Self = Self::Standard(WINDOWS_1252);
-
-    /// Asks the .cpg, then the language byte, and checks their answer against `text`, the table's own bytes.
-    pub fn detect(cpg: Option<&[u8]>, language: u8, text: &[u8], notices: &mut Vec<String>) -> Self {
+impl Claims<'_> {
+    /// Asks the user, the .cpg and the language byte, and checks their answer against `text`, the table's own bytes.
+    pub fn settle(&self, text: &[u8], notices: &mut Vec<String>) -> Result<CodePage> {
         if text.is_ascii() {
-            return Self::UTF_8;
+            return Ok(CodePage::UTF_8);
         }
-        let label = cpg.map(decode_sidecar).filter(|label| !label.trim().is_empty());
-        let labelled = label.as_deref().and_then(Self::labelled);
+        let share = utf8_share(text);
+        let label = self.cpg.map(decode_sidecar).filter(|label| !label.trim().is_empty());
+        let labelled = label.as_deref().and_then(CodePage::labelled);
+        let believed = labelled.filter(|&page| page != CodePage::UTF_8 || share >= 0.5);
+        if let Some(Given { text: name, is_shared }) = self.given {
+            let given = CodePage::given(name)?;
+            match believed {
+                _ if !is_shared => return Ok(given),
+                None if share < 1.0 => return Ok(given),
+                Some(own) if own != given && own != CodePage::UTF_8 => {
+                    notices.push(format!(
+                        "its .cpg names {own}, which was used; --encoding N={name} overrides that"
+                    ));
+                }
+                _ => {}
+            }
+        }
         if let (Some(label), None) = (&label, labelled) {
             notices.push(format!("the code page {} in its .cpg is unknown", excerpt(label.trim())));
         }
-        let share = utf8_share(text);
-        let mut assume = |page, notice: &str| {
-            notices.push(notice.to_owned());
-            page
-        };
-        match (labelled, Self::of_language(language)) {
-            (Some(page), _) if page == Self::UTF_8 && share < 0.5 => {
-                assume(Self::WESTERN, "its text is not UTF-8 as its .cpg says, and was read as Windows-1252")
-            }
+        let language = CodePage::of_language(self.language).filter(|_| labelled.is_none());
+        Ok(match (believed, language) {
             (Some(page), _) => page,
             // Many programs write UTF-8 and leave the language byte at its default.
             (None, Some(_)) if share == 1.0 => {
-                assume(Self::UTF_8, "it has no .cpg, and its text was read as UTF-8")
+                notices.push("it has no .cpg, and its text was read as UTF-8".into());
+                CodePage::UTF_8
             }
-            (None, Some(page)) => page,
-            (None, None) if share > 0.9 => Self::UTF_8,
-            (None, None) => assume(
-                Self::WESTERN,
-                "its code page is not declared and was taken for Windows-1252; a .cpg file can name another",
-            ),
-        }
-    }
-
-    /// Takes `UTF-8`, `1252`, `ANSI 1250`, `CP936`, `88591`, `latin1` and the like.
-    fn labelled(label: &str) -> Option<Self> {
-        let label = label.trim().to_uppercase();
-        let digits: String = label.chars().filter(char::is_ascii_digit).collect();
-        match digits.strip_prefix("8859") {
-            Some(part) => Self::named(&format!("iso-8859-{part}")),
-            None if let Some(language) = label.strip_prefix("LDID/") => {
-                Self::of_language(language.parse().ok()?)
+            (None, Some(page)) if self.language != ANSI => page,
+            (None, None) if share > 0.9 => CodePage::UTF_8,
+            (None, _) => {
+                let guess = CodePage::guessed(text);
+                notices.extend((Some(guess) != language).then(|| guess.guess_notice()));
+                guess
             }
-            None => Self::named(&label).or_else(|| Self::numbered(digits.parse().ok()?)),
-        }
-    }
-
-    fn named(name: &str) -> Option<Self> {
-        Encoding::for_label(name.as_bytes())
-            .filter(|encoding| encoding.is_ascii_compatible())
-            .map(Self::Standard)
-    }
-
-    fn numbered(number: u32) -> Option<Self> {
-        match number {
-            437 => Some(Self::Dos(DOS_437)),
-            850 => Some(Self::Dos(DOS_850)),
-            852 => Some(Self::Dos(DOS_852)),
-            866 => Self::named("ibm866"),
-            932 => Self::named("shift_jis"),
-            936 | 54936 => Self::named("gb18030"),
-            949 => Self::named("euc-kr"),
-            950 => Self::named("big5"),
-            10000 => Self::named("macintosh"),
-            10007 => Self::named("x-mac-cyrillic"),
-            28591..=28605 => Self::named(&format!("iso-8859-{}", number - 28590)),
-            65001 => Some(Self::UTF_8),
-            _ => Self::named(&format!("windows-{number}")),
-        }
-    }
-
-    /// From the language driver byte of the header.
-    fn of_language(language: u8) -> Option<Self> {
-        Self::numbered(match language {
-            0x01 | 0x09 | 0x0B | 0x0D | 0x0F | 0x11 | 0x15 | 0x18 | 0x19 | 0x1B => 437,
-            0x02 | 0x0A | 0x0E | 0x10 | 0x12 | 0x14 | 0x16 | 0x1A | 0x1D | 0x25 | 0x37 => 850,
-            0x1F | 0x22 | 0x23 | 0x40 | 0x64 | 0x87 => 852,
-            0x26 | 0x65 => 866,
-            0x03 | 0x57..=0x59 => 1252,
-            0x04 => 10000,
-            0x13 | 0x7B => 932,
-            0x4D | 0x7A => 936,
-            0x4E | 0x79 => 949,
-            0x4F | 0x78 => 950,
-            0x50 | 0x7C => 874,
-            0x7D => 1255,
-            0x7E => 1256,
-            0x96 => 10007,
-            0xC8 => 1250,
-            0xC9 => 1251,
-            0xCA => 1254,
-            0xCB => 1253,
-            0xCC => 1257,
-            _ => return None,
         })
-    }
-
-    /// Bytes that are not valid become U+FFFD.
-    pub fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
-        match self {
-            Self::Standard(encoding) => encoding.decode_without_bom_handling(bytes).0,
-            Self::Dos(upper_half) => {
-                let upper = |byte: u8| upper_half.chars().nth(byte.checked_sub(128)?.into());
-                bytes.iter().map(|&byte| upper(byte).unwrap_or(byte.into())).collect()
-            }
-        }
     }
 }

@@ -10,7 +10,7 @@ mod write_shp;
 
 use std::io::Write;
 
-use super::Format;
+use super::{Format, ReadOptions};
 use crate::crs::Crs;
 use crate::formats::destination::Output;
 use crate::formats::draft::Draft;
@@ -58,10 +58,14 @@ fn check_size(extension: &str, size: usize) -> Result<()> {
 }
 
 fn read_files(source: &Location) -> Result<Draft> {
-    read(&source.read()?, |extension| source.read_sidecar(extension))
+    read(&source.read()?, &source.options, |extension| source.read_sidecar(extension))
 }
 
-fn read(shp: &[u8], mut sidecar: impl FnMut(&str) -> Result<Option<Vec<u8>>>) -> Result<Draft> {
+fn read(
+    shp: &[u8],
+    options: &ReadOptions,
+    mut sidecar: impl FnMut(&str) -> Result<Option<Vec<u8>>>,
+) -> Result<Draft> {
     let mut draft = Draft::default();
     let mut records = read_shp::records(shp, sidecar("shx")?.as_deref())?;
     let dbf = sidecar("dbf")?;
@@ -76,7 +80,7 @@ fn read(shp: &[u8], mut sidecar: impl FnMut(&str) -> Result<Option<Vec<u8>>>) ->
     }
     draft.blocks = read_shp::shapes(&records)?;
     match dbf {
-        Some(dbf) => dbf.read_columns(sidecar("cpg")?.as_deref(), &mut draft),
+        Some(dbf) => dbf.read_columns(sidecar("cpg")?.as_deref(), options.encoding.as_ref(), &mut draft)?,
         None => draft.notices.push("it has no .dbf, so its features have no attributes".into()),
     }
     draft.crs = sidecar("prj")?.and_then(|prj| Crs::parse(&text::decode_sidecar(&prj)));

@@ -5,9 +5,11 @@ use std::ops::Range;
 use arrow_schema::DataType;
 use rayon::prelude::*;
 
-use super::code_page::CodePage;
+use super::code_page::Claims;
 use crate::formats::binary::Cursor;
 use crate::formats::draft::Draft;
+use crate::formats::options::Given;
+use crate::formats::text::CodePage;
 use crate::layer::counted;
 use crate::table::Value;
 use crate::table::{Cells, Declared};
@@ -73,7 +75,12 @@ impl<'a> Dbf<'a> {
         self.records.iter().map(|record| is_deleted(record))
     }
 
-    pub fn read_columns(mut self, cpg: Option<&[u8]>, draft: &mut Draft) {
+    pub fn read_columns(
+        mut self,
+        cpg: Option<&[u8]>,
+        given: Option<&Given>,
+        draft: &mut Draft,
+    ) -> Result<()> {
         let all = self.records.len();
         self.records.retain(|record| !is_deleted(record));
         if self.records.len() < all {
@@ -81,7 +88,8 @@ impl<'a> Dbf<'a> {
                 .notices
                 .push(format!("left out {} marked as deleted", counted(all - self.records.len(), "record")));
         }
-        let page = CodePage::detect(cpg, self.language, &self.text_beyond_ascii(), &mut draft.notices);
+        let page = Claims { given, cpg, language: self.language }
+            .settle(&self.text_beyond_ascii(), &mut draft.notices)?;
         let read = |field: &Field| {
             let values = self.records.iter().map(|record| field.value(&record[field.place.clone()], page));
             (page.decode(field.name).into_owned(), field.declared(), values.collect::<Cells>())
@@ -102,6 +110,7 @@ impl<'a> Dbf<'a> {
             }
         }
         draft.set_columns(columns);
+        Ok(())
     }
 
     /// The names and texts that depend on the code page.
@@ -109,7 +118,7 @@ impl<'a> Dbf<'a> {
         let fields = self.fields.iter().filter(|field| field.code == b'C');
         let texts = fields.flat_map(|field| self.records.iter().map(|record| &record[field.place.clone()]));
         let texts = self.fields.iter().map(|field| field.name).chain(texts).filter(|text| !text.is_ascii());
-        texts.map(unpadded).collect::<Vec<_>>().join(&b' ')
+        texts.map(unpadded).collect::<Vec<_>>().join(&b'\n')
     }
 }
 

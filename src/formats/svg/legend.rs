@@ -43,7 +43,7 @@ impl Legend {
 
     fn of_coverage(layer: &Layer) -> Self {
         let plain = Coverage {
-            layers: vec![layer.name.clone()],
+            layers: vec![layer.name.to_string()],
             covers: vec![vec![true; layer.len()]],
             checked: None,
         };

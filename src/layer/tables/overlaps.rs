@@ -69,8 +69,9 @@ impl Layer {
             notices.extend(losses);
 
             let (len, rows) = (sizes.len(), rows.map(UInt32Array::from));
-            let [row_1, row_2] =
-                rows.each_ref().map(|rows| -> ArrayRef { Arc::new(rows.unary::<_, Int64Type>(i64::from)) });
+            let [row_1, row_2] = [0, 1].map(|layer| -> ArrayRef {
+                Arc::new(rows[layer].unary::<_, Int64Type>(|row| layers[layer].numbered(row)))
+            });
             let arrays = [row_1, row_2, reals(sizes), reals(share_1), reals(share_2)];
             let mut columns: Vec<_> =
                 COLUMNS.iter().zip(arrays).map(|(name, array)| column(name, array)).collect();

@@ -123,7 +123,13 @@ impl Layer {
         }
         let table = table_of(columns, self.len(), &mut notices)?;
         let crs = align::reference(&layers).crs.clone();
-        Ok(Self { crs, notices, theme: Some(theme), ..Self::new("summarize", self.shapes.clone(), table) })
+        Ok(Self {
+            crs,
+            notices,
+            theme: Some(theme),
+            has_covering: self.has_covering,
+            ..Self::new("summarize", self.shapes.clone(), table)
+        })
     }
 }
 

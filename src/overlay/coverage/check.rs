@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::mosaic::Mosaic;
-use super::rings::is_valid;
+use super::validity::is_valid;
 use crate::Result;
 use crate::dcel::{FaceId, Table};
 use crate::kernel::{Dimension, Kind, Lists, Point, Shape, Shapes, ShapesBuilder};

@@ -57,7 +57,7 @@ pub(crate) fn clean_shapes(
         summary += &format!("; it still has {}, and --max-gap fills the narrow ones", counted(holes, "hole"));
     }
     let emptied = changed.iter().filter(|&&row| shapes.get(row as usize).is_empty());
-    let emptied: Vec<_> = emptied.map(u32::to_string).collect();
+    let emptied: Vec<_> = emptied.map(|&row| name.row(row as usize).to_string()).collect();
     let mut losses = Flaws { covering_nothing: Vec::new(), ..Flaws::of(given) }.notices(input, "", options);
     if !emptied.is_empty() {
         losses.push(format!(

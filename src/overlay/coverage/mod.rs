@@ -8,4 +8,5 @@ pub(super) mod check;
 pub(super) mod clean;
 mod mosaic;
 mod rings;
+pub(super) mod validity;
 mod width;

@@ -5,12 +5,7 @@
 
 use std::cmp::Ordering;
 
-use crate::Result;
 use crate::kernel::{Point, Shape, is_inside};
-use crate::monitor::Monitor;
-use crate::overlay::labelled::Overlay;
-use crate::overlay::rows::cover::Cover;
-use crate::overlay::sources::Operand;
 
 /// Polygons in a form that does not depend on their order, nor on the order, start or direction of their rings.
 #[derive(PartialEq)]
@@ -63,12 +58,4 @@ fn normal_ring(closed: &[Point], is_optional: impl Fn(Point) -> bool) -> Vec<Poi
         }
     }
     ring
-}
-
-/// By the rules of the OGC, exactly.
-pub(super) fn is_valid(shape: Shape<'_>, monitor: &Monitor) -> Result<bool> {
-    let monitor = &monitor.for_part()?;
-    let alone = Overlay::new(&[Operand::of([(0, shape)])], None, monitor)?;
-    let traced = Cover::of_layer(&alone, 0).shapes(&alone, 1, monitor)?;
-    Ok(Rings::of(shape, |_| true) == Rings::of(traced.get(0), |_| true))
 }

@@ -74,7 +74,11 @@ fn label_notices(labels_in: &Lists<u32>, labels: &Input<'_>) -> Vec<String> {
     let kinds = [
         (faces_with(|count| count == 0), "face", "with no label"),
         (faces_with(|count| count > 1), "face", "with several labels took the first"),
-        ((0..is_stray.len()).filter(|&row| is_stray[row]).collect(), "label", "in no face"),
+        (
+            (0..is_stray.len()).filter(|&row| is_stray[row]).map(|row| labels.name.row(row)).collect(),
+            "label",
+            "in no face",
+        ),
     ];
     let notice = |(rows, noun, what): (Vec<usize>, _, _)| {
         Some(format!(

@@ -7,11 +7,11 @@ use rayon::prelude::*;
 use crate::kernel::{Dimension, Kind, Shape, Shapes, ShapesBuilder};
 use crate::overlay::flaws::{Flaws, covers_nothing};
 use crate::overlay::losses::counted;
-use crate::overlay::{Input, Options};
+use crate::overlay::{Input, Name, Options};
 use crate::{Error, Result};
 
 pub(super) struct Subject<'a> {
-    pub name: &'a str,
+    pub name: &'a Name,
     /// A feature of mixed parts keeps those of its highest dimension.
     pub shapes: Cow<'a, Shapes>,
     /// That of each feature, unless it is null or empty.
@@ -28,7 +28,7 @@ impl<'a> Subject<'a> {
         let mixed = input.shapes.par_iter().enumerate().filter(|&(_, shape)| is_mixed(shape));
         let mixed: Vec<usize> = mixed.map(|(row, _)| row).collect();
         let mut shapes = Cow::Borrowed(input.shapes);
-        if let Some(first) = mixed.first() {
+        if let Some(first) = mixed.first().map(|&row| input.name.row(row)) {
             notices.push(format!(
                 "{}: {} of mixed parts counted only in the highest dimension, first of all feature {first}",
                 input.name,
@@ -66,7 +66,7 @@ impl<'a> Subject<'a> {
     }
 
     pub fn fault(&self, row: usize, cause: String) -> Error {
-        Error::data(cause).in_feature(row).in_input(self.name)
+        self.name.blame(Error::data(cause).in_feature(row))
     }
 }
 

@@ -23,7 +23,7 @@ pub(crate) fn find(draft: &mut Draft) -> Result<Geometry> {
         .or_else(|| columns::coordinates(&names))
         .or_else(|| by_name().map(Geometry::Column))
         .ok_or_else(|| {
-            Error::data("it is plain Parquet with no geometry column and no coordinate columns")
+            Error::data("it is plain Parquet with no geometry column and no coordinate columns; --geometry-column names them")
         })?;
     let source = match found {
         Geometry::Column(column) => {
@@ -32,10 +32,7 @@ pub(crate) fn find(draft: &mut Draft) -> Result<Geometry> {
                 first_value(all[column]).and_then(|value| cell::implied_crs(value.to_text().trim()));
             format!("the column {:?}", names[column])
         }
-        Geometry::Point { x, y, is_geographic } => {
-            draft.implied_crs = is_geographic.then(Crs::wgs84);
-            format!("the columns {:?} and {:?}", names[x], names[y])
-        }
+        Geometry::Point { x, y, .. } => format!("the columns {:?} and {:?}", names[x], names[y]),
     };
     draft.notices.push(format!("it has no GeoParquet metadata, so the geometry was read from {source}"));
     Ok(found)
@@ -71,8 +68,9 @@ pub(crate) fn read(geometry: Geometry, draft: &mut Draft) -> Result<()> {
         run.try_for_each(|row| read_row(row, &mut block).map_err(|error| error.in_feature(row)))?;
         Ok(block)
     })?;
-    if let Geometry::Column(column) = geometry {
-        draft.columns.remove(column);
+    match geometry {
+        Geometry::Column(column) => drop(draft.columns.remove(column)),
+        Geometry::Point { is_geographic, .. } => draft.implied_crs = is_geographic.then(Crs::wgs84),
     }
     Ok(())
 }

@@ -58,7 +58,7 @@ fn unweighted(source: &Subject<'_>, weights: &Subject<'_>, zones: &Zones<'_>) ->
         source.name,
         counted(features.len(), "feature"),
         weights.name,
-        features.first()?
+        source.name.row(*features.first()? as usize)
     ))
 }
 

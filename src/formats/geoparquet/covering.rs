@@ -1,0 +1,144 @@
+//! The boxes of a Parquet file: in its footer, in its statistics and in its covering column.
+
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{Float32Type, Float64Type};
+use arrow_array::{Array, ArrayRef, Float64Array, StructArray};
+use arrow_buffer::{BooleanBuffer, NullBuffer};
+use arrow_schema::{DataType, Field};
+use parquet::basic::Type;
+use parquet::file::metadata::RowGroupMetaData;
+use parquet::file::statistics::Statistics;
+use rayon::prelude::*;
+
+use super::damaged;
+use super::file::ParquetFile;
+use super::metadata::{GeometryColumn, SIDES};
+use crate::formats::options::Boxes;
+use crate::kernel::{Bounds, Kind, Point, Shapes};
+use crate::{Result, parallel};
+
+/// Small enough to stay in the cache.
+const BATCH_BYTES: usize = 64 << 10;
+const EVERYWHERE: [f64; 4] = [f64::NEG_INFINITY, f64::NEG_INFINITY, f64::INFINITY, f64::INFINITY];
+
+pub(super) struct Covering<'a> {
+    file: &'a ParquetFile<'a>,
+    geometry: &'a GeometryColumn,
+    /// The leaves of the schema that hold the sides of each box.
+    leaves: Option<[usize; 4]>,
+}
+
+impl<'a> Covering<'a> {
+    pub fn new(file: &'a ParquetFile<'a>, geometry: &'a GeometryColumn) -> Self {
+        let leaves = || {
+            let root = file.fields[geometry.covering?].name();
+            let leaf = |member: &String| {
+                file.stored.file_metadata().schema_descr().columns().iter().position(|leaf| {
+                    leaf.path().parts().iter().eq([root, member])
+                        && matches!(leaf.physical_type(), Type::FLOAT | Type::DOUBLE)
+                        && leaf.max_rep_level() == 0
+                })
+            };
+            geometry.sides.as_ref()?.iter().filter_map(leaf).collect::<Vec<_>>().try_into().ok()
+        };
+        Self { file, geometry, leaves: leaves() }
+    }
+
+    /// A box around all features. Where the file does not tell, it has no end.
+    pub fn extent(&self) -> Bounds {
+        self.file
+            .stored
+            .row_groups()
+            .iter()
+            .map(|group| self.around(group))
+            .fold(Bounds::EMPTY, Bounds::union)
+    }
+
+    fn around(&self, group: &RowGroupMetaData) -> Bounds {
+        let of_covering = || {
+            let sides = self.leaves?.into_iter().enumerate().map(|(side, leaf)| {
+                Some(match group.column(leaf).statistics()? {
+                    Statistics::Double(all) => *if side < 2 { all.min_opt() } else { all.max_opt() }?,
+                    Statistics::Float(all) => {
+                        outwards(*if side < 2 { all.min_opt() } else { all.max_opt() }?, side)
+                    }
+                    _ => None?,
+                })
+            });
+            sides.flatten().collect::<Vec<_>>().try_into().ok()
+        };
+        let of_geometry = || {
+            let name = self.file.fields[self.geometry.index].name();
+            let chunk = group.columns().iter().find(|chunk| chunk.column_path().parts().iter().eq([name]))?;
+            let sides = chunk.geo_statistics()?.bounding_box()?;
+            Some([sides.get_xmin(), sides.get_ymin(), sides.get_xmax(), sides.get_ymax()])
+        };
+        let mut stated = [of_covering(), of_geometry(), self.geometry.bbox].into_iter().flatten();
+        bounds(stated.find(|sides| sides.iter().all(|side| !side.is_nan())).unwrap_or(EVERYWHERE))
+    }
+
+    /// For each row group, the rows that may meet the boxes.
+    pub fn rows_near(&self, boxes: &Boxes) -> Result<Vec<BooleanBuffer>> {
+        parallel::try_map(self.file.stored.row_groups().par_iter().enumerate(), |(number, group)| {
+            let rows = group.num_rows() as usize;
+            let around = self.around(group);
+            let met = boxes.0.iter().copied().filter(|own| own.meets(around));
+            let Some(hull) = met.reduce(Bounds::union) else { return Ok(BooleanBuffer::new_unset(rows)) };
+            let Some(leaves) = self.leaves else { return Ok(BooleanBuffer::new_set(rows)) };
+            // A side at a time, so that each may skip the pages that those before it have ruled out.
+            let limits = [hull.max.x, hull.max.y, hull.min.x, hull.min.y];
+            let mut near = BooleanBuffer::new_set(rows);
+            for side in [1, 3, 0, 2] {
+                let mut tested = near.set_indices();
+                let mut passed = vec![false; rows];
+                for batch in self.file.leaf_batches(number, leaves[side], &near, BATCH_BYTES)? {
+                    for (value, row) in sides(&batch?.1, side)?.iter().zip(&mut tested) {
+                        // A box that is not known may be anywhere.
+                        let is_beyond =
+                            |value| if side < 2 { value > limits[side] } else { value < limits[side] };
+                        passed[row] = !value.is_some_and(is_beyond);
+                    }
+                }
+                near = passed.into();
+            }
+            Ok(near)
+        })
+    }
+}
+
+/// The values of a struct of one member.
+fn sides(array: &ArrayRef, side: usize) -> Result<Float64Array> {
+    let member = array.as_struct_opt().and_then(|members| members.columns().first());
+    let of_singles = || Some(member?.as_primitive_opt::<Float32Type>()?.unary(|value| outwards(value, side)));
+    let values =
+        member.and_then(|member| member.as_primitive_opt::<Float64Type>().cloned()).or_else(of_singles);
+    values.ok_or_else(|| damaged("its covering column holds no numbers"))
+}
+
+/// Some writers round a side to the nearest single, which may lie inside the feature.
+fn outwards(value: f32, side: usize) -> f64 {
+    if side < 2 { value.next_down() } else { value.next_up() }.into()
+}
+
+/// A box whose west is beyond its east crosses the antimeridian.
+fn bounds([west, south, east, north]: [f64; 4]) -> Bounds {
+    let [west, east] = if west > east { [f64::NEG_INFINITY, f64::INFINITY] } else { [west, east] };
+    Bounds { min: Point::new(west, south), max: Point::new(east, north) }
+}
+
+/// The covering column of a layer. A null geometry has a null box, and an empty one has NaN for its sides.
+pub(super) fn column(name: &str, shapes: &Shapes) -> (Field, ArrayRef) {
+    let sides = |Bounds { min, max }: Bounds| {
+        if min.x > max.x { [f64::NAN; 4] } else { [min.x, min.y, max.x, max.y] }
+    };
+    let boxes: Vec<_> = shapes.par_iter().map(|shape| sides(shape.bounds())).collect();
+    let member = |side: usize| -> ArrayRef {
+        Arc::new(Float64Array::from_iter_values(boxes.iter().map(|sides| sides[side])))
+    };
+    let nulls: NullBuffer = shapes.iter().map(|shape| shape.kind() != Kind::Null).collect();
+    let fields = SIDES.iter().map(|&side| Field::new(side, DataType::Float64, false)).collect();
+    let array = StructArray::new(fields, (0..4).map(member).collect(), Some(nulls));
+    (Field::new(name, array.data_type().clone(), true), Arc::new(array))
+}

@@ -1,0 +1,207 @@
+//! Reads a dataset as one layer: a file, or a folder of files that agree in their fields and their system.
+
+mod folder;
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use arrow_array::{Array, ArrayRef, UInt32Array, new_null_array};
+use arrow_schema::{DataType, Field};
+
+use super::read::{self, Part};
+use crate::crs::Crs;
+use crate::formats::draft::Draft;
+use crate::formats::location::Location;
+use crate::kernel::Bounds;
+use crate::overlay::Excerpt;
+use crate::table::{Cells, Declared, Value, build_column, categories};
+use crate::{Error, Result, parallel};
+use folder::Member;
+
+pub(super) fn read(source: &Location) -> Result<Draft> {
+    if !source.path.is_dir() {
+        let mut parts = [read::read(&source.path, &source.options)?];
+        add_ranges(&mut parts);
+        let [part] = parts;
+        return Ok(part.draft);
+    }
+    let members = folder::members(&source.path)?;
+    let parts = parallel::try_map(&members, |Member { path, .. }| {
+        read::read(path, &source.options).map_err(|error| error.in_input(path.display()))
+    })?;
+    // A file with no rows had no values to take its types from.
+    let has_rows = parts.iter().any(|part| part.total > 0);
+    let counts =
+        |(number, (_, part)): &(usize, (Member, Part))| if has_rows { part.total > 0 } else { *number == 0 };
+    let (members, mut parts): (Vec<_>, Vec<_>) =
+        members.into_iter().zip(parts).enumerate().filter(counts).map(|(_, both)| both).unzip();
+    add_ranges(&mut parts);
+    Dataset { folder: &source.path, members, parts }.into_draft()
+}
+
+#[cfg(feature = "cli")]
+pub(in crate::formats) fn size(folder: &Path) -> Option<u64> {
+    folder::members(folder).ok()?.iter().map(|member| Some(member.path.metadata().ok()?.len())).sum()
+}
+
+/// Makes a field of the index of pandas, unless it only numbers the rows.
+fn add_ranges(parts: &mut [Part]) {
+    let firsts = parallel::offsets(parts.iter().map(|part| part.total));
+    if parts
+        .iter()
+        .zip(firsts)
+        .all(|(part, first)| part.range.as_ref().is_none_or(|range| range.only_numbers_rows(first)))
+    {
+        return;
+    }
+    for part in parts {
+        let column = part.range.as_ref().map(|range| range.column(part.rows()));
+        part.draft.columns.extend(column);
+    }
+}
+
+impl Part {
+    /// The rows of the file that were read.
+    fn rows(&self) -> impl ExactSizeIterator<Item = usize> {
+        let rows = self.draft.excerpt.as_ref().map(|excerpt| &excerpt.rows);
+        (0..rows.map_or(self.total, Vec::len)).map(move |row| rows.map_or(row, |rows| rows[row]))
+    }
+
+    fn crs(&self) -> Option<&Crs> {
+        self.draft.crs.as_ref().or(self.draft.implied_crs.as_ref())
+    }
+}
+
+struct Dataset<'a> {
+    folder: &'a Path,
+    /// There is at least one.
+    members: Vec<Member>,
+    parts: Vec<Part>,
+}
+
+impl Dataset<'_> {
+    fn into_draft(self) -> Result<Draft> {
+        self.check_agreement()?;
+        let mut draft = Draft::default();
+        let mut told = HashSet::new();
+        let notices = self.parts.iter().flat_map(|part| &part.draft.notices);
+        draft.notices.extend(notices.filter(|&notice| told.insert(notice)).cloned());
+        let columns = parallel::try_map(0..self.parts[0].draft.columns.len(), |place| self.column(place))?;
+        for (column, notices) in columns {
+            draft.columns.push(column);
+            draft.notices.extend(notices);
+        }
+        for (place, (key, _)) in self.members[0].keys.iter().enumerate() {
+            // Some writers keep the column in the files too.
+            if draft.columns.iter().all(|(field, _)| field.name() != key) {
+                draft.columns.push(self.key_column(place)?);
+            }
+        }
+        if self.parts.iter().any(|part| part.draft.excerpt.is_some()) {
+            let firsts = parallel::offsets(self.parts.iter().map(|part| part.total));
+            let rows = self
+                .parts
+                .iter()
+                .zip(&firsts)
+                .flat_map(|(part, first)| part.rows().map(move |row| first + row));
+            draft.excerpt = Some(Excerpt { rows: rows.collect(), total: firsts[self.parts.len()] });
+        }
+        draft.unread = self.parts.iter().filter_map(|part| part.draft.unread).reduce(Bounds::union);
+        for Part { draft: own, .. } in self.parts {
+            draft.blocks.extend(own.blocks);
+            draft.crs = draft.crs.or(own.crs);
+            draft.implied_crs = draft.implied_crs.or(own.implied_crs);
+            draft.has_covering |= own.has_covering;
+            draft.taken.geometry_column |= own.taken.geometry_column;
+        }
+        Ok(draft)
+    }
+
+    fn check_agreement(&self) -> Result<()> {
+        let names = |part: usize| -> Vec<_> {
+            self.parts[part].draft.columns.iter().map(|(field, _)| field.name().as_str()).collect()
+        };
+        let keys =
+            |part: usize| -> Vec<_> { self.members[part].keys.iter().map(|(key, _)| key.as_str()).collect() };
+        for part in 1..self.parts.len() {
+            for [has, lacks] in [[0, part], [part, 0]] {
+                let mut others = names(lacks);
+                let is_missing = |name: &&str| {
+                    others.iter().position(|other| other == name).map(|at| others.swap_remove(at)).is_none()
+                };
+                if let Some(name) = names(has).into_iter().find(is_missing) {
+                    return Err(self.disagreement([
+                        (has, format!("the field {name:?}")),
+                        (lacks, "no such field".into()),
+                    ]));
+                }
+            }
+            if keys(part) != keys(0) {
+                return Err(
+                    self.disagreement([0, part].map(|part| (part, format!("folders for {:?}", keys(part)))))
+                );
+            }
+            let systems = [0, part].map(|part| self.parts[part].crs());
+            if !matches!(systems, [None, None])
+                && !matches!(systems, [Some(first), Some(own)] if first.is_same_as(own))
+            {
+                let system = |part: usize| {
+                    self.parts[part]
+                        .crs()
+                        .map_or("an unknown system".into(), |crs| format!("the system {crs}"))
+                };
+                return Err(self.disagreement([0, part].map(|part| (part, system(part)))));
+            }
+        }
+        Ok(())
+    }
+
+    fn disagreement(&self, sides: [(usize, String); 2]) -> Error {
+        let [one, other] = sides.map(|(part, what)| {
+            let path = &self.members[part].path;
+            format!("{} has {what}", path.strip_prefix(self.folder).unwrap_or(path).display())
+        });
+        Error::data(format!("its files disagree: {one}, and {other}"))
+    }
+
+    /// A field of the first file, through all files, and what joining them has changed.
+    fn column(&self, place: usize) -> Result<((Field, ArrayRef), Vec<String>)> {
+        let firsts = &self.parts[0].draft.columns;
+        let name = firsts[place].0.name();
+        let namesakes = firsts[..place].iter().filter(|(field, _)| field.name() == name).count();
+        let owns = self.parts.iter().filter_map(|part| {
+            part.draft.columns.iter().filter(|(field, _)| field.name() == name).nth(namesakes)
+        });
+        let owns: Vec<_> = owns.collect();
+        // A file in which a field is always null may have no type for it.
+        let typed = owns.iter().position(|(field, _)| *field.data_type() != DataType::Null).unwrap_or(0);
+        let field = &owns[typed].0;
+        let arrays = owns.iter().enumerate().map(|(part, (own, array))| match own.data_type() {
+            same if same == field.data_type() => Ok(array.clone()),
+            DataType::Null => Ok(new_null_array(field.data_type(), array.len())),
+            _ => Err(self.disagreement(
+                [typed, part].map(|part| (part, format!("{name:?} as {}", owns[part].0.data_type()))),
+            )),
+        });
+        let mut notices = Vec::new();
+        let array = categories::concat(field, &arrays.collect::<Result<Vec<_>>>()?, &mut notices)
+            .map_err(|cause| Error::data(format!("field {name:?}: {cause}")))?;
+        Ok(((field.clone(), array), notices))
+    }
+
+    /// It holds integers or dates if all the folders' names do, letter for letter, so that `01` stays text.
+    fn key_column(&self, place: usize) -> Result<(Field, ArrayRef)> {
+        let texts = || self.members.iter().map(|member| member.keys[place].1.as_deref());
+        let integer = |text: &str| text.parse::<i64>().ok().filter(|integer| integer.to_string() == text);
+        let are_integers = texts().flatten().all(|text| integer(text).is_some());
+        let values =
+            texts().map(|text| if are_integers { text.and_then(integer).into() } else { Value::from(text) });
+        let name = &self.members[0].keys[place].0;
+        let (field, of_files) =
+            build_column(name, &Declared::Nothing, &Cells::from_iter(values), self.members.len());
+        let files =
+            self.parts.iter().zip(0..).flat_map(|(part, file)| std::iter::repeat_n(file, part.rows().len()));
+        let array = arrow_select::take::take(&of_files, &UInt32Array::from_iter_values(files), None);
+        Ok((field, array.map_err(Error::data)?))
+    }
+}

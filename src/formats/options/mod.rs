@@ -1,0 +1,10 @@
+//! The options that all formats share.
+
+mod read;
+mod window;
+mod write;
+
+pub(crate) use read::Given;
+pub use read::ReadOptions;
+pub(crate) use window::{Boxes, Window};
+pub use write::WriteOptions;

@@ -1,0 +1,89 @@
+//! How to read a file, and how much of it.
+
+use super::window::{Boxes, Window};
+use crate::Result;
+use crate::crs::Crs;
+
+/// The options of [`Layer::read_with`](crate::Layer::read_with).
+///
+/// ```
+/// use overlace::{Layer, ReadOptions};
+///
+/// # #[cfg(feature = "geojson")] {
+/// let south = ReadOptions::default().bbox([-115.0, 37.0, -109.0, 37.2]);
+/// assert_eq!(Layer::read_with("data/counties.geojson", &south)?.len(), 3);
+/// # }
+/// # Ok::<(), overlace::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    pub(crate) encoding: Option<Given>,
+    pub(crate) geometry_column: Option<Given>,
+    pub(crate) crs: Option<Given>,
+    pub(crate) window: Option<Window>,
+    pub(crate) keep_zm: bool,
+}
+
+/// The value of an option.
+#[derive(Clone, Debug)]
+pub(crate) struct Given {
+    pub text: String,
+    /// Whether it was given for several inputs at once, and so only serves those that need it.
+    pub is_shared: bool,
+}
+
+fn given(text: &str) -> Option<Given> {
+    Some(Given { text: text.into(), is_shared: false })
+}
+
+impl ReadOptions {
+    /// The encoding of a CSV file, a GeoJSON file or a Shapefile, such as `windows-1251`, `GBK` or `932`.
+    #[must_use]
+    pub fn encoding(self, name: &str) -> Self {
+        Self { encoding: given(name), ..self }
+    }
+
+    /// The column of a CSV or Parquet file that holds the geometry, or `X,Y` for two that hold a point.
+    #[must_use]
+    pub fn geometry_column(self, name: &str) -> Self {
+        Self { geometry_column: given(name), ..self }
+    }
+
+    /// The system that the coordinates are in, whatever the file says. No coordinate changes.
+    #[must_use]
+    pub fn crs(self, crs: &str) -> Self {
+        Self { crs: given(crs), ..self }
+    }
+
+    /// Reads only the features whose boxes meet this one: west, south, east and north, in the layer's coordinates.
+    #[must_use]
+    pub fn bbox(self, sides: [f64; 4]) -> Self {
+        Self { window: Some(Window::Asked { sides, crs: None }), ..self }
+    }
+
+    /// Keeps heights and measures. Operations and writers then carry them.
+    #[must_use]
+    pub fn keep_zm(self, keep_zm: bool) -> Self {
+        Self { keep_zm, ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        #[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet", feature = "shapefile"))]
+        self.encoding
+            .iter()
+            .try_for_each(|name| crate::formats::text::CodePage::given(&name.text).map(drop))?;
+        self.given_crs(None)?;
+        self.window.as_ref().map_or(Ok(()), Window::check)
+    }
+
+    /// The system to take in place of the file's own.
+    pub(crate) fn given_crs(&self, own: Option<&Crs>) -> Result<Option<Crs>> {
+        let applies = |given: &&Given| !given.is_shared || own.is_none();
+        self.crs.as_ref().filter(applies).map(|given| Crs::given_and_known(&given.text)).transpose()
+    }
+
+    /// For a file in this system: the boxes outside which features need not be read.
+    pub(crate) fn boxes(&self, own: Option<&Crs>) -> Option<Boxes> {
+        self.window.as_ref()?.enough_for(self.given_crs(own).ok()?.as_ref().or(own))
+    }
+}

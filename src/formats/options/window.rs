@@ -1,0 +1,82 @@
+//! The part of the plane from which features are wanted.
+
+use crate::crs::{self, Crs, Reach};
+use crate::kernel::{Bounds, Point};
+use crate::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Window {
+    /// Just the features whose boxes meet this one. It is in the layer's own system, unless it has another.
+    Asked { sides: [f64; 4], crs: Option<Crs> },
+    /// At least the features that can meet layers of these extents. An index decides how many more are read.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    Near(Vec<(Bounds, Option<Crs>)>),
+}
+
+/// A window in the coordinates of one layer.
+pub(crate) struct Boxes(pub Vec<Bounds>);
+
+impl Boxes {
+    #[inline]
+    pub fn meet(&self, bounds: Bounds) -> bool {
+        !bounds.is_empty() && self.0.iter().any(|own| own.meets(bounds))
+    }
+}
+
+impl Window {
+    pub fn check(&self) -> Result<()> {
+        match self {
+            Self::Asked { sides, .. }
+                if !sides.iter().all(|side| side.is_finite()) || sides[1] > sides[3] =>
+            {
+                Err(Error::usage(format!(
+                    "{sides:?} is no box: give west, south, east and north, in that order"
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The boxes that a feature of a layer in this system must meet to be kept, if some are to be left out.
+    pub fn asked_of(&self, own: Option<&Crs>) -> Result<Option<Boxes>> {
+        let Self::Asked { sides: [west, south, east, north], crs } = self else { return Ok(None) };
+        let between = |west, east| Bounds { min: Point::new(west, *south), max: Point::new(east, *north) };
+        let moves = crs.as_ref().zip(own).filter(|(from, to)| !from.is_same_as(to));
+        let end = if moves.is_some() { 180.0 } else { f64::INFINITY };
+        let boxes = match crs.as_ref().or(own) {
+            _ if west <= east => vec![between(*west, *east)],
+            Some(crs) if crs.is_geographic() => vec![between(*west, end), between(-end, *east)],
+            _ => {
+                return Err(Error::usage(
+                    "the west of the box is beyond its east, and it is not in longitude and latitude",
+                ));
+            }
+        };
+        let Some((from, to)) = moves else { return Ok(Some(Boxes(boxes))) };
+        let moved = boxes.into_iter().map(|bounds| crs::reach(bounds, from, to).map(|reach| reach.boxes));
+        let moved: Vec<_> = moved.collect::<Result<_>>().map_err(|_| {
+            Error::data(format!(
+                "the box cannot be moved from {from} to {to}; give each input its own, as in --bbox 2=W,S,E,N"
+            ))
+        })?;
+        Ok(Some(Boxes(moved.concat())))
+    }
+
+    /// Boxes that every wanted feature meets, if any can be told before the layer is read.
+    pub fn enough_for(&self, own: Option<&Crs>) -> Option<Boxes> {
+        let extents = match self {
+            // Its geometries may yet name a system.
+            Self::Asked { crs: Some(_), .. } if own.is_none() => return None,
+            Self::Asked { .. } => return self.asked_of(own).ok()?,
+            Self::Near(extents) => extents.iter().filter(|(bounds, _)| !bounds.is_empty()),
+        };
+        let moved = extents.map(|(bounds, crs)| match crs {
+            Some(from) if !from.is_same_as(own?) => {
+                let Reach { boxes, doubt } = crs::reach(*bounds, from, own?).ok()?;
+                Some(boxes.into_iter().map(|bounds| bounds.grown(doubt)).collect())
+            }
+            _ => Some(vec![*bounds]),
+        });
+        Some(Boxes(moved.collect::<Option<Vec<_>>>()?.concat()))
+    }
+}

@@ -1,0 +1,91 @@
+//! The form in which to write a layer.
+
+use std::borrow::Cow;
+
+use crate::crs::Crs;
+use crate::layer::Layer;
+use crate::{Error, Result};
+
+/// The options of [`Layer::write_with`].
+///
+/// ```no_run
+/// use overlace::{Layer, WriteOptions};
+///
+/// let for_the_web = WriteOptions::default().to_crs("EPSG:4326").fields(["owner"]).multi(true);
+/// Layer::read("parcels.shp")?.write_with("parcels.fgb", &for_the_web)?;
+/// # Ok::<(), overlace::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct WriteOptions {
+    pub(crate) to_crs: Option<String>,
+    pub(crate) fields: Option<Vec<String>>,
+    pub(crate) multi: bool,
+    pub(crate) explode: bool,
+    pub(crate) covering: Option<bool>,
+}
+
+impl WriteOptions {
+    /// Reprojects the layer to this system. Valid polygons stay valid.
+    #[must_use]
+    pub fn to_crs(self, crs: &str) -> Self {
+        Self { to_crs: Some(crs.into()), ..self }
+    }
+
+    /// Writes these fields alone, in this order.
+    #[must_use]
+    pub fn fields(self, names: impl IntoIterator<Item: AsRef<str>>) -> Self {
+        Self { fields: Some(names.into_iter().map(|name| name.as_ref().into()).collect()), ..self }
+    }
+
+    /// Writes every geometry as a multi-geometry.
+    #[must_use]
+    pub fn multi(self, multi: bool) -> Self {
+        Self { multi, ..self }
+    }
+
+    /// Writes a row for each part of a geometry.
+    #[must_use]
+    pub fn explode(self, explode: bool) -> Self {
+        Self { explode, ..self }
+    }
+
+    /// Whether GeoParquet gets a column with the box of each feature. By default it does if an input had one.
+    #[must_use]
+    pub fn covering(self, covering: bool) -> Self {
+        Self { covering: Some(covering), ..self }
+    }
+
+    pub(crate) fn check(&self, has_geometry: bool, format: &str) -> Result<()> {
+        let has_covering = self.covering == Some(true);
+        self.to_crs.iter().try_for_each(|crs| Crs::given_and_known(crs).map(drop))?;
+        Err(Error::usage(if self.multi && self.explode {
+            "--multi and --explode exclude each other".into()
+        } else if !has_geometry && (self.multi || self.explode || has_covering || self.to_crs.is_some()) {
+            "a table has no geometry for --to-crs, --multi, --explode or --covering".into()
+        } else if has_covering && format != "GeoParquet" {
+            format!("--covering is for GeoParquet, not for {format}")
+        } else {
+            return Ok(());
+        }))
+    }
+
+    pub(crate) fn applied_to<'a>(
+        &self,
+        layer: &'a Layer,
+        notices: &mut Vec<String>,
+    ) -> Result<Cow<'a, Layer>> {
+        let mut layer = Cow::Borrowed(layer);
+        if let Some(names) = &self.fields {
+            layer.to_mut().keep_fields(names)?;
+        }
+        if let Some(crs) = &self.to_crs {
+            layer.to_mut().reproject(&Crs::given_and_known(crs)?, notices)?;
+        }
+        if self.multi {
+            layer.to_mut().promote_to_multi(notices);
+        } else if self.explode {
+            layer.to_mut().explode(notices)?;
+        }
+        Ok(layer)
+    }
+}

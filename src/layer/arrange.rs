@@ -1,0 +1,131 @@
+//! Puts a layer into the form in which it is to be written: its system, its fields and its parts.
+
+use arrow_array::UInt64Array;
+
+use super::{Layer, counted};
+use crate::crs::{self, Crs, Need};
+use crate::kernel::{Dimension, Kind, Shape, Shapes};
+use crate::monitor::Monitor;
+use crate::overlay::validated;
+use crate::table::marks::is_bounding_box;
+use crate::{Error, Result};
+
+impl Layer {
+    /// Keeps these fields alone, in this order.
+    pub(crate) fn keep_fields(&mut self, names: &[String]) -> Result<()> {
+        let mut places = Vec::new();
+        for name in names {
+            let place = self.field(name)?.index();
+            places.extend((!places.contains(&place)).then_some(place));
+        }
+        self.keep_columns(&places)
+    }
+
+    fn keep_columns(&mut self, places: &[usize]) -> Result<()> {
+        self.table = self.table.project(places).map_err(Error::data)?;
+        self.theme = places.iter().position(|&place| Some(place) == self.theme);
+        Ok(())
+    }
+
+    /// Leaves out the fields that hold the box of each feature, since those have changed.
+    pub(super) fn drop_boxes(&mut self, notices: &mut Vec<String>) -> Result<()> {
+        let (boxes, others): (Vec<_>, Vec<_>) =
+            self.located_fields().partition(|field| is_bounding_box(field.field()));
+        notices.extend(
+            boxes.iter().map(|field| format!("{:?} was left out, since boxes have changed", field.name())),
+        );
+        self.keep_columns(&others.iter().map(|field| field.index()).collect::<Vec<_>>())
+    }
+
+    /// Moves it to another coordinate system. Valid polygons stay valid.
+    pub(crate) fn reproject(&mut self, to: &Crs, notices: &mut Vec<String>) -> Result<()> {
+        let from = self.crs.replace(to.clone()).ok_or_else(|| {
+            Error::data(format!(
+                "the layer's system is unknown, so it cannot be reprojected to {to}; --crs names it"
+            ))
+        })?;
+        if from.is_same_as(to) {
+            return Ok(());
+        }
+        let moved = |shapes| crs::reproject(shapes, &from, to, Need::All(&Shapes::default()));
+        let (shapes, notice) = moved(&self.shapes).map_err(|error| self.name.blame(error))?;
+        let (shapes, redrawn) = validated(&self.shapes, shapes, &Monitor::default())?;
+        if let Some(checked) = self.coverage.as_mut().and_then(|coverage| coverage.checked.as_mut()) {
+            *checked = crs::reproject(checked, &from, to, Need::All(&Shapes::default()))?.0;
+        }
+        notices.push(notice);
+        let (lost, redrawn): (Vec<u32>, _) =
+            redrawn.iter().partition(|&&row| shapes.get(row as usize).is_empty());
+        for (rows, fate) in
+            [(redrawn, "cut or folded by that, and made valid again"), (lost, "left with no area by that")]
+        {
+            let count = counted(rows.len(), "feature");
+            notices.extend(rows.first().map(|first| format!("{count} {fate}, first of all feature {first}")));
+        }
+        self.shapes = shapes;
+        self.drop_boxes(notices)
+    }
+
+    /// Makes each geometry a multi-geometry, so that the layer has one type if it has one dimension.
+    pub(crate) fn promote_to_multi(&mut self, notices: &mut Vec<String>) {
+        let common = self.only_dimension(notices);
+        self.shapes = self.shapes.rewritten(|_, shape, block| {
+            shape.parts().for_each(|part| block.push_part(part));
+            block.end_feature(match (shape.kind(), Kind::fitting(block.open_parts())) {
+                (_, Kind::Single(dimension) | Kind::Multi(dimension)) => Kind::Multi(dimension),
+                _ if shape.is_empty() => empty_kind(shape, common, Kind::Multi),
+                _ => Kind::Collection,
+            });
+        });
+    }
+
+    /// Gives each part a row of its own. A feature with none keeps its row.
+    pub(crate) fn explode(&mut self, notices: &mut Vec<String>) -> Result<()> {
+        let common = self.only_dimension(notices);
+        let copies = |(shape, row): (Shape<'_>, u64)| std::iter::repeat_n(row, shape.parts().len().max(1));
+        let rows = UInt64Array::from_iter_values(self.shapes.iter().zip(0..).flat_map(copies));
+        let split = self.shapes.iter().filter(|shape| shape.parts().len() > 1).count();
+        self.shapes = self.shapes.rewritten(|_, shape, block| {
+            for part in shape.parts() {
+                block.push_part(part);
+                block.end_feature(Kind::Single(part.dimension()));
+            }
+            if shape.is_empty() {
+                block.end_feature(empty_kind(shape, common, Kind::Single));
+            }
+        });
+        if split == 0 {
+            return Ok(());
+        }
+        self.drop_boxes(notices)?;
+        self.table = crate::table::rows_of(&self.table, &rows)?;
+        for covers in self.coverage.iter_mut().flat_map(|coverage| &mut coverage.covers) {
+            *covers = rows.values().iter().map(|&row| covers[row as usize]).collect();
+        }
+        if self.table.num_columns() > 0 {
+            let count = counted(split, "feature");
+            notices
+                .push(format!("the fields of {count} are repeated on each part, so sums count them again"));
+        }
+        Ok(())
+    }
+
+    fn only_dimension(&self, notices: &mut Vec<String>) -> Option<Dimension> {
+        let mut present = Dimension::ALL.into_iter().filter(|&dimension| self.shapes.has(dimension));
+        let first = present.next();
+        let is_mixed = present.next().is_some();
+        notices.extend(
+            is_mixed.then(|| "it mixes points, lines or polygons, so it has no one geometry type".into()),
+        );
+        first.filter(|_| !is_mixed)
+    }
+}
+
+/// An empty geometry takes the type of the layer, which it would otherwise spoil.
+fn empty_kind(shape: Shape<'_>, common: Option<Dimension>, kind: fn(Dimension) -> Kind) -> Kind {
+    match shape.kind() {
+        Kind::Null => Kind::Null,
+        Kind::Single(own) | Kind::Multi(own) => kind(common.unwrap_or(own)),
+        Kind::Collection => common.map_or(Kind::Collection, kind),
+    }
+}
