@@ -1,6 +1,7 @@
 //! `overlace info`.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -9,12 +10,13 @@ use serde_json::json;
 use super::inputs::Reading;
 use super::report::{Report, printable};
 use crate::formats::geometry::{area, type_name};
+use crate::formats::{Listed, several_layers};
 use crate::kernel::Bounds;
 use crate::{Layer, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Info {
-    /// The layer to describe
+    /// The layer to describe, or a file whose layers to list
     #[arg(value_name = "A")]
     input: PathBuf,
 
@@ -28,17 +30,32 @@ pub(super) struct Info {
 
 impl Info {
     pub fn run(&self, report: &Report) -> Result<()> {
-        let layer = self.reading.inputs(std::slice::from_ref(&self.input), false)?.read_one()?;
-        report.notices(layer.notices());
-        let facts = Facts::of(&layer);
         let mut out = io::stdout().lock();
-        let printed =
-            if self.json { writeln!(out, "{:#}", facts.to_json()) } else { facts.print_text(&mut out) };
+        let printed = if let Some(layers) = several_layers(&self.input)? {
+            report.notices([format!("describe one layer with {}#LAYER", self.input.display())]);
+            self.print_list(&layers, &mut out)
+        } else {
+            let layer = self.reading.inputs(std::slice::from_ref(&self.input), false)?.read_one()?;
+            report.notices(layer.notices());
+            let facts = Facts::of(&layer);
+            if self.json { writeln!(out, "{:#}", facts.to_json()) } else { facts.print_text(&mut out) }
+        };
         match printed {
             // Whoever reads the pipe has seen enough.
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
             other => Ok(other?),
         }
+    }
+
+    fn print_list(&self, layers: &[Listed], out: &mut impl Write) -> io::Result<()> {
+        if self.json {
+            let layers =
+                layers.iter().map(|layer| json!({"name": layer.name, "geometry_type": layer.geometry}));
+            return writeln!(out, "{:#}", json!({"layers": layers.collect::<Vec<_>>()}));
+        }
+        let rows =
+            layers.iter().map(|layer| (&*layer.name, layer.geometry.as_deref().unwrap_or("no geometry")));
+        print_names("layers", rows.collect(), out)
     }
 }
 
@@ -93,8 +110,14 @@ impl<'a> Facts<'a> {
         }
         let crs = layer.crs.as_ref().map_or("unknown".to_owned(), ToString::to_string);
         writeln!(out, "crs       {}", printable(&crs))?;
-        writeln!(out, "fields    {}", layer.fields().len())?;
-        let width = layer.fields().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(40);
-        layer.fields().try_for_each(|(name, kind)| writeln!(out, "  {:width$}  {kind}", printable(name)))
+        print_names("fields", layer.fields().collect(), out)
     }
+}
+
+/// A heading with a count, and then each name with its type.
+fn print_names(heading: &str, names: Vec<(&str, impl Display)>, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{heading:10}{}", names.len())?;
+    let width = names.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(40);
+    let mut lines = names.iter().map(|(name, kind)| format!("  {:width$}  {kind}", printable(name)));
+    lines.try_for_each(|line| writeln!(out, "{}", printable(&line)))
 }

@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::{fmt, fs};
 
-use super::WriteOptions;
 use super::location::{Location, folder_of};
 use super::staging::Staging;
+use super::{Project, WriteOptions};
 use crate::layer::Layer;
 use crate::{Error, ErrorKind, Result};
 
@@ -71,8 +71,12 @@ impl Destination {
             output.staging = Some(Staging::new(folder_of(&location.path))?);
         }
         (location.format.write)(layer, &mut output)?;
-        if let Some(staging) = output.staging {
-            staging.commit()?;
+        let Some(mut staging) = output.staging else { return Ok(output.notices) };
+        match project_at(location)? {
+            Some(project) => {
+                output.notices.extend((project.insert)(&staging.stand_in(&location.path), location)?);
+            }
+            None => staging.commit()?,
         }
         Ok(output.notices)
     }
@@ -84,6 +88,16 @@ impl fmt::Display for Destination {
     }
 }
 
+/// How to put the layer into the older file, if the output names a layer of one that takes it.
+fn project_at(output: &Location) -> Result<Option<&'static Project>> {
+    match output.format.layers.as_ref().and_then(|layers| layers.project.as_ref()) {
+        Some(project) if output.layer.is_some() && output.path.is_file() && (project.exists)(output)? => {
+            Ok(Some(project))
+        }
+        _ => Ok(None),
+    }
+}
+
 fn check_replaceable(output: &Location, inputs: &[impl AsRef<Path>]) -> Result<()> {
     let Ok(older) = fs::metadata(&output.path) else { return Ok(()) };
     let refuse = |cause: String| Err(Error::new(ErrorKind::Io, cause));
@@ -91,17 +105,24 @@ fn check_replaceable(output: &Location, inputs: &[impl AsRef<Path>]) -> Result<(
         return refuse("it exists and is not a regular file".into());
     }
     let real_path = fs::canonicalize(&output.path)?;
-    let mut inputs = inputs.iter().filter_map(|input| Location::parse(input.as_ref()).ok());
-    if inputs.any(|input| fs::canonicalize(input.path).is_ok_and(|input| real_path.starts_with(input))) {
+    let inputs = inputs.iter().filter_map(|input| Location::parse(input.as_ref()).ok());
+    let inputs: Vec<_> = inputs.filter(|input| input.holds(&real_path)).collect();
+    let project = project_at(output)?;
+    if project.is_none() && !inputs.is_empty() {
         return Err(Error::usage("the output would replace an input; choose another name"));
     }
     if older.permissions().readonly() {
         return refuse("it is read-only".into());
     }
-    match output.format.other_layers.map_or(Ok(Vec::new()), |list| list(output))?.as_slice() {
+    if let Some(project) = project {
+        return (project.check)(output, &inputs);
+    }
+    let Some(layers) = &output.format.layers else { return Ok(()) };
+    let way_out = if layers.project.is_some() { ", or add a layer with FILE#LAYER" } else { "" };
+    match (layers.others)(output)?.as_slice() {
         [] => Ok(()),
         others => refuse(format!(
-            "it holds other layers, which would be lost: {}; choose another name",
+            "it holds other layers, which would be lost: {}; choose another name{way_out}",
             others.join(", ")
         )),
     }

@@ -41,7 +41,7 @@ impl Location {
             Err(_) if path.is_dir() => Format::of(Path::new("dataset.parquet")),
             named => named,
         }?;
-        if layer.is_some() && format.other_layers.is_none() {
+        if layer.is_some() && format.layers.is_none() {
             return Err(Error::usage(format!("a {} file has one layer; leave out #LAYER", format.name)));
         }
         Ok(Self { layer: layer.map(str::to_owned), ..Self::whole(path, format) })
@@ -58,6 +58,12 @@ impl Location {
 
     pub fn is_stream(&self) -> bool {
         is_stream(&self.path)
+    }
+
+    /// Whether it is this file, by any link, or a folder around it. A named pipe is not opened to find out.
+    pub fn holds(&self, real_path: &Path) -> bool {
+        fs::canonicalize(&self.path).is_ok_and(|own| real_path.starts_with(own))
+            || self.path.is_file() && same_file::is_same_file(&self.path, real_path).unwrap_or(false)
     }
 
     pub fn read(&self) -> Result<Vec<u8>> {

@@ -79,8 +79,44 @@ struct Format {
     pub write: fn(&Layer, &mut Output) -> Result<()>,
     /// Whether it can write a table with no geometry.
     pub holds_tables: bool,
-    /// For formats that hold several layers: what an older file holds besides the layer to be written.
-    pub other_layers: Option<Inspect<Vec<String>>>,
+    /// For formats that hold several layers.
+    pub layers: Option<Layers>,
+}
+
+struct Layers {
+    pub list: Inspect<Vec<Listed>>,
+    /// What an older file holds besides the layer to be written.
+    pub others: Inspect<Vec<String>>,
+    pub project: Option<Project>,
+}
+
+/// How one layer of an older file is added or replaced, while the rest stays.
+struct Project {
+    /// Whether the older file is one that takes layers.
+    pub exists: Inspect<bool>,
+    /// Refuses a layer that must stay. The list has the inputs that come from the same file.
+    pub check: fn(&Location, &[Location]) -> Result<()>,
+    /// Moves the layer in from a file that holds only it. Returns notices.
+    pub insert: fn(&Path, &Location) -> Result<Vec<String>>,
+}
+
+/// A layer as its file lists it.
+pub(crate) struct Listed {
+    pub name: String,
+    /// The type that it declares. `None` for a plain table.
+    pub geometry: Option<String>,
+}
+
+/// The layers of a file that has several with geometry, if the path picks none.
+#[cfg(feature = "cli")]
+pub(crate) fn several_layers(path: &Path) -> Result<Option<Vec<Listed>>> {
+    let list = || {
+        let source = Location::parse(path)?;
+        let layers = source.format.layers.as_ref().filter(|_| source.layer.is_none());
+        layers.map(|layers| (layers.list)(&source)).transpose()
+    };
+    let listed = list().map_err(|error| error.in_input(path.display()))?;
+    Ok(listed.filter(|listed| listed.iter().filter(|layer| layer.geometry.is_some()).count() > 1))
 }
 
 impl Format {
@@ -122,7 +158,8 @@ impl Layer {
 
     /// Writes a file, whole or not at all, and returns notices about what its format could not hold.
     ///
-    /// Paths are understood as by [`Layer::read`]. An older file is replaced, unless it holds other layers. A table
+    /// Paths are understood as by [`Layer::read`]. `FILE.gpkg#LAYER` adds or replaces that layer, and leaves the rest
+    /// of the file. Otherwise an older file is replaced, unless it holds other layers. A table
     /// from [`Layer::overlaps`] goes to Parquet, CSV or GeoPackage, and as CSV to `-`.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<Vec<String>> {
         self.write_with(path, &WriteOptions::default())

@@ -1,6 +1,7 @@
 //! Output that appears whole or not at all: it is written in a hidden folder and then moved into place.
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{fs, io};
 
@@ -13,8 +14,27 @@ fn folders() -> MutexGuard<'static, Vec<PathBuf>> {
     FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+static IS_ABANDONED: AtomicBool = AtomicBool::new(false);
+
+pub(super) fn is_abandoned() -> bool {
+    IS_ABANDONED.load(Relaxed)
+}
+
+/// Runs an edit of an older file, which an interrupt waits for. It must undo itself once [`is_abandoned`].
+pub(super) fn uninterrupted<T>(edit: impl FnOnce() -> T) -> T {
+    let lock = folders();
+    let outcome = edit();
+    drop(lock);
+    // The interrupt ends the process, so its exit is not raced by an error.
+    while is_abandoned() {
+        std::thread::park();
+    }
+    outcome
+}
+
 /// Removes all unfinished output and blocks any more. The process must end next.
 pub(crate) fn abandon_outputs() {
+    IS_ABANDONED.store(true, Relaxed);
     let folders = folders();
     for folder in folders.iter() {
         // A writer may add a file while the folder is being emptied.
@@ -43,6 +63,9 @@ impl Staging {
     }
 
     pub fn stand_in(&mut self, path: &Path) -> PathBuf {
+        if let Some((stand_in, _)) = self.moves.iter().find(|(_, known)| known == path) {
+            return stand_in.clone();
+        }
         let stand_in = self.folder.join(format!("new-{}", self.moves.len()));
         self.moves.push((stand_in.clone(), path.into()));
         stand_in

@@ -25,19 +25,23 @@ fn one_of_several_layers_must_be_picked_and_none_is_overwritten() {
 }
 
 #[rstest]
-#[case("parcel", 77, 1)]
-#[case("parcel", 1, 0)]
-#[case("fid", 77, 1)]
-#[case("OBJECTID", 77, 1)]
-#[case("fid", 1, 0)]
+#[case("parcel", 77, 1, 0)]
+#[case("parcel", 1, 0, 1)]
+#[case("fid", 77, 1, 0)]
+#[case("OBJECTID", 77, 1, 0)]
+#[case("OBJECTID", 1, 0, 0)]
+#[case("fid", 1, 0, 0)]
+#[case("fid", 0, 0, 1)]
 fn the_key_is_a_field_if_it_is_more_than_a_row_number(
     #[case] name: &str,
     #[case] key: i64,
     #[case] fields: usize,
+    #[case] notices: usize,
 ) {
     let table =
         format!("CREATE TABLE b ({name} INTEGER PRIMARY KEY, geom BLOB); INSERT INTO b VALUES ({key}, NULL)");
-    assert_eq!(edited(&format!("{table}; {REGISTER_B}")).read("a.gpkg#b").unwrap().fields().len(), fields);
+    let layer = edited(&format!("{table}; {REGISTER_B}")).read("a.gpkg#b").unwrap();
+    assert_eq!((layer.fields().len(), layer.notices().len()), (fields, notices));
 }
 
 #[test]

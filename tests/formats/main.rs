@@ -10,6 +10,7 @@ mod memory;
 mod mutation;
 mod output;
 mod parquet;
+mod project;
 mod released;
 mod round_trip;
 mod shapefile;

@@ -135,6 +135,7 @@ fn a_zip_file_may_hold_several_layers_in_folders() {
     }
     zip.finish().unwrap();
     assert_fails(folder.read("all.zip"), "several layers: one, two;");
+    assert_eq!(folder.run("info all.zip").stdout, b"layers    2\n  one  Point\n  two  Point\n");
     assert_eq!(values(&folder.read("all.zip#one").unwrap(), "name"), [text("a"), text("b")]);
     assert_fails(sample().write(folder.path("all.zip")), "holds other layers");
 }

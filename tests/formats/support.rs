@@ -66,6 +66,31 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_overlace"));
         command.args(arguments.split(' ')).current_dir(self.0.path()).output().unwrap()
     }
+
+    #[cfg(unix)]
+    pub fn start(&self, arguments: &str) -> Running {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_overlace"));
+        Running(command.args(arguments.split(' ')).arg("-q").current_dir(self.0.path()).spawn().unwrap())
+    }
+}
+
+#[cfg(unix)]
+pub struct Running(std::process::Child);
+
+#[cfg(unix)]
+impl Running {
+    /// Sends a signal once something is true, unless the command ends first, and waits for its end.
+    pub fn signal_when(mut self, signal: &str, is_time: impl Fn() -> bool) -> std::process::ExitStatus {
+        while self.0.try_wait().unwrap().is_none() {
+            if is_time() {
+                let script = format!("kill -s {signal} {}", self.0.id());
+                assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
+                break;
+            }
+            std::thread::sleep(std::time::Duration::from_micros(200));
+        }
+        self.0.wait().unwrap()
+    }
 }
 
 pub fn parse(extension: &str, content: impl AsRef<[u8]>) -> Result<Layer> {

@@ -14,7 +14,7 @@ pub(super) const FORMAT: Format = Format {
     read: Some(read::read),
     write: write::write,
     holds_tables: true,
-    other_layers: None,
+    layers: None,
 };
 
 /// Whether a spreadsheet would take this text for a formula, once any apostrophes before it are gone.

@@ -16,7 +16,7 @@ pub(super) const FORMAT: Format = Format {
     read: Some(read::read),
     write: write::write,
     holds_tables: false,
-    other_layers: None,
+    layers: None,
 };
 
 /// The last byte is the patch version, which readers ignore.

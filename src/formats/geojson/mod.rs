@@ -14,7 +14,7 @@ pub(super) const COLLECTION: Format = Format {
     read: Some(read::read),
     write: write::collection,
     holds_tables: false,
-    other_layers: None,
+    layers: None,
 };
 
 pub(super) const SEQUENCE: Format = Format {

@@ -32,6 +32,12 @@ pub(super) fn type_named(name: &str) -> Option<Kind> {
     TYPES.iter().find(|(_, other)| other.eq_ignore_ascii_case(name)).map(|(kind, _)| *kind)
 }
 
+/// A type that a file declares, in our spelling if it is one of ours.
+pub(super) fn respelled_type(name: &str) -> &str {
+    let other = if name.eq_ignore_ascii_case("Geometry") { "Geometry" } else { name };
+    type_named(name).map_or(other, |kind| type_name(kind))
+}
+
 /// 0 for a null geometry.
 pub(super) fn type_code(kind: Kind) -> u8 {
     TYPES.iter().position(|(other, _)| *other == kind).map_or(0, |index| index as u8 + 1)

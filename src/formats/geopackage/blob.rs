@@ -32,6 +32,11 @@ impl<'a> Blob<'a> {
     }
 }
 
+/// A blob that we wrote, under another number for its system.
+pub(super) fn with_srs_id(blob: &[u8], srs_id: i32) -> Vec<u8> {
+    [&blob[..4], &srs_id.to_le_bytes(), &blob[8..]].concat()
+}
+
 pub(super) fn read(blob: &[u8], block: &mut Block) -> Result<()> {
     wkb::read(Blob::parse(blob)?.wkb, block)
 }

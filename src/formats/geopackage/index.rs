@@ -5,7 +5,7 @@
 
 use rusqlite::{Connection, Result};
 
-use super::{Names, quoted};
+use super::{Names, index_name, quoted};
 use crate::kernel::Bounds;
 
 const NODE_HEADER_SIZE: usize = 4;
@@ -15,19 +15,25 @@ const ROOT: i64 = 1;
 /// A feature or a node, with its box.
 pub(super) type Cell = (i64, Bounds);
 
-pub(super) fn create(database: &Connection, names: &Names, features: Vec<Cell>) -> Result<()> {
-    let index = format!("rtree_{}_{}", names.table, names.geometry);
+/// Returns its name. Rows that are inserted from now on are indexed one by one.
+pub(super) fn create_empty(database: &Connection, names: &Names, is_before_1_4: bool) -> Result<String> {
+    let index = index_name(&names.table, &names.geometry);
     database.execute(
         &format!("CREATE VIRTUAL TABLE {} USING rtree(id, minx, maxx, miny, maxy)", quoted(&index)),
         [],
     )?;
-    pack(database, &index, features)?;
+    database.execute_batch(&triggers(&index, names, is_before_1_4))?;
+    Ok(index)
+}
+
+pub(super) fn create(database: &Connection, names: &Names, features: Vec<Cell>) -> Result<()> {
+    pack(database, &create_empty(database, names, false)?, features)?;
     database.execute(
         "INSERT INTO gpkg_extensions
          VALUES (?, ?, 'gpkg_rtree_index', 'http://www.geopackage.org/spec120/#extension_rtree', 'write-only')",
         [&names.table, &names.geometry],
     )?;
-    database.execute_batch(&triggers(&index, names))
+    Ok(())
 }
 
 /// Sort-tile-recursive packing, a level at a time from the leaves up.
@@ -87,7 +93,7 @@ fn encode(depth: u16, cells: &[Cell], size: usize) -> Vec<u8> {
 }
 
 /// The triggers with which other programs keep the index up to date as they edit.
-fn triggers(index: &str, names: &Names) -> String {
+fn triggers(index: &str, names: &Names, is_before_1_4: bool) -> String {
     let [rtree, table, key, geometry] = [index, &names.table, &names.key, &names.geometry].map(quoted);
     let has = |row| format!("({row}.{geometry} NOTNULL AND NOT ST_IsEmpty({row}.{geometry}))");
     let lacks = |row| format!("({row}.{geometry} ISNULL OR ST_IsEmpty({row}.{geometry}))");
@@ -103,18 +109,24 @@ fn triggers(index: &str, names: &Names) -> String {
     let delete = format!("DELETE FROM {rtree} WHERE id = OLD.{key}");
     let delete_both = format!("DELETE FROM {rtree} WHERE id IN (OLD.{key}, NEW.{key})");
     let edit = format!("UPDATE OF {geometry}");
+    let renumber = format!("{delete}; {insert}");
     let triggers = [
         ("insert", "INSERT", has.clone(), &insert),
+        ("update1", &edit, format!("{same_key} AND {has}"), &insert),
         ("update2", &edit, format!("{same_key} AND {lacks}"), &delete),
+        ("update3", "UPDATE", format!("{new_key} AND {has}"), &renumber),
         ("update4", "UPDATE", format!("{new_key} AND {lacks}"), &delete_both),
-        ("update5", "UPDATE", format!("{new_key} AND {has}"), &format!("{delete}; {insert}")),
+        ("update5", "UPDATE", format!("{new_key} AND {has}"), &renumber),
         ("update6", &edit, format!("{same_key} AND {has} AND {had}"), &update),
         ("update7", &edit, format!("{same_key} AND {has} AND {lacked}"), &insert),
         ("delete", "DELETE", format!("OLD.{geometry} NOTNULL"), &delete),
     ];
+    let of_other_versions: &[_] =
+        if is_before_1_4 { &["update5", "update6", "update7"] } else { &["update1", "update3"] };
+    let triggers = triggers.into_iter().filter(|(name, ..)| !of_other_versions.contains(name));
     let statements = triggers.map(|(name, event, condition, action)| {
         let name = quoted(&format!("{index}_{name}"));
         format!("CREATE TRIGGER {name} AFTER {event} ON {table} WHEN {condition} BEGIN {action}; END;")
     });
-    statements.concat()
+    statements.collect()
 }

@@ -1,15 +1,12 @@
 //! Reads a feature table of a GeoPackage.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
 use arrow_schema::DataType;
+use rusqlite::Row;
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, OpenFlags, Params, Row};
 
-use super::{Sql, blob, companion, functions, quoted};
-use crate::crs::Crs;
+use super::database::Database;
+use super::layers::FeatureTable;
+use super::{Sql, blob, quoted};
 use crate::formats::draft::{Block, Draft};
 use crate::formats::limits;
 use crate::formats::location::Location;
@@ -18,84 +15,15 @@ use crate::table::Value;
 use crate::table::{Cells, Declared};
 use crate::{Error, Result};
 
-const SQLITE_MAGIC: &[u8] = b"SQLite format 3\0";
-
-/// A layer may be a view, which is a program. These bound its work and its result by the size of the file.
-const STEPS_PER_BYTE: u64 = 200;
+/// A layer may be a view, which is a program. This bounds its result by the size of the file.
 const GROWTH: u64 = 100;
+
+/// What programs call a key that they add by themselves.
+const USUAL_KEYS: [&str; 3] = ["fid", "ogc_fid", "objectid"];
 
 type Field = (String, Declared);
 
-struct Database {
-    connection: Connection,
-    size: u64,
-}
-
 impl Database {
-    /// `None` if the file is not an SQLite database.
-    fn open(path: &Path) -> Result<Option<Self>> {
-        let file = File::open(path)?;
-        let log_size = std::fs::metadata(companion(path, "-wal")).map_or(0, |log| log.len());
-        let size = file.metadata()?.len() + log_size;
-        let mut header = Vec::new();
-        file.take(20).read_to_end(&mut header)?;
-        if !header.starts_with(SQLITE_MAGIC) {
-            return Ok(None);
-        }
-        // Even a reader would leave a write-ahead log and its index behind, unless told that the file is at rest.
-        let is_at_rest = header.last() == Some(&2) && log_size == 0;
-        let uri = format!(
-            "file:{}?immutable={}",
-            percent_encoded(&std::path::absolute(path)?),
-            u8::from(is_at_rest)
-        );
-        let flags =
-            OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let mut connection = Connection::open_with_flags(uri, flags).map_err(Sql)?;
-        connection.pragma_update(None, "trusted_schema", false).map_err(Sql)?;
-        functions::register(&connection).map_err(Sql)?;
-        const STEPS_PER_CALL: u16 = 10_000;
-        let mut calls_left = size.saturating_mul(STEPS_PER_BYTE) / u64::from(STEPS_PER_CALL);
-        let must_stop = move || {
-            calls_left = calls_left.saturating_sub(1);
-            calls_left == 0
-        };
-        connection.progress_handler(STEPS_PER_CALL.into(), Some(must_stop)).map_err(Sql)?;
-        Ok(Some(Self { connection, size }))
-    }
-
-    fn all<T>(
-        &self,
-        sql: &str,
-        params: impl Params,
-        read: fn(&Row) -> rusqlite::Result<T>,
-    ) -> Result<Vec<T>> {
-        let rows =
-            self.connection.prepare(sql).and_then(|mut query| query.query_map(params, read)?.collect());
-        Ok(rows.map_err(Sql)?)
-    }
-
-    fn has_column(&self, table: &str, column: &str) -> Result<bool> {
-        Ok(!self
-            .all("SELECT 1 FROM pragma_table_info(?) WHERE name = ?", [table, column], |_| Ok(()))?
-            .is_empty())
-    }
-
-    fn crs(&self, srs_id: i64) -> Result<Option<Crs>> {
-        // The extension for WKT 2 adds a column, for systems that have no WKT 1.
-        let definition = match self.has_column("gpkg_spatial_ref_sys", "definition_12_063")? {
-            true => "iif(definition = 'undefined', definition_12_063, definition)",
-            false => "definition",
-        };
-        let sql = format!(
-            "SELECT organization, organization_coordsys_id, {definition} FROM gpkg_spatial_ref_sys WHERE srs_id = ?"
-        );
-        let found = self.all(&sql, [srs_id], |row| <(String, i64, Option<String>)>::try_from(row))?.pop();
-        Ok(found.filter(|_| srs_id > 0).and_then(|(authority, code, text)| {
-            Crs::from_code_and_text(&authority, code, &text.unwrap_or_default())
-        }))
-    }
-
     /// The attribute columns, and the integer key if there is one.
     fn fields(&self, table: &str, geometry: &str) -> Result<(Vec<Field>, Option<String>)> {
         let sql = "SELECT name, upper(type), pk FROM pragma_table_xinfo(?) WHERE hidden != 1";
@@ -126,10 +54,6 @@ impl Database {
     }
 }
 
-fn percent_encoded(path: &Path) -> String {
-    path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02X}")).collect()
-}
-
 fn declared(sql_type: &str) -> Declared {
     Declared::Type(match sql_type.split('(').next().unwrap_or_default().trim() {
         "BOOLEAN" => DataType::Boolean,
@@ -147,23 +71,9 @@ fn declared(sql_type: &str) -> Declared {
     })
 }
 
-/// Counts every table that is not the format's own, since tiles and plain tables would be lost too.
-pub(super) fn other_layers(output: &Location) -> Result<Vec<String>> {
-    let Some(database) = Database::open(&output.path)? else { return Ok(Vec::new()) };
-    let sql = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view') AND name != ? COLLATE NOCASE
-               AND name NOT GLOB 'gpkg_*' AND name NOT GLOB 'rtree_*' AND name NOT GLOB 'sqlite_*' ORDER BY name";
-    database.all(sql, [output.layer_name()], |row| row.get(0))
-}
-
 pub(super) fn read(source: &Location) -> Result<Draft> {
-    let database = Database::open(&source.path)?.ok_or_else(|| Error::data("it is not a GeoPackage"))?;
-    let mut layers = Vec::new();
-    if database.has_column("gpkg_geometry_columns", "table_name")? {
-        let sql = "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns ORDER BY table_name";
-        layers = database.all(sql, [], |row| <(String, String, i64)>::try_from(row))?;
-    }
-    let names: Vec<_> = layers.iter().map(|(table, ..)| table.clone()).collect();
-    let (table, geometry, srs_id) = &layers[source.pick_layer(&names)?];
+    let database = Database::of(source)?;
+    let FeatureTable { table, geometry, srs_id, .. } = &database.pick(source)?;
     let (fields, key) = database.fields(table, geometry)?;
 
     let selected: Vec<_> =
@@ -179,9 +89,10 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
         let index = features.block.shapes.len();
         features.add(row, index).map_err(|error| error.in_feature(index))?;
     }
-    features.columns.retain(|(name, _, cells)| Some(name) != key.as_ref() || !cells.only_number_rows());
+    let notices = Vec::from_iter(key.and_then(|key| features.drop_row_numbers(&key)));
     limits::check_table(features.block.shapes.len(), features.columns.len(), database.size as usize)?;
-    let mut draft = Draft { blocks: vec![features.block], crs: database.crs(*srs_id)?, ..Draft::default() };
+    let mut draft =
+        Draft { blocks: vec![features.block], crs: database.crs(*srs_id)?, notices, ..Draft::default() };
     draft.set_columns(features.columns);
     Ok(draft)
 }
@@ -193,6 +104,15 @@ struct Features {
 }
 
 impl Features {
+    /// Leaves out a key that only numbers the rows. Returns a notice, unless it is one that any writer would add again.
+    fn drop_row_numbers(&mut self, key: &str) -> Option<String> {
+        let place =
+            self.columns.iter().position(|(name, _, cells)| name == key && cells.only_number_rows())?;
+        let first = self.columns.remove(place).2.iter().next().map(|(_, first)| first.clone().into_owned());
+        let is_usual = USUAL_KEYS.contains(&&*key.to_lowercase()) && first != Some(Value::Integer(0));
+        (!is_usual).then(|| format!("the key {key:?} only numbers the rows, and was left out"))
+    }
+
     /// The geometry is the last column.
     fn add(&mut self, row: &Row, index: usize) -> Result<()> {
         for place in 0..=self.columns.len() {

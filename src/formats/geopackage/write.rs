@@ -4,7 +4,7 @@ use arrow_schema::DataType;
 use rusqlite::types::Null;
 use rusqlite::{Connection, Statement};
 
-use super::{Names, Sql, blob, companion, index, quoted};
+use super::{CUSTOM_SRS, Names, Sql, blob, companion, index, quoted};
 use crate::crs::Crs;
 use crate::formats::chunks;
 use crate::formats::destination::Output;
@@ -18,8 +18,6 @@ use crate::{Error, Result};
 /// SQLite's 2000 columns, less the key and the geometry.
 const MAX_FIELDS: usize = 1998;
 const UNDEFINED_SRS: i32 = -1;
-/// Above every EPSG code.
-const CUSTOM_SRS: i32 = 100_000;
 
 impl Names {
     /// The key and the geometry give way to fields of their name.

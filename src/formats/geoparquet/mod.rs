@@ -26,7 +26,7 @@ pub(super) const FORMAT: Format = Format {
     read: Some(dataset::read),
     write: write::write,
     holds_tables: true,
-    other_layers: None,
+    layers: None,
 };
 
 const MAGIC: [u8; 4] = *b"PAR1";

@@ -1,5 +1,6 @@
 //! Shapefiles inside a zip file, at any depth.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 
@@ -7,7 +8,8 @@ use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::{EXTENSIONS, Writer};
+use super::{EXTENSIONS, HEADER_SIZE, Writer, read_shp};
+use crate::formats::Listed;
 use crate::formats::destination::Output;
 use crate::formats::draft::Draft;
 use crate::formats::limits;
@@ -56,6 +58,16 @@ impl Archive {
         Ok(Self { zip, size, entries })
     }
 
+    /// The name and the .shp of each layer. Names have their folders if they need them to differ.
+    fn layers(&self) -> (Vec<String>, Vec<&Entry>) {
+        let layers: Vec<_> = self.entries.iter().filter(|entry| entry.extension == "shp").collect();
+        let short_names: HashSet<_> = layers.iter().map(|layer| layer.layer_name()).collect();
+        let name = |layer: &&Entry| {
+            if short_names.len() == layers.len() { layer.layer_name() } else { &layer.stem }.to_owned()
+        };
+        (layers.iter().map(name).collect(), layers)
+    }
+
     fn unpack(&mut self, stem: &str, extension: &str) -> Result<Option<Vec<u8>>> {
         let matching = self
             .entries
@@ -78,17 +90,25 @@ impl Archive {
 
 pub(super) fn read(source: &Location) -> Result<Draft> {
     let mut archive = Archive::open(File::open(&source.path)?)?;
-    let layers: Vec<_> = archive.entries.iter().filter(|entry| entry.extension == "shp").collect();
+    let (names, layers) = archive.layers();
     if layers.is_empty() {
         return Err(Error::data("it holds no .shp file; unzip it to read any other format"));
     }
-    let short_names: std::collections::HashSet<_> = layers.iter().map(|layer| layer.layer_name()).collect();
-    let name = |layer: &&Entry| {
-        if short_names.len() == layers.len() { layer.layer_name() } else { &layer.stem }.to_owned()
-    };
-    let stem = layers[source.pick_layer(&layers.iter().map(name).collect::<Vec<_>>())?].stem.clone();
+    let stem = layers[source.pick_layer(&names)?].stem.clone();
     let shp = archive.unpack(&stem, "shp")?.unwrap_or_default();
     super::read(&shp, &source.options, |extension| archive.unpack(&stem, extension))
+}
+
+pub(super) fn list(source: &Location) -> Result<Vec<Listed>> {
+    let mut archive = Archive::open(File::open(&source.path)?)?;
+    let (names, layers) = archive.layers();
+    let indexes: Vec<_> = layers.iter().map(|layer| layer.index).collect();
+    let listed = names.into_iter().zip(indexes).map(|(name, index)| {
+        let (file, mut header) = (archive.zip.by_index(index).map_err(unreadable)?, Vec::new());
+        file.take(HEADER_SIZE as u64).read_to_end(&mut header).map_err(unreadable)?;
+        Ok(Listed { name, geometry: Some(read_shp::declared_type(&header).into()) })
+    });
+    listed.collect()
 }
 
 /// What is not a zip file holds no layers.

@@ -10,7 +10,7 @@ mod write_shp;
 
 use std::io::Write;
 
-use super::{Format, ReadOptions};
+use super::{Format, Layers, ReadOptions};
 use crate::crs::Crs;
 use crate::formats::destination::Output;
 use crate::formats::draft::Draft;
@@ -28,7 +28,7 @@ pub(super) const FILES: Format = Format {
     read: Some(read_files),
     write: write_files,
     holds_tables: false,
-    other_layers: None,
+    layers: None,
 };
 
 pub(super) const ZIPPED: Format = Format {
@@ -37,7 +37,7 @@ pub(super) const ZIPPED: Format = Format {
     read: Some(archive::read),
     write: archive::write,
     holds_tables: false,
-    other_layers: Some(archive::other_entries),
+    layers: Some(Layers { list: archive::list, others: archive::other_entries, project: None }),
 };
 
 /// Every file that may belong to a Shapefile. Those that we do not write are indexes and the like, which

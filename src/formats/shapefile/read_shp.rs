@@ -71,6 +71,17 @@ pub(super) fn shapes(records: &[&[u8]]) -> Result<Vec<Block>> {
     })
 }
 
+/// The type of geometry that a header states.
+pub(super) fn declared_type(header: &[u8]) -> &'static str {
+    match header.get(32) {
+        Some(1 | 11 | 21) => "Point",
+        Some(8 | 18 | 28) => "MultiPoint",
+        Some(3 | 13 | 23) => "LineString",
+        Some(5 | 15 | 25) => "Polygon",
+        _ => "Geometry",
+    }
+}
+
 fn read_shape(mut record: Cursor, points: &mut Vec<Point>, block: &mut Block) -> Result<Kind> {
     let code = record.size32()?;
     let (dimension, has_count) = match code {

@@ -19,7 +19,7 @@ use legend::Legend;
 use outline::Grid;
 
 pub(super) const FORMAT: Format =
-    Format { name: "SVG", extensions: &["svg"], read: None, write, holds_tables: false, other_layers: None };
+    Format { name: "SVG", extensions: &["svg"], read: None, write, holds_tables: false, layers: None };
 
 /// The longer side of the map, and the space around it, in pixels.
 const MAP_SIZE: f64 = 960.0;
