@@ -3,7 +3,7 @@
 Overlace and mapshaper are timed as whole processes, files included. For the other peers only the call is timed, on
 data in memory. Quick contenders run several times and the median counts. Slow ones run once.
 
-The maps come first, then the tables of `tables.py` and the cleaning of `cleaning.py`, and then the everyday jobs of
+The maps come first, then `tables.py`, `cleaning.py` and `town.py`, and then the everyday jobs of
 `jobs.py`, which `--scale` and `--seed` are for.
 """
 
@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 HERE = Path(__file__).parent
 WORKLOADS = ["vintages", "zones", "hexes", "parcels", "net", "discs", "catchments", "window"]
-SCRIPTS = ["tables", "cleaning", "jobs"]
+SCRIPTS = ["tables", "cleaning", "town", "jobs"]
 OVERLAPPING = {"discs", "catchments"}
 PEERS = ["geopandas", "mapshaper", "sedonadb", "i_overlay"]
 #: Each ratio as the slower and the quicker contender that it expects.
@@ -179,6 +179,8 @@ def main() -> None:
     if "cleaning" in args.names:
         options = ["--folder", args.folder, *["--skip", "mapshaper"] * ("mapshaper" in args.skip)]
         subprocess.check_call([sys.executable, HERE / "cleaning.py", *options])
+    if "town" in args.names:
+        subprocess.check_call([sys.executable, HERE / "town.py", "--folder", args.folder])
     if "jobs" in args.names:
         options = ["--folder", args.folder, "--scale", args.scale, "--seed", args.seed]
         sys.exit(subprocess.call([sys.executable, HERE / "jobs.py", *options]))

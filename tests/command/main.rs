@@ -5,6 +5,7 @@ mod coverage;
 mod failures;
 mod losses;
 mod manual;
+mod options;
 mod sample;
 mod tables;
 

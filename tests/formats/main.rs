@@ -4,6 +4,8 @@
 
 mod crs;
 mod csv;
+mod dataset;
+mod encodings;
 mod geojson;
 mod geopackage;
 mod memory;
@@ -16,4 +18,5 @@ mod round_trip;
 mod shapefile;
 mod support;
 mod svg;
+mod window;
 mod wkb;

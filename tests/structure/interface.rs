@@ -308,3 +308,18 @@ fn coverages_and_cuts() -> Result<()> {
     assert_eq!(cut.map(|pieces| pieces.len()), [1, 1]);
     Ok(())
 }
+
+#[test]
+fn options_for_files() -> Result<()> {
+    use overlace::{ReadOptions, WriteOptions};
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("a.csv");
+    let layer = Layer::from_geometries([square(0.0)])?.with_field("n", [1])?.with_crs("EPSG:4326")?;
+    let writing =
+        WriteOptions::default().to_crs("EPSG:3857").fields(["n"]).multi(true).explode(false).covering(false);
+    let _notices: Vec<String> = layer.write_with(&path, &writing)?;
+    let reading = ReadOptions::default().encoding("UTF-8").geometry_column("WKT").crs("EPSG:3857");
+    let read: Layer = Layer::read_with(&path, &reading.bbox([0.0, 0.0, 9.0, 9.0]).keep_zm(true))?;
+    assert_eq!(read.row_in_file(0), Some(0_usize));
+    Ok(())
+}

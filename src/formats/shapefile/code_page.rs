@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::formats::options::Given;
-use crate::formats::text::{CodePage, decode_sidecar, excerpt, utf8_share};
+use crate::formats::text::{CodePage, Guess, decode_sidecar, excerpt, utf8_share};
 
 /// The language byte for "whatever the writer's Windows uses", which many programs never change.
 const ANSI: u8 = 0x57;
@@ -51,9 +51,9 @@ impl Claims<'_> {
             (None, Some(page)) if self.language != ANSI => page,
             (None, None) if share > 0.9 => CodePage::UTF_8,
             (None, _) => {
-                let guess = CodePage::guessed(text);
-                notices.extend((Some(guess) != language).then(|| guess.guess_notice()));
-                guess
+                let guess = Guess::of(text);
+                notices.extend(language.is_none_or(|page| !guess.is_plainly(page)).then(|| guess.notice()));
+                guess.page
             }
         })
     }

@@ -1,16 +1,11 @@
 //! The encodings of text, by the names and numbers that files and people give them.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 use std::fmt;
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::{Error, Result};
-
-/// How many different words a guess rests on, at most.
-const SAMPLE_WORDS: usize = 5000;
 
 /// The upper halves of the DOS code pages that `encoding_rs` lacks.
 const DOS_437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
@@ -39,26 +34,6 @@ impl CodePage {
                 "the encoding {label:?} is unknown; try a name such as UTF-8, windows-1251, GBK or 850"
             ))
         })
-    }
-
-    /// The likeliest for text that is not UTF-8.
-    pub fn guessed(text: &[u8]) -> Self {
-        // Each byte that ends a word or a cell is no second byte of a character in any code page.
-        let words = text.split(|byte| b"\0\t\n\r\",;".contains(byte)).filter(|word| !word.is_ascii());
-        let (mut detector, mut seen) = (EncodingDetector::new(Iso2022JpDetection::Deny), HashSet::new());
-        // A name that comes in every row says no more than it does once.
-        for word in words.filter(|&word| seen.insert(word)).take(SAMPLE_WORDS) {
-            detector.feed(word, false);
-            detector.feed(b" ", false);
-        }
-        Self::Standard(detector.guess(None, Utf8Detection::Deny))
-    }
-
-    /// What to tell the user of a guess.
-    pub fn guess_notice(self) -> String {
-        format!(
-            "its text is not UTF-8, and was taken for {self}; if letters look wrong, --encoding names another"
-        )
     }
 
     /// Takes `UTF-8`, `1252`, `ANSI 1250`, `CP936`, `88591`, `latin1` and the like.

@@ -1,6 +1,7 @@
 //! Turns the bytes of a text file into text, whatever it was saved as.
 
 mod code_page;
+mod guess;
 
 use std::borrow::Cow;
 
@@ -9,6 +10,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use super::options::Given;
 use crate::{Error, Result};
 pub(crate) use code_page::CodePage;
+pub(crate) use guess::Guess;
 
 /// Follows a byte-order mark, knows UTF-16 without one, and then takes the given encoding, UTF-8 or a guess.
 pub(super) fn decode<'a>(
@@ -46,9 +48,9 @@ pub(super) fn decode<'a>(
             )));
         }
         _ => {
-            let guess = CodePage::guessed(body);
-            notices.push(guess.guess_notice());
-            guess
+            let guess = Guess::of(body);
+            notices.push(guess.notice());
+            guess.page
         }
     };
     let text = page.decode(body);
