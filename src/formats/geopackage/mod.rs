@@ -7,6 +7,7 @@ mod index;
 mod layers;
 mod project;
 mod read;
+mod search;
 mod write;
 
 use std::path::{Path, PathBuf};

@@ -1,11 +1,12 @@
 //! Reads a feature table of a GeoPackage.
 
 use arrow_schema::DataType;
-use rusqlite::Row;
 use rusqlite::types::ValueRef;
+use rusqlite::{Params, Row, Statement};
 
 use super::database::Database;
 use super::layers::FeatureTable;
+use super::search::Found;
 use super::{Sql, blob, quoted};
 use crate::formats::draft::{Block, Draft};
 use crate::formats::limits;
@@ -78,21 +79,34 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
 
     let selected: Vec<_> =
         fields.iter().map(|(name, _)| name).chain([geometry]).map(|name| quoted(name)).collect();
-    let order = key.as_ref().map(|key| format!("ORDER BY {}", quoted(key))).unwrap_or_default();
-    let sql = format!("SELECT {} FROM {} {order}", selected.join(", "), quoted(table));
-    let mut query = database.connection.prepare(&sql).map_err(Sql)?;
-    let mut rows = query.query([]).map_err(Sql)?;
+    let select = format!("SELECT {} FROM {}", selected.join(", "), quoted(table));
     let columns = fields.into_iter().map(|(name, declared)| (name, declared, Cells::default())).collect();
     let mut features =
         Features { block: Block::default(), columns, bytes_left: database.size.saturating_mul(GROWTH) };
-    while let Some(row) = rows.next().map_err(Sql)? {
-        let index = features.block.shapes.len();
-        features.add(row, index).map_err(|error| error.in_feature(index))?;
+    let (crs, prepare) =
+        (database.crs(*srs_id)?, |sql: String| database.connection.prepare(&sql).map_err(Sql));
+    let search = key.as_ref().zip(source.options.boxes(crs.as_ref()));
+    let found =
+        search.map(|(key, boxes)| database.search(table, geometry, key, &boxes)).transpose()?.flatten();
+    match (key.as_deref().map(quoted), &found) {
+        (Some(key), Some(Found { keys, excerpt, .. })) => {
+            let mut query = prepare(format!("{select} WHERE {key} = ?"))?;
+            keys.iter()
+                .try_for_each(|key| features.add_all(&mut query, [key]))
+                .map_err(|error| error.renumbered(|row| excerpt.rows[row]))?;
+        }
+        (Some(key), None) => features.add_all(&mut prepare(format!("{select} ORDER BY {key}"))?, [])?,
+        (None, _) => features.add_all(&mut prepare(select)?, [])?,
     }
-    let notices = Vec::from_iter(key.and_then(|key| features.drop_row_numbers(&key)));
+    let notices = Vec::from_iter(key.and_then(|key| features.drop_row_numbers(&key, found.as_ref())));
     limits::check_table(features.block.shapes.len(), features.columns.len(), database.size as usize)?;
-    let mut draft =
-        Draft { blocks: vec![features.block], crs: database.crs(*srs_id)?, notices, ..Draft::default() };
+    let mut draft = Draft {
+        blocks: vec![features.block],
+        crs,
+        notices,
+        excerpt: found.map(|found| found.excerpt),
+        ..Draft::default()
+    };
     draft.set_columns(features.columns);
     Ok(draft)
 }
@@ -105,12 +119,25 @@ struct Features {
 
 impl Features {
     /// Leaves out a key that only numbers the rows. Returns a notice, unless it is one that any writer would add again.
-    fn drop_row_numbers(&mut self, key: &str) -> Option<String> {
-        let place =
-            self.columns.iter().position(|(name, _, cells)| name == key && cells.only_number_rows())?;
-        let first = self.columns.remove(place).2.iter().next().map(|(_, first)| first.clone().into_owned());
-        let is_usual = USUAL_KEYS.contains(&&*key.to_lowercase()) && first != Some(Value::Integer(0));
+    fn drop_row_numbers(&mut self, key: &str, found: Option<&Found>) -> Option<String> {
+        let place = self.columns.iter().position(|(name, ..)| name == key)?;
+        let cells = &self.columns[place].2;
+        let starts_at_zero = match found {
+            Some(found) => found.first_of_run.filter(|first| [0, 1].contains(first))? == 0,
+            None => cells.only_number_rows().then(|| cells.iter().next() == Some((0, &Value::Integer(0))))?,
+        };
+        self.columns.remove(place);
+        let is_usual = USUAL_KEYS.contains(&&*key.to_lowercase()) && !starts_at_zero;
         (!is_usual).then(|| format!("the key {key:?} only numbers the rows, and was left out"))
+    }
+
+    fn add_all(&mut self, query: &mut Statement, params: impl Params) -> Result<()> {
+        let mut rows = query.query(params).map_err(Sql)?;
+        while let Some(row) = rows.next().map_err(Sql)? {
+            let index = self.block.shapes.len();
+            self.add(row, index).map_err(|error| error.in_feature(index))?;
+        }
+        Ok(())
     }
 
     /// The geometry is the last column.

@@ -1,7 +1,7 @@
 //! Finds the features near a window through the R-tree, and the rows that they have in the whole table.
 
 use super::database::Database;
-use super::{index_name, quoted};
+use super::{Sql, index_name, quoted};
 use crate::Result;
 use crate::formats::options::Boxes;
 use crate::kernel::Bounds;
@@ -26,7 +26,8 @@ impl Database {
         let [table, key, index, listed] = [table, key, &index, &listed].map(quoted);
         let integers = |sql: String| self.all(&sql, [], |row| row.get::<_, i64>(0));
         let ends = |column: &str, table: &str| {
-            let end = |order| format!("SELECT * FROM (SELECT {column} FROM {table} ORDER BY 1 {order} LIMIT 1)");
+            let end =
+                |order| format!("SELECT * FROM (SELECT {column} FROM {table} ORDER BY 1 {order} LIMIT 1)");
             integers(format!("{} UNION ALL {}", end("ASC"), end("DESC")))
         };
         let &[first, last] = ends(&key, &table)?.as_slice() else { return Ok(None) };
@@ -34,22 +35,34 @@ impl Database {
         let count = integers(format!("SELECT count(*) FROM {listed}"))?[0];
 
         let sql = format!("SELECT id FROM {index} WHERE maxx >= ? AND maxy >= ? AND minx <= ? AND miny <= ?");
-        let hits = boxes.0.iter().map(|Bounds { min, max }| self.all(&sql, [min.x, min.y, max.x, max.y], |row| row.get::<_, i64>(0)));
+        let hits = boxes.0.iter().map(|Bounds { min, max }| {
+            self.all(&sql, [min.x, min.y, max.x, max.y], |row| row.get::<_, i64>(0))
+        });
         let mut keys = hits.collect::<Result<Vec<_>>>()?.concat();
         keys.sort_unstable();
         keys.dedup();
         if 2 * keys.len() as i64 > count {
             return Ok(None);
         }
-        if span == Some(count) && ends("rowid", &listed)? == [first, last] {
+        let exists = format!("SELECT 1 FROM {table} WHERE {key} = ?");
+        let mut exists = self.connection.prepare(&exists).map_err(Sql)?;
+        if span == Some(count)
+            && ends("rowid", &listed)? == [first, last]
+            && keys.iter().all(|key| exists.exists([key]) == Ok(true))
+        {
             let rows = keys.iter().map(|&key| key.wrapping_sub(first) as usize).collect();
-            return Ok(Some(Found { keys, excerpt: Excerpt { rows, total: count as usize }, first_of_run: Some(first) }));
+            return Ok(Some(Found {
+                keys,
+                excerpt: Excerpt { rows, total: count as usize },
+                first_of_run: Some(first),
+            }));
         }
         // A feature that the index lacks is null or empty, or else was added by a program that did not keep it up.
         let all = integers(format!("SELECT {key} FROM {table} ORDER BY 1"))?;
         let listed = integers(format!("SELECT rowid FROM {listed} ORDER BY 1"))?;
         let (mut hits, mut listed) = (has_in_turn(keys), has_in_turn(listed));
-        let (rows, keys) = all.iter().copied().enumerate().filter(|&(_, key)| hits(key) || !listed(key)).unzip();
+        let (rows, keys) =
+            all.iter().copied().enumerate().filter(|&(_, key)| hits(key) || !listed(key)).unzip();
         let first_of_run = (span == Some(all.len() as i64)).then_some(first);
         Ok(Some(Found { keys, excerpt: Excerpt { rows, total: all.len() }, first_of_run }))
     }
