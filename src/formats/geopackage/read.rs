@@ -127,7 +127,7 @@ impl Features {
             None => cells.only_number_rows().then(|| cells.iter().next() == Some((0, &Value::Integer(0))))?,
         };
         self.columns.remove(place);
-        let is_usual = USUAL_KEYS.contains(&&*key.to_lowercase()) && !starts_at_zero;
+        let is_usual = USUAL_KEYS.contains(&key.to_lowercase().trim_end_matches("_1")) && !starts_at_zero;
         (!is_usual).then(|| format!("the key {key:?} only numbers the rows, and was left out"))
     }
 

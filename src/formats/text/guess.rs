@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{
-    ISO_8859_2, ISO_8859_4, ISO_8859_13, WINDOWS_1250, WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258,
+    ISO_8859_2, ISO_8859_4, ISO_8859_13, WINDOWS_1250, WINDOWS_1252, WINDOWS_1257, WINDOWS_1258,
 };
 
 use super::code_page::CodePage;
@@ -31,7 +31,7 @@ impl Guess {
 
         // The detector takes many lists of Western names for Central European.
         let other_latin =
-            [WINDOWS_1250, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13];
+            [WINDOWS_1250, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13];
         let (western, page) = (CodePage::Standard(WINDOWS_1252), CodePage::Standard(found));
         let as_western = western.decode(&sample);
         if other_latin.contains(&found) && !has_sign_inside_word(&as_western) {
@@ -53,13 +53,12 @@ impl Guess {
     }
 }
 
-/// As in `Wroc³aw`, where another code page has a letter.
+/// As in `Wroc³aw`, where another code page has a letter. Western names have no `š` or `ž` either.
 fn has_sign_inside_word(text: &str) -> bool {
     let is_sign = |sign: char| {
         ('\u{80}'..='¿').contains(&sign) && !sign.is_alphabetic() && !"\u{a0}\u{ad}´·°«»".contains(sign)
     };
     let letters: Vec<char> = text.chars().collect();
-    letters
-        .array_windows()
+    text.contains(['š', 'ž']) || letters.array_windows()
         .any(|&[before, own, after]| before.is_alphabetic() && is_sign(own) && after.is_lowercase())
 }
