@@ -9,7 +9,14 @@ use crate::Desk;
 
 #[rstest]
 fn commands_run(
-    #[values("README.md", "docs/cleaning.md", "docs/formats.md", "docs/operations.md", "docs/options.md", "docs/tables.md")]
+    #[values(
+        "README.md",
+        "docs/cleaning.md",
+        "docs/formats.md",
+        "docs/operations.md",
+        "docs/options.md",
+        "docs/tables.md"
+    )]
     page: PathBuf,
 ) {
     let desk = Desk::new();

@@ -57,6 +57,7 @@ fn codes_stay_text(#[values("007", "+4930123", "12E3", "123456789012345678901234
 #[case("x,y,n\n1,2,0.5\n1,2,\"1,260\"\n1,2,?", "\"1,260\" on line 3 is not a plain number")]
 #[case("x;y;n\n1;2;0,5\n1;2;1.260\n1;2;7", "\"1.260\" on line 3 is not a plain number")]
 #[case("x,y,n\n1,2,5\n1,2,NA\n1,2,#DIV/0!", "\"#DIV/0!\" on line 4 is not a plain number")]
+#[case("x;y;n\n1;2;421\u{a0}878\n1;2;1 134 794", "on line 2 is not a plain number")]
 #[case("WKT,n\n,kg\nPOINT (1 2),5", "\"kg\" on line 2 is not a plain number")]
 fn doubtful_numbers_stay_text_with_a_notice(#[case] content: &str, #[case] reason: &str) {
     let layer = parse("csv", content).unwrap();

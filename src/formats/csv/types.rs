@@ -162,7 +162,9 @@ fn stray_among_numbers<'a>(
     // Postcodes and the like are text by right.
     let is_code = |text: &str| text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
     let digits = sample.iter().filter(|text| Value::parse_number(&with_decimal_point(text)).is_some());
-    let is_numeric = count(parse) > 0 && 3 * digits.count() >= sample.len();
+    let is_numeric = count(parse) > 0 && 3 * digits.count() >= sample.len()
+        || sample.iter().any(|text| has_spaced_thousands(text))
+            && sample.iter().all(|text| has_spaced_thousands(text) || parse(text).is_some());
     is_numeric.then(|| texts.find(|(_, text)| parse(text).is_none() && !is_code(text)))?.map(|(row, _)| row)
 }
 
@@ -211,6 +213,15 @@ fn iso_date(text: &str) -> Cow<'_, str> {
         [_, _, _, _, b'/', ..] => text.replacen('/', "-", 2).into(),
         _ => text.into(),
     }
+}
+
+/// As in `1 234 567`.
+fn has_spaced_thousands(text: &str) -> bool {
+    let groups: Vec<_> = text.split([' ', '\u{a0}', '\u{202f}', '\'']).collect();
+    groups.len() > 1
+        && groups[0].len() <= 3
+        && groups[1..].iter().all(|group| group.len() == 3)
+        && groups.concat().bytes().all(|byte| byte.is_ascii_digit())
 }
 
 fn could_group_thousands(text: &str, mark: char) -> bool {

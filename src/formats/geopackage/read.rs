@@ -74,6 +74,8 @@ fn declared(sql_type: &str) -> Declared {
 
 pub(super) fn read(source: &Location) -> Result<Draft> {
     let database = Database::of(source)?;
+    // All queries then see one state of the file, and lock it once.
+    database.run_all("BEGIN")?;
     let FeatureTable { table, geometry, srs_id, .. } = &database.pick(source)?;
     let (fields, key) = database.fields(table, geometry)?;
 

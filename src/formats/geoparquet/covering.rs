@@ -1,12 +1,14 @@
 //! The boxes of a Parquet file: in its footer, in its statistics and in its covering column.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float32Type, Float64Type};
-use arrow_array::{Array, ArrayRef, Float64Array, StructArray};
+use arrow_array::{Array, ArrayRef, BooleanArray, Float64Array, StructArray};
 use arrow_buffer::{BooleanBuffer, NullBuffer};
 use arrow_schema::{DataType, Field};
+use parquet::arrow::arrow_reader::RowSelection;
 use parquet::basic::Type;
 use parquet::file::metadata::RowGroupMetaData;
 use parquet::file::statistics::Statistics;
@@ -21,6 +23,8 @@ use crate::{Result, parallel};
 
 /// Small enough to stay in the cache.
 const BATCH_BYTES: usize = 64 << 10;
+/// The fewest rows of a row group that are worth a thread. Each reads the dictionaries again.
+const SHARE_ROWS: usize = 1 << 18;
 const EVERYWHERE: [f64; 4] = [f64::NEG_INFINITY, f64::NEG_INFINITY, f64::INFINITY, f64::INFINITY];
 
 pub(super) struct Covering<'a> {
@@ -80,41 +84,69 @@ impl<'a> Covering<'a> {
     }
 
     /// For each row group, the rows that may meet the boxes.
-    pub fn rows_near(&self, boxes: &Boxes) -> Result<Vec<BooleanBuffer>> {
+    pub fn rows_near(&self, boxes: &Boxes) -> Result<Vec<RowSelection>> {
         parallel::try_map(self.file.stored.row_groups().par_iter().enumerate(), |(number, group)| {
-            let rows = group.num_rows() as usize;
-            let around = self.around(group);
+            let (rows, around) = (group.num_rows() as usize, self.around(group));
+            let only = |range: Range<usize>| RowSelection::from_consecutive_ranges([range].into_iter(), rows);
             let met = boxes.0.iter().copied().filter(|own| own.meets(around));
-            let Some(hull) = met.reduce(Bounds::union) else { return Ok(BooleanBuffer::new_unset(rows)) };
-            let Some(leaves) = self.leaves else { return Ok(BooleanBuffer::new_set(rows)) };
-            // A side at a time, so that each may skip the pages that those before it have ruled out.
-            let limits = [hull.max.x, hull.max.y, hull.min.x, hull.min.y];
-            let mut near = BooleanBuffer::new_set(rows);
-            for side in [1, 3, 0, 2] {
-                let mut tested = near.set_indices();
-                let mut passed = vec![false; rows];
-                for batch in self.file.leaf_batches(number, leaves[side], &near, BATCH_BYTES)? {
-                    for (value, row) in sides(&batch?.1, side)?.iter().zip(&mut tested) {
-                        // A box that is not known may be anywhere.
-                        let is_beyond =
-                            |value| if side < 2 { value > limits[side] } else { value < limits[side] };
-                        passed[row] = !value.is_some_and(is_beyond);
-                    }
-                }
-                near = passed.into();
-            }
-            Ok(near)
+            let Some(hull) = met.reduce(Bounds::union) else { return Ok(only(0..0)) };
+            let Some(leaves) = self.leaves else { return Ok(only(0..rows)) };
+            let share = rows.div_ceil(rayon::current_num_threads()).max(SHARE_ROWS);
+            let shares = parallel::try_map((0..rows).into_par_iter().step_by(share), |start| {
+                // Each test skips the pages that those before it have ruled out.
+                Test::all(hull, around).try_fold(only(start..rows.min(start + share)), |near, test| {
+                    let batches = self.file.leaf_batches(number, leaves[test.side], &near, BATCH_BYTES)?;
+                    let passed =
+                        batches.map(|batch| test.passed_by(&batch?.1)).collect::<Result<Vec<_>>>()?;
+                    Ok(if passed.is_empty() {
+                        near
+                    } else {
+                        near.and_then(&RowSelection::from_filters(&passed))
+                    })
+                })
+            })?;
+            Ok(shares.iter().fold(only(0..0), |all, share| all.union(share)))
         })
     }
 }
 
-/// The values of a struct of one member.
-fn sides(array: &ArrayRef, side: usize) -> Result<Float64Array> {
-    let member = array.as_struct_opt().and_then(|members| members.columns().first());
-    let of_singles = || Some(member?.as_primitive_opt::<Float32Type>()?.unary(|value| outwards(value, side)));
-    let values =
-        member.and_then(|member| member.as_primitive_opt::<Float64Type>().cloned()).or_else(of_singles);
-    values.ok_or_else(|| damaged("its covering column holds no numbers"))
+/// Whether one side of a feature's box is short of the opposite side of a window.
+#[derive(Clone, Copy)]
+struct Test {
+    side: usize,
+    limit: f64,
+}
+
+impl Test {
+    /// Those that can fail for features within `around`. First comes the one that cuts most off that box.
+    fn all(window: Bounds, around: Bounds) -> impl Iterator<Item = Self> {
+        let Bounds { min, max } = around;
+        let (width, height) = (max.x - min.x, max.y - min.y);
+        let mut tests = [
+            (0, window.max.x, (max.x - window.max.x) / width),
+            (1, window.max.y, (max.y - window.max.y) / height),
+            (2, window.min.x, (window.min.x - min.x) / width),
+            (3, window.min.y, (window.min.y - min.y) / height),
+        ];
+        tests.sort_by(|a, b| b.2.total_cmp(&a.2));
+        tests
+            .into_iter()
+            .filter(|(.., cut)| *cut >= 0.0 || cut.is_nan())
+            .map(|(side, limit, _)| Self { side, limit })
+    }
+
+    /// The array is a struct of that side alone. A box that is not known may be anywhere.
+    fn passed_by(self, array: &ArrayRef) -> Result<BooleanArray> {
+        let member = array.as_struct_opt().and_then(|members| members.columns().first());
+        let singles =
+            || Some(member?.as_primitive_opt::<Float32Type>()?.unary(|value| outwards(value, self.side)));
+        let sides =
+            (member.and_then(|member| member.as_primitive_opt::<Float64Type>().cloned()).or_else(singles))
+                .ok_or_else(|| damaged("its covering column holds no numbers"))?;
+        let (values, sign) = (sides.values(), if self.side < 2 { 1.0 } else { -1.0 });
+        let fails = BooleanBuffer::collect_bool(values.len(), |row| sign * values[row] > sign * self.limit);
+        Ok(BooleanArray::from(!&sides.nulls().map_or(fails.clone(), |known| &fails & known.inner())))
+    }
 }
 
 /// Some writers round a side to the nearest single, which may lie inside the feature.

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{TimestampMicrosecondType, TimestampNanosecondType};
 use arrow_array::{Array, ArrayRef};
-use arrow_buffer::BooleanBuffer;
 use arrow_schema::{DataType, Field, Schema, TimeUnit};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
@@ -36,7 +35,7 @@ pub(super) struct ParquetFile<'a> {
     pub fields: Vec<Field>,
     reader: ArrowReaderMetadata,
     /// For each row group, the rows that are read, unless all are.
-    chosen: Option<Arc<[BooleanBuffer]>>,
+    chosen: Option<Arc<[RowSelection]>>,
 }
 
 pub(super) trait Batches: Iterator<Item = Result<(usize, ArrayRef)>> + Send {}
@@ -63,14 +62,14 @@ impl<'a> ParquetFile<'a> {
     }
 
     /// The same file, of which only these rows of each row group are read.
-    pub fn only(self, rows: Vec<BooleanBuffer>) -> Self {
+    pub fn only(self, rows: Vec<RowSelection>) -> Self {
         Self { chosen: Some(rows.into()), ..self }
     }
 
     /// How many rows of a row group are read.
     pub fn rows_in(&self, group: usize) -> usize {
         let all = self.stored.row_group(group).num_rows() as usize;
-        self.chosen.as_ref().map_or(all, |chosen| chosen[group].count_set_bits())
+        self.chosen.as_ref().map_or(all, |chosen| chosen[group].row_count())
     }
 
     /// One column of one row group, in batches of about so many bytes. Each comes with its first row among those read.
@@ -84,7 +83,7 @@ impl<'a> ParquetFile<'a> {
         &self,
         group: usize,
         leaf: usize,
-        rows: &BooleanBuffer,
+        rows: &RowSelection,
         bytes: usize,
     ) -> Result<impl Batches + use<>> {
         self.read(group, ProjectionMask::leaves(self.reader.parquet_schema(), [leaf]), Some(rows), bytes)
@@ -94,14 +93,14 @@ impl<'a> ParquetFile<'a> {
         &self,
         group: usize,
         column: ProjectionMask,
-        chosen: Option<&BooleanBuffer>,
+        chosen: Option<&RowSelection>,
         bytes: usize,
     ) -> Result<impl Batches + use<>> {
         let stored = self.stored.row_group(group);
         let chunks = stored.columns().iter().enumerate().filter(|&(leaf, _)| column.leaf_included(leaf));
         let size: f64 = chunks.map(|(_, chunk)| chunk.uncompressed_size() as f64).sum();
         let all = stored.num_rows() as usize;
-        let rows = chosen.map_or(all, BooleanBuffer::count_set_bits);
+        let rows = chosen.map_or(all, RowSelection::row_count);
         let open = || {
             // Clones of a file share one position, so each task opens its own.
             let mut builder = ParquetRecordBatchReaderBuilder::new_with_metadata(
@@ -112,8 +111,7 @@ impl<'a> ParquetFile<'a> {
             .with_projection(column)
             .with_batch_size(((all as f64 * bytes as f64 / size) as usize).clamp(1, MAX_BATCH_ROWS));
             if let Some(chosen) = chosen.filter(|_| rows < all) {
-                let ranges = chosen.set_slices().map(|(start, end)| start..end);
-                builder = builder.with_row_selection(RowSelection::from_consecutive_ranges(ranges, all));
+                builder = builder.with_row_selection(chosen.clone());
             }
             builder.build().map_err(damaged)
         };

@@ -88,10 +88,13 @@ fn narrowed<'a>(
     };
     let Some(boxes) = options.boxes(crs) else { return Ok(file) };
     let chosen = covering.rows_near(&boxes)?;
-    let firsts = parallel::offsets(chosen.iter().map(|rows| rows.len()));
-    let rows =
-        chosen.iter().zip(&firsts).flat_map(|(rows, first)| rows.set_indices().map(move |row| first + row));
-    draft.excerpt = Some(Excerpt { rows: rows.collect(), total: firsts[chosen.len()] });
+    let mut excerpt = Excerpt::default();
+    for run in chosen.iter().flat_map(|rows| rows.iter()) {
+        let start = excerpt.total;
+        excerpt.total += run.row_count;
+        excerpt.rows.extend(if run.skip { 0..0 } else { start..excerpt.total });
+    }
+    draft.excerpt = Some(excerpt);
     draft.unread = Some(extent);
     Ok(file.only(chosen))
 }

@@ -30,8 +30,7 @@ impl Guess {
         let found = detector.guess(None, Utf8Detection::Deny);
 
         // The detector takes many lists of Western names for Central European.
-        let other_latin =
-            [WINDOWS_1250, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13];
+        let other_latin = [WINDOWS_1250, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13];
         let (western, page) = (CodePage::Standard(WINDOWS_1252), CodePage::Standard(found));
         let as_western = western.decode(&sample);
         if other_latin.contains(&found) && !has_sign_inside_word(&as_western) {
@@ -59,6 +58,8 @@ fn has_sign_inside_word(text: &str) -> bool {
         ('\u{80}'..='¿').contains(&sign) && !sign.is_alphabetic() && !"\u{a0}\u{ad}´·°«»".contains(sign)
     };
     let letters: Vec<char> = text.chars().collect();
-    text.contains(['š', 'ž']) || letters.array_windows()
-        .any(|&[before, own, after]| before.is_alphabetic() && is_sign(own) && after.is_lowercase())
+    text.contains(['š', 'ž'])
+        || letters
+            .array_windows()
+            .any(|&[before, own, after]| before.is_alphabetic() && is_sign(own) && after.is_lowercase())
 }
