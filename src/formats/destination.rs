@@ -35,6 +35,7 @@ impl Destination {
         let checked = || {
             let mut location = if has_geometry { Location::parse(path) } else { Location::of_table(path) }?;
             options.check(has_geometry, location.format.name)?;
+            location.format.writer()?;
             if !location.is_stream() {
                 if location.path.is_symlink() {
                     location.path = fs::canonicalize(&location.path).unwrap_or(location.path);
@@ -70,7 +71,7 @@ impl Destination {
         if !location.is_stream() {
             output.staging = Some(Staging::new(folder_of(&location.path))?);
         }
-        (location.format.write)(layer, &mut output)?;
+        location.format.writer()?(layer, &mut output)?;
         let Some(mut staging) = output.staging else { return Ok(output.notices) };
         match project_at(location)? {
             Some(project) => {

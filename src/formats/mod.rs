@@ -27,6 +27,8 @@ mod geojson;
 mod geopackage;
 #[cfg(feature = "geoparquet")]
 mod geoparquet;
+#[cfg(feature = "ogr2ogr")]
+mod ogr2ogr;
 #[cfg(feature = "shapefile")]
 mod shapefile;
 #[cfg(feature = "svg")]
@@ -67,16 +69,29 @@ const FORMATS: &[Format] = &[
     csv::FORMAT,
     #[cfg(feature = "svg")]
     svg::FORMAT,
+    #[cfg(feature = "ogr2ogr")]
+    ogr2ogr::GEODATABASE,
+    #[cfg(feature = "ogr2ogr")]
+    ogr2ogr::KML,
+    #[cfg(feature = "ogr2ogr")]
+    ogr2ogr::GML,
+    #[cfg(feature = "ogr2ogr")]
+    ogr2ogr::MAPINFO,
+    #[cfg(feature = "ogr2ogr")]
+    ogr2ogr::DXF,
+    #[cfg(feature = "ogr2ogr")]
+    ogr2ogr::GPX,
 ];
 
 type Inspect<T> = fn(&Location) -> Result<T>;
+type Write = fn(&Layer, &mut Output) -> Result<()>;
 
 struct Format {
     pub name: &'static str,
     /// In lower case.
     pub extensions: &'static [&'static str],
     pub read: Option<Inspect<Draft>>,
-    pub write: fn(&Layer, &mut Output) -> Result<()>,
+    pub write: Option<Write>,
     /// Whether it can write a table with no geometry.
     pub holds_tables: bool,
     /// For formats that hold several layers.
@@ -120,9 +135,16 @@ pub(crate) fn several_layers(path: &Path) -> Result<Option<Vec<Listed>>> {
 }
 
 impl Format {
+    pub fn writer(&self) -> Result<Write> {
+        self.write.ok_or_else(|| Error::usage(format!("{} can be read but not written", self.name)))
+    }
+
     pub fn of(path: &Path) -> Result<&'static Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        FORMATS.iter().find(|format| format.extensions.contains(&extension.as_str())).ok_or_else(|| {
+        let extension = |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let last = extension(path);
+        let last_two = format!("{}.{last}", extension(&path.with_extension("")));
+        let with = |extension: &str| FORMATS.iter().find(|format| format.extensions.contains(&extension));
+        with(&last_two).or_else(|| with(&last)).ok_or_else(|| {
             let known: Vec<_> = FORMATS.iter().map(|format| format!(".{}", format.extensions[0])).collect();
             Error::usage(format!("the extension names no known format; use one of {}", known.join(", ")))
         })

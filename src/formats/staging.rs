@@ -1,6 +1,7 @@
 //! Output that appears whole or not at all: it is written in a hidden folder and then moved into place.
 
 use std::path::{Path, PathBuf};
+use std::process::Child;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{fs, io};
@@ -8,9 +9,15 @@ use std::{fs, io};
 use crate::{Error, Result};
 
 /// The hidden folders in use. The lock is held through a commit, so an interrupt never splits one.
-static FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static FOLDERS: Mutex<Vec<Folder>> = Mutex::new(Vec::new());
 
-fn folders() -> MutexGuard<'static, Vec<PathBuf>> {
+struct Folder {
+    path: PathBuf,
+    /// Another program that is writing in it.
+    program: Option<Child>,
+}
+
+fn folders() -> MutexGuard<'static, Vec<Folder>> {
     FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -35,10 +42,13 @@ pub(super) fn uninterrupted<T>(edit: impl FnOnce() -> T) -> T {
 /// Removes all unfinished output and blocks any more. The process must end next.
 pub(crate) fn abandon_outputs() {
     IS_ABANDONED.store(true, Relaxed);
-    let folders = folders();
-    for folder in folders.iter() {
+    let mut folders = folders();
+    for Folder { path, program } in folders.iter_mut() {
+        if let Some(program) = program {
+            let _ = program.kill().and_then(|()| program.wait());
+        }
         // A writer may add a file while the folder is being emptied.
-        let _ = (0..10).any(|_| fs::remove_dir_all(folder).is_ok());
+        let _ = (0..10).any(|_| fs::remove_dir_all(&path).is_ok());
     }
     std::mem::forget(folders);
 }
@@ -58,7 +68,7 @@ impl Staging {
             Error::io(cause, error)
         })?;
         let folder = folder.keep();
-        folders.push(folder.clone());
+        folders.push(Folder { path: folder.clone(), program: None });
         Ok(Self { folder, moves: Vec::new(), retired: Vec::new() })
     }
 
@@ -69,6 +79,38 @@ impl Staging {
         let stand_in = self.folder.join(format!("new-{}", self.moves.len()));
         self.moves.push((stand_in.clone(), path.into()));
         stand_in
+    }
+
+    /// A folder for files that go nowhere, which other users cannot look into.
+    #[cfg(feature = "ogr2ogr")]
+    pub fn scratch() -> Result<Self> {
+        let scratch = Self::new(&std::path::absolute(std::env::temp_dir())?)?;
+        #[cfg(unix)]
+        fs::set_permissions(&scratch.folder, std::os::unix::fs::PermissionsExt::from_mode(0o700))?;
+        Ok(scratch)
+    }
+
+    #[cfg(feature = "ogr2ogr")]
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// Runs a program that an interrupt ends too. Returns whether it succeeded, and its standard error.
+    #[cfg(feature = "ogr2ogr")]
+    pub fn run(&self, command: &mut std::process::Command) -> io::Result<(bool, Vec<u8>)> {
+        let swap = |folders: &mut Vec<Folder>, program| {
+            let own = folders.iter_mut().find(|folder| folder.path == self.folder)?;
+            std::mem::replace(&mut own.program, program)
+        };
+        let mut lock = folders();
+        let mut program = command.stderr(std::process::Stdio::piped()).spawn()?;
+        let (pipe, mut messages) = (program.stderr.take(), Vec::new());
+        swap(&mut lock, Some(program));
+        drop(lock);
+        let heard = pipe.map_or(Ok(0), |mut pipe| io::Read::read_to_end(&mut pipe, &mut messages));
+        let program = swap(&mut folders(), None);
+        let status = program.map(|mut program| program.wait()).transpose()?;
+        heard.map(|_| (status.is_some_and(|status| status.success()), messages))
     }
 
     pub fn retire(&mut self, path: &Path) {
@@ -117,6 +159,6 @@ impl Drop for Staging {
     fn drop(&mut self) {
         let mut folders = folders();
         let _ = fs::remove_dir_all(&self.folder);
-        folders.retain(|folder| *folder != self.folder);
+        folders.retain(|folder| folder.path != self.folder);
     }
 }

@@ -10,6 +10,7 @@ mod geojson;
 mod geopackage;
 mod memory;
 mod mutation;
+mod ogr2ogr;
 mod output;
 mod parquet;
 mod project;

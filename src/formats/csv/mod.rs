@@ -12,7 +12,7 @@ pub(super) const FORMAT: Format = Format {
     name: "CSV",
     extensions: &["csv", "tsv"],
     read: Some(read::read),
-    write: write::write,
+    write: Some(write::write),
     holds_tables: true,
     layers: None,
 };

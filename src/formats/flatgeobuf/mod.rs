@@ -14,7 +14,7 @@ pub(super) const FORMAT: Format = Format {
     name: "FlatGeobuf",
     extensions: &["fgb"],
     read: Some(read::read),
-    write: write::write,
+    write: Some(write::write),
     holds_tables: false,
     layers: None,
 };

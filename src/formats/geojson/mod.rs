@@ -12,7 +12,7 @@ pub(super) const COLLECTION: Format = Format {
     name: "GeoJSON",
     extensions: &["geojson", "json"],
     read: Some(read::read),
-    write: write::collection,
+    write: Some(write::collection),
     holds_tables: false,
     layers: None,
 };
@@ -20,6 +20,6 @@ pub(super) const COLLECTION: Format = Format {
 pub(super) const SEQUENCE: Format = Format {
     name: "GeoJSON sequence",
     extensions: &["geojsonl", "geojsons", "geojsonseq", "ndjson", "jsonl"],
-    write: write::sequence,
+    write: Some(write::sequence),
     ..COLLECTION
 };

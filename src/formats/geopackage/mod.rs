@@ -7,6 +7,8 @@ mod index;
 mod layers;
 mod project;
 mod read;
+#[cfg(feature = "ogr2ogr")]
+mod recode;
 mod search;
 mod write;
 
@@ -17,12 +19,14 @@ use rusqlite::ffi::SQLITE_READONLY_ROLLBACK;
 
 use super::{Format, Layers, Project};
 use crate::{Error, ErrorKind};
+#[cfg(feature = "ogr2ogr")]
+pub(super) use {read::read, recode::recode};
 
 pub(super) const FORMAT: Format = Format {
     name: "GeoPackage",
     extensions: &["gpkg"],
     read: Some(read::read),
-    write: write::write,
+    write: Some(write::write),
     holds_tables: true,
     layers: Some(Layers {
         list: layers::list,

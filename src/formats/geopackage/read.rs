@@ -72,7 +72,7 @@ fn declared(sql_type: &str) -> Declared {
     })
 }
 
-pub(super) fn read(source: &Location) -> Result<Draft> {
+pub(in crate::formats) fn read(source: &Location) -> Result<Draft> {
     let database = Database::of(source)?;
     // All queries then see one state of the file, and lock it once.
     database.run_all("BEGIN")?;

@@ -24,7 +24,7 @@ pub(super) const FORMAT: Format = Format {
     name: "GeoParquet",
     extensions: &["parquet", "geoparquet", "parq", "pq"],
     read: Some(dataset::read),
-    write: write::write,
+    write: Some(write::write),
     holds_tables: true,
     layers: None,
 };

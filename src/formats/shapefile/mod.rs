@@ -26,7 +26,7 @@ pub(super) const FILES: Format = Format {
     name: "Shapefile",
     extensions: &["shp"],
     read: Some(read_files),
-    write: write_files,
+    write: Some(write_files),
     holds_tables: false,
     layers: None,
 };
@@ -35,7 +35,7 @@ pub(super) const ZIPPED: Format = Format {
     name: "zipped Shapefile",
     extensions: &["zip", "shz"],
     read: Some(archive::read),
-    write: archive::write,
+    write: Some(archive::write),
     holds_tables: false,
     layers: Some(Layers { list: archive::list, others: archive::other_entries, project: None }),
 };

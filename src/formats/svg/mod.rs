@@ -18,8 +18,14 @@ use crate::table::Value;
 use legend::Legend;
 use outline::Grid;
 
-pub(super) const FORMAT: Format =
-    Format { name: "SVG", extensions: &["svg"], read: None, write, holds_tables: false, layers: None };
+pub(super) const FORMAT: Format = Format {
+    name: "SVG",
+    extensions: &["svg"],
+    read: None,
+    write: Some(write),
+    holds_tables: false,
+    layers: None,
+};
 
 /// The longer side of the map, and the space around it, in pixels.
 const MAP_SIZE: f64 = 960.0;

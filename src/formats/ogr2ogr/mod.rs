@@ -1,0 +1,108 @@
+//! Formats that GDAL reads for us. `ogr2ogr` converts one layer to a GeoPackage in a scratch folder, and we read that.
+
+mod fields;
+mod gdal;
+mod kml;
+mod listing;
+mod source;
+
+use super::draft::Draft;
+use super::location::Location;
+use super::text::CodePage;
+use super::{Format, Layers, Listed, geopackage};
+use crate::Result;
+use gdal::Gdal;
+use listing::Listing;
+
+pub(super) const GEODATABASE: Format = format("File Geodatabase", &["gdb", "gdb.zip"], true);
+pub(super) const KML: Format = format("KML", &["kml", "kmz"], true);
+pub(super) const GML: Format = format("GML", &["gml"], true);
+pub(super) const MAPINFO: Format = format("MapInfo", &["tab", "mif"], false);
+pub(super) const DXF: Format = format("DXF", &["dxf"], false);
+pub(super) const GPX: Format = format("GPX", &["gpx"], true);
+
+const fn format(name: &'static str, extensions: &'static [&'static str], has_layers: bool) -> Format {
+    let layers =
+        if has_layers { Some(Layers { list, others: |_| Ok(Vec::new()), project: None }) } else { None };
+    Format { name, extensions, read: Some(read), write: None, holds_tables: false, layers }
+}
+
+/// Starts the names that we give GDAL, so that they meet none of the file's own.
+const OURS: &str = "overlace_";
+const TABLE: &str = "layer";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Driver {
+    Geodatabase,
+    Kml,
+    Gml,
+    MapInfo,
+    Dxf,
+    Gpx,
+}
+
+impl Driver {
+    fn of(source: &Location) -> Self {
+        match source.format.extensions[0] {
+            "gdb" => Self::Geodatabase,
+            "kml" => Self::Kml,
+            "gml" => Self::Gml,
+            "tab" => Self::MapInfo,
+            "dxf" => Self::Dxf,
+            _ => Self::Gpx,
+        }
+    }
+
+    /// What GDAL calls the drivers for it, the better first.
+    fn names(self) -> &'static [&'static str] {
+        match self {
+            Self::Geodatabase => &["OpenFileGDB"],
+            Self::Kml => &["LIBKML", "KML"],
+            Self::Gml => &["GML"],
+            Self::MapInfo => &["MapInfo File"],
+            Self::Dxf => &["DXF"],
+            Self::Gpx => &["GPX"],
+        }
+    }
+}
+
+fn given_encoding(source: &Location) -> Result<Option<CodePage>> {
+    source.options.encoding.as_ref().map(|name| CodePage::given(&name.text)).transpose()
+}
+
+fn list(source: &Location) -> Result<Vec<Listed>> {
+    Ok(Listing::of(&mut Gdal::open(source)?)?.offered())
+}
+
+fn read(source: &Location) -> Result<Draft> {
+    let (mut gdal, driver) = (Gdal::open(source)?, Driver::of(source));
+    let (path, key) = (gdal.scratch("layer.gpkg"), format!("{OURS}key"));
+    let mut options =
+        vec!["-f", "GPKG", "-nln", TABLE, "-nlt", "GEOMETRY", "-lco", "SPATIAL_INDEX=NO", "-nomd"];
+    options.extend(["-forceNullable", "-unsetDefault", "-unsetFieldWidth"]);
+    // A geodatabase brings its own key and the name of its geometry. Elsewhere a field may be called `fid` or `geom`.
+    let columns = [format!("FID={key}"), format!("GEOMETRY_NAME={OURS}geometry")];
+    if driver != Driver::Geodatabase {
+        options.extend(["-unsetFid", "-lco", &columns[0], "-lco", &columns[1]]);
+    }
+    let layer = match source.format.layers {
+        Some(_) => Listing::of(&mut gdal)?.pick(source, &mut gdal.notices)?,
+        None => None,
+    };
+    gdal.convert(&options, &path, layer.as_deref())?;
+
+    if driver == Driver::MapInfo {
+        gdal.notices.extend(geopackage::recode(&path, TABLE, given_encoding(source)?)?);
+    }
+    let converted = Location { options: source.options.clone(), ..Location::parse(&path)? };
+    let mut draft = geopackage::read(&converted)?;
+    draft.notices.retain(|notice| !notice.contains(&key));
+    draft.notices.splice(..0, gdal.notices);
+    match driver {
+        Driver::Kml => kml::tidy(&mut draft, source)?,
+        Driver::Gml => fields::settle_gml(&mut draft, source),
+        Driver::MapInfo => fields::check_mid(&mut draft, source)?,
+        _ => {}
+    }
+    Ok(draft)
+}
