@@ -297,7 +297,7 @@ impl fmt::Display for Crs {
 fn no_transformation(from: &Crs, to: &Crs, cause: impl fmt::Display) -> Error {
     Error::data(format!(
         "there is no transformation from {from} to {to} ({cause}); reproject it with another tool, or pass \
-         --assume-same-crs if the two are really the same"
+         --crs or --assume-same-crs if the two are really the same"
     ))
 }
 

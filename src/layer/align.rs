@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Layer;
 use crate::crs::{self, Need};
-use crate::kernel::Shapes;
+use crate::kernel::{Bounds, Shapes};
 use crate::{Error, Operation, Options, Result};
 
 /// The layer whose system the result has: the first that names one.
@@ -48,6 +48,19 @@ impl Layer {
         }
     }
 
+    /// Whether one of two layers in degrees goes well beyond 180, to places that the other has on its own side.
+    fn is_a_turn_from(&self, other: &Self) -> bool {
+        if std::ptr::eq(self, other) || !self.is_geographic() {
+            return false;
+        }
+        let [own, other] = [self, other].map(|layer| layer.shapes.bounds());
+        let overruns = |one: Bounds, other: Bounds| {
+            one.max.x - 360.0 > other.min.x.max(-179.0) && other.max.x < one.max.x - 1.0
+                || one.min.x + 360.0 < other.max.x.min(179.0) && other.min.x > one.min.x + 1.0
+        };
+        overruns(own, other) || overruns(other, own)
+    }
+
     /// Its geometry in the system of another layer.
     pub(super) fn moved_to(
         &self,
@@ -64,6 +77,13 @@ impl Layer {
             None => (
                 unmoved,
                 format!("the coordinate system is unknown; assumed to match {}, {to}", reference.name),
+            ),
+            Some(from) if from.is_same_as(to) && self.is_a_turn_from(reference) => (
+                unmoved,
+                format!(
+                    "its longitudes and those of {} run over different ranges, and 190° does not meet -170°",
+                    reference.name
+                ),
             ),
             Some(from) if from.is_same_as(to) => return Ok(unmoved),
             Some(from) => {

@@ -48,6 +48,10 @@ impl Layer {
         let mut notices =
             Vec::from_iter(self.empty_features_notice().map(|notice| notice + " added to the sums only"));
         notices.extend(losses);
+        let decimals = summed.iter().filter(|field| field.field_type() == FieldType::Decimal);
+        notices.extend(decimals.map(|field| {
+            format!("{}: the decimals of {:?} were summed as doubles", self.name, field.name())
+        }));
         let dropped: Vec<_> = self
             .located_fields()
             .map(Located::name)

@@ -112,3 +112,21 @@ fn a_share_does_not_depend_on_the_vertices_of_a_border(#[values(1, 18)] parts: u
         desk.layer("intersection state.json south.json --apportion pop").value(0, "pop").unwrap().to_string();
     assert_eq!(people.parse::<f64>().unwrap().round(), 12_838.0);
 }
+
+#[rstest::rstest]
+#[case(190, -170, true)]
+#[case(-170, 190, true)]
+#[case(170, -190, true)]
+#[case(190, 190, false)]
+#[case(170, -170, false)]
+fn longitudes_that_are_a_turn_apart_get_a_notice(
+    #[case] first: i32,
+    #[case] second: i32,
+    #[case] is_told: bool,
+) {
+    let desk = Desk::new();
+    for (name, x) in [("a.csv", first), ("b.csv", second)] {
+        desk.file(name, &format!("lon,lat\n{},0\n{},0\n", x - 2, x + 2));
+    }
+    assert_eq!(desk.run("union a.csv b.csv -o out.csv").stderr.contains("does not meet -170°"), is_told);
+}

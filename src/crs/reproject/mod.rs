@@ -124,7 +124,7 @@ fn explain(fault: Fault, from: &Crs, to: &Crs) -> Error {
         }
         Fault::BeyondTarget => format!(
             "it cannot be reprojected from {from} to {to}, as it reaches beyond the part of the globe that this \
-             system can draw; clip it, or put the layer with the wider system first"
+             system can draw; clip it, or let the result have the wider system"
         ),
         Fault::Overlong => {
             format!("it cannot be reprojected from {from} to {to}: it is wider than the globe")

@@ -239,3 +239,14 @@ fn a_pandas_key_in_the_footer_is_a_field(#[case] range: &str, #[case] keys: &[i6
     assert!(layer.fields().all(|field| field == ("id", FieldType::Integer)));
     assert!((0..2).filter_map(|row| layer.value(row, "id")).eq(keys.iter().map(|&key| Value::Integer(key))));
 }
+
+#[test]
+fn decimals_that_are_summed_as_doubles_get_a_notice() {
+    let folder = Folder::new();
+    let prices = arrow_array::Decimal128Array::from(vec![10, 15]).with_precision_and_scale(9, 2).unwrap();
+    put(&folder, "a.parquet", vec![column("price", prices), squares(2)], &[]);
+    let total =
+        folder.read("a.parquet").unwrap().dissolve(&[], &["price"], &overlace::Options::default()).unwrap();
+    assert_eq!(total.value(0, "price"), Some(overlace::Value::Real(0.25)));
+    crate::support::assert_noted(total.notices(), "summed as doubles");
+}
