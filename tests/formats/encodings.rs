@@ -48,9 +48,7 @@ fn an_undeclared_encoding_is_guessed_and_told(
 }
 
 #[rstest]
-fn western_names_stay_western(
-    #[values("Færøerne", "Østrig", "Corée Norvège", "São Tomé", "12 m²")] name: &str,
-) {
+fn western_names_stay_western(#[values("Liège", "Ariège", "Þingeyjarsveit", "£5")] name: &str) {
     let layer = Layer::read(undeclared(&Folder::new(), "csv", &encoded("latin1", name))).unwrap();
     assert_eq!(values(&layer, "name"), [text(name)]);
 }
