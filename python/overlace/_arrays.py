@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import GeometryType
 
+from overlace import _native
 from overlace._warn import warn_of_features
 
 Integers = NDArray[np.int64]
@@ -25,7 +26,7 @@ DIMENSION_OF_TYPE = np.array([POINT, LINE, LINE, POLYGON, POINT, LINE, POLYGON],
 NO_PLACE = "with a point that is NaN or infinite, which was left out"
 
 #: The parts of one dimension: coordinates, offsets of paths, offsets of parts, and the row of each part.
-#: The parts of a row lie together.
+#: The parts of a row lie together. A point has x and y, or x, y, z and m, with NaN for no value.
 FlatParts = tuple[Reals, Integers, Integers, Integers]
 
 
@@ -40,17 +41,17 @@ class FlatLayer(NamedTuple):
     parts_per_feature: Integers
 
 
-def flatten(geometries: Geometries, name: str) -> FlatLayer:
+def flatten(geometries: Geometries, name: str, with_zm: bool = False) -> FlatLayer:
     """Each question to Shapely visits every object in memory, so none is asked twice."""
     parts, rows, types = _single_parts(geometries)
     sizes = shapely.get_num_coordinates(parts).astype(np.int64)
     is_kept = sizes > 0
-    coordinates = shapely.get_coordinates(parts)
-    if not np.isfinite(coordinates).all():
+    coordinates = shapely.get_coordinates(parts, include_z=with_zm, include_m=with_zm)
+    if not np.isfinite(coordinates[:, :2]).all():
         is_lost = is_point_with_no_place(parts)
         warn_of_features(name, np.bincount(rows[is_lost]) > 0, NO_PLACE)
         is_kept &= ~is_lost
-        coordinates = shapely.get_coordinates(parts[is_kept])
+        coordinates = shapely.get_coordinates(parts[is_kept], include_z=with_zm, include_m=with_zm)
     if not is_kept.all():
         parts, rows, types, sizes = parts[is_kept], rows[is_kept], types[is_kept], sizes[is_kept]
     has_polygons = (types == GeometryType.POLYGON).any()
@@ -113,20 +114,26 @@ def assemble(count: int, flat_parts: Sequence[FlatParts], dimensions: Sequence[i
     return geometries
 
 
+def points_of(flat: FlatParts) -> Reals:
+    """The coordinates, with a row for each point."""
+    coordinates, path_offsets, _, _ = flat
+    return coordinates.reshape(-1, 2 if len(coordinates) == 2 * path_offsets[-1] else 4)
+
+
 def _of_rows(flat: FlatParts, is_chosen: NDArray[np.bool_]) -> FlatParts:
-    coordinates, path_offsets, part_offsets, rows = flat
+    points, (_, path_offsets, part_offsets, rows) = points_of(flat), flat
     parts = is_chosen[rows]
     start = int(parts.argmax()) if len(parts) else 0
     end = start + np.count_nonzero(parts)
     if parts[start:end].all():
         part_offsets = part_offsets[start : end + 1]
         path_offsets = path_offsets[part_offsets[0] : part_offsets[-1] + 1]
-        coordinates = coordinates[2 * path_offsets[0] : 2 * path_offsets[-1]]
+        coordinates = points[path_offsets[0] : path_offsets[-1]].ravel()
         return coordinates, path_offsets - path_offsets[0], part_offsets - part_offsets[0], rows[start:end]
     points_per_path, paths_per_part = np.diff(path_offsets), np.diff(part_offsets)
     paths = np.repeat(parts, paths_per_part)
     return (
-        coordinates[np.repeat(paths, 2 * points_per_path)],
+        points.ravel()[np.repeat(paths, points.shape[1] * points_per_path)],
         offsets_of(points_per_path[paths]),
         offsets_of(paths_per_part[parts]),
         rows[parts],
@@ -142,6 +149,12 @@ def _geometries(dimension: int, flat: FlatParts, parts_per_geometry: Integers | 
     coordinates, path_offsets, part_offsets, rows = flat
     if not len(rows):
         return np.empty(0, dtype=object)
+    if points_of(flat).shape[1] > 2:
+        counts = np.ones(len(rows), dtype=np.int64) if parts_per_geometry is None else parts_per_geometry
+        dimensions = np.full(len(rows), dimension, dtype=np.int64)
+        layer = FlatLayer("", coordinates, np.diff(path_offsets), np.diff(part_offsets), dimensions, counts)
+        with _collector_paused():
+            return np.asarray(shapely.from_wkb(np.array(_native.to_wkb(layer), dtype=object)))
     kind, offsets = SINGLE_TYPES[dimension], (path_offsets, part_offsets)[:dimension]
     if parts_per_geometry is not None:
         kind, offsets = MULTI_TYPES[dimension], (*offsets, offsets_of(parts_per_geometry))

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import GeometryType
 
-from overlace._arrays import FlatParts, Geometries, Reals, offsets_of
+from overlace._arrays import FlatParts, Geometries, Reals, offsets_of, points_of
 from overlace._engine import Pieces
 
 _LARGEST_COORDINATE = 1e100
@@ -30,22 +30,23 @@ def to_mask(bounds: Sequence[float], features: Geometries | None = None) -> Geom
 
 def without_border(pieces: Pieces, bounds: Sequence[float], sources: Geometries) -> Pieces:
     """Leaves out the edges of lines and the members of multi-points that lie on the border."""
-    (coordinates, _, _, rows), lines, polygons = pieces.parts
+    points, lines, polygons = pieces.parts
+    coordinates, rows = points_of(points), points[3]
     is_single = shapely.get_type_id(sources)[rows] == GeometryType.POINT
     is_kept = is_single | ~_sides(coordinates, bounds).any(axis=1)
     offsets = np.arange(is_kept.sum() + 1)
-    points = (coordinates[np.repeat(is_kept, 2)], offsets, offsets, rows[is_kept])
+    points = (coordinates[is_kept].ravel(), offsets, offsets, rows[is_kept])
     return pieces._replace(parts=[points, _inner_runs(lines, bounds), polygons])
 
 
 def _sides(coordinates: Reals, bounds: Sequence[float]) -> NDArray[np.bool_]:
     """For each point, whether it is on each side."""
-    is_on: NDArray[np.bool_] = np.tile(coordinates.reshape(-1, 2), 2) == bounds
+    is_on: NDArray[np.bool_] = np.tile(coordinates[:, :2], 2) == bounds
     return is_on
 
 
 def _inner_runs(lines: FlatParts, bounds: Sequence[float]) -> FlatParts:
-    coordinates, path_offsets, _, rows = lines
+    coordinates, (_, path_offsets, _, rows) = points_of(lines), lines
     sides = _sides(coordinates, bounds)
     # Whether an edge that is kept leaves each point, and whether one arrives.
     leaves = np.count_nonzero(sides & np.roll(sides, -1, axis=0), axis=1) == 0
@@ -53,7 +54,7 @@ def _inner_runs(lines: FlatParts, bounds: Sequence[float]) -> FlatParts:
     arrives = np.roll(leaves, 1)
     starts, ends = np.flatnonzero(leaves & ~arrives), np.flatnonzero(arrives & ~leaves)
     return (
-        coordinates[np.repeat(leaves | arrives, 2)],
+        coordinates[leaves | arrives].ravel(),
         offsets_of(ends + 1 - starts),
         np.arange(len(starts) + 1),
         rows[np.searchsorted(path_offsets, starts, side="right") - 1],

@@ -31,7 +31,11 @@ class Check:
 
 
 def check(
-    gdf: GeoDataFrame | GeoSeries | ArrowStream, *, max_gap: float | None = None, threads: int | None = None
+    gdf: GeoDataFrame | GeoSeries | ArrowStream,
+    *,
+    max_gap: float | None = None,
+    keep_zm: bool = False,
+    threads: int | None = None,
 ) -> Check:
     """Find the invalid features, overlaps, borders whose vertices do not match, and gaps of a layer of polygons.
 
@@ -41,10 +45,12 @@ def check(
         The layer. For an Arrow table, the problems are a `pyarrow.Table`.
     max_gap
         A hole is a gap if no wider circle fits in it. In the units of the coordinates. By default none is.
+    keep_zm
+        Give the problems the Z and M of their features.
     threads
         How many to use. The default is one for each core, and the result is the same.
     """
-    settings = _engine.Settings(max_gap=max_gap, threads=threads)
+    settings = _engine.Settings(max_gap=max_gap, keep_zm=keep_zm, threads=threads)
     if _tables.is_table(gdf):
         problems, (holes, empty) = _tables.check(gdf, settings)
         kinds = problems["kind"].to_pylist()

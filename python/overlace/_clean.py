@@ -19,6 +19,7 @@ def clean(
     snap: float | None = None,
     max_gap: float | None = None,
     overlaps: Literal["longest_border", "longest-border", "largest", "smallest", "first"] = "longest_border",
+    keep_zm: bool = False,
     threads: int | None = None,
 ) -> GeoDataFrame | GeoSeries | Table:
     """Make a valid coverage of a layer of polygons: a copy with the same rows, index and columns.
@@ -36,17 +37,20 @@ def clean(
         Give each gap in which no wider circle fits to the neighbour with the longest border. In the same units.
     overlaps
         Which of its features an overlap goes to.
+    keep_zm
+        As for `overlay`.
     threads
         How many to use. The default is one for each core, and the result is the same.
     """
-    settings = _engine.Settings(snap=snap, max_gap=max_gap, overlaps=overlaps, threads=threads)
+    settings = _engine.Settings(snap=snap, max_gap=max_gap, overlaps=overlaps, keep_zm=keep_zm, threads=threads)
     if _tables.is_table(gdf):
         return _tables.clean(gdf, settings)
     frame = _measuring.frames({"gdf": gdf})["gdf"]
     geometries = np.array(frame.geometry.array)
     cleaned = _engine.clean(geometries, settings._replace(geodesic=_measuring.is_in_degrees(frame)))
-    has_more = shapely.get_coordinate_dimension(geometries) > 2
-    geometries[has_more] = shapely.force_2d(geometries[has_more])
+    if not keep_zm:
+        has_more = shapely.get_coordinate_dimension(geometries) > 2
+        geometries[has_more] = shapely.force_2d(geometries[has_more])
     if cleaned:
         pieces, summary = cleaned
         logging.getLogger("overlace").info("%s", in_keywords(summary))

@@ -23,6 +23,7 @@ def clip(
     sort: bool = False,
     *,
     grid_size: float | None = None,
+    keep_zm: bool = False,
     threads: int | None = None,
 ) -> Frame | Table:
     """Clip each feature to a mask, as `geopandas.clip` does. Rows keep their order, index and columns.
@@ -39,11 +40,12 @@ def clip(
         layer of mixed types it warns, and has no effect.
     sort
         Has no effect: the rows are always in the order that `sort=True` gives in GeoPandas.
-    grid_size, threads
+    grid_size, keep_zm, threads
         As for `overlay`.
     """
+    settings = _engine.Settings(grid_size=grid_size, keep_zm=keep_zm, threads=threads)
     if _tables.is_table(gdf):
-        return _clip_table(gdf, mask, keep_geom_type, _engine.Settings(grid_size=grid_size, threads=threads))
+        return _clip_table(gdf, mask, keep_geom_type, settings)
     if not isinstance(gdf, GeoDataFrame | GeoSeries):
         raise TypeError(f"'gdf' should be GeoDataFrame or GeoSeries, got {type(gdf)}")
     mask = _tables.to_frame(mask)
@@ -53,9 +55,7 @@ def clip(
     is_bounds = _is_bounds(mask)
     masks = _bounds.to_mask(mask, features) if _is_bounds(mask) else _mask_geometries(mask)
     keeps_type = keep_geom_type and _checks.can_keep_geom_type(features)
-    settings = _engine.Settings(
-        keep_lower_dimensions=not (keeps_type or is_bounds), grid_size=grid_size, threads=threads
-    )
+    settings = settings._replace(keep_lower_dimensions=not (keeps_type or is_bounds))
     pieces = _engine.overlay({"gdf": features, "mask": masks}, "clip", settings)
     rows = pieces.source_rows(0)
     if is_bounds and len(rows):

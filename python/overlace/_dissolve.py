@@ -30,6 +30,7 @@ def dissolve(
     method: Literal["unary", "coverage", "disjoint_subset"] = "unary",
     grid_size: float | None = None,
     *,
+    keep_zm: bool = False,
     threads: int | None = None,
     **kwargs: Any,
 ) -> GeoDataFrame | Table:
@@ -47,10 +48,10 @@ def dissolve(
         Whether the keys of the groups become the index, or columns.
     method
         Has no effect, since one sweep serves every kind of input.
-    grid_size, threads
+    grid_size, keep_zm, threads
         As for `overlay`.
     """
-    settings = _engine.Settings(grid_size=grid_size or None, threads=threads)
+    settings = _engine.Settings(grid_size=grid_size or None, keep_zm=keep_zm, threads=threads)
     grouping = {"by": by, "level": level, "sort": sort, "observed": observed, "dropna": dropna}
     if not _tables.is_table(gdf):
         result = _dissolve_frame(gdf, grouping, aggfunc, kwargs, settings)

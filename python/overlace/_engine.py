@@ -28,6 +28,7 @@ class Settings(NamedTuple):
     min_area: float | None = None
     max_gap: float | None = None
     overlaps: str | None = None
+    keep_zm: bool = False
     threads: int | None = None
     #: Follows the name of a layer in messages, where only a part of it is overlaid.
     place: str = ""
@@ -87,16 +88,16 @@ class Columns(NamedTuple):
 
 def overlay(layers: Mapping[str, Geometries], how: str, settings: Settings) -> Pieces:
     """Overlays layers, which errors call by their keys."""
-    flat = [_flat(geometries, name + settings.place) for name, geometries in layers.items()]
+    flat = [_flat(geometries, name + settings.place, settings) for name, geometries in layers.items()]
     return _warned(Pieces(*_native.overlay(flat, how, settings)))
 
 
 def dissolve(geometries: Geometries, groups: Integers, group_count: int, settings: Settings) -> Pieces:
-    return _warned(Pieces(*_native.dissolve(_flat(geometries, "gdf"), groups, group_count, settings)))
+    return _warned(Pieces(*_native.dissolve(_flat(geometries, "gdf", settings), groups, group_count, settings)))
 
 
 def overlaps(layers: Mapping[str, Geometries], settings: Settings) -> Overlaps:
-    found = Overlaps(*_native.overlaps(_flat_to_measure(layers), settings))
+    found = Overlaps(*_native.overlaps(_flat_to_measure(layers, settings), settings))
     for notice in found.notices:
         warn(notice)
     return found
@@ -104,7 +105,7 @@ def overlaps(layers: Mapping[str, Geometries], settings: Settings) -> Overlaps:
 
 def summarize(layers: Mapping[str, Geometries], columns: Columns, settings: Settings) -> list[Statistic]:
     """`layers` are the zones, the source and perhaps the weights."""
-    statistics, notices = _native.summarize(_flat_to_measure(layers), columns, settings)
+    statistics, notices = _native.summarize(_flat_to_measure(layers, settings), columns, settings)
     for notice in notices:
         warn(notice)
     return statistics
@@ -112,22 +113,23 @@ def summarize(layers: Mapping[str, Geometries], columns: Columns, settings: Sett
 
 def check(geometries: Geometries, settings: Settings) -> tuple[Pieces, list[str], list[int]]:
     """The problems with their sizes for shares, their kinds, and the numbers of holes and of empty features."""
-    problems, kinds, counts = _native.check(_flat(geometries, "gdf"), settings)
+    problems, kinds, counts = _native.check(_flat(geometries, "gdf", settings), settings)
     return Pieces(*problems), kinds, counts
 
 
 def clean(geometries: Geometries, settings: Settings) -> tuple[Pieces, str] | None:
     """The features that have changed and the notice of how much, if any has."""
-    cleaned = _native.clean(_flat(geometries, "gdf"), settings)
+    cleaned = _native.clean(_flat(geometries, "gdf", settings), settings)
     return cleaned and (_warned(Pieces(*cleaned[0])), cleaned[1])
 
 
 def split(layers: Mapping[str, Geometries], settings: Settings) -> Pieces:
-    return _warned(Pieces(*_native.split([_flat(geometries, name) for name, geometries in layers.items()], settings)))
+    flat = [_flat(geometries, name, settings) for name, geometries in layers.items()]
+    return _warned(Pieces(*_native.split(flat, settings)))
 
 
 def polygonize(layers: Mapping[str, Geometries], settings: Settings) -> Pieces:
-    flat = {name: _flat(geometries, name) for name, geometries in layers.items()}
+    flat = {name: _flat(geometries, name, settings) for name, geometries in layers.items()}
     return _warned(Pieces(*_native.polygonize(flat["lines"], flat.get("labels"), settings)))
 
 
@@ -137,13 +139,21 @@ def _warned(pieces: Pieces) -> Pieces:
     return pieces
 
 
-def _flat_to_measure(layers: Mapping[str, Geometries]) -> list[FlatLayer]:
+def _flat_to_measure(layers: Mapping[str, Geometries], settings: Settings) -> list[FlatLayer]:
     """No geometry comes back, so none loses anything."""
-    return [_flat(geometries, name, "ignored in measuring") for name, geometries in layers.items()]
+    for name, geometries in layers.items():
+        if not settings.keep_zm and _has_zm(geometries):
+            warn(f"The Z and M values of {name} were ignored in measuring.")
+    return [flatten(geometries, name) for name, geometries in layers.items()]
 
 
-def _flat(geometries: Geometries, name: str, fate_of_z: str = "dropped") -> FlatLayer:
+def _flat(geometries: Geometries, name: str, settings: Settings) -> FlatLayer:
+    has_zm = _has_zm(geometries)
+    if has_zm and not settings.keep_zm:
+        warn(f"The Z and M values of {name} were dropped. `keep_zm=True` keeps them.")
+    return flatten(geometries, name, has_zm and settings.keep_zm)
+
+
+def _has_zm(geometries: Geometries) -> bool:
     # An old GEOS gives some empty geometries three dimensions.
-    if not shapely.is_empty(geometries[shapely.get_coordinate_dimension(geometries) > 2]).all():
-        warn(f"The Z and M values of {name} were {fate_of_z}.")
-    return flatten(geometries, name)
+    return not shapely.is_empty(geometries[shapely.get_coordinate_dimension(geometries) > 2]).all()

@@ -28,6 +28,7 @@ def overlay(
     min_area: float | None = None,
     apportion: str | Sequence[Hashable] = (),
     rows: Literal["pairs", "faces"] = "pairs",
+    keep_zm: bool = False,
     threads: int | None = None,
 ) -> GeoDataFrame | Table:
     """Overlay two frames, as `geopandas.overlay` does, but exactly and in one sweep.
@@ -55,6 +56,8 @@ def overlay(
         Columns to scale by each piece's share of its source feature.
     rows
         With "faces", each row is one face, with the positions and the count of the features that cover it.
+    keep_zm
+        Keep Z and M. A vertex keeps its values, and a new one is interpolated from the features of its row.
     threads
         How many to use. The default is one for each core, and the result is the same.
     """
@@ -71,6 +74,7 @@ def overlay(
         grid_size=grid_size,
         snap=snap,
         min_area=min_area,
+        keep_zm=keep_zm,
         threads=threads,
     )
     if not _tables.is_table(df1):

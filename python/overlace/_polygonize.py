@@ -12,6 +12,7 @@ def polygonize(
     labels: GeoDataFrame | ArrowStream | None = None,
     *,
     snap: float | None = None,
+    keep_zm: bool = False,
     threads: int | None = None,
 ) -> GeoDataFrame | Table:
     """One row for each face that lines enclose. Warnings count dangling ends, and faces with no label or several.
@@ -24,11 +25,13 @@ def polygonize(
         Points, reprojected to match. Each face takes the columns of the first that lies in it.
     snap
         Lengthen each line that stops within this distance of an edge, in the units of the coordinates.
+    keep_zm
+        Keep the Z and M of the lines, as in `overlay`.
     threads
         How many to use. The default is one for each core, and the result is the same.
     """
     layers = {"lines": lines} if labels is None else {"lines": lines, "labels": labels}
-    settings = _engine.Settings(snap=snap, threads=threads)
+    settings = _engine.Settings(snap=snap, keep_zm=keep_zm, threads=threads)
     if _tables.is_table(lines):
         return _tables.polygonize(layers, settings)
     frames = _measuring.frames(layers)

@@ -13,6 +13,7 @@ def split(
     *,
     snap: float | None = None,
     apportion: Names = (),
+    keep_zm: bool = False,
     threads: int | None = None,
 ) -> GeoDataFrame | Table:
     """Cut polygons or lines by lines, into one row for each connected piece with the columns of its feature.
@@ -27,11 +28,13 @@ def split(
         Lengthen each line that stops within this distance of an edge, in the units of the coordinates.
     apportion
         Columns to scale by each piece's share of its feature.
+    keep_zm
+        Keep the Z and M of `gdf`, as in `overlay`.
     threads
         How many to use. The default is one for each core, and the result is the same.
     """
     layers = {"gdf": gdf, "lines": lines}
-    settings = _engine.Settings(snap=snap, apportion=_measuring.as_text(apportion), threads=threads)
+    settings = _engine.Settings(snap=snap, apportion=_measuring.as_text(apportion), keep_zm=keep_zm, threads=threads)
     if _tables.is_table(gdf):
         return _tables.split(layers, settings)
     frames, fields = _measuring.frames(layers), _measuring.listed(apportion)

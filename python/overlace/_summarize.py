@@ -23,6 +23,7 @@ def summarize(
     share: Names = (),
     weights: GeoDataFrame | GeoSeries | ArrowStream | None = None,
     weight_field: Hashable = None,
+    keep_zm: bool = False,
     threads: int | None = None,
 ) -> GeoDataFrame | Table:
     """A copy of the zones, with what the features of the source have in each.
@@ -47,13 +48,15 @@ def summarize(
         Adds `F_V` for each value V: the share of the zone that it covers, or its share of the lines or points there.
     weights, weight_field
         Weighs sums and means by a third layer in place of plain area: by a column of it, or else by its size.
+    keep_zm
+        Zones in an Arrow table keep their Z and M, as those in a frame always do.
     threads
         How many to use. The default is one for each core, and the result is the same.
     """
     if weights is None and weight_field is not None:
         raise ValueError("`weight_field` needs `weights`")
     layers = {"zones": zones, "source": source} | ({} if weights is None else {"weights": weights})
-    settings = _engine.Settings(threads=threads)
+    settings = _engine.Settings(keep_zm=keep_zm, threads=threads)
     if _tables.is_table(zones):
         fields = [_measuring.as_text(names) for names in (sum, mean, largest, share)]
         return _tables.summarize(layers, fields, None if weight_field is None else str(weight_field), settings)

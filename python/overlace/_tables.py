@@ -60,7 +60,9 @@ def overlay(layers: dict[str, Any], how: str, settings: Settings, tells_of_types
 
 
 def overlaps(layers: dict[str, Any], keep: list[list[str]], settings: Settings) -> Table:
-    return _warned(*_native.overlaps_of_tables(_named(layers), keep, settings))
+    stream, notices = _native.overlaps_of_tables(_named(layers), keep, settings)
+    # A table of overlaps has no geometry to keep anything in.
+    return _warned(stream, [notice.partition("; --keep-zm")[0] for notice in notices])
 
 
 def summarize(layers: dict[str, Any], fields: list[list[str]], weight: str | None, settings: Settings) -> Table:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 def in_keywords(notice: str) -> str:
     """The engine's hints name the flags of the command."""
-    return re.sub(r"--snap (\S+)", r"`snap=\1`", notice).replace("--max-gap", "`max_gap`")
+    notice = re.sub(r"--snap (\S+)", r"`snap=\1`", notice)
+    return notice.replace("--max-gap", "`max_gap`").replace("--keep-zm", "`keep_zm=True`")
 
 
 def warn(message: str) -> None:

@@ -65,6 +65,7 @@ struct Settings {
     min_area: Option<f64>,
     max_gap: Option<f64>,
     overlaps: Option<String>,
+    keep_zm: bool,
     threads: Option<isize>,
 }
 
@@ -84,7 +85,7 @@ impl Settings {
         options = rule.into_iter().fold(options, Options::overlaps);
         options =
             self.threads.map(|threads| threads.max(0) as usize).into_iter().fold(options, Options::threads);
-        Ok(Run::new(options).sample_touches(self.sample_touches))
+        Ok(Run::new(options).sample_touches(self.sample_touches).keep_zm(self.keep_zm))
     }
 }
 
@@ -221,6 +222,11 @@ fn attribute_columns(table: Named<'_>) -> PyResult<Vec<usize>> {
 }
 
 #[pyfunction]
+fn to_wkb(layer: Layer<'_>) -> PyResult<Vec<Vec<u8>>> {
+    layer.flat()?.to_wkb().map_err(value_error)
+}
+
+#[pyfunction]
 fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     py.detach(|| overlace::cli::run(arguments))
 }
@@ -234,5 +240,5 @@ mod _native {
     #[pymodule_export]
     use super::tables::{overlaps, overlaps_of_tables, summarize, summarize_tables};
     #[pymodule_export]
-    use super::{attribute_columns, dissolve, dissolve_table, overlay, overlay_tables, run_command};
+    use super::{attribute_columns, dissolve, dissolve_table, overlay, overlay_tables, run_command, to_wkb};
 }

@@ -25,15 +25,14 @@ impl<'a> FlatLayer<'a> {
 impl Run {
     pub fn check(&self, layer: &FlatLayer<'_>) -> Result<FlatFindings> {
         self.0.run(|monitor| {
-            let Findings { shapes, kinds, sizes, rows, empty, holes } =
-                check_shapes(&layer.input(&layer.to_shapes()?), &self.0, monitor)?;
+            let given = layer.to_shapes()?;
+            let mut found = check_shapes(&layer.input(&given), &self.0, monitor)?;
+            let shapes = found.take_shapes(&given, monitor)?;
+            let Findings { kinds, sizes, rows, empty, holes, .. } = found;
             let counts = rows.iter().map(|rows| rows.len() as i64).collect();
             let sources = vec![(counts, rows.items.into_iter().map(i64::from).collect())];
-            let problems = FlatPieces {
-                sources,
-                shares: vec![sizes],
-                ..flatten(&Pieces::of_one_layer(shapes.finish(), []), 0)
-            };
+            let problems =
+                FlatPieces { sources, shares: vec![sizes], ..flatten(&Pieces::of_one_layer(shapes, []), 0) };
             Ok(FlatFindings { problems, kinds: kinds.iter().map(|kind| kind.name()).collect(), holes, empty })
         })
     }

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 #[cfg(feature = "geoparquet")]
 pub use crate::formats::ArrowTable;
-use crate::kernel::{Dimension, Kind, Lists, Point, Shapes, ShapesBuilder};
+use crate::kernel::{Dimension, Kind, Lists, Point, Shapes, ShapesBuilder, Vertex, Zm};
 use crate::monitor::Monitor;
 pub use crate::overlay::tables::{Categories, Fields, Numbers, Overlaps, Statistic, Statistics};
 use crate::overlay::{Input, Pieces, dissolve_losses, dissolve_shapes, overlay_shapes};
@@ -22,10 +22,12 @@ use crate::{Error, Operation, Options, Result};
 #[cfg(feature = "layer")]
 pub use coverage::FlatFindings;
 
+const MISFIT: &str = "the arrays of its geometry do not fit together";
+
 /// A layer. Features hold parts, parts hold paths, and paths hold points.
 pub struct FlatLayer<'a> {
     pub name: &'a str,
-    /// The x and y of each point in turn.
+    /// The x and y of each point in turn, or its x, y, z and m. NaN is no Z or M.
     pub coordinates: &'a [f64],
     pub points_per_path: &'a [i64],
     pub paths_per_part: &'a [i64],
@@ -38,6 +40,7 @@ pub struct FlatLayer<'a> {
 /// Rows with one part come before those with several, so that Python can hand each kind to Shapely without a copy.
 #[derive(Default)]
 pub struct FlatParts {
+    /// As in a [`FlatLayer`].
     pub coordinates: Vec<f64>,
     pub path_offsets: Vec<i64>,
     pub part_offsets: Vec<i64>,
@@ -126,6 +129,11 @@ impl Run {
 
 #[cfg(feature = "geoparquet")]
 impl Run {
+    /// Reads Arrow tables with their Z and M.
+    pub fn keep_zm(self, keeps_zm: bool) -> Self {
+        Self(Options { keeps_zm, ..self.0 })
+    }
+
     /// The geometry of each group, in a table with no other column, and the notices. `groups` is as for [`Run::dissolve`].
     pub fn dissolve_table(
         &self,
@@ -134,7 +142,7 @@ impl Run {
         group_count: usize,
     ) -> Result<(ArrowTable, Vec<String>)> {
         self.0.run(|monitor| {
-            let (mut layer, column) = table.to_layer(&[])?;
+            let (mut layer, column) = table.to_layer(&[], self.0.keeps_zm)?;
             let input = Input { name: layer.name.clone(), shapes: &layer.shapes };
             let pieces =
                 dissolve_shapes(&input, members(&layer.shapes, groups, group_count), &self.0, monitor)?;
@@ -153,33 +161,50 @@ fn members(shapes: &Shapes, groups: &[i64], group_count: usize) -> Lists<u32> {
 }
 
 impl FlatLayer<'_> {
+    /// Each feature, as the narrowest type that holds it. Shapely makes geometries with M from nothing else.
+    #[cfg(feature = "layer")]
+    pub fn to_wkb(&self) -> Result<Vec<Vec<u8>>> {
+        let encode = |shape| {
+            let mut bytes = Vec::new();
+            crate::formats::geometry::wkb::write(shape, &mut bytes);
+            bytes
+        };
+        Ok(self.build().ok_or_else(|| Error::data(MISFIT))?.iter().map(encode).collect())
+    }
+
     fn to_shapes(&self) -> Result<Shapes> {
-        let shapes =
-            self.build().ok_or_else(|| Error::data("the arrays of its geometry do not fit together"));
+        let shapes = self.build().ok_or_else(|| Error::data(MISFIT));
         shapes
             .and_then(|shapes| shapes.check_range().map(|()| shapes))
             .map_err(|error| error.in_input(self.name))
     }
 
     fn build(&self) -> Option<Shapes> {
-        let (mut points, _) = self.coordinates.as_chunks::<2>();
+        let count =
+            self.points_per_path.iter().try_fold(0_i64, |sum, &count| sum.checked_add(count))? as usize;
+        let width = if self.coordinates.len() / 2 == count { 2 } else { 4 };
+        let mut rest = self.coordinates;
         let (mut paths, mut parts) =
             (self.points_per_path.iter(), self.paths_per_part.iter().zip(self.part_dimensions));
-        let mut shapes = ShapesBuilder::with_capacity(points.len());
+        let mut shapes = ShapesBuilder::with_capacity(rest.len() / width);
         for &part_count in self.parts_per_feature {
             for _ in 0..part_count {
                 let (&path_count, &dimension) = parts.next()?;
                 for _ in 0..path_count {
-                    shapes.extend(
-                        points.split_off(..*paths.next()? as usize)?.iter().map(|&[x, y]| Point::new(x, y)),
-                    );
+                    let path = rest.split_off(..(*paths.next()? as usize).checked_mul(width)?)?;
+                    if width == 2 {
+                        shapes.extend(path.as_chunks().0.iter().map(|&[x, y]| Point::new(x, y)));
+                    } else {
+                        shapes.extend(path.as_chunks().0.iter().map(|&[x, y, _, _]| Point::new(x, y)));
+                        shapes.attach(path.as_chunks().0.iter().map(|&[_, _, z, m]| Zm { z, m }));
+                    }
                     shapes.end_path();
                 }
                 shapes.end_part(*Dimension::ALL.get(dimension as usize)?);
             }
-            shapes.end_feature(Kind::Collection);
+            shapes.end_feature(Kind::fitting(shapes.open_parts()));
         }
-        points.is_empty().then(|| shapes.finish())
+        rest.is_empty().then(|| shapes.finish())
     }
 }
 
@@ -202,6 +227,13 @@ impl FlatParts {
             }
             flat.part_offsets.push(flat.path_offsets.len() as i64 - 1);
             flat.rows.push(row);
+        }
+        if shapes.axes().any() {
+            let vertices =
+                singles.iter().flat_map(|(part, _)| part.vertex_paths()).flat_map(|path| path.iter());
+            flat.coordinates =
+                vertices.flat_map(|Vertex { point, zm }| [point.x, point.y, zm.z, zm.m]).collect();
+            return flat;
         }
         // Zeroed memory is untouched, so each thread takes the page faults of its own part.
         flat.coordinates = vec![0.0; 2 * flat.path_offsets[flat.path_offsets.len() - 1] as usize];

@@ -37,7 +37,7 @@ impl Run {
         work: impl FnOnce(&[Layer], &Options) -> Result<Layer> + Send,
     ) -> Result<(ArrowTable, Vec<String>)> {
         self.0.run(|_| {
-            let read = try_map(tables, |table| table.to_layer(&table.attribute_columns()?))?;
+            let read = try_map(tables, |table| table.to_layer(&table.attribute_columns()?, self.0.keeps_zm))?;
             let (layers, columns): (Vec<_>, Vec<_>) = read.into_iter().unzip();
             let in_this_pool = Options { threads: None, ..self.0.clone() };
             let result = work(&layers, &in_this_pool)?;

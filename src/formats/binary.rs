@@ -69,6 +69,16 @@ pub(super) fn points(bytes: &[u8]) -> impl ExactSizeIterator<Item = Point> {
     pairs.iter().map(|&[x, y]| Point::new(f64::from_le_bytes(x), f64::from_le_bytes(y)))
 }
 
+/// Reads packed little-endian doubles.
+pub(super) fn doubles(bytes: &[u8]) -> impl ExactSizeIterator<Item = f64> {
+    bytes.as_chunks().0.iter().map(|&double| f64::from_le_bytes(double))
+}
+
+/// Appends packed little-endian doubles.
+pub(super) fn put_doubles(out: &mut Vec<u8>, doubles: impl IntoIterator<Item = f64>) {
+    doubles.into_iter().for_each(|double| out.extend(double.to_le_bytes()));
+}
+
 /// Appends packed little-endian pairs of doubles.
 #[inline]
 pub(super) fn put_points<'a>(out: &mut Vec<u8>, points: impl Iterator<Item = &'a Point>) {

@@ -6,6 +6,7 @@ use arrow_array::{ArrayRef, UInt64Array};
 use arrow_schema::Field;
 use rayon::prelude::*;
 
+use super::geometry::zm;
 use super::options::{Boxes, Given, ReadOptions};
 use crate::crs::Crs;
 use crate::kernel::{Bounds, Point, Shapes, ShapesBuilder};
@@ -18,7 +19,8 @@ use crate::{Error, Result};
 #[derive(Default)]
 pub(super) struct Block {
     pub shapes: ShapesBuilder,
-    pub dropped_z_or_m: bool,
+    /// Whether its points are from columns of coordinates, which other columns may add to.
+    pub is_from_columns: bool,
     pub had_curves: bool,
     /// The EPSG code that its geometries carry, as those of PostGIS do, and the first row that has it.
     pub srid: Option<(i32, usize)>,
@@ -94,11 +96,7 @@ impl Draft {
         Ok(found.map(|srid| Crs::from_code("EPSG", srid)))
     }
 
-    pub fn into_layer(self, name: &str) -> Result<Layer> {
-        self.into_layer_with(name, &ReadOptions::default()).map(|(layer, _)| layer)
-    }
-
-    pub fn into_layer_with(self, name: &str, options: &ReadOptions) -> Result<(Layer, Taken)> {
+    pub fn into_layer(self, name: &str, options: &ReadOptions) -> Result<(Layer, Taken)> {
         let embedded = self.embedded_crs();
         let Self { blocks, columns, crs, implied_crs, mut notices, excerpt, unread, has_covering, mut taken } =
             self;
@@ -109,13 +107,17 @@ impl Draft {
                 "its geometry is not in a column {text:?}, and only CSV and Parquet offer a choice"
             )));
         }
-        if blocks.iter().any(|block| block.dropped_z_or_m) {
-            notices.push("Z and M values were dropped".into());
-        }
         if blocks.iter().any(|block| block.had_curves) {
             notices.push("curves were turned into segments, one for about every 4 degrees of arc".into());
         }
-        let shapes = Shapes::from_blocks(blocks.into_iter().map(|block| block.shapes));
+        let is_from_columns = blocks.iter().any(|block| block.is_from_columns);
+        let mut shapes = Shapes::from_blocks(blocks.into_iter().map(|block| block.shapes));
+        if options.keep_zm && is_from_columns {
+            shapes = zm::from_columns(shapes, &columns, &mut notices);
+        } else if !options.keep_zm && shapes.axes().any() {
+            shapes.drop_zm();
+            notices.push("Z and M values were dropped; --keep-zm keeps them".into());
+        }
         let table = table_of(columns, shapes.len(), &mut notices)?;
         let mut layer = Layer { has_covering, ..Layer::new(name, shapes, table) };
         layer.name.excerpt = excerpt.map(Arc::new);

@@ -173,7 +173,7 @@ impl Layer {
                 .format
                 .read
                 .ok_or_else(|| Error::usage(format!("{} can be written but not read", source.format.name)))?;
-            read(&source)?.into_layer_with(&name, options)
+            read(&source)?.into_layer(&name, options)
         };
         read().map_err(|error| error.in_input(&name))
     }

@@ -31,3 +31,4 @@ pub(crate) use site::Site;
 pub use storage::geo_types::ToGeometry;
 pub(crate) use storage::lists::Lists;
 pub(crate) use storage::shapes::{Dimension, Kind, Part, Shape, Shapes, ShapesBuilder};
+pub(crate) use storage::zm::{Axes, Vertex, Vertices, Zm};

@@ -83,8 +83,10 @@ impl Layer {
     /// # Errors
     /// If a feature is a line or a point, or an option is set that does not apply.
     pub fn check(&self, options: &Options) -> Result<Check> {
-        let Findings { shapes, kinds, sizes, rows, empty, holes } =
-            options.run(|monitor| check_shapes(&self.input(), &self.settled(options), monitor))?;
+        let (shapes, Findings { kinds, sizes, rows, empty, holes, .. }) = options.run(|monitor| {
+            let mut found = check_shapes(&self.input(), &self.settled(options), monitor)?;
+            Ok((found.take_shapes(&self.shapes, monitor)?, found))
+        })?;
         let rows = rows.iter().map(|rows| Some(rows.iter().map(|&row| Some(self.numbered(row)))));
         let columns: [(_, ArrayRef); 3] = [
             ("kind", Arc::new(StringArray::from_iter_values(kinds.iter().map(|kind| kind.name())))),
@@ -98,11 +100,8 @@ impl Layer {
             checked: Some(self.shapes.clone()),
         };
         let table = table_of(columns.into(), kinds.len(), &mut Vec::new())?;
-        let problems = Self {
-            crs: self.crs.clone(),
-            coverage: Some(coverage),
-            ..Self::new("check", shapes.finish(), table)
-        };
+        let problems =
+            Self { crs: self.crs.clone(), coverage: Some(coverage), ..Self::new("check", shapes, table) };
         let counts = Problem::ALL.map(|kind| kinds.iter().filter(|&&own| own == kind).count());
         Ok(Check { problems, counts, empty, holes })
     }

@@ -65,12 +65,7 @@ impl<'a> Located<'a> {
     }
 
     pub fn number(self, row: usize) -> Option<f64> {
-        match self.value(row) {
-            Value::Integer(integer) => Some(integer as f64),
-            Value::Real(real) => Some(real),
-            Value::Decimal(digits) => digits.parse().ok(),
-            _ => None,
-        }
+        self.value(row).number()
     }
 
     /// A field of nulls alone passes: formats without declared types cannot tell what it holds.

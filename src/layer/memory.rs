@@ -5,6 +5,8 @@ use arrow_array::UInt64Array;
 use super::{Layer, counted};
 use crate::crs::Crs;
 use crate::kernel::Shapes;
+use crate::monitor::Monitor;
+use crate::overlay::zm::{self, Origin};
 use crate::subdivision::Form;
 use crate::table::{Cells, Declared, build_column, rows_of, table_of};
 use crate::{Error, FieldType, Result, Subdivision, ToGeometry, Value};
@@ -88,7 +90,7 @@ impl Layer {
         Subdivision::from_polygons(features).map_err(|error| self.name.blame(error))
     }
 
-    /// The way back from [`Layer::to_subdivision`], with the attributes and the coordinate system of `source`.
+    /// The way back from [`Layer::to_subdivision`], with the attributes, the coordinate system and any Z and M of `source`.
     ///
     /// There is one polygon for each face and each row in its data, in the order of the rows. So a feature that has been
     /// cut in two comes twice. The notices count the features that have no face.
@@ -126,8 +128,11 @@ impl Layer {
         pieces.sort_by_key(|&(row, _)| row);
 
         let mut layer = Self::from_geometries(pieces.iter().map(|(_, polygon)| polygon))?;
-        let rows = UInt64Array::from_iter_values(pieces.iter().map(|&(row, _)| row as u64));
-        layer.table = rows_of(&source.table, &rows)?;
+        let rows: Vec<_> = pieces.iter().map(|&(row, _)| row as u32).collect();
+        let (origins, monitor) = ([Origin::unmoved(&source.shapes)], Monitor::default());
+        zm::from_features(&mut layer.shapes, &origins, |piece, _| &rows[piece..=piece], &monitor)?;
+        layer.table =
+            rows_of(&source.table, &UInt64Array::from_iter_values(rows.into_iter().map(u64::from)))?;
         let missing = source.len() - pieces.chunk_by(|a, b| a.0 == b.0).count();
         let notice = || format!("{}: {} with no face gave no rows", source.name, counted(missing, "feature"));
         Ok(Self {

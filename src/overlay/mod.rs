@@ -20,6 +20,7 @@ mod sizes;
 mod sources;
 pub(crate) mod tables;
 mod tolerances;
+pub(crate) mod zm;
 
 pub use geo_api::{Piece, dissolve, overlay, overlay_all};
 pub(crate) use input::Input;

@@ -19,6 +19,7 @@ use super::sizes::shares::{Sizes, shares_of_wholes};
 use super::sources::Operand;
 use super::tolerances::slivers::{Merged, merge_slivers};
 use super::tolerances::snap::Snapped;
+use super::zm::Origin;
 use super::{Input, Operation, Options, Pieces, Rows};
 use crate::Result;
 use crate::kernel::{Grid, Lists, Shapes};
@@ -45,23 +46,33 @@ pub(crate) fn overlay_shapes(
     operation.check_layer_count(inputs.len())?;
     inputs.iter().try_for_each(|input| input.check_against(options))?;
     let given: Vec<&Shapes> = inputs.iter().map(|input| input.shapes).collect();
-    let selection = Selection::new(operation, &given, options);
+    let mut outcome = planar_overlay(&given, Selection::new(operation, &given, options), options, monitor)?;
+    let mut origins: Vec<_> = given.iter().map(|layer| Origin::on_grid(layer, options)).collect();
+    origins[1..].iter_mut().for_each(|later| *later = later.snapped(options));
+    outcome.pieces.take_zm(&origins, monitor).map(|()| outcome)
+}
 
-    if let Some(own) = layer_to_locate(&given, selection, options) {
-        let pieces = monitor.stage("locate", || located(&given, own, selection, monitor))?;
+fn planar_overlay(
+    given: &[&Shapes],
+    selection: Selection,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Outcome> {
+    if let Some(own) = layer_to_locate(given, selection, options) {
+        let pieces = monitor.stage("locate", || located(given, own, selection, monitor))?;
         let flaws = monitor.stage("flaws", || Ok(given.iter().map(|layer| Flaws::of(layer)).collect()))?;
         return Ok(Outcome { pieces, shares: Vec::new(), merged: None, flaws, only_touches: false });
     }
 
     let snapped =
-        options.snap.map(|distance| monitor.stage("snap", || Snapped::new(&given, distance))).transpose()?;
-    let mut layers = snapped.as_ref().map_or(given.clone(), Snapped::layers);
+        options.snap.map(|distance| monitor.stage("snap", || Snapped::new(given, distance))).transpose()?;
+    let mut layers = snapped.as_ref().map_or(given.to_vec(), Snapped::layers);
     let Plan { rows, piled, shortened } =
         &monitor.stage("plan", || Ok(Plan::new(&layers, selection, options, monitor)))?;
     let shortened = shortened.as_ref();
     shortened.iter().for_each(|own| layers[own.layer] = &own.shapes);
     let job = Job {
-        given: &given,
+        given,
         snapped: snapped.as_ref(),
         layers: &layers,
         shortened,
@@ -82,6 +93,16 @@ pub(crate) fn dissolve_shapes(
 ) -> Result<Pieces> {
     options.refuse_all_but_the_grid()?;
     input.check_against(options)?;
+    let mut pieces = planar_dissolve(input, groups, options, monitor)?;
+    pieces.take_zm_of_groups(Origin::on_grid(input.shapes, options), monitor).map(|()| pieces)
+}
+
+fn planar_dissolve(
+    input: &Input<'_>,
+    groups: Lists<u32>,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Pieces> {
     // A group that piles up is merged exactly, and only its outline goes on the grid.
     let (grid, exact) = (options.grid_size.map(Grid::new), Options { grid_size: None, ..options.clone() });
     if monitor.stage("plan", || Ok(piled_layers(&[input.shapes], &exact, monitor)))? != 0 {

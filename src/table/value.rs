@@ -60,6 +60,15 @@ pub enum Value<'a> {
 }
 
 impl<'a> Value<'a> {
+    pub(crate) fn number(&self) -> Option<f64> {
+        match self {
+            Self::Integer(integer) => Some(*integer as f64),
+            Self::Real(real) => Some(*real),
+            Self::Decimal(digits) => digits.parse().ok(),
+            _ => None,
+        }
+    }
+
     /// Reads a decimal number. A whole one keeps every digit.
     pub(crate) fn parse_number(text: &'a str) -> Option<Self> {
         if let Ok(integer) = text.parse() {

@@ -21,3 +21,4 @@ mod support;
 mod svg;
 mod window;
 mod wkb;
+mod zm;

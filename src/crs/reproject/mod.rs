@@ -56,6 +56,9 @@ pub(crate) fn reproject(shapes: &Shapes, from: &Crs, to: &Crs, need: Need<'_>) -
         "reprojected from {from} to {to}{}",
         remark.map_or(String::new(), |how| format!(", with {how}"))
     );
+    if shapes.axes().z {
+        notice += "; Z was left as it is, in its own unit and above its own datum";
+    }
     if target_plane.is_overrun_by(other_bounds) {
         notice += "; the first layer is wider than the globe, and is met only in its middle 360 degrees";
     }

@@ -1,9 +1,9 @@
 //! Moves features, and puts together again what the rim of the domain has cut.
 
 use super::domain::Post;
-use super::trace::{Mark, Tracer};
+use super::trace::{Mark, Tracer, shares_of_the_way};
 use super::transform::{Fault, Transform};
-use crate::kernel::{Bounds, Dimension, Kind, Part, Point, Shape, ShapesBuilder};
+use crate::kernel::{Bounds, Dimension, Kind, Part, Point, Shape, ShapesBuilder, Vertex, Vertices, Zm};
 
 /// A place in both systems. Rings do not say on which side of them a polygon lies on a globe, so these are asked.
 pub(super) struct Probe {
@@ -25,8 +25,15 @@ pub(super) fn probes(transform: &Transform) -> Vec<Probe> {
 
 /// What lies inside the domain between two gates.
 struct Chain {
-    points: Vec<Point>,
+    vertices: Vec<Vertex>,
     gates: [Post; 2],
+}
+
+impl Chain {
+    /// Its first vertex for 0, and its last for 1.
+    fn end(&self, side: usize) -> Vertex {
+        self.vertices[side * (self.vertices.len() - 1)]
+    }
 }
 
 pub(super) struct Mover<'a> {
@@ -46,8 +53,8 @@ impl<'a> Mover<'a> {
         self.tracer.has_lost = false;
         for part in shape.parts() {
             match part.dimension() {
-                Dimension::Point => self.add_point(part.points()[0])?,
-                Dimension::Line => self.add_line(part.points())?,
+                Dimension::Point => part.vertex_paths().try_for_each(|only| self.add_point(only.get(0)))?,
+                Dimension::Line => part.vertex_paths().try_for_each(|only| self.add_line(only))?,
                 Dimension::Polygon => self.add_polygon(part)?,
             }
         }
@@ -63,18 +70,18 @@ impl<'a> Mover<'a> {
         self.moved.end_feature(shape.kind());
     }
 
-    fn add_point(&mut self, point: Point) -> Result<(), Fault> {
-        self.moved.extend(self.tracer.point(point)?);
+    fn add_point(&mut self, Vertex { point, zm }: Vertex) -> Result<(), Fault> {
+        self.tracer.point(point)?.into_iter().for_each(|point| self.moved.push_vertex(Vertex { point, zm }));
         self.moved.end_part(Dimension::Point);
         Ok(())
     }
 
-    fn add_line(&mut self, path: &[Point]) -> Result<(), Fault> {
+    fn add_line(&mut self, path: Vertices<'_>) -> Result<(), Fault> {
         self.tracer.path(path, true)?;
         let mut marks = self.tracer.marks.iter().peekable();
         let mut is_inside = marks.peek().is_some_and(|first| first.gate.is_none());
         while let Some(mark) = marks.next() {
-            self.moved.push(mark.point);
+            self.moved.push_vertex(mark.vertex());
             is_inside ^= mark.gate.is_some();
             // A line that only touches the rim, or runs along it, goes on from where it left.
             if !is_inside {
@@ -95,18 +102,19 @@ impl<'a> Mover<'a> {
             return Err(Fault::Overlong);
         }
         let (mut whole, mut chains) = (Vec::new(), Vec::new());
-        for ring in polygon.paths() {
+        for ring in polygon.vertex_paths() {
             self.tracer.path(ring, false)?;
             match self.tracer.marks.iter().any(|mark| mark.gate.is_some()) {
                 true => chains.extend(chains_of(&mut self.tracer.marks)),
-                false => whole.push(self.tracer.marks.iter().map(|mark| mark.point).collect::<Vec<_>>()),
+                false => whole.push(self.tracer.marks.iter().map(Mark::vertex).collect::<Vec<_>>()),
             }
         }
         let (mut closed, mut hides_land) = self.closed(&chains, false)?;
-        let images = || whole.iter().chain(&closed).map(Vec::as_slice);
-        let image_bounds = images().map(Bounds::of).fold(Bounds::EMPTY, Bounds::union);
+        let images = || whole.iter().chain(&closed).map(|ring| ring.iter().map(|vertex| &vertex.point));
+        let image_bounds =
+            images().flatten().map(|&point| Bounds::at(point)).fold(Bounds::EMPTY, Bounds::union);
         let disagrees = |probe: &&Probe| {
-            probe.origins.iter().any(|&origin| encloses(polygon.paths(), bounds, origin))
+            probe.origins.iter().any(|&origin| encloses(polygon.paths().map(<[Point]>::iter), bounds, origin))
                 != encloses(images(), image_bounds, probe.image)
         };
         if 2 * self.probes.iter().filter(disagrees).count() > self.probes.len() {
@@ -114,7 +122,7 @@ impl<'a> Mover<'a> {
         }
         self.tracer.has_lost |= hides_land;
         for ring in closed.into_iter().chain(whole) {
-            self.moved.extend(ring);
+            ring.into_iter().for_each(|vertex| self.moved.push_vertex(vertex));
             self.moved.end_ring();
         }
         self.moved.end_part(Dimension::Polygon);
@@ -123,11 +131,13 @@ impl<'a> Mover<'a> {
 
     /// Closes chains into rings along every other arc of the rim: either those that include its first corner, or
     /// the rest. Also tells whether any of the globe lies beyond those arcs.
-    fn closed(&self, chains: &[Chain], has_corner: bool) -> Result<(Vec<Vec<Point>>, bool), Fault> {
+    fn closed(&self, chains: &[Chain], has_corner: bool) -> Result<(Vec<Vec<Vertex>>, bool), Fault> {
         let (mut rings, mut hides_land) = (Vec::new(), false);
         if chains.is_empty() {
             let corner = self.tracer.transform.domain.first_post();
-            rings.extend(has_corner.then(|| self.arc(corner, corner, true, &mut hides_land)).transpose()?);
+            let rim = has_corner.then(|| self.arc(corner, corner, true, &mut hides_land)).transpose()?;
+            rings
+                .extend(rim.map(|rim| rim.into_iter().map(|point| Vertex { point, zm: Zm::NONE }).collect()));
         }
         // End 2n is the start of chain n, and 2n + 1 its end.
         let gate = |end: usize| chains[end / 2].gates[end % 2];
@@ -137,6 +147,7 @@ impl<'a> Mover<'a> {
         for index in (usize::from(has_corner)..ends.len()).step_by(2) {
             let (from, to) = (ends[index], ends[(index + 1) % ends.len()]);
             let arc = self.arc(gate(from), gate(to), index + 1 == ends.len(), &mut hides_land)?;
+            let arc = with_values(arc, [from, to].map(|end| chains[end / 2].end(end % 2)));
             arcs[to] = Some((from, arc.iter().rev().copied().collect()));
             arcs[from] = Some((to, arc));
         }
@@ -144,7 +155,7 @@ impl<'a> Mover<'a> {
             let mut ring = Vec::new();
             while let Some((next, arc)) = arcs[end ^ 1].take() {
                 let start = ring.len();
-                ring.extend(&chains[end / 2].points);
+                ring.extend(&chains[end / 2].vertices);
                 if end % 2 == 1 {
                     ring[start..].reverse();
                 }
@@ -169,30 +180,45 @@ impl<'a> Mover<'a> {
     }
 }
 
+/// An arc of the rim, whose values go evenly from those of one gate to those of the next.
+fn with_values(arc: Vec<Point>, [from, to]: [Vertex; 2]) -> Vec<Vertex> {
+    let shares = shares_of_the_way([from.point, to.point], &arc);
+    arc.into_iter()
+        .zip(shares)
+        .map(|(point, share)| Vertex { point, zm: from.zm.towards(to.zm, share) })
+        .collect()
+}
+
 /// Splits the marks of a ring at its gates.
 fn chains_of(marks: &mut Vec<Mark>) -> Vec<Chain> {
     if marks[0].gate.is_none() {
         // It starts and ends inside, with the same point. Start where it first comes back instead.
-        marks.pop();
+        // If M differs between the two, both stay.
+        if marks.first().map(Mark::vertex) == marks.last().map(Mark::vertex) {
+            marks.pop();
+        }
         let leaves = marks.iter().position(|mark| mark.gate.is_some()).unwrap_or(0);
         marks.rotate_left(leaves + 1);
     }
     let gates: Vec<_> =
         marks.iter().enumerate().filter_map(|(index, mark)| Some((index, mark.gate?))).collect();
     let chain = |&[(start, entry), (end, exit)]: &[(usize, Post); 2]| Chain {
-        points: marks[start..=end].iter().map(|mark| mark.point).collect(),
+        vertices: marks[start..=end].iter().map(Mark::vertex).collect(),
         gates: [entry, exit],
     };
     gates.as_chunks().0.iter().map(chain).collect()
 }
 
 /// By the even-odd rule, in plain arithmetic: a probe that lies on a ring is outvoted.
-fn encloses<'a>(rings: impl Iterator<Item = &'a [Point]>, bounds: Bounds, point: Point) -> bool {
+fn encloses<'a>(
+    rings: impl Iterator<Item = impl Iterator<Item = &'a Point> + Clone>,
+    bounds: Bounds,
+    point: Point,
+) -> bool {
     let crosses = |(from, to): &(&Point, &Point)| {
         (from.y > point.y) != (to.y > point.y)
             && from.towards(**to, (point.y - from.y) / (to.y - from.y)).x > point.x
     };
     bounds.meets(Bounds::at(point))
-        && rings.flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1))).filter(crosses).count() % 2
-            == 1
+        && rings.flat_map(|ring| ring.clone().zip(ring.cycle().skip(1))).filter(crosses).count() % 2 == 1
 }

@@ -3,7 +3,7 @@
 
 use super::domain::{Post, Side};
 use super::transform::{Fault, Sample, Transform};
-use crate::kernel::{Bounds, Point};
+use crate::kernel::{Bounds, Point, Vertex, Vertices, Zm};
 
 /// How far in metres a reprojected edge may stray from its true course.
 pub(super) const TOLERANCE: f64 = 0.1;
@@ -23,6 +23,19 @@ const SHORTEST: f64 = 0.002;
 pub(super) struct Mark {
     pub point: Point,
     pub gate: Option<Post>,
+    /// Where it was in the source, which gives it its values.
+    source: Point,
+    zm: Zm,
+}
+
+impl Mark {
+    fn new(point: Point, gate: Option<Post>, source: Point) -> Self {
+        Self { point, gate, source, zm: Zm::NONE }
+    }
+
+    pub fn vertex(&self) -> Vertex {
+        Vertex { point: self.point, zm: self.zm }
+    }
 }
 
 pub(super) struct Tracer<'a> {
@@ -58,13 +71,14 @@ impl<'a> Tracer<'a> {
     }
 
     /// Replaces the marks with those of a path.
-    pub fn path(&mut self, path: &[Point], is_line: bool) -> Result<(), Fault> {
+    pub fn path(&mut self, path: Vertices<'_>, is_line: bool) -> Result<(), Fault> {
         self.marks.clear();
         self.keeps_rim = is_line;
-        let mut last = self.sample(path[0])?;
+        let mut last = self.sample(path.points[0])?;
         self.visit(last);
-        for &point in &path[1..] {
-            let (next, start) = (self.sample(point)?, self.marks.len());
+        self.marks.iter_mut().for_each(|first| first.zm = path.get(0).zm);
+        for (before, vertex) in path.iter().zip(path.iter().skip(1)) {
+            let (next, start) = (self.sample(vertex.point)?, self.marks.len());
             if last.source.order(next.source).is_le() {
                 self.between(last, next)?;
             } else {
@@ -72,6 +86,11 @@ impl<'a> Tracer<'a> {
                 self.marks[start..].reverse();
             }
             self.visit(next);
+            if !path.zm.is_empty() {
+                self.marks[start..]
+                    .iter_mut()
+                    .for_each(|mark| mark.zm = Zm::along([before, vertex], mark.source));
+            }
             last = next;
         }
         Ok(())
@@ -79,13 +98,13 @@ impl<'a> Tracer<'a> {
 
     fn visit(&mut self, sample: Sample) {
         if sample.is_inside() {
-            self.marks.push(Mark { point: sample.image, gate: None });
+            self.marks.push(Mark::new(sample.image, None, sample.source));
         }
     }
 
-    fn gate(&mut self, spot: Point) -> Result<(), Fault> {
+    fn gate(&mut self, spot: Point, at: Sample) -> Result<(), Fault> {
         let post = self.transform.domain.post(spot);
-        self.marks.push(Mark { point: self.transform.image(post.spot)?, gate: Some(post) });
+        self.marks.push(Mark::new(self.transform.image(post.spot)?, Some(post), at.source));
         Ok(())
     }
 
@@ -174,11 +193,11 @@ impl<'a> Tracer<'a> {
             (true, true) if (before.spot.x - after.spot.x).abs() <= 180.0 => self.visit(before),
             (true, true) => {
                 let y = before.spot.y.midpoint(after.spot.y);
-                self.gate(Point::new(180_f64.copysign(before.spot.x), y))?;
-                self.gate(Point::new(180_f64.copysign(after.spot.x), y))?;
+                self.gate(Point::new(180_f64.copysign(before.spot.x), y), before)?;
+                self.gate(Point::new(180_f64.copysign(after.spot.x), y), before)?;
             }
-            (true, false) => self.gate(approached(after.spot, before.spot))?,
-            (false, _) => self.gate(approached(before.spot, after.spot))?,
+            (true, false) => self.gate(approached(after.spot, before.spot), after)?,
+            (false, _) => self.gate(approached(before.spot, after.spot), before)?,
         }
         self.between(after, to)
     }
@@ -193,9 +212,13 @@ impl<'a> Tracer<'a> {
         let stretch = [from.spot, end].map(|spot| self.transform.domain.post(spot).spot);
         let mut points = Vec::new();
         self.along_rim(stretch, &mut points)?;
-        self.gate(stretch[0])?;
-        self.marks.extend(points.into_iter().map(|point| Mark { point, gate: None }));
-        self.gate(stretch[1])
+        self.gate(stretch[0], from)?;
+        let ends = [self.transform.image(stretch[0])?, self.transform.image(stretch[1])?];
+        let marks = points.iter().zip(shares_of_the_way(ends, &points));
+        self.marks.extend(
+            marks.map(|(&point, share)| Mark::new(point, None, from.source.towards(to.source, share))),
+        );
+        self.gate(stretch[1], to)
     }
 
     /// Adds the points that lie strictly between the ends of a stretch of the rim.
@@ -211,6 +234,18 @@ impl<'a> Tracer<'a> {
         }
         Ok(())
     }
+}
+
+/// How far each of some points lies along the path that they make from one end to the other, from 0 to 1.
+pub(super) fn shares_of_the_way([from, to]: [Point; 2], points: &[Point]) -> Vec<f64> {
+    let (mut last, mut length) = (from, 0.0);
+    let mut step = |&point: &Point| {
+        length += std::mem::replace(&mut last, point).distance(point);
+        length
+    };
+    let lengths: Vec<_> = points.iter().map(&mut step).collect();
+    let whole = step(&to).max(f64::MIN_POSITIVE);
+    lengths.into_iter().map(|length| length / whole).collect()
 }
 
 /// A spot on or just past the rim, as reached from one just inside. On the seam or at a pole it has several

@@ -83,6 +83,8 @@ mod geometry {
     use super::slot;
     pub const ENDS: u16 = slot(0);
     pub const XY: u16 = slot(1);
+    pub const Z: u16 = slot(2);
+    pub const M: u16 = slot(3);
     pub const TYPE: u16 = slot(6);
     pub const PARTS: u16 = slot(7);
 }

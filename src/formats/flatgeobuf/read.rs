@@ -9,12 +9,12 @@ use super::index::Index;
 use super::table::{Table, text};
 use super::{COLUMN_TYPES, MAGIC, column, crs, feature, geometry, header};
 use crate::crs::Crs;
-use crate::formats::binary::{Cursor, points};
+use crate::formats::binary::{Cursor, doubles, points};
 use crate::formats::draft::{Block, Draft};
 use crate::formats::geometry::curves::{Curve, Structure};
 use crate::formats::location::Location;
 use crate::formats::{chunks, limits};
-use crate::kernel::{Dimension, Kind, Point};
+use crate::kernel::{Axes, Dimension, Kind, Point, ShapesBuilder, Vertex, Zm};
 use crate::table::Value;
 use crate::table::{Cells, Declared};
 use crate::{Error, Result, parallel};
@@ -66,16 +66,15 @@ fn decode(header: Table, features: &[&[u8]], file_size: usize) -> Result<Draft> 
     let columns = columns(header, file_size)?;
     limits::check_table(features.len(), columns.len(), file_size)?;
     let layer_type = header.byte(header::GEOMETRY_TYPE)?;
-    let has_z_or_m = header.byte(header::HAS_Z)? | header.byte(header::HAS_M)? != 0;
+    let axes = Axes { z: header.byte(header::HAS_Z)? != 0, m: header.byte(header::HAS_M)? != 0 };
 
     let runs = parallel::runs(features.iter().map(|feature| feature.len()), chunks::RUN_BYTES);
     let runs = parallel::try_map(runs, |rows| {
         let mut block = Block::for_bytes(features[rows.clone()].iter().map(|feature| feature.len()).sum());
-        block.dropped_z_or_m = has_z_or_m;
         let mut cells: Vec<_> = columns.iter().map(|_| Cells::default()).collect();
         let mut read_feature = |row: usize| {
             let feature = Table::root(features[row])?;
-            let mut reader = GeometryReader { block: &mut block, bytes_left: features[row].len() };
+            let mut reader = GeometryReader { block: &mut block, axes, bytes_left: features[row].len() };
             reader.feature(feature, layer_type)?;
             read_properties(feature, &columns, |column, value| cells[column].set(row, value))
         };
@@ -174,8 +173,32 @@ fn read_value<'a>(declared: &Declared, cursor: &mut Cursor<'a>) -> Result<Value<
     })
 }
 
+/// The packed coordinates of a path.
+#[derive(Clone, Copy)]
+struct Path<'a> {
+    xy: &'a [u8],
+    /// These are empty where the geometry lacks them.
+    z: &'a [u8],
+    m: &'a [u8],
+}
+
+impl Path<'_> {
+    fn vertices(self) -> impl Iterator<Item = Vertex> {
+        let [z, m] = [self.z, self.m].map(|bytes| doubles(bytes).chain(std::iter::repeat(f64::NAN)));
+        points(self.xy).zip(z.zip(m)).map(|(point, (z, m))| Vertex { point, zm: Zm { z, m } })
+    }
+
+    fn push(self, shapes: &mut ShapesBuilder) {
+        match self {
+            Self { xy, z: [], m: [] } => shapes.extend(points(xy)),
+            _ => self.vertices().for_each(|vertex| shapes.push_vertex(vertex)),
+        }
+    }
+}
+
 struct GeometryReader<'a> {
     block: &'a mut Block,
+    axes: Axes,
     bytes_left: usize,
 }
 
@@ -212,8 +235,10 @@ impl GeometryReader<'_> {
     }
 
     /// The coordinates of each path that is stored in the table itself.
-    fn paths<'t>(&mut self, table: Table<'t>) -> Result<Vec<&'t [u8]>> {
+    fn paths<'t>(&mut self, table: Table<'t>) -> Result<Vec<Path<'t>>> {
         let (xy, ends) = (table.vector(geometry::XY, 8)?, table.vector(geometry::ENDS, 4)?);
+        let values = |is_there, slot| if is_there { table.vector(slot, 8) } else { Ok(&[][..]) };
+        let (z, m) = (values(self.axes.z, geometry::Z)?, values(self.axes.m, geometry::M)?);
         spend(&mut self.bytes_left, xy.len() + ends.len())?;
         let ends = ends
             .as_chunks()
@@ -222,8 +247,10 @@ impl GeometryReader<'_> {
             .map(|&end| (u32::from_le_bytes(end) as usize).saturating_mul(size_of::<Point>()));
         let mut start = 0;
         let paths = ends.chain([xy.len()]).map(|end| {
-            let path = xy.get(std::mem::replace(&mut start, end)..end);
-            path.filter(|path| path.len() % size_of::<Point>() == 0)
+            let start = std::mem::replace(&mut start, end);
+            let own = |all: &'t [u8]| if all.is_empty() { Some(all) } else { all.get(start / 2..end / 2) };
+            let path = || Some(Path { xy: xy.get(start..end)?, z: own(z)?, m: own(m)? });
+            (path().filter(|path| path.xy.len() % size_of::<Point>() == 0))
                 .ok_or_else(|| Error::data("its parts do not fit its coordinates"))
         });
         paths.collect()
@@ -253,19 +280,20 @@ impl GeometryReader<'_> {
         Ok(())
     }
 
-    fn flat_path(&mut self, path: &[u8], structure: Structure) {
+    fn flat_path(&mut self, path: Path, structure: Structure) {
         let shapes = &mut self.block.shapes;
         match structure {
             Structure::Point => {
-                shapes.extend(points(path).take(1).filter(|point| !(point.x.is_nan() && point.y.is_nan())))
+                let is_placed = |Vertex { point, .. }: &Vertex| !(point.x.is_nan() && point.y.is_nan());
+                path.vertices().take(1).filter(is_placed).for_each(|vertex| shapes.push_vertex(vertex));
             }
             Structure::Polygon | Structure::Group(Some(Dimension::Polygon)) => {
-                shapes.extend(points(path));
+                path.push(shapes);
                 shapes.end_ring();
             }
-            Structure::Group(Some(Dimension::Line)) => shapes.extend(points(path)),
-            _ => points(path).for_each(|point| {
-                shapes.push(point);
+            Structure::Group(Some(Dimension::Line)) => path.push(shapes),
+            _ => path.vertices().for_each(|vertex| {
+                shapes.push_vertex(vertex);
                 shapes.end_part(Dimension::Point);
             }),
         }
@@ -275,9 +303,16 @@ impl GeometryReader<'_> {
     }
 
     fn curve(&mut self, table: Table, structure: Structure) -> Result<()> {
+        if structure == Structure::Line {
+            self.paths(table)?.into_iter().for_each(|path| path.push(&mut self.block.shapes));
+            return Ok(());
+        }
         let mut curve = Curve::default();
         let mut add = |reader: &mut Self, piece: Table, structure| {
-            curve.add(structure, &reader.paths(piece)?.into_iter().flat_map(points).collect::<Vec<_>>())
+            curve.add(
+                structure,
+                &reader.paths(piece)?.into_iter().flat_map(Path::vertices).collect::<Vec<_>>(),
+            )
         };
         match structure {
             Structure::Compound => self.members(table, structure, add)?,

@@ -9,9 +9,9 @@ use super::{COLUMN_TYPES, MAGIC, column, crs, feature, geometry, header};
 use crate::crs::Crs;
 use crate::formats::binary::put_size32;
 use crate::formats::destination::Output;
-use crate::formats::geometry::{common_kind, type_code};
+use crate::formats::geometry::{common_kind, type_code, zm};
 use crate::formats::{chunks, limits};
-use crate::kernel::{Bounds, Dimension, Kind, Part, Shape};
+use crate::kernel::{Axes, Bounds, Dimension, Kind, Part, Shape};
 use crate::layer::Layer;
 use crate::table::{Column, Declared};
 use crate::table::{FieldType, Value};
@@ -26,13 +26,18 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     limits::check_fields(layer.columns().len())?;
     let columns: Vec<_> =
         layer.columns().map(|column| (column, column_type(column, &mut output.notices))).collect();
+    let axes = layer.shapes.axes();
+    if axes.any() {
+        let what = "a FlatGeobuf has the same axes throughout, so missing Z or M values were written as NaN";
+        output.notices.extend(zm::notice_of_features(&layer.shapes, what, |shape, _| shape.axes() != axes));
+    }
     let header = encode_header(layer, &columns, output);
     let mut out = output.open()?;
     out.write_all(&[&MAGIC, header.finished_data()].concat())?;
     chunks::pipeline(
         &chunks::runs_of(layer, chunks::RUN_BYTES),
         |rows, bytes| {
-            let mut encoder = Encoder::default();
+            let mut encoder = Encoder { axes, ..Encoder::default() };
             for row in rows {
                 let feature = encoder.feature(layer.shapes.get(row), &columns, row);
                 bytes.extend_from_slice(feature.map_err(|error| error.in_feature(row))?);
@@ -90,6 +95,8 @@ fn encode_header(
     push_optional(&mut builder, header::ENVELOPE, envelope);
     push_optional(&mut builder, header::CRS, crs);
     builder.push_slot_always(header::INDEX_NODE_SIZE, 0_u16);
+    builder.push_slot(header::HAS_Z, layer.shapes.axes().z, false);
+    builder.push_slot(header::HAS_M, layer.shapes.axes().m, false);
     builder.push_slot_always(header::GEOMETRY_TYPE, common_kind(layer.shapes.iter()).map_or(0, type_code));
     let root = builder.end_table(table);
     builder.finish_size_prefixed(root, None);
@@ -118,7 +125,10 @@ fn push_optional(builder: &mut FlatBufferBuilder, slot: u16, value: Option<impl 
 struct Encoder {
     builder: FlatBufferBuilder<'static>,
     properties: Vec<u8>,
+    axes: Axes,
     xy: Vec<f64>,
+    z: Vec<f64>,
+    m: Vec<f64>,
     ends: Vec<u32>,
 }
 
@@ -132,8 +142,8 @@ impl Encoder {
                 put_value(*column, declared, &value, &mut self.properties);
             }
         }
-        if self.properties.len() + size_of_val(shape.points()) + 64 * shape.parts().len() > MAX_FEATURE_BYTES
-        {
+        let coordinates = 8 * (2 + self.axes.count()) * shape.points().len();
+        if self.properties.len() + coordinates + 64 * shape.parts().len() > MAX_FEATURE_BYTES {
             return Err(Error::data("it is too large for FlatGeobuf"));
         }
         self.builder.reset();
@@ -162,18 +172,26 @@ impl Encoder {
     }
 
     fn flat<'a>(&mut self, kind: Kind, parts: impl Iterator<Item = Part<'a>>) -> Offset {
-        self.xy.clear();
+        [&mut self.xy, &mut self.z, &mut self.m].into_iter().for_each(Vec::clear);
         self.ends.clear();
-        for path in parts.flat_map(Part::paths) {
-            self.xy.extend(path.iter().flat_map(|point| [point.x, point.y]));
+        for path in parts.flat_map(Part::vertex_paths) {
+            self.xy.extend(path.points.iter().flat_map(|point| [point.x, point.y]));
+            if self.axes.any() {
+                self.z.extend(path.iter().map(|vertex| vertex.zm.z));
+                self.m.extend(path.iter().map(|vertex| vertex.zm.m));
+            }
             self.ends.push((self.xy.len() / 2) as u32);
         }
         let has_ends = self.ends.len() > 1 && kind != Kind::Multi(Dimension::Point);
         let ends = has_ends.then(|| self.builder.create_vector(&self.ends));
         let xy = self.builder.create_vector(&self.xy);
+        let z = self.axes.z.then(|| self.builder.create_vector(&self.z));
+        let m = self.axes.m.then(|| self.builder.create_vector(&self.m));
         let table = self.builder.start_table();
         push_optional(&mut self.builder, geometry::ENDS, ends);
         self.builder.push_slot_always(geometry::XY, xy);
+        push_optional(&mut self.builder, geometry::Z, z);
+        push_optional(&mut self.builder, geometry::M, m);
         self.builder.push_slot_always(geometry::TYPE, type_code(kind));
         self.builder.end_table(table)
     }

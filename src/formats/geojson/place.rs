@@ -125,11 +125,12 @@ fn is_y_first(crs: &Crs) -> bool {
 }
 
 fn with_axes_swapped(block: Block) -> Block {
-    let mut swapped = Block { dropped_z_or_m: block.dropped_z_or_m, ..Block::default() };
+    let mut swapped = Block::default();
     for shape in block.shapes.finish().iter() {
         for part in shape.parts() {
-            for path in part.paths() {
-                swapped.shapes.extend(path.iter().map(|point| Point::new(point.y, point.x)));
+            for path in part.vertex_paths() {
+                swapped.shapes.extend(path.points.iter().map(|point| Point::new(point.y, point.x)));
+                swapped.shapes.attach(path.zm.iter().copied());
                 swapped.shapes.end_path();
             }
             swapped.shapes.end_part(part.dimension());

@@ -10,8 +10,8 @@ use crate::crs::Crs;
 use crate::formats::chunks;
 use crate::formats::destination::Output;
 use crate::formats::geometry::geojson::body_key;
-use crate::formats::geometry::{Winding, type_name, wound_paths};
-use crate::kernel::{Dimension, Kind, Part, Point, Shape};
+use crate::formats::geometry::{Winding, type_name, wound_paths, zm};
+use crate::kernel::{Dimension, Kind, Part, Shape, Vertex};
 use crate::layer::Layer;
 use crate::table::FieldType;
 use crate::table::{Column, put_json_string, put_real};
@@ -72,6 +72,15 @@ impl<'a> Features<'a> {
         if layer.shapes.par_iter().any(|shape| shape.parts().any(is_backwards)) {
             notices.push("rings were reversed where GeoJSON asks for the other direction".into());
         }
+        let axes = layer.shapes.axes();
+        notices.extend(axes.m.then(|| "GeoJSON has no M values, so they were dropped".into()));
+        if axes.z {
+            let what =
+                "JSON has no NaN or infinity, so vertices were written without Z, which GDAL reads as 0,";
+            notices.extend(zm::notice_of_features(&layer.shapes, what, |shape, zm| {
+                shape.axes().z && !zm.z.is_finite()
+            }));
+        }
         let mut columns = Vec::new();
         for column in layer.columns() {
             if column.portable_type(notices) == FieldType::Binary {
@@ -124,8 +133,8 @@ fn put_object(kind: Kind, out: &mut Vec<u8>, put_body: impl FnOnce(&mut Vec<u8>)
 
 fn put_coordinates(part: Part<'_>, out: &mut Vec<u8>) {
     match part.dimension() {
-        Dimension::Point => put_position(&part.points()[0], out),
-        Dimension::Line => put_array(part.points().iter(), out, put_position),
+        Dimension::Point => part.vertex_paths().for_each(|only| put_position(only.get(0), out)),
+        Dimension::Line => part.vertex_paths().for_each(|only| put_array(only.iter(), out, put_position)),
         Dimension::Polygon => {
             put_array(wound_paths(part, Winding::CounterClockwise), out, |path, out| match path {
                 (ring, true) => put_array(ring.iter().rev(), out, put_position),
@@ -136,8 +145,12 @@ fn put_coordinates(part: Part<'_>, out: &mut Vec<u8>) {
 }
 
 #[inline]
-fn put_position(point: &Point, out: &mut Vec<u8>) {
-    put_array([point.x, point.y].into_iter(), out, |real, out| put_real(out, real));
+fn put_position(Vertex { point, zm }: Vertex, out: &mut Vec<u8>) {
+    let put = |real, out: &mut Vec<u8>| put_real(out, real);
+    match zm.z.is_finite() {
+        true => put_array([point.x, point.y, zm.z].into_iter(), out, put),
+        false => put_array([point.x, point.y].into_iter(), out, put),
+    }
 }
 
 #[inline]

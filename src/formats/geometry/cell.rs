@@ -58,6 +58,7 @@ pub(crate) fn read_point(x: &str, y: &str, block: &mut Block) -> Result<()> {
         let number = text.parse().or_else(|_| text.replacen(',', ".", 1).replacen('−', "-", 1).parse());
         number.map_err(|_| Error::data(format!("the coordinate {} is not a number", excerpt(text))))
     };
+    block.is_from_columns = true;
     block.shapes.push(Point::new(coordinate(x)?, coordinate(y)?));
     block.shapes.end_part(Dimension::Point);
     block.shapes.end_feature(Kind::Single(Dimension::Point));

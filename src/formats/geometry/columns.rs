@@ -21,6 +21,10 @@ const LONGITUDES: [&str; 6] = ["longitude", "lon", "lng", "long", "decimallongit
 const LATITUDES: [&str; 4] = ["latitude", "lat", "decimallatitude", "stoplat"];
 const EASTINGS: [&str; 4] = ["x", "easting", "pointx", "xcoord"];
 const NORTHINGS: [&str; 4] = ["y", "northing", "pointy", "ycoord"];
+/// A `height` is more often that of a tree or a mast, so it is not among them.
+pub(crate) const Z_NAMES: [&str; 8] =
+    ["z", "pointz", "zcoord", "elevation", "elev", "ele", "altitude", "alt"];
+pub(crate) const M_NAMES: [&str; 3] = ["m", "pointm", "mcoord"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Geometry {

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::formats::draft::Block;
-use crate::kernel::{Dimension, Kind, Point};
+use crate::kernel::{Dimension, Kind, Point, Vertex};
 use crate::{Error, Result};
 
 /// What a geometry type is made of. WKB, WKT and FlatGeobuf all share these types.
@@ -82,13 +82,13 @@ impl Structure {
 /// Joins the pieces of a curve into one path of segments.
 #[derive(Default)]
 pub(crate) struct Curve {
-    path: Vec<Point>,
+    path: Vec<Vertex>,
     has_arcs: bool,
 }
 
 impl Curve {
     /// Adds a piece whose structure is `Line` or `Arcs`.
-    pub fn add(&mut self, structure: Structure, points: &[Point]) -> Result<()> {
+    pub fn add(&mut self, structure: Structure, points: &[Vertex]) -> Result<()> {
         let Some((first, rest)) = points.split_first() else { return Ok(()) };
         if self.path.last() != Some(first) {
             self.path.push(*first);
@@ -101,9 +101,10 @@ impl Curve {
             return Err(Error::data("a circular string needs an odd number of points"));
         };
         self.has_arcs = true;
-        let mut start = first.checked()?;
+        points.iter().try_for_each(|vertex| vertex.point.checked().map(drop))?;
+        let mut start = *first;
         for &[middle, end] in arcs {
-            self.add_arc(start, middle.checked()?, end.checked()?);
+            self.add_arc(start, middle, end);
             start = end;
         }
         Ok(())
@@ -112,23 +113,24 @@ impl Curve {
     /// Moves the points to the open path of `block`.
     pub fn finish(self, block: &mut Block) {
         block.had_curves |= self.has_arcs;
-        block.shapes.extend(self.path);
+        self.path.into_iter().for_each(|vertex| block.shapes.push_vertex(vertex));
     }
 
     /// Neighbours run along a shared arc in opposite directions, and must still get the same points.
-    fn add_arc(&mut self, start: Point, middle: Point, end: Point) {
-        if start <= end {
-            self.path.extend(inner_points(start, middle, end));
+    fn add_arc(&mut self, start: Vertex, middle: Vertex, end: Vertex) {
+        if start.point <= end.point {
+            self.path.extend(inner_vertices([start, middle, end]));
         } else {
-            self.path.extend(inner_points(end, middle, start).into_iter().rev());
+            self.path.extend(inner_vertices([end, middle, start]).into_iter().rev());
         }
         self.path.push(end);
     }
 }
 
-/// The points that stand for an arc, without its ends.
-fn inner_points(start: Point, middle: Point, end: Point) -> Vec<Point> {
+/// The vertices that stand for an arc, without its ends. Their values go by the angle, on each side of the middle.
+fn inner_vertices(arc: [Vertex; 3]) -> Vec<Vertex> {
     const STEP: f64 = TAU / 90.0;
+    let ([start, middle, end], values) = (arc.map(|vertex| vertex.point), arc.map(|vertex| vertex.zm));
     let (m, e) =
         (Point::new(middle.x - start.x, middle.y - start.y), Point::new(end.x - start.x, end.y - start.y));
     let turn = Point::doubled_area([start, middle, end]);
@@ -142,7 +144,7 @@ fn inner_points(start: Point, middle: Point, end: Point) -> Vec<Point> {
     let radius = x.hypot(y);
     // An arc this flat is a straight line to within the error of its centre.
     if !(radius > 0.0 && radius < 1e8 * m.magnitude().max(e.magnitude())) {
-        return vec![middle];
+        return vec![arc[1]];
     }
     let from = (-y).atan2(-x);
     let counter_clockwise = ((e.y - y).atan2(e.x - x) - from).rem_euclid(TAU);
@@ -153,9 +155,14 @@ fn inner_points(start: Point, middle: Point, end: Point) -> Vec<Point> {
     };
     // An odd count of at least 7 gives the vertices that GDAL gives, so layers it converted line up with ours.
     let steps = ((sweep.abs() / STEP).round() as usize).max(7) | 1;
-    let point = |step: usize| {
+    let to_middle = (((m.y - y).atan2(m.x - x) - from) * sweep.signum()).rem_euclid(TAU) / sweep.abs();
+    let vertex = |step: usize| {
         let (sine, cosine) = (from + sweep * step as f64 / steps as f64).sin_cos();
-        Point::new(start.x + x + radius * cosine, start.y + y + radius * sine)
+        let zm = match step as f64 / steps as f64 {
+            share if share < to_middle => values[0].towards(values[1], share / to_middle),
+            share => values[1].towards(values[2], (share - to_middle) / (1.0 - to_middle)),
+        };
+        Vertex { point: Point::new(start.x + x + radius * cosine, start.y + y + radius * sine), zm }
     };
-    (1..steps).map(point).collect()
+    (1..steps).map(vertex).collect()
 }

@@ -6,7 +6,7 @@ use crate::formats::draft::Block;
 use crate::formats::json::Scanner;
 use crate::formats::limits::check_depth;
 use crate::formats::text::excerpt;
-use crate::kernel::{Dimension, Kind, Point};
+use crate::kernel::{Dimension, Kind, Point, Zm};
 
 /// Adds the parts of a geometry object, or of `null`, to the open feature.
 pub(crate) fn read_geometry(json: &mut Scanner, block: &mut Block, depth: usize) -> Result<Kind> {
@@ -81,11 +81,18 @@ fn read_position(json: &mut Scanner, block: &mut Block) -> Result<()> {
     let x = json.number()?;
     json.expect(b',', "',' and a second coordinate")?;
     block.shapes.push(Point::new(x, json.number()?));
-    while json.eat(b',') {
-        block.dropped_z_or_m = true;
-        if !json.eat_word("null") {
-            json.number()?;
-        }
+    if json.eat(b',') {
+        block.shapes.attach([read_values(json)?]);
     }
     json.expect(b']', "',' or ']'")
+}
+
+/// The standard gives a fourth number no meaning. Those who write one mean M.
+fn read_values(json: &mut Scanner) -> Result<Zm> {
+    let value = |json: &mut Scanner| if json.eat_word("null") { Ok(f64::NAN) } else { json.number() };
+    let zm = Zm { z: value(json)?, m: if json.eat(b',') { value(json)? } else { f64::NAN } };
+    while json.eat(b',') {
+        value(json)?;
+    }
+    Ok(zm)
 }

@@ -2,16 +2,16 @@
 
 #[cfg(any(feature = "csv", feature = "geoparquet"))]
 pub(super) mod cell;
-#[cfg(any(feature = "csv", feature = "geoparquet"))]
 pub(super) mod columns;
 pub(super) mod curves;
 #[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet"))]
 pub(super) mod geojson;
-pub(super) mod wkb;
+pub(crate) mod wkb;
 #[cfg(any(feature = "csv", feature = "geoparquet"))]
 pub(super) mod wkt;
+pub(super) mod zm;
 
-use crate::kernel::{Dimension, Kind, Part, Point, Shape, Side};
+use crate::kernel::{Dimension, Kind, Part, Point, Shape, Side, Vertices};
 
 /// The simple-features types. A type's code in WKB and FlatGeobuf is its place in this list, from 1.
 const TYPES: [(Kind, &str); 7] = [
@@ -78,10 +78,10 @@ pub(super) enum Winding {
 }
 
 /// Each path of a part, and whether it must be reversed to follow `winding`.
-pub(super) fn wound_paths(part: Part<'_>, winding: Winding) -> impl Iterator<Item = (&[Point], bool)> {
-    part.paths().enumerate().map(move |(index, path)| {
+pub(super) fn wound_paths(part: Part<'_>, winding: Winding) -> impl Iterator<Item = (Vertices<'_>, bool)> {
+    part.vertex_paths().enumerate().map(move |(index, path)| {
         let wanted = (index == 0) == (winding == Winding::CounterClockwise);
-        (path, part.dimension() == Dimension::Polygon && is_counter_clockwise(path) == Some(!wanted))
+        (path, part.dimension() == Dimension::Polygon && is_counter_clockwise(path.points) == Some(!wanted))
     })
 }
 

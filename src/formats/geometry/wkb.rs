@@ -1,11 +1,11 @@
-//! Well-known binary: ISO and PostGIS flavours in, plain little-endian out.
+//! Well-known binary: ISO and PostGIS flavours in, little-endian ISO out.
 
 use super::curves::{Curve, Structure};
 use super::type_code;
-use crate::formats::binary::{self, Cursor, put_points, put_size32};
+use crate::formats::binary::{self, Cursor, put_doubles, put_points, put_size32};
 use crate::formats::draft::Block;
 use crate::formats::limits::check_depth;
-use crate::kernel::{Dimension, Kind, Part, Point, Shape};
+use crate::kernel::{Axes, Dimension, Kind, Part, Point, Shape, Vertex};
 use crate::{Error, Result};
 
 // The flags that PostGIS adds to a type code.
@@ -40,15 +40,22 @@ struct Header {
     code: u32,
     structure: Structure,
     is_big_endian: bool,
-    point_size: usize,
+    axes: Axes,
 }
 
 impl Header {
-    fn points(self, bytes: &[u8]) -> impl Iterator<Item = Point> {
-        let double = if self.is_big_endian { f64::from_be_bytes } else { f64::from_le_bytes };
-        bytes.chunks_exact(self.point_size).map(move |point| {
-            let doubles = point.as_chunks().0;
-            Point::new(double(doubles[0]), double(doubles[1]))
+    fn point_size(self) -> usize {
+        8 * (2 + self.axes.count())
+    }
+
+    fn vertices(self, bytes: &[u8]) -> impl ExactSizeIterator<Item = Vertex> {
+        let double = move |&bytes: &[u8; 8]| {
+            if self.is_big_endian { f64::from_be_bytes(bytes) } else { f64::from_le_bytes(bytes) }
+        };
+        bytes.chunks_exact(self.point_size()).map(move |vertex| {
+            let doubles = vertex.as_chunks().0;
+            let zm = self.axes.unpack(doubles[2..].iter().map(double));
+            Vertex { point: Point::new(double(&doubles[0]), double(&doubles[1])), zm }
         })
     }
 }
@@ -76,9 +83,8 @@ impl<'a> Reader<'a> {
         }
         let code = word & !(HAS_Z | HAS_M | HAS_SRID);
         let (code, thousands) = if code < 4000 { (code % 1000, code / 1000) } else { (code, 0) };
-        let extra = (thousands | (word >> 31) | ((word & HAS_M) >> 29)).count_ones() as usize;
-        self.block.dropped_z_or_m |= extra > 0;
-        Ok(Header { code, structure: Structure::of_code(code)?, is_big_endian, point_size: 8 * (2 + extra) })
+        let axes = Axes { z: thousands & 1 | word & HAS_Z != 0, m: thousands & 2 | word & HAS_M != 0 };
+        Ok(Header { code, structure: Structure::of_code(code)?, is_big_endian, axes })
     }
 
     fn member(&mut self, parent: Header) -> Result<Header> {
@@ -94,14 +100,15 @@ impl<'a> Reader<'a> {
 
     fn point_bytes(&mut self, header: Header) -> Result<&'a [u8]> {
         let count = self.count(header)?;
-        self.cursor.take_items(count, header.point_size)
+        self.cursor.take_items(count, header.point_size())
     }
 
     fn geometry(&mut self, header: Header, depth: usize) -> Result<()> {
         match header.structure {
             Structure::Point => {
-                let points = header.points(self.cursor.take(header.point_size)?);
-                self.block.shapes.extend(points.filter(|point| !(point.x.is_nan() && point.y.is_nan())));
+                let vertices = header.vertices(self.cursor.take(header.point_size())?);
+                let placed = vertices.filter(|Vertex { point, .. }| !(point.x.is_nan() && point.y.is_nan()));
+                placed.for_each(|vertex| self.block.shapes.push_vertex(vertex));
             }
             Structure::Line | Structure::Arcs | Structure::Compound => self.path(header)?,
             Structure::Polygon | Structure::CurvePolygon => {
@@ -132,10 +139,13 @@ impl<'a> Reader<'a> {
         if header.structure == Structure::Line {
             let bytes = self.point_bytes(header)?;
             match header {
-                Header { is_big_endian: false, point_size: 16, .. } => {
+                Header { is_big_endian: false, axes: Axes::NONE, .. } => {
                     self.block.shapes.extend(binary::points(bytes));
                 }
-                _ => self.block.shapes.extend(header.points(bytes)),
+                _ => {
+                    self.block.shapes.extend(header.vertices(bytes).map(|vertex| vertex.point));
+                    self.block.shapes.attach(header.vertices(bytes).map(|vertex| vertex.zm));
+                }
             }
             return Ok(());
         }
@@ -143,7 +153,7 @@ impl<'a> Reader<'a> {
         let mut curve = Curve::default();
         for _ in 0..if is_compound { self.count(header)? } else { 1 } {
             let piece = if is_compound { self.member(header)? } else { header };
-            curve.add(piece.structure, &piece.points(self.point_bytes(piece)?).collect::<Vec<_>>())?;
+            curve.add(piece.structure, &piece.vertices(self.point_bytes(piece)?).collect::<Vec<_>>())?;
         }
         curve.finish(self.block);
         Ok(())
@@ -152,34 +162,41 @@ impl<'a> Reader<'a> {
 
 /// Appends a geometry that is not null.
 pub(crate) fn write(shape: Shape<'_>, out: &mut Vec<u8>) {
-    let mut parts = shape.parts();
+    let (mut parts, axes) = (shape.parts(), shape.axes());
     match shape.kind() {
-        Kind::Single(_) if let Some(only) = parts.next() => write_part(only, out),
+        Kind::Single(_) if let Some(only) = parts.next() => write_part(only, axes, out),
         kind @ Kind::Single(Dimension::Point) => {
-            write_header(kind, out);
+            write_header(kind, axes, out);
             put_points(out, [Point::new(f64::NAN, f64::NAN)].iter());
         }
         kind => {
-            write_header(kind, out);
+            write_header(kind, axes, out);
             put_size32(out, parts.len());
-            parts.for_each(|part| write_part(part, out));
+            parts.for_each(|part| write_part(part, axes, out));
         }
     }
 }
 
-fn write_header(kind: Kind, out: &mut Vec<u8>) {
-    out.extend([1, type_code(kind), 0, 0, 0]);
+fn write_header(kind: Kind, Axes { z, m }: Axes, out: &mut Vec<u8>) {
+    let [low, high] = (u16::from(type_code(kind)) + 1000 * u16::from(z) + 2000 * u16::from(m)).to_le_bytes();
+    out.extend([1, low, high, 0, 0]);
 }
 
-fn write_part(part: Part<'_>, out: &mut Vec<u8>) {
-    write_header(Kind::Single(part.dimension()), out);
+fn write_part(part: Part<'_>, axes: Axes, out: &mut Vec<u8>) {
+    write_header(Kind::Single(part.dimension()), axes, out);
     if part.dimension() == Dimension::Polygon {
         put_size32(out, part.paths().len());
     }
-    for path in part.paths() {
+    for path in part.vertex_paths() {
         if part.dimension() != Dimension::Point {
-            put_size32(out, path.len());
+            put_size32(out, path.points.len());
         }
-        put_points(out, path.iter());
+        if !axes.any() {
+            put_points(out, path.points.iter());
+            continue;
+        }
+        for Vertex { point, zm } in path.iter() {
+            put_doubles(out, [point.x, point.y].into_iter().chain(axes.pack(zm)));
+        }
     }
 }

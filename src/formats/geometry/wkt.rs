@@ -1,17 +1,17 @@
-//! Well-known text: ISO and PostGIS flavours in, plain two-dimensional text out.
+//! Well-known text: ISO and PostGIS flavours in, ISO out.
 
 use super::curves::{Curve, Structure};
-use super::type_name;
+use super::{type_name, zm};
 use crate::formats::draft::Block;
 use crate::formats::limits::check_depth;
 use crate::formats::text::excerpt;
-use crate::kernel::{Dimension, Kind, Part, Point, Shape};
+use crate::kernel::{Axes, Dimension, Kind, Part, Point, Shape, Vertex, Vertices, Zm};
 use crate::table::put_real;
 use crate::{Error, Result};
 
 /// Adds one feature to `block`.
 pub(crate) fn read(text: &str, block: &mut Block) -> Result<()> {
-    let mut reader = Reader { rest: text, block };
+    let mut reader = Reader { rest: text, block, is_measured: false };
     let structure = reader.tag(None)?;
     reader.geometry(structure, 0)?;
     if !reader.rest.trim_start().is_empty() {
@@ -23,13 +23,15 @@ pub(crate) fn read(text: &str, block: &mut Block) -> Result<()> {
 
 /// Whether the text starts as a geometry does.
 pub(crate) fn is_likely(text: &str) -> bool {
-    let mut reader = Reader { rest: text, block: &mut Block::default() };
+    let mut reader = Reader { rest: text, block: &mut Block::default(), is_measured: false };
     reader.tag(None).is_ok() && (reader.eat('(') || reader.eat_word("EMPTY"))
 }
 
 struct Reader<'a> {
     rest: &'a str,
     block: &'a mut Block,
+    /// Whether a third number is M, and not Z.
+    is_measured: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -64,13 +66,18 @@ impl<'a> Reader<'a> {
         let word = self.next_word();
         let named = AXES.iter().find_map(|axes| {
             let (name, suffix) = word.split_at(word.len().checked_sub(axes.len())?);
-            Structure::named(name).filter(|_| suffix.eq_ignore_ascii_case(axes))
+            Some((Structure::named(name).filter(|_| suffix.eq_ignore_ascii_case(axes))?, *axes))
         });
-        if named.is_some() {
-            self.rest = &self.rest[word.len()..];
-            self.block.dropped_z_or_m |= AXES[1..].iter().any(|axes| self.eat_word(axes));
+        let Some((structure, joined)) = named else {
+            return implied.ok_or_else(|| self.expected("a geometry type"));
+        };
+        self.rest = &self.rest[word.len()..];
+        // A member that names no axes has those of its parent.
+        match AXES[1..].iter().copied().find(|axes| self.eat_word(axes)).unwrap_or(joined) {
+            "" => {}
+            axes => self.is_measured = axes == "M",
         }
-        named.or(implied).ok_or_else(|| self.expected("a geometry type"))
+        Ok(structure)
     }
 
     fn member(&mut self, parent: Structure) -> Result<Structure> {
@@ -105,19 +112,21 @@ impl<'a> Reader<'a> {
         (!rest.starts_with(['.', '-', '+'])).then(|| self.rest = rest).map(|()| number)
     }
 
-    fn point(&mut self) -> Result<Point> {
+    fn vertex(&mut self) -> Result<Vertex> {
         let (Some(x), Some(y)) = (self.number(), self.number()) else {
             return Err(self.expected("two numbers with a decimal point, parted by a space"));
         };
-        if self.number().is_some() {
-            self.block.dropped_z_or_m = true;
-            self.number();
-        }
-        Ok(Point::new(x, y))
+        let zm = match self.number().map(|third| (third, self.number())) {
+            None => Zm::NONE,
+            Some((z, Some(m))) => Zm { z, m },
+            Some((m, None)) if self.is_measured => Zm { m, ..Zm::NONE },
+            Some((z, None)) => Zm { z, ..Zm::NONE },
+        };
+        Ok(Vertex { point: Point::new(x, y), zm })
     }
 
     fn push_point(&mut self) -> Result<()> {
-        self.point().map(|point| self.block.shapes.push(point))
+        self.vertex().map(|vertex| self.block.shapes.push_vertex(vertex))
     }
 
     fn geometry(&mut self, structure: Structure, depth: usize) -> Result<()> {
@@ -153,7 +162,7 @@ impl<'a> Reader<'a> {
         let mut curve = Curve::default();
         let mut add_piece = |reader: &mut Self, piece| {
             let mut points = Vec::new();
-            reader.list(|reader| reader.point().map(|point| points.push(point)))?;
+            reader.list(|reader| reader.vertex().map(|vertex| points.push(vertex)))?;
             curve.add(piece, &points)
         };
         match structure {
@@ -168,36 +177,39 @@ impl<'a> Reader<'a> {
 
 /// Appends a geometry that is not null.
 pub(crate) fn write(shape: Shape<'_>, out: &mut Vec<u8>) {
-    write_tag(shape.kind(), out);
-    let mut parts = shape.parts();
+    let (mut parts, axes) = (shape.parts(), shape.axes());
+    write_tag(shape.kind(), axes, out);
     match shape.kind() {
         _ if shape.is_empty() => out.extend(b"EMPTY"),
-        Kind::Single(_) if let Some(only) = parts.next() => write_part(only, out),
+        Kind::Single(_) if let Some(only) = parts.next() => write_part(only, axes, out),
         kind => write_list(parts, out, |part, out| {
             if kind == Kind::Collection {
-                write_tag(Kind::Single(part.dimension()), out);
+                write_tag(Kind::Single(part.dimension()), axes, out);
             }
-            write_part(part, out);
+            write_part(part, axes, out);
         }),
     }
 }
 
-fn write_tag(kind: Kind, out: &mut Vec<u8>) {
+fn write_tag(kind: Kind, axes: Axes, out: &mut Vec<u8>) {
     out.extend(type_name(kind).bytes().map(|letter| letter.to_ascii_uppercase()));
+    out.extend(zm::suffix(axes).bytes());
     out.push(b' ');
 }
 
-fn write_part(part: Part<'_>, out: &mut Vec<u8>) {
-    let write_path = |path: &[Point], out: &mut Vec<u8>| {
-        write_list(path.iter(), out, |point, out| {
+fn write_part(part: Part<'_>, axes: Axes, out: &mut Vec<u8>) {
+    let write_path = |path: Vertices<'_>, out: &mut Vec<u8>| {
+        write_list(path.iter(), out, |Vertex { point, zm }, out| {
             put_real(out, point.x);
-            out.push(b' ');
-            put_real(out, point.y);
+            std::iter::once(point.y).chain(axes.pack(zm)).for_each(|value| {
+                out.push(b' ');
+                put_real(out, value);
+            });
         });
     };
     match part.dimension() {
-        Dimension::Polygon => write_list(part.paths(), out, write_path),
-        _ => write_path(part.points(), out),
+        Dimension::Polygon => write_list(part.vertex_paths(), out, write_path),
+        _ => part.vertex_paths().for_each(|only| write_path(only, out)),
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::formats::binary::Cursor;
 use crate::formats::draft::Block;
 use crate::formats::geometry::wkb;
-use crate::kernel::{Bounds, Dimension, Kind, Shape};
+use crate::kernel::{Axes, Bounds, Dimension, Kind, Shape, Shapes};
 use crate::{Error, Result};
 
 const LITTLE_ENDIAN: u8 = 1;
@@ -39,6 +39,16 @@ pub(super) fn with_srs_id(blob: &[u8], srs_id: i32) -> Vec<u8> {
 
 pub(super) fn read(blob: &[u8], block: &mut Block) -> Result<()> {
     wkb::read(Blob::parse(blob)?.wkb, block)
+}
+
+/// What a table declares of Z and of M: 0 if no blob has it, 1 if all do, and 2 if some do.
+pub(super) fn zm_flags(shapes: &Shapes) -> [u8; 2] {
+    let flag = |has: fn(Axes) -> bool| match has(shapes.axes()) {
+        false => 0,
+        true if shapes.iter().all(|shape| shape.kind() == Kind::Null || has(shape.axes())) => 1,
+        true => 2,
+    };
+    [flag(|axes| axes.z), flag(|axes| axes.m)]
 }
 
 /// Appends a geometry that is not null.

@@ -156,9 +156,10 @@ impl Writer<'_> {
             database.execute(sql, (&names.table, name, "application/json"))?;
         }
         if self.layer.has_geometry {
+            let [z, m] = blob::zm_flags(&self.layer.shapes);
             database.execute(
-                "INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, 0, 0)",
-                (&names.table, &names.geometry, self.geometry_type(), srs_id),
+                "INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, ?, ?)",
+                (&names.table, &names.geometry, self.geometry_type(), srs_id, z, m),
             )?;
             index::create(database, names, boxes)?;
         }

@@ -11,8 +11,8 @@ use serde_json::{Value as Json, json};
 
 use super::geometry::is_binary;
 use crate::crs::Crs;
-use crate::formats::geometry::{columns, type_name, type_named};
-use crate::kernel::{Bounds, Kind};
+use crate::formats::geometry::{columns, type_name, type_named, zm};
+use crate::kernel::{Axes, Bounds, Kind};
 use crate::{Error, Result};
 
 pub(super) const KEY: &str = "geo";
@@ -253,13 +253,15 @@ pub(super) fn wkb_field(name: &str, crs: Option<&Crs>) -> Field {
 pub(super) fn describe(
     name: &str,
     covering: Option<&str>,
-    kinds: &BTreeSet<Kind>,
+    kinds: &BTreeSet<(Kind, Axes)>,
     bounds: Bounds,
     crs: Option<&Crs>,
     notices: &mut Vec<String>,
 ) -> String {
-    let types: Vec<_> =
-        kinds.iter().filter(|&&kind| kind != Kind::Null).map(|&kind| type_name(kind)).collect();
+    // GeoParquet 1.1 has no names for types with M, and an empty list leaves the types open.
+    let are_named = !kinds.iter().any(|(_, axes)| axes.m);
+    let name_of = |&(kind, axes): &(Kind, Axes)| [type_name(kind), zm::suffix(axes)].concat();
+    let types: Vec<_> = kinds.iter().filter(|_| are_named).map(name_of).collect();
     let mut column = json!({"encoding": "WKB", "geometry_types": types});
     if !bounds.is_empty() {
         column["bbox"] = json!([bounds.min.x, bounds.min.y, bounds.max.x, bounds.max.y]);

@@ -17,7 +17,7 @@ use crate::kernel::Kind;
 use crate::layer::Layer;
 use crate::table::nested::leaves;
 use crate::table::{UniqueNames, categories};
-use crate::{Error, Result, parallel};
+use crate::{Error, ReadOptions, Result, parallel};
 
 /// Large enough that readers lose no time between batches, and small enough for several threads to write them.
 const BATCH_BYTES: usize = 2 << 20;
@@ -34,10 +34,10 @@ pub struct ArrowTable {
 
 impl ArrowTable {
     /// The layer with these attributes, and the name of the column that had its geometry.
-    pub(crate) fn to_layer(&self, attributes: &[usize]) -> Result<(Layer, String)> {
+    pub(crate) fn to_layer(&self, attributes: &[usize], keep_zm: bool) -> Result<(Layer, String)> {
         let read = || {
             let (draft, column) = self.to_draft(attributes)?;
-            Ok((draft.into_layer(&self.name)?, column))
+            Ok((draft.into_layer(&self.name, &ReadOptions::default().keep_zm(keep_zm))?.0, column))
         };
         read().map_err(|error: Error| error.in_input(&self.name))
     }

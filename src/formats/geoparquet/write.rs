@@ -26,7 +26,7 @@ use super::{MAGIC, covering, metadata, parquet_error, types};
 use crate::formats::chunks;
 use crate::formats::destination::Output;
 use crate::formats::geometry::wkb;
-use crate::kernel::{Bounds, Kind};
+use crate::kernel::{Axes, Bounds, Kind};
 use crate::layer::Layer;
 use crate::table::{UniqueNames, with_column};
 use crate::{Error, Result};
@@ -91,7 +91,7 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
 struct Group {
     rows: usize,
     attributes: Encoded,
-    kinds: BTreeSet<Kind>,
+    kinds: BTreeSet<(Kind, Axes)>,
     bounds: Bounds,
 }
 
@@ -112,7 +112,7 @@ impl Group {
         with_length(page, |page| pages::put_bit_packed(definition_levels, 1, page));
         for shape in shapes.into_iter().filter(|shape| shape.kind() != Kind::Null) {
             with_length(page, |page| wkb::write(shape, page));
-            group.kinds.insert(shape.kind());
+            group.kinds.insert((shape.kind(), shape.axes()));
             group.bounds = group.bounds.union(shape.bounds());
         }
         if i32::try_from(page.len()).is_err() {

@@ -45,6 +45,8 @@ pub(super) const ZIPPED: Format = Format {
 const EXTENSIONS: [&str; 11] = ["shp", "shx", "dbf", "prj", "cpg", "qpj", "qix", "sbn", "sbx", "idm", "ind"];
 
 const FILE_CODE: [u8; 4] = 9994_u32.to_be_bytes();
+/// A smaller measure stands for none.
+const LEAST_MEASURE: f64 = -1e38;
 const HEADER_SIZE: usize = 100;
 
 /// Offsets in both the .shp and the .dbf are signed 32-bit numbers to most programs.
@@ -97,7 +99,7 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(layer: &'a Layer, notices: &mut Vec<String>) -> Result<Self> {
         let prj = layer.crs.as_ref().and_then(|crs| crs.to_prj(notices));
-        Ok(Self { shp: ShpWriter::new(layer)?, dbf: DbfWriter::new(layer, notices)?, prj })
+        Ok(Self { shp: ShpWriter::new(layer, notices)?, dbf: DbfWriter::new(layer, notices)?, prj })
     }
 
     fn extensions(&self) -> impl DoubleEndedIterator<Item = &'static str> {

@@ -1,10 +1,10 @@
 //! Reads the geometry of a Shapefile.
 
-use super::{FILE_CODE, HEADER_SIZE, rings};
+use super::{FILE_CODE, HEADER_SIZE, LEAST_MEASURE, rings};
 use crate::formats::binary::{self, Cursor};
 use crate::formats::chunks;
 use crate::formats::draft::Block;
-use crate::kernel::{Dimension, Kind, Point};
+use crate::kernel::{Dimension, Kind, Point, Vertices, Zm};
 use crate::{Error, Result, parallel};
 
 /// A big-endian count of 16-bit words, in bytes.
@@ -93,7 +93,6 @@ fn read_shape(mut record: Cursor, points: &mut Vec<Point>, block: &mut Block) ->
         31 => return Err(Error::data("it is a MultiPatch, a 3D surface; convert it to footprints first")),
         _ => return Err(Error::data(format!("unknown shape type {code}"))),
     };
-    block.dropped_z_or_m |= code > 10;
     if has_count {
         // The bounding box.
         record.take(32)?;
@@ -103,31 +102,44 @@ fn read_shape(mut record: Cursor, points: &mut Vec<Point>, block: &mut Block) ->
     let starts = record.take_items(path_count, 4)?;
     points.clear();
     points.extend(binary::points(record.take_items(point_count, size_of::<Point>())?));
+    let zm = if code > 10 { values(record, code < 20, has_count, point_count) } else { Vec::new() };
 
-    let shapes = &mut block.shapes;
+    let (shapes, vertices) = (&mut block.shapes, Vertices { points, zm: &zm });
     match dimension {
-        Dimension::Point => points.iter().for_each(|&point| {
-            shapes.push(point);
+        Dimension::Point => vertices.iter().for_each(|vertex| {
+            shapes.push_vertex(vertex);
             shapes.end_part(dimension);
         }),
-        Dimension::Line => paths(starts, points)?.into_iter().for_each(|path| {
-            shapes.extend(path.iter().copied());
+        Dimension::Line => paths(starts, vertices)?.into_iter().for_each(|path| {
+            shapes.push_vertices(path);
             shapes.end_part(dimension);
         }),
-        Dimension::Polygon => rings::push_polygons(&paths(starts, points)?, shapes)?,
+        Dimension::Polygon => rings::push_polygons(&paths(starts, vertices)?, shapes)?,
     }
     let is_multi = shapes.open_parts().len() > 1 || (dimension == Dimension::Point && has_count);
     Ok(if is_multi { Kind::Multi(dimension) } else { Kind::Single(dimension) })
 }
 
+/// What follows the points. A record may end before its measures.
+fn values(mut record: Cursor, has_z: bool, has_ranges: bool, count: usize) -> Vec<Zm> {
+    let mut array = |is_there: bool| {
+        let range = if has_ranges { 16 } else { 0 };
+        let bytes = is_there.then(|| record.take(range + 8 * count).ok()).flatten();
+        binary::doubles(bytes.map_or(&[], |bytes| &bytes[range..])).chain(std::iter::repeat(f64::NAN))
+    };
+    let values = array(has_z).zip(array(true)).take(count);
+    values.map(|(z, m)| Zm { z, m: if m < LEAST_MEASURE { f64::NAN } else { m } }).collect()
+}
+
 /// Cuts the points at the start of each path but the first. Empty paths are left out.
-fn paths<'a>(starts: &[u8], points: &'a [Point]) -> Result<Vec<&'a [Point]>> {
+fn paths<'a>(starts: &[u8], Vertices { points, zm }: Vertices<'a>) -> Result<Vec<Vertices<'a>>> {
     let ends = starts.as_chunks().0.iter().skip(1).map(|&start| u32::from_le_bytes(start) as usize);
     let (mut paths, mut start) = (Vec::new(), 0);
     for end in ends.chain([points.len()]) {
         let path =
             points.get(start..end).ok_or_else(|| Error::data("its parts overlap or pass its last point"))?;
-        paths.extend((!path.is_empty()).then_some(path));
+        let zm = zm.get(start..end).unwrap_or_default();
+        paths.extend((!path.is_empty()).then_some(Vertices { points: path, zm }));
         start = end;
     }
     Ok(paths)

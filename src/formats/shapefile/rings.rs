@@ -9,7 +9,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use crate::Result;
-use crate::kernel::{Bounds, Dimension, Point, ShapesBuilder, Side};
+use crate::kernel::{Bounds, Dimension, Point, ShapesBuilder, Side, Vertices};
 
 /// Edges under one box, so that a test against a long ring can skip most of it.
 const STRETCH: usize = 64;
@@ -17,11 +17,11 @@ const STRETCH: usize = 64;
 /// Vertices to ask before a ring counts as inside one of its own direction.
 const WITNESSES: usize = 16;
 
-pub(super) fn push_polygons(paths: &[&[Point]], shapes: &mut ShapesBuilder) -> Result<()> {
+pub(super) fn push_polygons(paths: &[Vertices<'_>], shapes: &mut ShapesBuilder) -> Result<()> {
     let polygons = if paths.len() == 1 { vec![vec![0]] } else { group(paths)? };
     for polygon in polygons {
         for ring in polygon {
-            shapes.extend(paths[ring].iter().copied());
+            shapes.push_vertices(paths[ring]);
             shapes.end_ring();
         }
         shapes.end_part(Dimension::Polygon);
@@ -30,9 +30,9 @@ pub(super) fn push_polygons(paths: &[&[Point]], shapes: &mut ShapesBuilder) -> R
 }
 
 /// For each ring, itself and then its holes if it is a shell, and nothing if it is a hole.
-fn group(paths: &[&[Point]]) -> Result<Vec<Vec<usize>>> {
-    paths.iter().copied().flatten().try_for_each(|point| point.checked().map(drop))?;
-    let rings: Vec<_> = paths.iter().map(|path| Ring::new(path)).collect();
+fn group(paths: &[Vertices<'_>]) -> Result<Vec<Vec<usize>>> {
+    paths.iter().flat_map(|path| path.points).try_for_each(|point| point.checked().map(drop))?;
+    let rings: Vec<_> = paths.iter().map(|path| Ring::new(path.points)).collect();
     let mut by_size: Vec<_> = (0..rings.len()).collect();
     by_size.sort_by(|&a, &b| rings[b].area.abs().total_cmp(&rings[a].area.abs()));
     let boxes = by_size

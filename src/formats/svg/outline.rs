@@ -6,7 +6,7 @@
 use std::fmt::Write;
 
 use crate::formats::geometry::{Winding, wound_paths};
-use crate::kernel::{Bounds, Dimension, Point, Shape, Shapes};
+use crate::kernel::{Bounds, Dimension, Point, Shape, Shapes, Vertices};
 
 pub(super) struct Grid {
     top_left: Point,
@@ -42,7 +42,9 @@ impl Grid {
     pub fn outline(&self, shape: Shape<'_>, dimension: Dimension) -> String {
         let mut data = String::new();
         let parts = shape.parts().filter(|part| part.dimension() == dimension);
-        for (path, is_reversed) in parts.flat_map(|part| wound_paths(part, Winding::CounterClockwise)) {
+        for (Vertices { points: path, .. }, is_reversed) in
+            parts.flat_map(|part| wound_paths(part, Winding::CounterClockwise))
+        {
             let mut cells: Vec<_> = path.iter().map(|point| self.snap(point)).collect();
             cells.dedup();
             if is_reversed {

@@ -4,3 +4,4 @@ pub(super) mod geo_types;
 pub(super) mod lists;
 mod rewrite;
 pub(super) mod shapes;
+pub(super) mod zm;

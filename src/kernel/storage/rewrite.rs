@@ -30,7 +30,7 @@ impl Shapes {
     pub fn first_points(&self) -> Self {
         use crate::kernel::{Dimension, Kind};
         self.rewritten(|_, shape, block| {
-            block.extend(shape.points().first().copied());
+            shape.vertices().iter().take(1).for_each(|first| block.push_vertex(first));
             block.end_part(Dimension::Point);
             block.end_feature(Kind::Single(Dimension::Point));
         })

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::kernel::{Bounds, Point, Side};
+use crate::kernel::{Axes, Bounds, Point, Side, Vertex, Vertices, Zm};
 
 /// How many points a block holds, where we are free to choose.
 const BLOCK_POINTS: usize = 1 << 16;
@@ -52,12 +52,18 @@ struct Feature {
     points: usize,
     kind: Kind,
     has_one_path: bool,
+    /// Those on which one of its vertices has a value.
+    axes: Axes,
 }
 
 /// A run of features under construction. Push points, and end each path, part and feature in turn.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ShapesBuilder {
     points: Vec<Point>,
+    /// The values of the points, up to the end of the last feature that has any.
+    zm: Vec<Zm>,
+    /// Those of all features.
+    axes: Axes,
     path_ends: Vec<usize>,
     part_ends: Vec<usize>,
     dimensions: Vec<Dimension>,
@@ -92,6 +98,35 @@ impl ShapesBuilder {
         self.points.extend(points);
     }
 
+    /// Gives their values to the points that were pushed last.
+    #[inline]
+    pub fn attach(&mut self, values: impl IntoIterator<Item = Zm, IntoIter: ExactSizeIterator>) {
+        let values = values.into_iter();
+        if values.len() > 0 {
+            self.zm.resize(self.points.len() - values.len(), Zm::NONE);
+            self.zm.extend(values);
+        }
+    }
+
+    #[inline]
+    pub fn push_vertex(&mut self, Vertex { point, zm }: Vertex) {
+        self.push(point);
+        if zm.axes().any() {
+            self.attach([zm]);
+        }
+    }
+
+    #[inline]
+    pub fn push_vertices(&mut self, Vertices { points, zm }: Vertices<'_>) {
+        self.points.extend_from_slice(points);
+        self.attach(zm.iter().copied());
+    }
+
+    #[inline]
+    fn vertices(&self, span: Range<usize>) -> Vertices<'_> {
+        Vertices { points: &self.points[span.clone()], zm: self.zm.get(span).unwrap_or_default() }
+    }
+
     /// Ends a path, unless it has no points.
     #[inline]
     pub fn end_path(&mut self) {
@@ -102,11 +137,11 @@ impl ShapesBuilder {
 
     /// Ends a path, and closes it first if it is open.
     pub fn end_ring(&mut self) {
-        let ring = &self.points[start(&self.path_ends, self.path_ends.len())..];
-        if let (Some(&first), Some(&last)) = (ring.first(), ring.last())
-            && first != last
+        let first = start(&self.path_ends, self.path_ends.len());
+        if let [point, .., last] = self.points[first..]
+            && point != last
         {
-            self.points.push(first);
+            self.push_vertex(Vertex { point, zm: self.zm.get(first).copied().unwrap_or(Zm::NONE) });
         }
         self.end_path();
     }
@@ -125,7 +160,17 @@ impl ShapesBuilder {
     pub fn end_feature(&mut self, kind: Kind) {
         let (parts, points) = (self.part_ends.len(), self.points.len());
         let has_one_path = self.path_ends.len() == start(&self.part_ends, self.start_of(self.len()).0) + 1;
-        self.features.push(Feature { parts, points, kind, has_one_path });
+        let axes = if self.zm.is_empty() { Axes::NONE } else { self.end_values() };
+        self.features.push(Feature { parts, points, kind, has_one_path, axes });
+    }
+
+    /// Leaves the open feature with values for all of its points or for none, and returns its axes.
+    fn end_values(&mut self) -> Axes {
+        let first = self.start_of(self.len()).1.min(self.zm.len());
+        let axes = self.zm[first..].iter().map(|zm| zm.axes()).fold(Axes::NONE, Axes::union);
+        self.zm.resize(if axes.any() { self.points.len() } else { first }, Zm::NONE);
+        self.axes = self.axes.union(axes);
+        axes
     }
 
     /// The first part and the first point of a feature.
@@ -144,8 +189,8 @@ impl ShapesBuilder {
 
     /// Adds a copy of a part to the open feature.
     pub fn push_part(&mut self, part: Part<'_>) {
-        for path in part.paths() {
-            self.points.extend_from_slice(path);
+        for path in part.vertex_paths() {
+            self.push_vertices(path);
             self.end_path();
         }
         self.end_part(part.dimension());
@@ -156,7 +201,7 @@ impl ShapesBuilder {
     fn push_shape(&mut self, shape: Shape<'_>) {
         match shape.block.features[shape.index] {
             Feature { kind: Kind::Single(dimension), has_one_path: true, .. } => {
-                self.points.extend_from_slice(shape.points());
+                self.push_vertices(shape.vertices());
                 self.end_part(dimension);
             }
             _ => shape.parts().for_each(|part| self.push_part(part)),
@@ -173,6 +218,8 @@ impl ShapesBuilder {
     pub fn drain(&mut self) -> Self {
         let copy = self.clone();
         self.points.clear();
+        self.zm.clear();
+        self.axes = Axes::NONE;
         self.path_ends.clear();
         self.part_ends.clear();
         self.dimensions.clear();
@@ -220,6 +267,19 @@ impl Shapes {
 
     pub fn point_count(&self) -> usize {
         self.blocks.iter().map(|block| block.points.len()).sum()
+    }
+
+    /// Those on which any vertex has a value.
+    pub fn axes(&self) -> Axes {
+        self.blocks.iter().map(|block| block.axes).fold(Axes::NONE, Axes::union)
+    }
+
+    #[cfg(feature = "layer")]
+    pub fn drop_zm(&mut self) {
+        for block in self.blocks.iter_mut().filter(|block| block.axes.any()) {
+            (block.zm, block.axes) = Default::default();
+            block.features.iter_mut().for_each(|feature| feature.axes = Axes::NONE);
+        }
     }
 
     /// Whether any feature has a part of this dimension.
@@ -308,7 +368,18 @@ impl<'a> Shape<'a> {
     /// The points of all its paths.
     #[inline]
     pub fn points(self) -> &'a [Point] {
-        &self.block.points[self.block.start_of(self.index).1..self.block.features[self.index].points]
+        self.vertices().points
+    }
+
+    #[inline]
+    pub fn vertices(self) -> Vertices<'a> {
+        self.block.vertices(self.block.start_of(self.index).1..self.block.features[self.index].points)
+    }
+
+    /// Those on which one of its vertices has a value.
+    #[inline]
+    pub fn axes(self) -> Axes {
+        self.block.features[self.index].axes
     }
 
     #[inline]
@@ -354,8 +425,14 @@ impl<'a> Part<'a> {
     /// Its paths, none of them empty. Rings are closed, and a polygon's shell comes first.
     #[inline]
     pub fn paths(self) -> impl ExactSizeIterator<Item = &'a [Point]> + Clone {
+        self.vertex_paths().map(|path| path.points)
+    }
+
+    /// The same with their values.
+    #[inline]
+    pub fn vertex_paths(self) -> impl ExactSizeIterator<Item = Vertices<'a>> + Clone {
         span(&self.block.part_ends, self.index)
-            .map(move |path| &self.block.points[span(&self.block.path_ends, path)])
+            .map(move |path| self.block.vertices(span(&self.block.path_ends, path)))
     }
 
     /// The points of all its paths.

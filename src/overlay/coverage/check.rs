@@ -10,6 +10,7 @@ use crate::kernel::{Dimension, Kind, Lists, Point, Shape, Shapes, ShapesBuilder}
 use crate::monitor::Monitor;
 use crate::overlay::options::Setting;
 use crate::overlay::sizes::measure::Metric;
+use crate::overlay::zm::{self, Origin};
 use crate::overlay::{Input, Options};
 use crate::parallel::try_map;
 
@@ -37,7 +38,7 @@ impl Problem {
 /// The problems of a layer, by kind, and the counts of what is none.
 #[derive(Default)]
 pub(crate) struct Findings {
-    pub shapes: ShapesBuilder,
+    shapes: ShapesBuilder,
     pub kinds: Vec<Problem>,
     /// An area or, for a mismatch, the number of its vertices.
     pub sizes: Vec<f64>,
@@ -141,6 +142,13 @@ fn outlines(mosaic: &Mosaic<'_>, regions: &[FaceId], monitor: &Monitor) -> Resul
 }
 
 impl Findings {
+    /// The geometry of the problems, with the Z and M of the layer.
+    pub fn take_shapes(&mut self, layer: &Shapes, monitor: &Monitor) -> Result<Shapes> {
+        let mut shapes = std::mem::take(&mut self.shapes).finish();
+        zm::from_features(&mut shapes, &[Origin::unmoved(layer)], |row, _| &self.rows[row], monitor)
+            .map(|()| shapes)
+    }
+
     fn add_area(&mut self, kind: Problem, shape: Shape<'_>, metric: Metric, rows: &[u32]) {
         shape.parts().for_each(|part| self.shapes.push_part(part));
         self.end_problem(kind, shape.parts().map(|part| metric.area(part)).sum(), rows);

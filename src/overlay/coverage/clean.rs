@@ -14,6 +14,7 @@ use crate::overlay::rows::cover::Cover;
 use crate::overlay::sizes::measure::Metric;
 use crate::overlay::sources::Operand;
 use crate::overlay::tolerances::snap::seams::close_seams;
+use crate::overlay::zm::{self, Origin};
 use crate::overlay::{Input, Options, OverlapRule, counted};
 
 /// Closing a seam can bring further vertices within the snap distance. So it is repeated until nothing moves, and a
@@ -47,9 +48,16 @@ pub(crate) fn clean_shapes(
         None => cleaner.round(given, given)?,
         Some(distance) => cleaner.with_seams_closed(given, distance)?,
     };
-    let Some(Coverage { shapes, moved_area, holes }) = coverage else { return Ok(None) };
+    let Some(Coverage { mut shapes, moved_area, holes }) = coverage else { return Ok(None) };
 
     let (name, changed) = (&input.name, changed_rows(given, &shapes));
+    let rows = Vec::from_iter(0..given.len() as u32);
+    zm::from_features(
+        &mut shapes,
+        &[Origin::unmoved(given).snapped(options)],
+        |row, _| &rows[row..=row],
+        monitor,
+    )?;
     let (count, unit) =
         (counted(changed.len(), "feature"), if metric == Metric::Planar { "" } else { " square metres" });
     let mut summary = format!("{name}: {count} changed, and an area of {moved_area}{unit} changed owner");

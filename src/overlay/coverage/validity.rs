@@ -9,6 +9,7 @@ use crate::monitor::Monitor;
 use crate::overlay::labelled::Overlay;
 use crate::overlay::rows::cover::Cover;
 use crate::overlay::sources::Operand;
+use crate::overlay::zm::{self, Origin};
 use crate::parallel::try_map;
 
 pub(super) fn is_valid(shape: Shape<'_>, monitor: &Monitor) -> Result<bool> {
@@ -38,7 +39,11 @@ pub(crate) fn validated(given: &Shapes, moved: Shapes, monitor: &Monitor) -> Res
         match after.get(row).is_empty() {
             true => Ok(None),
             false => match redrawn(after.get(row), monitor)? {
-                Some(mended) if is_cut() || is_valid(before.get(row), monitor)? => Ok(Some(mended)),
+                Some(mut mended) if is_cut() || is_valid(before.get(row), monitor)? => {
+                    let own = [row as u32];
+                    zm::from_groups(&mut mended, Origin::unmoved(&after), |_| &own, &monitor.for_part()?)?;
+                    Ok(Some(mended))
+                }
                 _ => Ok(None),
             },
         }

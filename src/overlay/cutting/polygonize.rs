@@ -9,6 +9,7 @@ use crate::overlay::labelled::Overlay;
 use crate::overlay::options::Setting;
 use crate::overlay::rows::cover::Cover;
 use crate::overlay::sources::Operand;
+use crate::overlay::zm::{self, Origin};
 use crate::overlay::{Input, Options, Pieces, counted};
 
 /// One piece for each bounded face, in sweep order, with the first label in it for its source.
@@ -28,7 +29,8 @@ pub(crate) fn polygonize_shapes(
     // The outside is the first face.
     let count = overlay.faces.count() - 1;
     let cover = Cover((0..=count as u32).map(|face| face.checked_sub(1)).collect());
-    let shapes = monitor.stage("rows", || cover.shapes(&overlay, count, monitor))?;
+    let mut shapes = monitor.stage("rows", || cover.shapes(&overlay, count, monitor))?;
+    zm::from_layer(&mut shapes, Origin::unmoved(lines.shapes), monitor)?;
     let labels_in = labels_in_faces(&overlay);
     let rows = labels_in.iter().skip(1).map(|rows| rows.first().copied());
     let mut notices = Vec::from_iter(dangles_notice(&overlay, lines));

@@ -15,6 +15,7 @@ use crate::overlay::options::Setting;
 use crate::overlay::rows::cover::Cover;
 use crate::overlay::sizes::measure::Metric;
 use crate::overlay::sources::{Line, Operand};
+use crate::overlay::zm::Origin;
 use crate::overlay::{Input, Options, Pieces};
 use crate::parallel::find_in_batches;
 use crate::sweep::Source;
@@ -51,11 +52,10 @@ pub(crate) fn split_shapes(
     let (all, mut extended) = (Vec::from_iter(0..layer.len() as u32), rows.clone());
     extended.dedup();
     let flaws = Flaws::of(input.shapes).with_collapsed(input.shapes, &all, &extended);
-    Ok(Cut {
-        shares: metric.map_or(Vec::new(), |metric| shares(&shapes, &rows, metric)),
-        pieces: Pieces::of_one_layer(shapes, rows.into_iter().map(Some)),
-        notices: flaws.notices(input, "gave no rows", &Options::default()),
-    })
+    let shares = metric.map_or(Vec::new(), |metric| shares(&shapes, &rows, metric));
+    let mut pieces = Pieces::of_one_layer(shapes, rows.into_iter().map(Some));
+    pieces.take_zm(&[Origin::unmoved(input.shapes)], monitor)?;
+    Ok(Cut { pieces, shares, notices: flaws.notices(input, "gave no rows", &Options::default()) })
 }
 
 fn is_knife(overlay: &Overlay<'_>, edge: EdgeId) -> bool {

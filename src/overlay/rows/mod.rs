@@ -20,6 +20,7 @@ use crate::kernel::{Dimension, Kind, Lists, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
 use crate::overlay::labelled::Overlay;
 use crate::overlay::selection::Selection;
+use crate::overlay::zm::{self, Origin};
 use borders::{collect_borders, pair_borders};
 use cells::{ABSENT, Cell, Collector, RowCells};
 pub(super) use gathered::Gathered;
@@ -46,15 +47,32 @@ enum Features {
     Lists(Lists<u32>),
 }
 
+impl Features {
+    #[inline]
+    fn at(&self, place: usize) -> &[u32] {
+        match self {
+            Self::Keys(keys) => &keys[place..][..usize::from(keys[place] != ABSENT)],
+            Self::Lists(lists) => &lists[place],
+        }
+    }
+}
+
 impl Pieces {
     /// The rows of a layer that a piece comes from. A pair has at most one.
     #[inline]
     pub fn sources(&self, piece: usize, layer: usize) -> &[u32] {
-        let place = piece * self.layer_count + layer;
-        match &self.sources {
-            Features::Keys(keys) => &keys[place..][..usize::from(keys[place] != ABSENT)],
-            Features::Lists(lists) => &lists[place],
-        }
+        self.sources.at(piece * self.layer_count + layer)
+    }
+
+    /// Gives each piece the Z and M of its features.
+    pub fn take_zm(&mut self, layers: &[Origin<'_>], monitor: &Monitor) -> Result<()> {
+        let sources = |piece, layer| self.sources.at(piece * self.layer_count + layer);
+        zm::from_features(&mut self.shapes, layers, sources, monitor)
+    }
+
+    /// The same for those of [`Pieces::into_groups`].
+    pub fn take_zm_of_groups(&mut self, layer: Origin<'_>, monitor: &Monitor) -> Result<()> {
+        zm::from_groups(&mut self.shapes, layer, |group| self.sources.at(group), monitor)
     }
 
     /// The first source in a layer of each piece.

@@ -22,6 +22,7 @@ const NEIGHBOURS: usize = 12;
 const MIN_SHARED: usize = 1 << 12;
 
 /// An edge is named by the number of its first point.
+#[derive(Clone)]
 pub(crate) struct EdgeIndex {
     /// A path of one point has it twice, and so has an edge.
     pub paths: Lists<Point>,
@@ -116,6 +117,37 @@ impl EdgeIndex {
         let blocks: Vec<_> =
             Vec::from_iter(parts(0..count, MIN_SHARED)).into_par_iter().map(in_block).collect();
         concatenate(blocks.iter().map(Vec::as_slice), |_, &item| item)
+    }
+
+    /// The edge of least finite cost, with that cost. No edge in a box may cost less than its `floor`.
+    pub fn cheapest(
+        &self,
+        floor: impl Fn(Bounds) -> f64,
+        cost: impl Fn(usize) -> f64,
+    ) -> Option<(usize, f64)> {
+        let Search { level, nodes, .. } = self.everywhere();
+        let mut open: Vec<_> = nodes.iter().map(|&root| (f64::NEG_INFINITY, level, root)).collect();
+        let (mut best, mut least) = (None, f64::INFINITY);
+        while let Some((at_least, level, node)) = open.pop() {
+            if at_least >= least {
+                continue;
+            }
+            if let Some(below) = level.checked_sub(1) {
+                let start = open.len();
+                open.extend(
+                    self.children(level, node).map(|child| (floor(self.levels[below][child]), below, child)),
+                );
+                open[start..].sort_by(|a, b| b.0.total_cmp(&a.0));
+                continue;
+            }
+            for edge in self.runs[node].clone().map(|edge| edge as usize) {
+                let own = cost(edge);
+                if own < least {
+                    (best, least) = (Some(edge), own);
+                }
+            }
+        }
+        best.map(|edge| (edge, least))
     }
 
     fn children(&self, level: usize, node: usize) -> Range<usize> {

@@ -5,9 +5,10 @@ use std::ops::Range;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Float64Type;
 use arrow_array::{Array, Float64Array};
+use arrow_schema::DataType;
 
 use crate::formats::draft::Block;
-use crate::kernel::{Dimension, Kind, Point};
+use crate::kernel::{Dimension, Kind, Point, Vertex, Zm};
 use crate::{Error, Result};
 
 pub(super) fn read(array: &dyn Array, kind: Kind) -> Result<Block> {
@@ -24,8 +25,10 @@ pub(super) fn read(array: &dyn Array, kind: Kind) -> Result<Block> {
     let points = level(dimension != Dimension::Point)?;
     let coordinates = Coordinates::of(items).ok_or_else(mismatch)?;
 
-    let mut block = Block { dropped_z_or_m: coordinates.dimensions > 2, ..Block::default() };
-    let is_there = |point: &Point| dimension != Dimension::Point || !(point.x.is_nan() && point.y.is_nan());
+    let mut block = Block::default();
+    let is_there = |Vertex { point, .. }: &Vertex| {
+        dimension != Dimension::Point || !(point.x.is_nan() && point.y.is_nan())
+    };
     for row in 0..array.len() {
         if array.is_null(row) {
             block.shapes.end_feature(Kind::Null);
@@ -33,7 +36,8 @@ pub(super) fn read(array: &dyn Array, kind: Kind) -> Result<Block> {
         }
         for part in parts.within(row) {
             for path in paths.within(part) {
-                block.shapes.extend(points.within(path).map(|point| coordinates.get(point)).filter(is_there));
+                let vertices = points.within(path).map(|point| coordinates.get(point));
+                vertices.filter(is_there).for_each(|vertex| block.shapes.push_vertex(vertex));
                 if dimension == Dimension::Polygon {
                     block.shapes.end_ring();
                 }
@@ -69,32 +73,39 @@ impl Level {
 
 /// Coordinates in an array for each axis, or interleaved in one.
 struct Coordinates<'a> {
-    x: &'a Float64Array,
-    y: &'a Float64Array,
-    dimensions: usize,
-    is_interleaved: bool,
+    /// The array of each of x, y, z and m that is there, and the place of its first value.
+    axes: [Option<(&'a Float64Array, usize)>; 4],
+    stride: usize,
 }
 
 impl<'a> Coordinates<'a> {
     fn of(array: &'a dyn Array) -> Option<Self> {
-        if let Some(axes) = array.as_struct_opt() {
-            let axis = |name| axes.column_by_name(name)?.as_primitive_opt::<Float64Type>();
-            return Some(Self {
-                x: axis("x")?,
-                y: axis("y")?,
-                dimensions: axes.num_columns(),
-                is_interleaved: false,
-            });
-        }
-        let list = array.as_fixed_size_list_opt().filter(|list| list.value_length() >= 2)?;
-        let values = list.values().as_primitive_opt::<Float64Type>()?;
-        Some(Self { x: values, y: values, dimensions: list.value_length() as usize, is_interleaved: true })
+        let (axes, stride) = if let Some(columns) = array.as_struct_opt() {
+            let axis = |name| Some((columns.column_by_name(name)?.as_primitive_opt::<Float64Type>()?, 0));
+            (["x", "y", "z", "m"].map(axis), 1)
+        } else {
+            let list = array.as_fixed_size_list_opt()?;
+            let (values, stride) =
+                (list.values().as_primitive_opt::<Float64Type>()?, list.value_length() as usize);
+            let is_measured =
+                matches!(list.data_type(), DataType::FixedSizeList(item, 3) if item.name() == "xym");
+            let places = if is_measured { [0, 1, stride, 2] } else { [0, 1, 2, 3] };
+            (places.map(|place| (place < stride).then_some((values, place))), stride)
+        };
+        axes[0].and(axes[1]).map(|_| Self { axes, stride })
     }
 
-    fn get(&self, index: usize) -> Point {
-        let at = index * self.dimensions;
-        let (x, y) = if self.is_interleaved { (at, at + 1) } else { (index, index) };
-        let value = |axis: &Float64Array, at| if axis.is_null(at) { f64::NAN } else { axis.value(at) };
-        Point::new(value(self.x, x), value(self.y, y))
+    #[inline]
+    fn get(&self, index: usize) -> Vertex {
+        let value = |axis: usize| match self.axes[axis] {
+            Some((values, first))
+                if let at = first + index * self.stride
+                    && values.is_valid(at) =>
+            {
+                values.value(at)
+            }
+            _ => f64::NAN,
+        };
+        Vertex { point: Point::new(value(0), value(1)), zm: Zm { z: value(2), m: value(3) } }
     }
 }
