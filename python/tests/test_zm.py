@@ -1,12 +1,11 @@
 """`keep_zm`, on frames and on Arrow tables."""
 
 import numpy as np
+import overlace
 import pyarrow as pa
 import pytest
 import shapely
 from geopandas import GeoDataFrame
-
-import overlace
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -166,7 +166,7 @@ impl FlatLayer<'_> {
     pub fn to_wkb(&self) -> Result<Vec<Vec<u8>>> {
         let encode = |shape| {
             let mut bytes = Vec::new();
-            crate::formats::geometry::wkb::write(shape, &mut bytes);
+            crate::formats::geometry::write_wkb(shape, &mut bytes);
             bytes
         };
         Ok(self.build().ok_or_else(|| Error::data(MISFIT))?.iter().map(encode).collect())

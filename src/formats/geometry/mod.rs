@@ -6,10 +6,12 @@ pub(super) mod columns;
 pub(super) mod curves;
 #[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet"))]
 pub(super) mod geojson;
-pub(crate) mod wkb;
+pub(super) mod wkb;
 #[cfg(any(feature = "csv", feature = "geoparquet"))]
 pub(super) mod wkt;
 pub(super) mod zm;
+
+pub(crate) use wkb::write as write_wkb;
 
 use crate::kernel::{Dimension, Kind, Part, Point, Shape, Side, Vertices};
 

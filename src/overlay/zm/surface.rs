@@ -77,11 +77,19 @@ impl Donor {
                 .map(|(point, value)| [(point.x - min.x) / size, (point.y - min.y) / size, value - base]);
             let count = samples.clone().count() as f64;
             let mean = [0, 1, 2].map(|axis| samples.clone().map(|sample| sample[axis]).sum::<f64>() / count);
-            let moment = |[a, b]: [usize; 2]| {
-                samples.clone().map(|own| (own[a] - mean[a]) * (own[b] - mean[b])).sum::<f64>()
+            // Along the longer side first, and then across what that leaves, which keeps the digits of a thin polygon.
+            let (long, short) = if max.x - min.x == size { (0, 1) } else { (1, 0) };
+            let centred = samples.map(|own| [long, short, 2].map(|axis| own[axis] - mean[axis]));
+            let ratio = |of: &dyn Fn([f64; 3]) -> f64, by: &dyn Fn([f64; 3]) -> f64| {
+                let sums = centred
+                    .clone()
+                    .fold([0.0; 2], |[a, b], own| [a + of(own) * by(own), b + by(own) * by(own)]);
+                sums[0] / sums[1]
             };
-            let [xx, xy, yy, xv, yv] = [[0, 0], [0, 1], [1, 1], [0, 2], [1, 2]].map(moment);
-            let slope = [xv * yy - yv * xy, yv * xx - xv * xy].map(|part| part / (xx * yy - xy * xy) / size);
+            let [lean, along] = [1, 2].map(|axis| ratio(&|own| own[axis], &|own| own[0]));
+            let across = ratio(&|own| own[2] - along * own[0], &|own| own[1] - lean * own[0]);
+            let mut slope = [across / size; 2];
+            slope[long] = (along - lean * across) / size;
             if slope.iter().all(|part| part.is_finite()) { slope } else { [0.0; 2] }
         };
         let (z, m) = (fit(|zm| zm.z), fit(|zm| zm.m));
