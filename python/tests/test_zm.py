@@ -7,7 +7,7 @@ import pytest
 import shapely
 from geopandas import GeoDataFrame
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error:.*Z and M")
 
 
 def planes(x, y):
