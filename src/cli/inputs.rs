@@ -114,7 +114,7 @@ impl Inputs<'_> {
         let late = all().map(|input| {
             let mut own = self.options[input].clone();
             if let Some(Window::Asked { crs: of_box, .. }) = &mut own.window {
-                *of_box = layer(0).and_then(crs);
+                *of_box = layer(0).and_then(crs).map(Box::new);
             } else {
                 let others = (0..self.paths.len()).filter(|&other| (other == 0) != (input == 0)).map(layer);
                 // Among three, a layer with no system may be taken to be in that of either other.

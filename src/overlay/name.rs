@@ -11,6 +11,7 @@ pub(crate) struct Excerpt {
     /// The row of each feature in the file, in order.
     pub rows: Vec<usize>,
     /// How many features the file has.
+    #[cfg_attr(not(feature = "layer"), expect(dead_code))]
     pub total: usize,
 }
 

@@ -68,6 +68,9 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     draft.crs = read_crs(&text, &outline.systems, &mut draft.notices)?;
     if has_places {
         place::read(&text, &outline, &mut draft)?;
+        if source.options.keep_zm && text.contains("\"measures\"") {
+            draft.notices.push("JSON-FG's \"measures\" is not followed: a third number was read as Z".into());
+        }
     }
     Ok(draft)
 }

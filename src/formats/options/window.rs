@@ -7,7 +7,7 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 pub(crate) enum Window {
     /// Just the features whose boxes meet this one. It is in the layer's own system, unless it has another.
-    Asked { sides: [f64; 4], crs: Option<Crs> },
+    Asked { sides: [f64; 4], crs: Option<Box<Crs>> },
     /// At least the features that can meet layers of these extents. An index decides how many more are read.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Near(Vec<(Bounds, Option<Crs>)>),
@@ -41,9 +41,9 @@ impl Window {
     pub fn asked_of(&self, own: Option<&Crs>) -> Result<Option<Boxes>> {
         let Self::Asked { sides: [west, south, east, north], crs } = self else { return Ok(None) };
         let between = |west, east| Bounds { min: Point::new(west, *south), max: Point::new(east, *north) };
-        let moves = crs.as_ref().zip(own).filter(|(from, to)| !from.is_same_as(to));
+        let moves = crs.as_deref().zip(own).filter(|(from, to)| !from.is_same_as(to));
         let end = if moves.is_some() { 180.0 } else { f64::INFINITY };
-        let boxes = match crs.as_ref().or(own) {
+        let boxes = match crs.as_deref().or(own) {
             _ if west <= east => vec![between(*west, *east)],
             Some(crs) if crs.is_geographic() => vec![between(*west, end), between(-end, *east)],
             _ => {
