@@ -25,6 +25,8 @@ pub enum ErrorKind {
     NotContractible,
     /// An id names an element that has been removed, or that the subdivision never had.
     UnknownId,
+    /// The run needs more than [`Options::memory_limit`](crate::Options::memory_limit) allows, or than there is.
+    OutOfMemory,
 }
 
 /// What went wrong and where. It prints as one line: `file: feature 12: cause`.

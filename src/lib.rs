@@ -29,6 +29,7 @@ mod formats;
 mod kernel;
 #[cfg(feature = "layer")]
 mod layer;
+mod memory;
 mod monitor;
 mod overlay;
 mod parallel;

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::memory::{Budget, Growth, Shortage};
 use crate::{Error, ErrorKind, Result};
 
 /// How far a run has come. See [`Options::on_progress`](crate::Options::on_progress).
@@ -46,6 +47,7 @@ pub(crate) struct Report {
     /// The stages that have ended.
     pub times: Vec<(&'static str, Duration)>,
     pub counts: Vec<(&'static str, usize)>,
+    pub growth: Growth,
 }
 
 /// A part of a run with less work than this stays on its thread, since other parts keep the rest busy.
@@ -58,6 +60,7 @@ struct Shared {
     total: AtomicUsize,
     cancelled: AtomicBool,
     callback: Option<Arc<Callback>>,
+    budget: Option<Budget>,
 }
 
 #[derive(Debug, Default)]
@@ -68,8 +71,46 @@ pub(crate) struct Monitor {
 }
 
 impl Monitor {
-    pub fn calling(callback: Option<Arc<Callback>>) -> Self {
-        Self { run: Arc::new(Shared { callback, ..Shared::default() }), is_part: false }
+    pub fn new(callback: Option<Arc<Callback>>, budget: Option<Budget>) -> Self {
+        Self { run: Arc::new(Shared { callback, budget, ..Shared::default() }), is_part: false }
+    }
+
+    /// So many threads, or with 0 one for each core.
+    pub fn pool(&self, threads: usize) -> Result<rayon::ThreadPool> {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
+            match self.run.budget.as_ref().map(Budget::refusal) {
+                Some(shortage @ Shortage::Refused(Some(_))) => self.lack(shortage),
+                _ => Error::new(ErrorKind::Io, format!("cannot start the threads: {error}")),
+            }
+        })
+    }
+
+    /// Fails unless the run may go on to fill so many bytes. That must be no more than it will, or a run that fits is refused.
+    pub fn room_for(&self, bytes: usize) -> Result<()> {
+        let shortage = self.run.budget.as_ref().and_then(|budget| budget.shortage(bytes as u64));
+        shortage.map_or(Ok(()), |shortage| Err(self.lack(shortage)))
+    }
+
+    /// The error of a run that can never end, since one of its threads was refused memory.
+    pub fn stuck(&self) -> Option<Error> {
+        self.run.budget.as_ref().filter(|budget| budget.is_stuck()).map(|budget| self.lack(budget.refusal()))
+    }
+
+    fn lack(&self, shortage: Shortage) -> Error {
+        // A thread that was refused memory may hold the lock for good.
+        let report =
+            (0..1000).find_map(|_| self.run.report.try_lock().inspect_err(|_| std::thread::yield_now()).ok());
+        report.map_or_else(
+            || Growth::default().error(shortage, ""),
+            |report| report.growth.error(shortage, report.stage),
+        )
+    }
+
+    /// Notes what to blame if memory runs out.
+    pub fn grow(&self, note: impl FnOnce(&mut Growth)) {
+        if !self.is_part && self.run.budget.is_some() {
+            note(&mut self.report().growth);
+        }
     }
 
     pub fn for_part(&self) -> Result<Self> {
@@ -113,7 +154,7 @@ impl Monitor {
         }
     }
 
-    /// Notes steps done, and fails if the run has been cancelled.
+    /// Notes steps done, and fails if the run has been cancelled or is out of memory.
     pub fn advance(&self, steps: usize) -> Result<()> {
         let done = if self.is_part {
             self.run.done.load(Relaxed)
@@ -131,7 +172,7 @@ impl Monitor {
         if self.run.cancelled.load(Relaxed) {
             Err(Error::new(ErrorKind::Cancelled, "cancelled"))
         } else {
-            Ok(())
+            self.room_for(0)
         }
     }
 

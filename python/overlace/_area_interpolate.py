@@ -35,6 +35,7 @@ def area_interpolate(
     categorical_frequency: bool = True,
     *,
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> GeoDataFrame:
     """Move values from one set of polygons to another, as `tobler.area_weighted.area_interpolate` does.
 
@@ -58,8 +59,8 @@ def area_interpolate(
         Columns that give a column for each of their values.
     categorical_frequency
         True gives the share of each target that a value covers, or NaN if it has no area. False gives the area.
-    threads
-        How many to use. The default is one for each core, and the result is the same.
+    threads, memory_limit
+        As for `overlay`.
     """
     if source_df.crs != target_df.crs:
         raise ValueError("`source_df` and `target_df` have different CRS: call `to_crs()` on one first")
@@ -74,7 +75,9 @@ def area_interpolate(
     counts, rates = ([(column.name, _finite(column)) for column in columns] for columns in (extensive, intensive))
 
     if table is None:
-        pairs = _measured(source_df, target_df, threads)
+        pairs = _measured(
+            source_df, target_df, _engine.Settings(geodesic=False, threads=threads, memory_limit=memory_limit)
+        )
     else:
         needs_shares = bool(extensive and not allocate_total or categorical and categorical_frequency)
         pairs = _given(table, source_df, target_df, needs_shares)
@@ -109,11 +112,11 @@ def _finite(column: pd.Series) -> Reals:
     return np.where(np.isfinite(values), values, 0.0)
 
 
-def _measured(source_df: GeoDataFrame, target_df: GeoDataFrame, threads: int | None) -> Pairs:
+def _measured(source_df: GeoDataFrame, target_df: GeoDataFrame, settings: _engine.Settings) -> Pairs:
     if source_df.crs and source_df.crs.is_geographic:
         warn("Geometry is in a geographic CRS, so areas are in square degrees. `summarize` measures on the ellipsoid.")
     layers = {name: _polygons(frame, name) for name, frame in (("source_df", source_df), ("target_df", target_df))}
-    rows, areas, shares, _ = _engine.overlaps(layers, _engine.Settings(geodesic=False, threads=threads))
+    rows, areas, shares, _ = _engine.overlaps(layers, settings)
     return Pairs(rows[0], rows[1], areas, [np.nan_to_num(own) for own in shares])
 
 

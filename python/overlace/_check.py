@@ -36,6 +36,7 @@ def check(
     max_gap: float | None = None,
     keep_zm: bool = False,
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> Check:
     """Find the invalid features, overlaps, borders whose vertices do not match, and gaps of a layer of polygons.
 
@@ -47,10 +48,10 @@ def check(
         A hole is a gap if no wider circle fits in it. In the units of the coordinates. By default none is.
     keep_zm
         Give the problems the Z and M of their features.
-    threads
-        How many to use. The default is one for each core, and the result is the same.
+    threads, memory_limit
+        As for `overlay`.
     """
-    settings = _engine.Settings(max_gap=max_gap, keep_zm=keep_zm, threads=threads)
+    settings = _engine.Settings(max_gap=max_gap, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit)
     if _tables.is_table(gdf):
         problems, (holes, empty) = _tables.check(gdf, settings)
         kinds = problems["kind"].to_pylist()

@@ -21,6 +21,7 @@ def clean(
     overlaps: Literal["longest_border", "longest-border", "largest", "smallest", "first"] = "longest_border",
     keep_zm: bool = False,
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> GeoDataFrame | GeoSeries | Table:
     """Make a valid coverage of a layer of polygons: a copy with the same rows, index and columns.
 
@@ -37,12 +38,12 @@ def clean(
         Give each gap in which no wider circle fits to the neighbour with the longest border. In the same units.
     overlaps
         Which of its features an overlap goes to.
-    keep_zm
+    keep_zm, threads, memory_limit
         As for `overlay`.
-    threads
-        How many to use. The default is one for each core, and the result is the same.
     """
-    settings = _engine.Settings(snap=snap, max_gap=max_gap, overlaps=overlaps, keep_zm=keep_zm, threads=threads)
+    settings = _engine.Settings(
+        snap=snap, max_gap=max_gap, overlaps=overlaps, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
+    )
     if _tables.is_table(gdf):
         return _tables.clean(gdf, settings)
     frame = _measuring.frames({"gdf": gdf})["gdf"]

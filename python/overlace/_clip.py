@@ -25,6 +25,7 @@ def clip(
     grid_size: float | None = None,
     keep_zm: bool = False,
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> Frame | Table:
     """Clip each feature to a mask, as `geopandas.clip` does. Rows keep their order, index and columns.
 
@@ -40,10 +41,10 @@ def clip(
         layer of mixed types it warns, and has no effect.
     sort
         Has no effect: the rows are always in the order that `sort=True` gives in GeoPandas.
-    grid_size, keep_zm, threads
+    grid_size, keep_zm, threads, memory_limit
         As for `overlay`.
     """
-    settings = _engine.Settings(grid_size=grid_size, keep_zm=keep_zm, threads=threads)
+    settings = _engine.Settings(grid_size=grid_size, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit)
     if _tables.is_table(gdf):
         return _clip_table(gdf, mask, keep_geom_type, settings)
     if not isinstance(gdf, GeoDataFrame | GeoSeries):

@@ -32,6 +32,7 @@ def dissolve(
     *,
     keep_zm: bool = False,
     threads: int | None = None,
+    memory_limit: int | None = None,
     **kwargs: Any,
 ) -> GeoDataFrame | Table:
     """Join the geometries of each group, as `GeoDataFrame.dissolve` does.
@@ -48,10 +49,12 @@ def dissolve(
         Whether the keys of the groups become the index, or columns.
     method
         Has no effect, since one sweep serves every kind of input.
-    grid_size, keep_zm, threads
+    grid_size, keep_zm, threads, memory_limit
         As for `overlay`.
     """
-    settings = _engine.Settings(grid_size=grid_size or None, keep_zm=keep_zm, threads=threads)
+    settings = _engine.Settings(
+        grid_size=grid_size or None, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
+    )
     grouping = {"by": by, "level": level, "sort": sort, "observed": observed, "dropna": dropna}
     if not _tables.is_table(gdf):
         result = _dissolve_frame(gdf, grouping, aggfunc, kwargs, settings)

@@ -8,6 +8,7 @@ import shapely
 
 from overlace import _native
 from overlace._arrays import DIMENSIONS, FlatLayer, FlatParts, Geometries, Integers, Reals, assemble, flatten
+from overlace._guard import guarded
 from overlace._warn import warn
 
 #: The source row of a piece that has no feature of a layer.
@@ -30,6 +31,7 @@ class Settings(NamedTuple):
     overlaps: str | None = None
     keep_zm: bool = False
     threads: int | None = None
+    memory_limit: int | None = None
     #: Follows the name of a layer in messages, where only a part of it is overlaid.
     place: str = ""
 
@@ -89,15 +91,17 @@ class Columns(NamedTuple):
 def overlay(layers: Mapping[str, Geometries], how: str, settings: Settings) -> Pieces:
     """Overlays layers, which errors call by their keys."""
     flat = [_flat(geometries, name + settings.place, settings) for name, geometries in layers.items()]
-    return _warned(Pieces(*_native.overlay(flat, how, settings)))
+    return _warned(Pieces(*guarded(_native.overlay)(flat, how, settings)))
 
 
 def dissolve(geometries: Geometries, groups: Integers, group_count: int, settings: Settings) -> Pieces:
-    return _warned(Pieces(*_native.dissolve(_flat(geometries, "gdf", settings), groups, group_count, settings)))
+    return _warned(
+        Pieces(*guarded(_native.dissolve)(_flat(geometries, "gdf", settings), groups, group_count, settings))
+    )
 
 
 def overlaps(layers: Mapping[str, Geometries], settings: Settings) -> Overlaps:
-    found = Overlaps(*_native.overlaps(_flat_to_measure(layers, settings), settings))
+    found = Overlaps(*guarded(_native.overlaps)(_flat_to_measure(layers, settings), settings))
     for notice in found.notices:
         warn(notice)
     return found
@@ -105,7 +109,7 @@ def overlaps(layers: Mapping[str, Geometries], settings: Settings) -> Overlaps:
 
 def summarize(layers: Mapping[str, Geometries], columns: Columns, settings: Settings) -> list[Statistic]:
     """`layers` are the zones, the source and perhaps the weights."""
-    statistics, notices = _native.summarize(_flat_to_measure(layers, settings), columns, settings)
+    statistics, notices = guarded(_native.summarize)(_flat_to_measure(layers, settings), columns, settings)
     for notice in notices:
         warn(notice)
     return statistics
@@ -113,24 +117,24 @@ def summarize(layers: Mapping[str, Geometries], columns: Columns, settings: Sett
 
 def check(geometries: Geometries, settings: Settings) -> tuple[Pieces, list[str], list[int]]:
     """The problems with their sizes for shares, their kinds, and the numbers of holes and of empty features."""
-    problems, kinds, counts = _native.check(_flat(geometries, "gdf", settings), settings)
+    problems, kinds, counts = guarded(_native.check)(_flat(geometries, "gdf", settings), settings)
     return Pieces(*problems), kinds, counts
 
 
 def clean(geometries: Geometries, settings: Settings) -> tuple[Pieces, str] | None:
     """The features that have changed and the notice of how much, if any has."""
-    cleaned = _native.clean(_flat(geometries, "gdf", settings), settings)
+    cleaned = guarded(_native.clean)(_flat(geometries, "gdf", settings), settings)
     return cleaned and (_warned(Pieces(*cleaned[0])), cleaned[1])
 
 
 def split(layers: Mapping[str, Geometries], settings: Settings) -> Pieces:
     flat = [_flat(geometries, name, settings) for name, geometries in layers.items()]
-    return _warned(Pieces(*_native.split(flat, settings)))
+    return _warned(Pieces(*guarded(_native.split)(flat, settings)))
 
 
 def polygonize(layers: Mapping[str, Geometries], settings: Settings) -> Pieces:
     flat = {name: _flat(geometries, name, settings) for name, geometries in layers.items()}
-    return _warned(Pieces(*_native.polygonize(flat["lines"], flat.get("labels"), settings)))
+    return _warned(Pieces(*guarded(_native.polygonize)(flat["lines"], flat.get("labels"), settings)))
 
 
 def _warned(pieces: Pieces) -> Pieces:

@@ -16,6 +16,7 @@ def overlap_matrix(
     *,
     geodesic: bool | None = None,
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> Any:
     """One column of `overlaps` as a `scipy.sparse.csr_matrix`, with a row for each feature of `df1`.
 
@@ -27,8 +28,8 @@ def overlap_matrix(
         The column. With "share_1", `counts @ matrix` shares the counts of `df1` out among the features of `df2`.
     geodesic
         Whether to measure on the ellipsoid, in metres. By default that is so if the CRS is geographic.
-    threads
-        How many to use. The default is one for each core, and the result is the same.
+    threads, memory_limit
+        As for `overlay`.
     """
     try:
         from scipy.sparse import csr_matrix
@@ -37,7 +38,9 @@ def overlap_matrix(
     if values not in (columns := ["size", "share_1", "share_2"]):
         raise ValueError(f"`values` was {values!r} but is expected to be in {columns}")
     geometries, geodesic = _measuring.aligned(_measuring.frames({"df1": df1, "df2": df2}), geodesic)
-    rows, sizes, shares, _ = _engine.overlaps(geometries, _engine.Settings(geodesic=geodesic, threads=threads))
+    rows, sizes, shares, _ = _engine.overlaps(
+        geometries, _engine.Settings(geodesic=geodesic, threads=threads, memory_limit=memory_limit)
+    )
     entries = [sizes, *shares][columns.index(values)]
     if np.isnan(entries).any():
         raise ValueError(f"some pairs have no {values}: a feature has no share in one of a lower dimension")

@@ -17,6 +17,7 @@ def overlaps(
     keep_a: Names = (),
     keep_b: Names = (),
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> pd.DataFrame | Table:
     """One row for each pair of features that overlap, in input order, without building the pieces.
 
@@ -30,10 +31,10 @@ def overlaps(
         The layers. `df2` is reprojected to match. If `df1` is an Arrow table, the result is a `pyarrow.Table`.
     keep_a, keep_b
         Columns of `df1` and of `df2` to add. Names that clash get `_1` and `_2`.
-    threads
-        How many to use. The default is one for each core, and the result is the same.
+    threads, memory_limit
+        As for `overlay`.
     """
-    layers, settings = {"df1": df1, "df2": df2}, _engine.Settings(threads=threads)
+    layers, settings = {"df1": df1, "df2": df2}, _engine.Settings(threads=threads, memory_limit=memory_limit)
     if _tables.is_table(df1):
         return _tables.overlaps(layers, [_measuring.as_text(keep_a), _measuring.as_text(keep_b)], settings)
 

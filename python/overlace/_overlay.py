@@ -30,6 +30,7 @@ def overlay(
     rows: Literal["pairs", "faces"] = "pairs",
     keep_zm: bool = False,
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> GeoDataFrame | Table:
     """Overlay two frames, as `geopandas.overlay` does, but exactly and in one sweep.
 
@@ -60,6 +61,8 @@ def overlay(
         Keep Z and M. A vertex keeps its values, and a new one is interpolated from the features of its row.
     threads
         How many to use. The default is one for each core, and the result is the same.
+    memory_limit
+        The bytes that the engine may take before it raises MemoryError. By default, what the machine has.
     """
     _checks.check_how(how, [*_checks.HOWS, "update"])
     if rows not in ("pairs", "faces"):
@@ -76,6 +79,7 @@ def overlay(
         min_area=min_area,
         keep_zm=keep_zm,
         threads=threads,
+        memory_limit=memory_limit,
     )
     if not _tables.is_table(df1):
         return _overlay_frames(df1, _tables.to_frame(df2), how, keep_geom_type, make_valid, fields, settings)

@@ -14,6 +14,7 @@ def polygonize(
     snap: float | None = None,
     keep_zm: bool = False,
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> GeoDataFrame | Table:
     """One row for each face that lines enclose. Warnings count dangling ends, and faces with no label or several.
 
@@ -27,11 +28,11 @@ def polygonize(
         Lengthen each line that stops within this distance of an edge, in the units of the coordinates.
     keep_zm
         Keep the Z and M of the lines, as in `overlay`.
-    threads
-        How many to use. The default is one for each core, and the result is the same.
+    threads, memory_limit
+        As for `overlay`.
     """
     layers = {"lines": lines} if labels is None else {"lines": lines, "labels": labels}
-    settings = _engine.Settings(snap=snap, keep_zm=keep_zm, threads=threads)
+    settings = _engine.Settings(snap=snap, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit)
     if _tables.is_table(lines):
         return _tables.polygonize(layers, settings)
     frames = _measuring.frames(layers)

@@ -15,6 +15,7 @@ def split(
     apportion: Names = (),
     keep_zm: bool = False,
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> GeoDataFrame | Table:
     """Cut polygons or lines by lines, into one row for each connected piece with the columns of its feature.
 
@@ -30,11 +31,13 @@ def split(
         Columns to scale by each piece's share of its feature.
     keep_zm
         Keep the Z and M of `gdf`, as in `overlay`.
-    threads
-        How many to use. The default is one for each core, and the result is the same.
+    threads, memory_limit
+        As for `overlay`.
     """
     layers = {"gdf": gdf, "lines": lines}
-    settings = _engine.Settings(snap=snap, apportion=_measuring.as_text(apportion), keep_zm=keep_zm, threads=threads)
+    settings = _engine.Settings(
+        snap=snap, apportion=_measuring.as_text(apportion), keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
+    )
     if _tables.is_table(gdf):
         return _tables.split(layers, settings)
     frames, fields = _measuring.frames(layers), _measuring.listed(apportion)

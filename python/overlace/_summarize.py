@@ -25,6 +25,7 @@ def summarize(
     weight_field: Hashable = None,
     keep_zm: bool = False,
     threads: int | None = None,
+    memory_limit: int | None = None,
 ) -> GeoDataFrame | Table:
     """A copy of the zones, with what the features of the source have in each.
 
@@ -50,13 +51,13 @@ def summarize(
         Weighs sums and means by a third layer in place of plain area: by a column of it, or else by its size.
     keep_zm
         Zones in an Arrow table keep their Z and M, as those in a frame always do.
-    threads
-        How many to use. The default is one for each core, and the result is the same.
+    threads, memory_limit
+        As for `overlay`.
     """
     if weights is None and weight_field is not None:
         raise ValueError("`weight_field` needs `weights`")
     layers = {"zones": zones, "source": source} | ({} if weights is None else {"weights": weights})
-    settings = _engine.Settings(keep_zm=keep_zm, threads=threads)
+    settings = _engine.Settings(keep_zm=keep_zm, threads=threads, memory_limit=memory_limit)
     if _tables.is_table(zones):
         fields = [_measuring.as_text(names) for names in (sum, mean, largest, share)]
         return _tables.summarize(layers, fields, None if weight_field is None else str(weight_field), settings)

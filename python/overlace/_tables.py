@@ -9,6 +9,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from overlace import _native
 from overlace._arrays import Geometries, Integers
 from overlace._engine import Settings
+from overlace._guard import guarded
 from overlace._warn import warn
 
 #: A `pyarrow.Table`. That package is optional.
@@ -52,7 +53,7 @@ def of_geometries(geometries: Geometries) -> Table:
 
 def overlay(layers: dict[str, Any], how: str, settings: Settings, tells_of_types: bool = True) -> Table:
     """Overlays layers, which messages call by their keys."""
-    stream, notices = _native.overlay_tables(_named(layers), how, settings)
+    stream, notices = guarded(_native.overlay_tables)(_named(layers), how, settings)
     for notice in notices:
         if tells_of_types or _FLAG not in notice:
             warn(notice.replace(_FLAG, _KEYWORD))
@@ -60,32 +61,32 @@ def overlay(layers: dict[str, Any], how: str, settings: Settings, tells_of_types
 
 
 def overlaps(layers: dict[str, Any], keep: list[list[str]], settings: Settings) -> Table:
-    stream, notices = _native.overlaps_of_tables(_named(layers), keep, settings)
+    stream, notices = guarded(_native.overlaps_of_tables)(_named(layers), keep, settings)
     # A table of overlaps has no geometry to keep anything in.
     return _warned(stream, [notice.partition("; --keep-zm")[0] for notice in notices])
 
 
 def summarize(layers: dict[str, Any], fields: list[list[str]], weight: str | None, settings: Settings) -> Table:
     """`fields` are those to sum, to average, and to find the largest and the shares of."""
-    return _warned(*_native.summarize_tables(_named(layers), fields, weight, settings))
+    return _warned(*guarded(_native.summarize_tables)(_named(layers), fields, weight, settings))
 
 
 def check(layer: Any, settings: Settings) -> tuple[Table, list[int]]:
     """The problems, and the numbers of holes and of empty features."""
-    problems, counts = _native.check_table(("gdf", to_table(layer)), settings)
+    problems, counts = guarded(_native.check_table)(("gdf", to_table(layer)), settings)
     return _warned(*problems), counts
 
 
 def clean(layer: Any, settings: Settings) -> Table:
-    return _warned(*_native.clean_table(("gdf", to_table(layer)), settings))
+    return _warned(*guarded(_native.clean_table)(("gdf", to_table(layer)), settings))
 
 
 def split(layers: dict[str, Any], settings: Settings) -> Table:
-    return _warned(*_native.split_tables(_named(layers), settings))
+    return _warned(*guarded(_native.split_tables)(_named(layers), settings))
 
 
 def polygonize(layers: dict[str, Any], settings: Settings) -> Table:
-    return _warned(*_native.polygonize_tables(_named(layers), settings))
+    return _warned(*guarded(_native.polygonize_tables)(_named(layers), settings))
 
 
 def _named(layers: dict[str, Any]) -> list[tuple[str, Table]]:
@@ -137,7 +138,7 @@ def _for_pandas(kind: Any) -> Any:
 def dissolve(table: Table, groups: Integers, combined: pd.DataFrame, settings: Settings) -> Table:
     """The attributes that have been combined for each group, and then its geometry."""
     pa = _pyarrow()
-    result = _warned(*_native.dissolve_table(("gdf", table), groups, len(combined), settings))
+    result = _warned(*guarded(_native.dissolve_table)(("gdf", table), groups, len(combined), settings))
     for place, (key, column) in enumerate(combined.items()):
         name = "_".join(map(str, key)) if isinstance(key, tuple) else str(key)
         array = pa.array(column)

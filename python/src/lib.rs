@@ -1,28 +1,23 @@
 //! `overlace._native`: the engine on NumPy arrays and Arrow tables. The Python sources beside it do all that concerns
 //! data frames.
 
+#[path = "../../src/allocator.rs"]
+mod allocator;
 mod coverage;
 mod stream;
 mod tables;
+mod watch;
 
 use std::ffi::OsString;
-use std::sync::Mutex;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use overlace::flat::{FlatLayer, FlatPieces, Run};
 use overlace::{Operation, Options, Rows};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use stream::Stream;
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-/// How long a Ctrl-C may wait to be seen.
-const SIGNAL_DELAY: Duration = Duration::from_millis(50);
+use watch::interruptible;
 
 type Integers<'py> = Bound<'py, PyArray1<i64>>;
 type Reals<'py> = Bound<'py, PyArray1<f64>>;
@@ -67,6 +62,7 @@ struct Settings {
     overlaps: Option<String>,
     keep_zm: bool,
     threads: Option<isize>,
+    memory_limit: Option<f64>,
 }
 
 impl Settings {
@@ -85,6 +81,8 @@ impl Settings {
         options = rule.into_iter().fold(options, Options::overlaps);
         options =
             self.threads.map(|threads| threads.max(0) as usize).into_iter().fold(options, Options::threads);
+        options =
+            self.memory_limit.map(|bytes| bytes as u64).into_iter().fold(options, Options::memory_limit);
         Ok(Run::new(options).sample_touches(self.sample_touches).keep_zm(self.keep_zm))
     }
 }
@@ -101,34 +99,6 @@ type Pieces<'py> = (
 
 fn value_error(cause: impl ToString) -> PyErr {
     PyValueError::new_err(cause.to_string())
-}
-
-/// Does the work on another thread, while this one holds the GIL only to look for signals.
-fn interruptible<T: Send>(
-    py: Python<'_>,
-    settings: Settings,
-    work: impl FnOnce(&Run) -> overlace::Result<T> + Send,
-) -> PyResult<T> {
-    let (run, (sender, receiver)) = (&settings.run()?, channel());
-    let receiver = Mutex::new(receiver);
-    let wait = || receiver.lock().map_err(|_| RecvTimeoutError::Disconnected)?.recv_timeout(SIGNAL_DELAY);
-    std::thread::scope(|scope| {
-        scope.spawn(move || sender.send(work(run)).is_ok());
-        let mut signalled = Ok(());
-        loop {
-            match py.detach(wait) {
-                Ok(result) => {
-                    return signalled.and(result.map_err(value_error));
-                }
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(PyRuntimeError::new_err("the overlay ended early"));
-                }
-                Err(RecvTimeoutError::Timeout) => {
-                    signalled = signalled.and_then(|()| py.check_signals()).inspect_err(|_| run.cancel())
-                }
-            }
-        }
-    })
 }
 
 fn to_numpy(py: Python<'_>, pieces: FlatPieces) -> Pieces<'_> {
@@ -228,17 +198,26 @@ fn to_wkb(layer: Layer<'_>) -> PyResult<Vec<Vec<u8>>> {
 
 #[pyfunction]
 fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    allocator::set_up(true);
     py.detach(|| overlace::cli::run(arguments))
 }
 
 #[pymodule]
 mod _native {
+    #[pymodule_init]
+    fn set_up(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
+        super::allocator::set_up(false);
+        Ok(())
+    }
+
     #[pymodule_export]
     use super::coverage::{
         check, check_table, clean, clean_table, polygonize, polygonize_tables, split, split_tables,
     };
     #[pymodule_export]
     use super::tables::{overlaps, overlaps_of_tables, summarize, summarize_tables};
+    #[pymodule_export]
+    use super::watch::{allocations_can_fail, listen};
     #[pymodule_export]
     use super::{attribute_columns, dissolve, dissolve_table, overlay, overlay_tables, run_command, to_wkb};
 }

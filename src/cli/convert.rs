@@ -30,9 +30,9 @@ impl Convert {
         let paths = std::slice::from_ref(&self.input);
         let input = self.reading.inputs(paths, self.writing.keep_zm)?;
         let destination = self.writing.destination(&self.output, paths, true)?;
-        let layer = input.read_one()?;
+        let layer = input.read_one(report)?;
         report.notices(layer.notices());
-        let written = destination.write(&layer)?;
+        let written = report.monitor.stage("write", || destination.write(&layer))?;
         report.notices(written.notices);
         report.summary(format_args!("wrote {} to {destination}", counted(written.rows, "feature")));
         Ok(())

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::ValueEnum;
 
@@ -12,7 +11,6 @@ use super::output::Writing;
 use super::{Report, progress};
 use crate::formats::Destination;
 use crate::layer::counted;
-use crate::monitor::Monitor;
 use crate::{Error, Layer, Options, OverlapRule, Result};
 
 /// The exit code of a check that has found problems.
@@ -80,7 +78,7 @@ pub(super) struct Clean {
 impl Check {
     /// Returns the exit code.
     pub fn run(&self, report: &Report) -> Result<u8> {
-        let monitor = Arc::new(Monitor::default());
+        let monitor = report.monitor.clone();
         let options = Options { max_gap: self.max_gap, monitor: Some(monitor.clone()), ..Options::default() };
         options.check()?;
         let writes_to_stdout = self.output.as_deref() == Some(Path::new("-"));
@@ -93,7 +91,7 @@ impl Check {
             self.output.as_ref().map(|path| self.writing.destination(path, paths, true)).transpose()?;
 
         let (layer, check) = progress::show_while(&monitor, report.shows_progress(), || {
-            let layer = monitor.stage("read", || input.read_one())?;
+            let layer = input.read_one(report)?;
             layer.check(&options).map(|check| (layer, check))
         })?;
         report.notices(layer.notices());

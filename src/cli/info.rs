@@ -35,7 +35,7 @@ impl Info {
             report.notices([format!("describe one layer with {}#LAYER", self.input.display())]);
             self.print_list(&layers, &mut out)
         } else {
-            let layer = self.reading.inputs(std::slice::from_ref(&self.input), false)?.read_one()?;
+            let layer = self.reading.inputs(std::slice::from_ref(&self.input), false)?.read_one(report)?;
             report.notices(layer.notices());
             let facts = Facts::of(&layer);
             if self.json { writeln!(out, "{:#}", facts.to_json()) } else { facts.print_text(&mut out) }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::Report;
 use crate::crs::Crs;
 use crate::formats::{Given, Taken, Window};
 use crate::{Error, Layer, Operation, Options, ReadOptions, Result};
@@ -96,8 +97,9 @@ fn window(text: &str) -> Result<Window> {
 }
 
 impl Inputs<'_> {
-    pub fn read_one(&self) -> Result<Layer> {
-        Layer::read_with(&self.paths[0], &self.options[0])
+    pub fn read_one(&self, report: &Report) -> Result<Layer> {
+        let read = || Ok(vec![Layer::read_with(&self.paths[0], &self.options[0])?]);
+        Ok(report.reading(self.paths, read)?.swap_remove(0))
     }
 
     /// Of a large input, `operation` may need only what is near the others.

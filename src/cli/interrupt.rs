@@ -12,14 +12,11 @@ pub(super) fn clean_up_on_interrupt() {
 
 #[cfg(unix)]
 fn install() -> std::io::Result<()> {
-    use std::io::IsTerminal;
-
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
     use signal_hook::{iterator::Signals, low_level::emulate_default_handler};
 
     let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
-    // `nohup` ignores hang-ups and takes standard error off the terminal. Its choice must stand.
-    if std::io::stderr().is_terminal() {
+    if !ignores_hang_ups() {
         signals.add_signal(SIGHUP)?;
     }
     std::thread::Builder::new().spawn(move || {
@@ -31,6 +28,17 @@ fn install() -> std::io::Result<()> {
         }
     })?;
     Ok(())
+}
+
+/// As under `nohup`, whose choice must stand. Only Linux tells; elsewhere the sign is that standard error is no terminal.
+#[cfg(unix)]
+fn ignores_hang_ups() -> bool {
+    use std::io::IsTerminal;
+
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored =
+        status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ignored.map_or_else(|| !std::io::stderr().is_terminal(), |signals| signals & 1 == 1)
 }
 
 #[cfg(not(unix))]

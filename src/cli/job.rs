@@ -1,13 +1,11 @@
 //! What every subcommand that sweeps does: it reads layers, works on them, writes the result and reports.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::inputs::{Reading, features_read};
 use super::output::Writing;
 use super::{Report, progress};
 use crate::layer::counted;
-use crate::monitor::Monitor;
 use crate::{Error, Layer, Operation, Options, Result};
 
 #[derive(clap::Args)]
@@ -57,7 +55,7 @@ impl Job {
         report: &Report,
         work: impl FnOnce(&[Layer], &Options) -> Result<Layer>,
     ) -> Result<()> {
-        let monitor = Arc::new(Monitor::default());
+        let monitor = report.monitor.clone();
         let forced_piled = std::env::var("OVERLACE_TEST_PILED").ok().and_then(|layers| layers.parse().ok());
         let options = Options { forced_piled, monitor: Some(monitor.clone()), ..options };
         options.check()?;
@@ -70,7 +68,7 @@ impl Job {
         };
 
         let (notices, sizes, rows) = progress::show_while(&monitor, report.shows_progress(), || {
-            let layers = monitor.stage("read", || inputs.read(operation, &options))?;
+            let layers = report.reading(paths, || inputs.read(operation, &options))?;
             let result = work(&layers, &options)?;
             let mut notices: Vec<String> =
                 layers.iter().chain([&result]).flat_map(Layer::notices).cloned().collect();

@@ -12,6 +12,7 @@ mod overlay;
 mod progress;
 mod report;
 mod tables;
+mod watch;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -19,7 +20,7 @@ use std::num::NonZeroUsize;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::{Error, ErrorKind, Operation, Result};
+use crate::{ErrorKind, Operation, Result};
 use overlay::{Dissolve, Overlay};
 use report::Report;
 
@@ -36,6 +37,10 @@ struct Arguments {
     /// Number of threads [default: one for each core]
     #[arg(long, global = true, value_name = "N")]
     threads: Option<NonZeroUsize>,
+
+    /// Stop with an error before taking more memory than this, such as 500MB or 8G [default: what the machine has]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = watch::parse_size)]
+    memory_limit: Option<u64>,
 
     /// Print no notices and no summary, only errors
     #[arg(short, long, global = true)]
@@ -112,18 +117,8 @@ fn print_completions(shell: clap_complete::Shell) -> Result<()> {
     Ok(std::io::stdout().write_all(&script)?)
 }
 
-impl Arguments {
-    /// Returns the exit code.
-    fn run(&self, report: &Report) -> Result<u8> {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, NonZeroUsize::get))
-            .build()
-            .map_err(|error| Error::new(ErrorKind::Io, format!("cannot start the threads: {error}")))?;
-        pool.install(|| self.command.run(report))
-    }
-}
-
 impl Command {
+    /// Returns the exit code.
     fn run(&self, report: &Report) -> Result<u8> {
         match self {
             Command::Union(overlay) => overlay.run(Operation::Union, report),
@@ -150,9 +145,9 @@ impl Command {
 
 /// Runs the command line on `args`, the first of which is the program's name.
 ///
-/// Returns the exit code: 0 on success, 1 on bad data or I/O, 2 on bad usage, 3 if a check finds problems.
+/// Returns the exit code: 0 on success, 1 on bad data, I/O or lack of memory, 2 on bad usage, 3 if a check finds problems.
 /// From the first call on, an
-/// interrupt removes unfinished output and ends the process.
+/// interrupt removes unfinished output and ends the process. So does a lack of memory.
 pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let arguments = match Arguments::try_parse_from(args.into_iter().map(Into::into)) {
         Ok(arguments) => arguments,
@@ -163,8 +158,9 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         }
     };
     interrupt::clean_up_on_interrupt();
-    let report = Report::new(arguments.quiet);
-    match arguments.run(&report) {
+    let report = Report::new(arguments.quiet, arguments.memory_limit);
+    let threads = arguments.threads.map_or(0, NonZeroUsize::get);
+    match watch::run(threads, &report, || arguments.command.run(&report)) {
         Ok(code) => code,
         Err(error) => {
             report.error(&error);

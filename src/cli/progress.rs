@@ -16,7 +16,8 @@ pub(super) fn show_while<T>(monitor: &Monitor, is_shown: bool, work: impl FnOnce
     }
     let (running, stopped) = channel::<()>();
     std::thread::scope(|scope| {
-        scope.spawn(move || {
+        // The work goes on with no bar if there is no room for a thread.
+        let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             let style = ProgressStyle::with_template("{spinner} {msg:12} {bar:40} {elapsed}");
             let bar = ProgressBar::new(1).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
             while stopped.recv_timeout(REDRAW) == Err(RecvTimeoutError::Timeout) {

@@ -2,21 +2,40 @@
 
 use std::fmt::Display;
 use std::io::{IsTerminal, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Instant;
 
-use crate::Error;
 use crate::kernel::Tier;
+use crate::memory::Budget;
 use crate::monitor::Monitor;
+use crate::{Error, Layer, Result};
 
 /// Prints notices, the closing summary and errors, one line each.
 pub(super) struct Report {
     quiet: bool,
     start: Instant,
+    pub monitor: Arc<Monitor>,
 }
 
 impl Report {
-    pub fn new(quiet: bool) -> Self {
-        Self { quiet, start: Instant::now() }
+    pub fn new(quiet: bool, memory_limit: Option<u64>) -> Self {
+        let monitor = Arc::new(Monitor::new(None, Some(Budget::new(memory_limit))));
+        Self { quiet, start: Instant::now(), monitor }
+    }
+
+    /// Runs the stage that reads these files, and names them in the error of a run that is out of memory.
+    pub fn reading(
+        &self,
+        paths: &[PathBuf],
+        read: impl FnOnce() -> Result<Vec<Layer>>,
+    ) -> Result<Vec<Layer>> {
+        let names = paths.iter().map(|path| (path.display().to_string(), None));
+        self.monitor.grow(|growth| growth.layers = names.collect());
+        let layers = self.monitor.stage("read", read)?;
+        let sizes = layers.iter().map(|layer| (layer.name.to_string(), Some(layer.shapes.point_count())));
+        self.monitor.grow(|growth| growth.layers = sizes.collect());
+        Ok(layers)
     }
 
     pub fn notices(&self, notices: impl IntoIterator<Item = impl Display>) {

@@ -2,7 +2,7 @@
 
 use super::Faces;
 use crate::Result;
-use crate::dcel::Links;
+use crate::dcel::{FaceId, Links};
 use crate::kernel::Site;
 use crate::monitor::Monitor;
 use crate::sweep::{EdgeRecords, PlanarGraph, round, sweep};
@@ -19,6 +19,7 @@ impl<S: Site> Arrangement<S> {
         let exact = monitor.stage("sweep", || sweep(records, monitor))?;
         monitor.count("crossings", exact.crossings);
         let graph = monitor.stage("rounding", || round(exact, monitor))?;
+        monitor.room_for(graph.edges.count() * size_of::<[FaceId; 2]>())?;
         let faces = monitor.stage("faces", || Ok(Faces::of(&graph)))?;
         monitor.count("vertices", graph.sites.len());
         monitor.count("edges", graph.edges.count());

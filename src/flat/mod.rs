@@ -14,6 +14,7 @@ use rayon::prelude::*;
 #[cfg(feature = "geoparquet")]
 pub use crate::formats::ArrowTable;
 use crate::kernel::{Dimension, Kind, Lists, Point, Shapes, ShapesBuilder, Vertex, Zm};
+use crate::memory::Budget;
 use crate::monitor::Monitor;
 pub use crate::overlay::tables::{Categories, Fields, Numbers, Overlaps, Statistic, Statistics};
 use crate::overlay::{Input, Pieces, dissolve_losses, dissolve_shapes, overlay_shapes};
@@ -23,6 +24,12 @@ use crate::{Error, Operation, Options, Result};
 pub use coverage::FlatFindings;
 
 const MISFIT: &str = "the arrays of its geometry do not fit together";
+
+/// What the allocator of a program needs.
+#[cfg(feature = "layer")]
+pub mod memory {
+    pub use crate::memory::{RELEASE_FREED, address_space_limit, failures, taken};
+}
 
 /// A layer. Features hold parts, parts hold paths, and paths hold points.
 pub struct FlatLayer<'a> {
@@ -68,7 +75,8 @@ impl Run {
     /// The run gets a pool of its own, since the global one does not survive a fork.
     pub fn new(options: Options) -> Self {
         let threads = options.threads.or_else(|| std::thread::available_parallelism().ok().map(usize::from));
-        Self(Options { threads: threads.or(Some(1)), monitor: Some(Arc::new(Monitor::default())), ..options })
+        let monitor = Monitor::new(None, Some(Budget::new(options.memory_limit)));
+        Self(Options { threads: threads.or(Some(1)), monitor: Some(Arc::new(monitor)), ..options })
     }
 
     /// Of the edges along which two faces touch, keeps only some. The same rows get lines, in less time.
@@ -89,6 +97,11 @@ impl Run {
     pub fn time_of(&self, stage: &str) -> Duration {
         let times = self.0.monitor.iter().flat_map(|monitor| monitor.report().times.clone());
         times.filter(|(name, _)| *name == stage).map(|(_, time)| time).sum()
+    }
+
+    /// The error of a run that can never end.
+    pub fn stuck(&self) -> Option<Error> {
+        self.0.monitor.as_ref()?.stuck()
     }
 
     pub fn cancel(&self) {

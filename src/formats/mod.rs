@@ -10,6 +10,7 @@ mod draft;
 pub(crate) mod geometry;
 #[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet"))]
 mod json;
+mod leftovers;
 mod limits;
 mod location;
 mod options;
@@ -48,7 +49,7 @@ use location::Location;
 #[cfg(feature = "cli")]
 pub(crate) use options::{Given, Window};
 pub use options::{ReadOptions, WriteOptions};
-pub(crate) use staging::abandon_outputs;
+pub(crate) use staging::{abandon_outputs, abandon_unless_written};
 
 const FORMATS: &[Format] = &[
     #[cfg(feature = "geojson")]

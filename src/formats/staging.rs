@@ -3,9 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::process::Child;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
+use std::time::{Duration, Instant};
 use std::{fs, io};
 
+use super::leftovers;
+use crate::memory::failures;
 use crate::{Error, Result};
 
 /// The hidden folders in use. The lock is held through a commit, so an interrupt never splits one.
@@ -15,6 +18,8 @@ struct Folder {
     path: PathBuf,
     /// Another program that is writing in it.
     program: Option<Child>,
+    /// Tells other runs that it is in use, where the file system has locks.
+    lock: Option<fs::File>,
 }
 
 fn folders() -> MutexGuard<'static, Vec<Folder>> {
@@ -22,15 +27,17 @@ fn folders() -> MutexGuard<'static, Vec<Folder>> {
 }
 
 static IS_ABANDONED: AtomicBool = AtomicBool::new(false);
+static HAS_WRITTEN: AtomicBool = AtomicBool::new(false);
 
 pub(super) fn is_abandoned() -> bool {
     IS_ABANDONED.load(Relaxed)
 }
 
 /// Runs an edit of an older file, which an interrupt waits for. It must undo itself once [`is_abandoned`].
-pub(super) fn uninterrupted<T>(edit: impl FnOnce() -> T) -> T {
+pub(super) fn uninterrupted<T>(edit: impl FnOnce() -> Result<T>) -> Result<T> {
     let lock = folders();
     let outcome = edit();
+    HAS_WRITTEN.store(outcome.is_ok(), Relaxed);
     drop(lock);
     // The interrupt ends the process, so its exit is not raced by an error.
     while is_abandoned() {
@@ -42,11 +49,34 @@ pub(super) fn uninterrupted<T>(edit: impl FnOnce() -> T) -> T {
 /// Removes all unfinished output and blocks any more. The process must end next.
 pub(crate) fn abandon_outputs() {
     IS_ABANDONED.store(true, Relaxed);
-    let mut folders = folders();
-    for Folder { path, program } in folders.iter_mut() {
+    remove_for_good(folders());
+}
+
+/// The same, unless an output is in place already. Returns whether it did.
+pub(crate) fn abandon_unless_written() -> bool {
+    // An edit or a move that is under way ends first. Its thread may never, if it was refused memory.
+    let start = Instant::now();
+    let folders = loop {
+        match FOLDERS.try_lock() {
+            Ok(folders) => break folders,
+            Err(TryLockError::Poisoned(folders)) => break folders.into_inner(),
+            Err(_) if start.elapsed() > Duration::from_secs(5) && failures::is_any_stuck() => return true,
+            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(1)),
+        }
+    };
+    let is_in_time = !HAS_WRITTEN.load(Relaxed);
+    if is_in_time {
+        remove_for_good(folders);
+    }
+    is_in_time
+}
+
+fn remove_for_good(mut folders: MutexGuard<'_, Vec<Folder>>) {
+    for Folder { path, program, lock } in folders.iter_mut() {
         if let Some(program) = program {
             let _ = program.kill().and_then(|()| program.wait());
         }
+        *lock = None;
         // A writer may add a file while the folder is being emptied.
         let _ = (0..10).any(|_| fs::remove_dir_all(&path).is_ok());
     }
@@ -63,12 +93,14 @@ pub(super) struct Staging {
 impl Staging {
     pub fn new(parent: &Path) -> Result<Self> {
         let mut folders = folders();
-        let folder = tempfile::Builder::new().prefix(".overlace-").tempdir_in(parent).map_err(|error| {
-            let cause = format!("cannot write in the folder {}: {}", parent.display(), error.kind());
-            Error::io(cause, error)
-        })?;
+        leftovers::clear(parent, |path| folders.iter().any(|own| own.path.file_name() == path.file_name()));
+        let folder =
+            tempfile::Builder::new().prefix(leftovers::PREFIX).tempdir_in(parent).map_err(|error| {
+                let cause = format!("cannot write in the folder {}: {}", parent.display(), error.kind());
+                Error::io(cause, error)
+            })?;
         let folder = folder.keep();
-        folders.push(Folder { path: folder.clone(), program: None });
+        folders.push(Folder { path: folder.clone(), program: None, lock: leftovers::claim(&folder).ok() });
         Ok(Self { folder, moves: Vec::new(), retired: Vec::new() })
     }
 
@@ -122,6 +154,7 @@ impl Staging {
         let _uninterrupted = folders();
         let mut done = Vec::new();
         let outcome = self.move_all(&mut done);
+        HAS_WRITTEN.store(outcome.is_ok(), Relaxed);
         if outcome.is_err() {
             for (from, to) in done.iter().rev() {
                 let _ = fs::rename(to, from);
@@ -158,7 +191,7 @@ impl Staging {
 impl Drop for Staging {
     fn drop(&mut self) {
         let mut folders = folders();
-        let _ = fs::remove_dir_all(&self.folder);
         folders.retain(|folder| folder.path != self.folder);
+        let _ = fs::remove_dir_all(&self.folder);
     }
 }

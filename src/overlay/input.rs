@@ -6,6 +6,7 @@ use super::sizes::ellipsoid::first_off_the_globe;
 use super::sizes::measure::Metric;
 use super::{Name, Options, Rows};
 use crate::kernel::{Dimension, Grid, Shape, Shapes};
+use crate::monitor::Monitor;
 use crate::{Error, Result};
 
 /// The geometry of a layer, and what to call it in an error.
@@ -17,6 +18,12 @@ pub(crate) struct Input<'a> {
 impl<'a> Input<'a> {
     pub fn numbered(layer: usize, shapes: &'a Shapes) -> Self {
         Self { name: format!("layer {layer}").into(), shapes }
+    }
+
+    /// Names the layers in the error of a run that is out of memory.
+    pub fn announce(inputs: &[Self], monitor: &Monitor) {
+        let layers = inputs.iter().map(|input| (input.name.to_string(), Some(input.shapes.point_count())));
+        monitor.grow(|growth| growth.layers = layers.collect());
     }
 
     pub fn check_range(&self) -> Result<()> {

@@ -35,6 +35,10 @@ impl<'a> Overlay<'a> {
     pub fn new(layers: &[Operand<'a>], grid: Option<Grid>, monitor: &Monitor) -> Result<Self> {
         let (sources, mut records) = monitor.stage("edge records", || {
             let (sources, paths) = Sources::new(layers);
+            monitor.grow(|growth| growth.sources = sources.runs());
+            let points = layers.iter().flat_map(|layer| &layer.parts).map(|(_, part)| part.points().len());
+            // They are sorted in a copy.
+            monitor.room_for(points.sum::<usize>() * size_of::<Point>())?;
             Ok((sources, paths.to_records()?))
         })?;
         if let Some(grid) = grid {

@@ -9,8 +9,9 @@ use std::sync::Arc;
 use super::operation::LayerSet;
 use super::operation::by_name;
 use crate::kernel::{Dimension, Shapes};
+use crate::memory::Budget;
 use crate::monitor::{Callback, Monitor, Progress};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 
 /// What one row of a result stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -120,6 +121,7 @@ pub struct Options {
     /// Tests say which layers pile up, to take each route on small input.
     pub(crate) forced_piled: Option<LayerSet>,
     pub(crate) threads: Option<usize>,
+    pub(crate) memory_limit: Option<u64>,
     pub(crate) monitor: Option<Arc<Monitor>>,
     pub(crate) callback: Option<Arc<Callback>>,
 }
@@ -185,8 +187,14 @@ impl Options {
         Self { threads: Some(threads), ..self }
     }
 
+    /// Ends the run with [`OutOfMemory`](crate::ErrorKind::OutOfMemory) once it would add more than so many bytes to the resident memory of the
+    /// process. What other threads add meanwhile counts too. By default there is no limit.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
+    }
+
     /// Calls a function as each stage starts, and often during the long ones. Any thread of the run may call it, even
-    /// several at once. If it breaks, the run ends with [`ErrorKind::Cancelled`].
+    /// several at once. If it breaks, the run ends with [`Cancelled`](crate::ErrorKind::Cancelled).
     ///
     /// ```
     /// use std::ops::ControlFlow;
@@ -217,6 +225,9 @@ impl Options {
         }
         if self.threads == Some(0) {
             return Err(Error::usage("the number of threads must be at least 1"));
+        }
+        if self.memory_limit == Some(0) {
+            return Err(Error::usage("the memory limit must be above zero"));
         }
         if self.rows == Rows::Faces && (self.keep_lower_dimensions || !self.apportion.is_empty()) {
             return Err(Error::usage(
@@ -287,11 +298,10 @@ impl Options {
     /// Checks the options, then does the work on the threads that they ask for.
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Monitor) -> Result<T> + Send) -> Result<T> {
         self.check()?;
-        let monitor = self.monitor.clone().unwrap_or_else(|| Monitor::calling(self.callback.clone()).into());
+        let budget = || self.memory_limit.map(|limit| Budget::new(Some(limit)));
+        let monitor =
+            self.monitor.clone().unwrap_or_else(|| Monitor::new(self.callback.clone(), budget()).into());
         let Some(threads) = self.threads else { return work(&monitor) };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool
-            .map_err(|error| Error::new(ErrorKind::Io, format!("cannot start {threads} threads: {error}")))?;
-        pool.install(|| work(&monitor))
+        monitor.pool(threads)?.install(|| work(&monitor))
     }
 }

@@ -45,6 +45,7 @@ pub(crate) fn overlay_shapes(
 ) -> Result<Outcome> {
     operation.check_layer_count(inputs.len())?;
     inputs.iter().try_for_each(|input| input.check_against(options))?;
+    Input::announce(inputs, monitor);
     let given: Vec<&Shapes> = inputs.iter().map(|input| input.shapes).collect();
     let mut outcome = planar_overlay(&given, Selection::new(operation, &given, options), options, monitor)?;
     let mut origins: Vec<_> = given.iter().map(|layer| Origin::on_grid(layer, options)).collect();
@@ -93,6 +94,7 @@ pub(crate) fn dissolve_shapes(
 ) -> Result<Pieces> {
     options.refuse_all_but_the_grid()?;
     input.check_against(options)?;
+    Input::announce(std::slice::from_ref(input), monitor);
     let mut pieces = planar_dissolve(input, groups, options, monitor)?;
     pieces.take_zm_of_groups(Origin::on_grid(input.shapes, options), monitor).map(|()| pieces)
 }

@@ -139,6 +139,13 @@ impl<'a> Sources<'a> {
         sources.split_at(sources.partition_point(|&source| (source as usize) < self.polygons.len()))
     }
 
+    /// The first source of the polygons and of the lines of each layer, with that layer.
+    pub fn runs(&self) -> Vec<(Source, usize)> {
+        let lines = self.lines.chunk_by(|a, b| a.owner.layer == b.owner.layer);
+        let polygons = self.layers.iter().map(|polygons| polygons.start).zip(0..);
+        polygons.chain(lines.map(|lines| (lines[0].first, lines[0].owner.layer))).collect()
+    }
+
     pub fn layer_of(&self, polygon: Source) -> usize {
         self.layers.partition_point(|layer| layer.end <= polygon)
     }

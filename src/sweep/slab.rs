@@ -213,7 +213,16 @@ impl<'a, S: Site> Slab<'a, S> {
         if self.graph.edges.count() > MAX_EDGES {
             return Err(too_many_edges());
         }
-        if self.graph.crossings.is_multiple_of(EVENTS_PER_REPORT) { self.monitor.advance(0) } else { Ok(()) }
+        if self.graph.crossings.is_multiple_of(EVENTS_PER_REPORT) { self.report(event.pair) } else { Ok(()) }
+    }
+
+    /// Tells of the latest crossings, of which this pair is a sample.
+    #[cold]
+    fn report(&self, pair: [u32; 2]) -> Result<()> {
+        let sources =
+            pair.map(|segment| self.records.sources(segment as usize).first().map_or(0, |&source| source));
+        self.monitor.grow(|growth| growth.add_crossings(EVENTS_PER_REPORT, sources));
+        self.monitor.advance(0)
     }
 
     /// The window around `slot` and all its neighbours that belong with it.

@@ -9,6 +9,7 @@ use super::exact::ExactGraph;
 use super::slab::Slab;
 use super::stitch::Stitched;
 use crate::Result;
+use crate::dcel::Link;
 use crate::kernel::Site;
 use crate::monitor::Monitor;
 use crate::parallel::{batches, hand_on_in_order};
@@ -27,6 +28,7 @@ const SAMPLING_STEP: usize = 61;
 pub(crate) fn sweep<S: Site>(records: EdgeRecords<S>, monitor: &Monitor) -> Result<ExactGraph<S>> {
     let borders = fitting_borders(&records, monitor.threads_for(records.len()));
     monitor.expect(records.sites.len());
+    monitor.room_for(size_of_val(&*records.sites) + records.len() * size_of::<[Link; 2]>())?;
     let stitched = if let [first, end] = borders[..] {
         Stitched::lone(Slab::sweep(&records, first..end, &[], monitor)?, &records)
     } else {

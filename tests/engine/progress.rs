@@ -44,3 +44,13 @@ fn a_break_stops_that_run_alone() {
     assert_eq!(union(&options).unwrap_err().kind(), ErrorKind::Cancelled);
     assert!(union(&options).is_ok() && receiver.try_recv().is_ok());
 }
+
+#[test]
+fn a_memory_limit_stops_only_a_run_that_passes_it() {
+    // Its sorted points alone pass the limit, whatever the other tests free meanwhile.
+    let line = overlace::geo::LineString::from_iter((0..100_000).map(|x| (f64::from(x), 0.0)));
+    let error = overlay_all([[line]], Operation::Union, &Options::default().memory_limit(1000)).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::OutOfMemory);
+    assert!(error.to_string().contains("its limit of 1000 bytes"), "{error}");
+    assert!(union(&Options::default().memory_limit(1 << 40)).is_ok());
+}

@@ -17,6 +17,7 @@ mod project;
 mod released;
 mod round_trip;
 mod shapefile;
+mod stopping;
 mod support;
 mod svg;
 mod window;

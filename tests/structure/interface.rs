@@ -234,6 +234,7 @@ fn names_sources_and_progress() -> Result<()> {
     let stopped =
         std::panic::catch_unwind(|| overlace::overlay_all([[square(0.0)]], Operation::Union, &options));
     assert_eq!(stopped.unwrap().unwrap_err().kind(), ErrorKind::Cancelled);
+    let _: (Options, ErrorKind) = (Options::default().memory_limit(1_u64 << 40), ErrorKind::OutOfMemory);
     Ok(())
 }
 

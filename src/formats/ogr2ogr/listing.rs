@@ -51,7 +51,7 @@ impl Listing {
     /// The layers that a user who names none may mean.
     fn candidates(&self) -> Vec<&Entry> {
         let is_gpx = VERTICES.iter().all(|name| self.0.iter().any(|layer| layer.name == *name));
-        let is_meant = |layer: &&Entry| !layer.is_empty && !(is_gpx && VERTICES.contains(&&*layer.name));
+        let is_meant = |layer: &&Entry| !(layer.is_empty || is_gpx && VERTICES.contains(&&*layer.name));
         let filled: Vec<_> = self.with_geometry().filter(is_meant).collect();
         if filled.is_empty() { self.with_geometry().take(1).collect() } else { filled }
     }

@@ -48,6 +48,7 @@ pub(super) fn piled_layers(layers: &[&Shapes], options: &Options, monitor: &Moni
         layers.par_iter().enumerate().map(|(bit, layer)| LayerSet::from(piling::piles_up(layer)) << bit).sum()
     };
     let piled = options.forced_piled.map_or_else(found, |forced| forced & ((1 << layers.len()) - 1));
+    monitor.grow(|growth| growth.piled = piled);
     let names = ["first layer piles up", "second layer piles up"];
     (0..layers.len()).for_each(|layer| monitor.count(names[layer], (piled >> layer & 1) as usize));
     piled

@@ -65,7 +65,7 @@ impl Transfer<'_> {
         let copy = || {
             let mut query = self.new.connection.prepare(query)?;
             let width = query.column_count();
-            let columns: Vec<_> = query.column_names().into_iter().map(quoted).collect();
+            let columns: Vec<_> = query.column_names().map(quoted).collect();
             let (columns, values) = (columns.join(", "), vec!["?"; width].join(", "));
             let sql = format!("INSERT OR REPLACE INTO {} ({columns}) VALUES ({values})", quoted(table));
             let mut insert = self.project.connection.prepare(&sql)?;
