@@ -34,6 +34,15 @@ pub fn set_up(keeps_pages: bool) {
         // An arena takes a gigabyte of addresses at once, and never gives them back.
         if memory::address_space_limit().is_some() {
             mi_option_set_default(ARENA_RESERVE, 0);
+            // Nor need the C library's allocator, which does little here, take 64 MB for each thread.
+            #[cfg(all(target_os = "linux", target_env = "gnu"))]
+            {
+                unsafe extern "C" {
+                    fn mallopt(option: i32, value: i32) -> i32;
+                }
+                const M_ARENA_MAX: i32 = -8;
+                mallopt(M_ARENA_MAX, 1);
+            }
         }
     }
     // SAFETY: any thread may collect at any time.
