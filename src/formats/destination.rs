@@ -41,6 +41,7 @@ impl Destination {
                     location.path = fs::canonicalize(&location.path).unwrap_or(location.path);
                 }
                 check_replaceable(&location, inputs)?;
+                check_outside_datasets(&location, inputs)?;
                 Staging::new(folder_of(&location.path))?;
             }
             Ok(location)
@@ -96,6 +97,16 @@ fn project_at(output: &Location) -> Result<Option<&'static Project>> {
             Ok(Some(project))
         }
         _ => Ok(None),
+    }
+}
+
+/// The next read of that folder would have the result's rows too.
+fn check_outside_datasets(output: &Location, inputs: &[impl AsRef<Path>]) -> Result<()> {
+    let Ok(folder) = fs::canonicalize(folder_of(&output.path)) else { return Ok(()) };
+    let mut inputs = inputs.iter().filter_map(|input| Location::parse(input.as_ref()).ok());
+    match inputs.any(|input| input.format.name == output.format.name && input.holds(&folder)) {
+        true => Err(Error::usage("the output would become part of an input; choose another folder")),
+        false => Ok(()),
     }
 }
 

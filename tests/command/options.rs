@@ -96,11 +96,16 @@ fn a_shared_box_is_in_the_system_of_the_first_input() {
     assert!(read("counties.geojson zones.gpkg").contains(" of "));
 }
 
-#[test]
-fn a_box_may_cross_the_antimeridian() {
+#[rstest]
+fn a_box_may_cross_the_antimeridian(
+    #[values(170, -190)] west: i32,
+    #[values(-170, 190)] east: i32,
+    #[values(-179, 181)] beyond: i32,
+) {
     let desk = desk();
-    desk.file("isles.csv", "name,lon,lat\na,179,0\nb,0,0\nc,-179,0\n");
-    assert_eq!(desk.table("convert isles.csv --bbox 170,-1,-170,1 --fields name")[1..], ["a=0", "c=0"]);
+    let sides = format!("{west},-1,{},1", if west < 0 { -170 } else { east });
+    desk.file("isles.csv", &format!("name,lon,lat\na,179,0\nb,0,0\nc,{beyond},0\nd,250,0\n"));
+    assert_eq!(desk.table(&format!("convert isles.csv --bbox {sides} --fields name"))[1..], ["a=0", "c=0"]);
 }
 
 #[test]

@@ -60,6 +60,23 @@ fn files_that_disagree_are_named(#[case] name: &str, #[case] layer: Layer, #[cas
 fn a_damaged_file_is_named_and_no_file_is_replaced() {
     let folder = dataset(&[("a.parquet", point(1))]);
     assert_eq!(folder.run("convert set -o set/a.parquet").status.code(), Some(2));
+    assert_eq!(folder.run("convert set -o set/all.parquet").status.code(), Some(2));
     folder.put("set/b.parquet", "PAR1");
     assert_fails(folder.read("set"), "b.parquet: it is not Parquet");
+}
+
+#[test]
+fn a_folder_that_contradicts_a_field_is_not_lost() {
+    let names = |files: &[(&str, Layer)]| {
+        dataset(files).read("set").unwrap().fields().map(|(name, _)| name.to_owned()).collect::<Vec<_>>()
+    };
+    assert_eq!(names(&[("n=1/a.parquet", point(1))]), ["n"]);
+    assert_eq!(names(&[("n=9/k=1/k=2/a.parquet", point(1))]), ["n", "n_1", "k", "k_1"]);
+}
+
+#[test]
+fn a_given_system_settles_the_files_that_disagree() {
+    let folder = dataset(&[("a.parquet", point(1)), ("b.parquet", point(2).with_crs("EPSG:3857").unwrap())]);
+    let layer = Layer::read_with(folder.path("set"), &ReadOptions::default().crs("EPSG:3857")).unwrap();
+    assert_eq!((layer.len(), layer.crs()), (2, Some("EPSG:3857")));
 }

@@ -77,7 +77,7 @@ def indexed_files(harness, frame):
     harness.run("convert", folder / "covering.parquet", "-o", folder / "ours.gpkg")
     (folder / "parts").mkdir()
     for number, rows in enumerate(np.array_split(frame.index, 11)):
-        frame.loc[rows].to_parquet(folder / f"parts/{number}.parquet", index=False)
+        frame.loc[rows].to_parquet(folder / f"parts/{number}.parquet", index=False, write_covering_bbox=True)
     for name in ("gdal.gpkg", "gaps.gpkg", "gdal.fgb"):
         frame.to_file(folder / name)
     with sqlite3.connect(folder / "gaps.gpkg") as database:
@@ -114,6 +114,18 @@ def windows(harness):
                 assert f" of {len(numbers)} + 1 features" in told, told
 
 
+def joined_files(harness):
+    with harness.case("a file with the box of its first half"):
+        frame, folder = plots(40), harness.folder()
+        frame[:20].to_parquet(folder / "0.parquet", index=False)
+        frame[20:].to_parquet(folder / "1.parquet", index=False)
+        pq.write_table(pq.read_table(folder), folder / "joined.parquet")
+        beyond = frame.bounds.minx.idxmax()
+        assert frame.bounds.minx[beyond] > frame[:20].total_bounds[2]
+        box = ",".join(map(str, frame.bounds.loc[beyond]))
+        assert beyond in converted(harness, folder / "joined.parquet", "--bbox", box).n.tolist()
+
+
 def written_forms(harness):
     frame = plots(40)
     frame.loc[3, "geometry"] = shapely.MultiPolygon([frame.geometry[0], frame.geometry[39]])
@@ -143,4 +155,4 @@ def written_forms(harness):
 
 
 if __name__ == "__main__":
-    main(datasets, windows, written_forms)
+    main(datasets, windows, joined_files, written_forms)

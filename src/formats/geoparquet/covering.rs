@@ -1,4 +1,6 @@
-//! The boxes of a Parquet file: in its footer, in its statistics and in its covering column.
+//! The boxes of a Parquet file: in its statistics and in its covering column.
+//!
+//! The `bbox` of the `geo` entry is not trusted: pyarrow keeps that of the first file when it joins several.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -79,7 +81,7 @@ impl<'a> Covering<'a> {
             let sides = chunk.geo_statistics()?.bounding_box()?;
             Some([sides.get_xmin(), sides.get_ymin(), sides.get_xmax(), sides.get_ymax()])
         };
-        let mut stated = [of_covering(), of_geometry(), self.geometry.bbox].into_iter().flatten();
+        let mut stated = [of_covering(), of_geometry()].into_iter().flatten();
         bounds(stated.find(|sides| sides.iter().all(|side| !side.is_nan())).unwrap_or(EVERYWHERE))
     }
 

@@ -27,8 +27,6 @@ pub(super) struct GeometryColumn {
     pub covering: Option<usize>,
     /// The members of that column that hold the west, south, east and north.
     pub sides: Option<[String; 4]>,
-    /// The box around all geometries, as the file states it.
-    pub bbox: Option<[f64; 4]>,
     pub crs: Option<Crs>,
     /// The default that holds if no system is named.
     pub implied_crs: Option<Crs>,
@@ -162,12 +160,6 @@ impl GeometryColumn {
             .filter(|[own, _]| Some(own) == root.as_ref())
             .map(|[_, member]| member);
         let sides = sides.collect::<Vec<_>>().try_into().ok();
-        let bbox = match serde_json::from_value::<Vec<f64>>(column["bbox"].clone()).as_deref() {
-            Ok(&[west, south, east, north] | &[west, south, _, east, north, _]) => {
-                Some([west, south, east, north])
-            }
-            _ => None,
-        };
         let (crs, implied_crs) = match column.get("crs") {
             Some(crs) => (named_crs(crs), None),
             None => (
@@ -175,7 +167,7 @@ impl GeometryColumn {
                 Some(Crs::crs84()),
             ),
         };
-        Ok(Self { index, native, covering, sides, bbox, crs, implied_crs })
+        Ok(Self { index, native, covering, sides, crs, implied_crs })
     }
 }
 

@@ -50,13 +50,18 @@ pub(super) fn tidy(draft: &mut Draft, source: &Location) -> Result<()> {
     if has(&text, "<NetworkLink") && has(&text, "<href>http") {
         draft.notices.push("its network links were not followed".into());
     }
-    let has_both = |start: usize| {
-        let data = &text[start..];
-        let data = &data[..memchr::memmem::find(data, b"</ExtendedData").unwrap_or(0)];
-        has(data, "<SchemaData") && has(data, "<Data ")
-    };
-    if memchr::memmem::find_iter(&text, b"<ExtendedData>").any(has_both) {
-        draft.notices.push("where a placemark has both SchemaData and Data, GDAL leaves out the Data".into());
+    if has(&text, "<Schema") && has(&text, "<Data ") {
+        draft
+            .notices
+            .push("it has both a Schema and plain Data, of which GDAL may leave out the Data".into());
+    }
+    if memchr::memmem::find_iter(&text, b"</kml>").count() > 1 {
+        draft.notices.push(
+            "it holds several KML files, of which GDAL reads the main one and those that it links to".into(),
+        );
+    }
+    for tag in ["address", "phoneNumber"].into_iter().filter(|tag| has(&text, &format!("<{tag}>"))) {
+        draft.notices.push(format!("GDAL leaves out its <{tag}> elements"));
     }
     Ok(())
 }

@@ -104,5 +104,15 @@ fn read(source: &Location) -> Result<Draft> {
         Driver::MapInfo => fields::check_mid(&mut draft, source)?,
         _ => {}
     }
+    if driver == Driver::MapInfo && draft.notices.iter().any(|notice| notice.contains("is not compatible")) {
+        draft.notices.push(
+            "GDAL may have misread its coordinate system, as 3.6 does those in feet; --crs names it".into(),
+        );
+    }
+    if source.options.keep_zm && matches!(driver, Driver::Kml | Driver::Gpx) {
+        draft
+            .notices
+            .push("where only some vertices of a line or ring have a height, GDAL gives the others 0".into());
+    }
     Ok(draft)
 }

@@ -40,26 +40,34 @@ impl Window {
     /// The boxes that a feature of a layer in this system must meet to be kept, if some are to be left out.
     pub fn asked_of(&self, own: Option<&Crs>) -> Result<Option<Boxes>> {
         let Self::Asked { sides: [west, south, east, north], crs } = self else { return Ok(None) };
-        let between = |west, east| Bounds { min: Point::new(west, *south), max: Point::new(east, *north) };
-        let moves = crs.as_deref().zip(own).filter(|(from, to)| !from.is_same_as(to));
-        let end = if moves.is_some() { 180.0 } else { f64::INFINITY };
-        let boxes = match crs.as_deref().or(own) {
-            _ if west <= east => vec![between(*west, *east)],
-            Some(crs) if crs.is_geographic() => vec![between(*west, end), between(-end, *east)],
-            _ => {
-                return Err(Error::usage(
-                    "the west of the box is beyond its east, and it is not in longitude and latitude",
-                ));
-            }
+        let is_in_degrees =
+            crs.as_deref().or(own).is_some_and(|crs| crs.is_geographic() && !crs.has_other_angles());
+        if west > east && !is_in_degrees {
+            return Err(Error::usage(
+                "the west of the box is beyond its east, and it is not in longitude and latitude",
+            ));
+        }
+        let wrap = if west > east { 360.0 } else { 0.0 };
+        let turned = |turn: f64| Bounds {
+            min: Point::new(west + turn, *south),
+            max: Point::new(east + (turn + wrap), *north),
         };
-        let Some((from, to)) = moves else { return Ok(Some(Boxes(boxes))) };
-        let moved = boxes.into_iter().map(|bounds| crs::reach(bounds, from, to).map(|reach| reach.boxes));
-        let moved: Vec<_> = moved.collect::<Result<_>>().map_err(|_| {
+        let Some((from, to)) = crs.as_deref().zip(own).filter(|(from, to)| !from.is_same_as(to)) else {
+            // Longitudes may run from 0 to 360. But a box that ends at one side of the map does not touch the other.
+            let repeats = [-360.0, 360.0].map(turned).map(|Bounds { mut min, mut max }| {
+                min.x = if min.x == 180.0 { min.x.next_up() } else { min.x };
+                max.x = if max.x == -180.0 && wrap == 0.0 { max.x.next_down() } else { max.x };
+                Bounds { min, max }
+            });
+            let repeats = repeats.into_iter().filter(|_| is_in_degrees);
+            return Ok(Some(Boxes([turned(0.0)].into_iter().chain(repeats).collect())));
+        };
+        let moved = crs::reach(turned(0.0), from, to).map_err(|_| {
             Error::data(format!(
                 "the box cannot be moved from {from} to {to}; give each input its own, as in --bbox 2=W,S,E,N"
             ))
         })?;
-        Ok(Some(Boxes(moved.concat())))
+        Ok(Some(Boxes(moved.boxes)))
     }
 
     /// Boxes that every wanted feature meets, if any can be told before the layer is read.

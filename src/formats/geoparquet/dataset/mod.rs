@@ -14,7 +14,7 @@ use crate::formats::draft::Draft;
 use crate::formats::location::Location;
 use crate::kernel::Bounds;
 use crate::overlay::Excerpt;
-use crate::table::{Cells, Declared, Value, build_column, categories};
+use crate::table::{Cells, Column, Declared, Value, build_column, categories};
 use crate::{Error, Result, parallel};
 use folder::Member;
 
@@ -36,6 +36,9 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     let (members, mut parts): (Vec<_>, Vec<_>) =
         members.into_iter().zip(parts).enumerate().filter(counts).map(|(_, both)| both).unzip();
     add_ranges(&mut parts);
+    if source.options.crs.as_ref().is_some_and(|given| !given.is_shared) {
+        parts.iter_mut().for_each(|part| (part.draft.crs, part.draft.implied_crs) = (None, None));
+    }
     Dataset { folder: &source.path, members, parts }.into_draft()
 }
 
@@ -91,11 +94,20 @@ impl Dataset<'_> {
             draft.columns.push(column);
             draft.notices.extend(notices);
         }
-        for (place, (key, _)) in self.members[0].keys.iter().enumerate() {
+        for place in 0..self.members[0].keys.len() {
+            let (field, array) = self.key_column(place)?;
             // Some writers keep the column in the files too.
-            if draft.columns.iter().all(|(field, _)| field.name() != key) {
-                draft.columns.push(self.key_column(place)?);
+            let is_same = |(own, values): &(Field, ArrayRef)| {
+                let mut pairs = Column::new(own, values).values().zip(Column::new(&field, &array).values());
+                own.name() == field.name() && pairs.all(|(a, b)| a == b || a.to_text() == b.to_text())
+            };
+            if !draft.columns.iter().any(is_same) {
+                draft.columns.push((field, array));
             }
+        }
+        let is_spelled_null = |part: &std::ffi::OsStr| part.as_encoded_bytes().ends_with(b"=NULL");
+        if self.members.iter().any(|member| member.path.iter().any(is_spelled_null)) {
+            draft.notices.push("NULL in the name of a folder was read as a null".into());
         }
         if self.parts.iter().any(|part| part.draft.excerpt.is_some()) {
             let firsts = parallel::offsets(self.parts.iter().map(|part| part.total));
