@@ -30,12 +30,14 @@ def test_every_function_takes_a_limit():
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux limits the address space")
 def test_a_refused_allocation_leaves_the_interpreter_alive():
     script = f"""
-import resource, geopandas, overlace, shapely
+import resource, geopandas, shapely
+# With a limit from the start, as from a shell, the allocator keeps no addresses in store.
+resource.setrlimit(resource.RLIMIT_AS, (1 << 40,) * 2)
 from overlace import polygonize
 large, small = {LINES.format(8000)}, {LINES.format(4)}
 polygonize(small, threads=1)
 taken = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (taken + 400_000_000,) * 2)
+resource.setrlimit(resource.RLIMIT_AS, (taken + 250_000_000,) * 2)
 try:
     polygonize(large, threads=1)
 except MemoryError as error:

@@ -16,7 +16,7 @@ fn tangle() -> Folder {
 
 #[rstest]
 #[case("", "--memory-limit 60MB", "its limit of 60 MB")]
-#[case("ulimit -v 400000;", "--threads 1", "410 MB of address space")]
+#[case("ulimit -v 300000;", "--threads 1", "307 MB of address space")]
 fn a_blow_up_is_stopped_and_blamed(#[case] before: &str, #[case] options: &str, #[case] bound: &str) {
     let folder = tangle();
     let output =
