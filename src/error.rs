@@ -71,6 +71,12 @@ impl Error {
         self
     }
 
+    /// For a part of a layer, which so many features come before.
+    #[cfg(feature = "geoparquet")]
+    pub(crate) fn after_features(self, count: usize) -> Self {
+        Self { feature: self.feature.map(|row| row + count), ..self }
+    }
+
     /// Gives the feature another number, unless a callee has already named its file.
     pub(crate) fn renumbered(self, number: impl FnOnce(usize) -> usize) -> Self {
         if self.input.is_some() { self } else { Self { feature: self.feature.map(number), ..self } }

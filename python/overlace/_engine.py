@@ -32,8 +32,8 @@ class Settings(NamedTuple):
     keep_zm: bool = False
     threads: int | None = None
     memory_limit: int | None = None
-    #: Follows the name of a layer in messages, where only a part of it is overlaid.
-    place: str = ""
+    #: For a tile: which whole layers pile up, a bit for each, and whether the first has each dimension.
+    whole: tuple[int, list[bool]] | None = None
 
 
 class Pieces(NamedTuple):
@@ -90,7 +90,7 @@ class Columns(NamedTuple):
 
 def overlay(layers: Mapping[str, Geometries], how: str, settings: Settings) -> Pieces:
     """Overlays layers, which errors call by their keys."""
-    flat = [_flat(geometries, name + settings.place, settings) for name, geometries in layers.items()]
+    flat = [_flat(geometries, name, settings) for name, geometries in layers.items()]
     return _warned(Pieces(*guarded(_native.overlay)(flat, how, settings)))
 
 

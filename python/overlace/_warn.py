@@ -16,7 +16,7 @@ def in_keywords(notice: str) -> str:
 
 def warn(message: str) -> None:
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and str(frame.f_globals.get("__package__")).partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(in_keywords(message), UserWarning, stacklevel=level)
 

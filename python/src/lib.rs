@@ -6,6 +6,7 @@ mod allocator;
 mod coverage;
 mod stream;
 mod tables;
+mod tiles;
 mod watch;
 
 use std::ffi::OsString;
@@ -63,6 +64,7 @@ struct Settings {
     keep_zm: bool,
     threads: Option<isize>,
     memory_limit: Option<f64>,
+    whole: Option<(u64, [bool; 3])>,
 }
 
 impl Settings {
@@ -83,7 +85,7 @@ impl Settings {
             self.threads.map(|threads| threads.max(0) as usize).into_iter().fold(options, Options::threads);
         options =
             self.memory_limit.map(|bytes| bytes as u64).into_iter().fold(options, Options::memory_limit);
-        Ok(Run::new(options).sample_touches(self.sample_touches).keep_zm(self.keep_zm))
+        Ok(Run::new(options).sample_touches(self.sample_touches).keep_zm(self.keep_zm).in_tile_of(self.whole))
     }
 }
 
@@ -216,6 +218,8 @@ mod _native {
     };
     #[pymodule_export]
     use super::tables::{overlaps, overlaps_of_tables, summarize, summarize_tables};
+    #[pymodule_export]
+    use super::tiles::{Attributes, Shard, is_geodesic, meeting, piling_limit, same_system};
     #[pymodule_export]
     use super::watch::{allocations_can_fail, listen};
     #[pymodule_export]

@@ -2,6 +2,7 @@
 
 import os
 import signal
+from collections import Counter
 from pathlib import Path
 
 import dask
@@ -14,6 +15,9 @@ import pandas as pd
 import pytest
 import shapely
 from distributed import Client, LocalCluster
+from overlace.dask import _shuffle
+from overlace.dask._features import Features
+from overlace.dask._jobs.overlay import Overlay
 
 
 @pytest.fixture(scope="module")
@@ -48,13 +52,27 @@ def assert_same_rows(result, expected):
     assert result.crs == expected.crs
 
 
-@pytest.mark.parametrize("count", [1, 4, 30])
+@pytest.mark.parametrize("count", [1, 9])
 def test_every_operation(client, layers, how, count):
     lazy = overlace.dask.overlay(*partitioned(layers, count), how=how)
     assert isinstance(lazy, dask_geopandas.GeoDataFrame)
     result = lazy.compute(scheduler=client)
     assert result.dtypes.to_dict() == lazy.dtypes.to_dict()
     assert_same_rows(result, overlace.overlay(*layers, how=how, keep_geom_type=True))
+
+
+def test_apportion(layers):
+    lazy = overlace.dask.overlay(*partitioned(layers, 2), how="union", npartitions=6, apportion="land_m2")
+    expected = overlace.overlay(*layers, how="union", keep_geom_type=True, apportion="land_m2")
+    assert_same_rows(lazy.compute(scheduler="sync"), expected)
+
+
+def test_a_parcel_counts_once_and_one_that_is_lost_is_an_error():
+    features = Features(None, pd.DataFrame({"value": [1, 2]}), target=np.zeros(2, int))
+    posts = pd.concat([_shuffle.post(0, {"own": features}, 1, False)] * 2)
+    assert len(_shuffle.received(posts, Counter([0]), 0)["own"]) == 2
+    with pytest.raises(RuntimeError, match="1 of its 2 parcels"):
+        _shuffle.received(posts, Counter([0, 0]), 0)
 
 
 def end_this_worker_once(partition, marker):
@@ -94,13 +112,13 @@ def test_empty_partitions_and_a_feature_that_spans_all(how, swapped, keep_geom_t
 
 
 def test_it_is_lazy_and_no_task_gets_a_whole_layer(layers, monkeypatch):
-    sizes, overlay = [], overlace.dask._engine.overlay
+    sizes, first = [], Overlay.first
 
-    def counting(geometries, *arguments):
-        sizes.append(len(geometries["df2"]))
-        return overlay(geometries, *arguments)
+    def counting(job, tile):
+        sizes.append(len(tile.layers[1]))
+        return first(job, tile)
 
-    monkeypatch.setattr(overlace.dask._engine, "overlay", counting)
+    monkeypatch.setattr(Overlay, "first", counting)
     lazy = overlace.dask.overlay(*partitioned(layers, 8), how="union")
     assert not sizes
     lazy.compute(scheduler="sync")

@@ -163,6 +163,12 @@ impl Crs {
         }
     }
 
+    /// As it was given.
+    #[cfg(feature = "geoparquet")]
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     pub fn code_or_text(&self) -> &str {
         self.code().unwrap_or(&self.text)
     }

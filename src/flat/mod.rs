@@ -5,6 +5,8 @@
 #[cfg(feature = "layer")]
 mod coverage;
 mod tables;
+#[cfg(feature = "geoparquet")]
+pub mod tiles;
 
 use std::sync::Arc;
 use std::time::Duration;

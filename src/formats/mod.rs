@@ -45,6 +45,8 @@ use draft::Draft;
 pub(crate) use draft::Taken;
 #[cfg(feature = "geoparquet")]
 pub use geoparquet::ArrowTable;
+#[cfg(feature = "geoparquet")]
+pub(crate) use geoparquet::folder_key;
 use location::Location;
 #[cfg(feature = "cli")]
 pub(crate) use options::{Given, Window};

@@ -37,7 +37,7 @@ pub(super) fn aligned<'a>(
 }
 
 impl Layer {
-    pub(super) fn check_measurable(&self, options: &Options) -> Result<()> {
+    pub(crate) fn check_measurable(&self, options: &Options) -> Result<()> {
         match &self.crs {
             Some(crs) if options.geodesic != Some(false) && crs.has_other_angles() => {
                 let cause =
@@ -62,7 +62,7 @@ impl Layer {
     }
 
     /// Its geometry in the system of another layer.
-    pub(super) fn moved_to(
+    pub(crate) fn moved_to(
         &self,
         reference: &Self,
         need: Need<'_>,

@@ -27,15 +27,7 @@ impl Layer {
         let (keys, summed) = (find(by)?, find(sum)?);
         summed.iter().try_for_each(|field| field.require_numbers("sum"))?;
 
-        let key_columns: Vec<_> = keys.iter().map(|key| key.column()).collect();
-        let mut groups: BTreeMap<Vec<Key<'_>>, Vec<u32>> = BTreeMap::new();
-        for row in 0..self.len() {
-            groups
-                .entry(key_columns.iter().map(|&column| Key::of(column, row)).collect())
-                .or_default()
-                .push(row as u32);
-        }
-        let groups: Lists<u32> = groups.into_values().collect();
+        let groups = self.groups(by)?;
         let firsts: UInt32Array = groups.iter().map(|rows| rows.first().copied()).collect();
         let keys = keys.iter().map(|key| Ok((key.field().clone(), key.take(&firsts)?)));
         let columns = keys.chain(summed.iter().map(|&field| sums(field, &groups))).collect::<Result<_>>()?;
@@ -71,6 +63,19 @@ impl Layer {
             has_covering: self.has_covering,
             ..Self::new("dissolve", shapes, table)
         })
+    }
+
+    /// The rows that agree in some fields, in the order of their values.
+    pub(crate) fn groups(&self, by: &[&str]) -> Result<Lists<u32>> {
+        let columns = by.iter().map(|name| Ok(self.field(name)?.column())).collect::<Result<Vec<_>>>()?;
+        let mut groups: BTreeMap<Vec<Key<'_>>, Vec<u32>> = BTreeMap::new();
+        for row in 0..self.len() {
+            groups
+                .entry(columns.iter().map(|&column| Key::of(column, row)).collect())
+                .or_default()
+                .push(row as u32);
+        }
+        Ok(groups.into_values().collect())
     }
 }
 

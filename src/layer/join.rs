@@ -29,7 +29,7 @@ struct Planned<'a> {
 }
 
 /// The fields of a result, settled before any work is done.
-pub(super) struct Plan<'a> {
+pub(crate) struct Plan<'a> {
     fields: Vec<Planned<'a>>,
     layer_count: usize,
     notices: Vec<String>,

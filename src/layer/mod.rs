@@ -6,7 +6,7 @@ mod coverage;
 mod cutting;
 mod dissolve;
 mod fields;
-mod join;
+pub(crate) mod join;
 mod key;
 mod memory;
 mod overlay;

@@ -41,3 +41,10 @@ pub(crate) use {
     pipeline::Outcome,
     tolerances::slivers::Merged,
 };
+#[cfg(feature = "geoparquet")]
+pub(crate) use {
+    flaws::Flaws,
+    plan::search::nearby::{Boxes, Reach, comes_to, shortened},
+    plan::{FORCED_SHORTCUTS, piling},
+    sizes::measure::Metric,
+};

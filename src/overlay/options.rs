@@ -118,8 +118,10 @@ pub struct Options {
     pub(crate) unapportioned: LayerSet,
     #[cfg_attr(not(feature = "layer"), expect(dead_code))]
     pub(crate) assume_same_crs: bool,
-    /// Tests say which layers pile up, to take each route on small input.
+    /// Tests say which layers pile up, to take each route on small input. So do tiles, which must all take the same.
     pub(crate) forced_piled: Option<LayerSet>,
+    /// Whether the first layer has each dimension, where only a tile of it is at hand.
+    pub(crate) first_dimensions: Option<[bool; 3]>,
     pub(crate) threads: Option<usize>,
     pub(crate) memory_limit: Option<u64>,
     pub(crate) monitor: Option<Arc<Monitor>>,
@@ -244,7 +246,7 @@ impl Options {
 
     /// Whether rows may have each dimension, given the first layer.
     pub(crate) fn dimensions_kept(&self, first: &Shapes) -> [bool; 3] {
-        let of_first = Dimension::ALL.map(|dimension| first.has(dimension));
+        let of_first = self.first_dimensions.unwrap_or(Dimension::ALL.map(|dimension| first.has(dimension)));
         if self.keep_lower_dimensions || !of_first.contains(&true) { [true; 3] } else { of_first }
     }
 

@@ -13,10 +13,10 @@ use crate::formats::chunks;
 use crate::formats::draft::Draft;
 use crate::formats::geometry::columns::Geometry;
 use crate::formats::geometry::wkb;
-use crate::kernel::Kind;
+use crate::kernel::{Kind, Shapes};
 use crate::layer::Layer;
 use crate::table::nested::leaves;
-use crate::table::{UniqueNames, categories};
+use crate::table::{UniqueNames, categories, table_of};
 use crate::{Error, ReadOptions, Result, parallel};
 
 /// Large enough that readers lose no time between batches, and small enough for several threads to write them.
@@ -40,6 +40,16 @@ impl ArrowTable {
             Ok((draft.into_layer(&self.name, &ReadOptions::default().keep_zm(keep_zm))?.0, column))
         };
         read().map_err(|error: Error| error.in_input(&self.name))
+    }
+
+    /// A layer with all columns as its attributes, beside these shapes.
+    pub(crate) fn beside(&self, shapes: Shapes) -> Result<Layer> {
+        let mut notices = Vec::new();
+        let columns = (0..self.schema.fields().len()).map(|index| self.column(index, &mut notices));
+        let table = (columns.collect::<Result<_>>())
+            .and_then(|columns| table_of(columns, shapes.len(), &mut notices))
+            .map_err(|error| error.in_input(&self.name))?;
+        Ok(Layer { notices, ..Layer::new(&self.name, shapes, table) })
     }
 
     /// The places of the columns other than the geometry and its boxes.

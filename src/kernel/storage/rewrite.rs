@@ -9,6 +9,14 @@ use crate::parallel::offsets;
 const BLOCKS: usize = 128;
 
 impl Shapes {
+    /// So many features with no geometry.
+    #[cfg(feature = "layer")]
+    pub fn nulls(count: usize) -> Self {
+        let mut shapes = ShapesBuilder::default();
+        (0..count).for_each(|_| shapes.end_feature(crate::kernel::Kind::Null));
+        shapes.finish()
+    }
+
     /// The paths of all features, in order.
     pub fn paths(&self) -> impl Iterator<Item = &[Point]> {
         self.iter().flat_map(Shape::parts).flat_map(|part| part.paths())

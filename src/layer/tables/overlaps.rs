@@ -7,7 +7,7 @@ use arrow_array::{ArrayRef, UInt32Array};
 
 use super::{column, each_once, measuring_in, reals};
 use crate::crs::Need;
-use crate::kernel::{Kind, Shapes, ShapesBuilder};
+use crate::kernel::Shapes;
 use crate::layer::fields::Located;
 use crate::layer::{Layer, align};
 use crate::overlay::Input;
@@ -80,7 +80,7 @@ impl Layer {
                 columns.push((field.field().clone().with_name(name), field.take(&rows[layer])?));
             }
             let table = table_of(columns, len, &mut notices)?;
-            Ok(Self { notices, has_geometry: false, ..Self::new("overlaps", nulls(len), table) })
+            Ok(Self { notices, has_geometry: false, ..Self::new("overlaps", Shapes::nulls(len), table) })
         })
     }
 }
@@ -97,10 +97,4 @@ fn kept_name(given: &str, layer: usize, keep: [&[&str]; 2]) -> String {
         name += ["_1", "_2"][layer];
     }
     name
-}
-
-fn nulls(count: usize) -> Shapes {
-    let mut shapes = ShapesBuilder::default();
-    (0..count).for_each(|_| shapes.end_feature(Kind::Null));
-    shapes.finish()
 }

@@ -61,7 +61,7 @@ impl<'a> Summary<'a> {
         Self { weights: Some((layer, field.map(Into::into))), ..self }
     }
 
-    fn fields(&self, source: &Layer) -> Result<Fields> {
+    pub(crate) fn fields(&self, source: &Layer) -> Result<Fields> {
         let numbers = |names: &[String], verb| -> Result<_> {
             names.iter().map(|name| source.field(name)?.to_numbers(verb)).collect()
         };

@@ -10,9 +10,9 @@ pub(super) mod located;
 mod masks;
 pub(super) mod meetings;
 mod outline;
-mod piling;
+pub(crate) mod piling;
 pub(super) mod relevance;
-mod search;
+pub(super) mod search;
 
 use rayon::prelude::*;
 
@@ -28,7 +28,7 @@ use search::footprint::Footprint;
 /// A layer is worth thinning out if it has so many times the points of the other.
 const LEAD: usize = 3;
 /// Beside the layers that a test says pile up, this bit asks for the other shortcuts wherever they can be had.
-const FORCED_SHORTCUTS: LayerSet = 0b100;
+pub(crate) const FORCED_SHORTCUTS: LayerSet = 0b100;
 
 /// Faces, hot pixels, folds and slivers are those of the whole arrangement.
 fn needs_whole(layers: &[&Shapes], options: &Options) -> bool {

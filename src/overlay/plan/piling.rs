@@ -15,9 +15,9 @@ const EDGES_PER_CROSSING: usize = 2;
 const MANY_POINTS: usize = 1000;
 
 /// An edge, with its row and the place of its part in that.
-struct Sample {
-    edge: [Point; 2],
-    part: (usize, usize),
+pub(crate) struct Sample {
+    pub edge: [Point; 2],
+    pub part: (usize, usize),
 }
 
 /// Judges by as many edges as the square root of the number of points, taken at even steps.
@@ -26,26 +26,49 @@ pub(super) fn piles_up(layer: &Shapes) -> bool {
     if samples.is_empty() {
         return false;
     }
-    let boxes: Vec<Bounds> = samples.iter().map(|sample| Bounds::of(&sample.edge)).collect();
-    let footprint = Footprint::of_boxes(&boxes, 8);
-    let near = layer.par_iter().enumerate().fold(Vec::new, |mut near, (row, shape)| {
-        for (place, part) in
-            shape.parts().enumerate().filter(|(_, part)| part.dimension() != Dimension::Point)
-        {
-            let bounds = Bounds::of(part.points());
-            if footprint.may_meet(bounds) {
-                near.push(((row, place), part, bounds));
-            }
-        }
-        near
-    });
-    let near = near.collect::<Vec<_>>().concat();
-    let widest = boxes.iter().map(|bounds| bounds.max.x - bounds.min.x).fold(0.0, f64::max);
+    let (census, limit) = (
+        Census::new(layer, &samples),
+        limit(samples.len(), layer.point_count(), layer.has(Dimension::Polygon)),
+    );
+    // Boxes alone settle it for most maps.
+    census.hits(true, limit) > limit && census.hits(false, limit) > limit
+}
 
-    let are_many_lines = !layer.has(Dimension::Polygon) && layer.point_count() >= MANY_POINTS;
-    let limit = if are_many_lines { samples.len() / EDGES_PER_CROSSING } else { DEPTH * samples.len() };
-    // The count only grows, so stopping early gives the same answer on any number of threads.
-    let passes_limit = |counts: &(dyn Fn(&Sample, Part<'_>) -> bool + Sync)| {
+/// The most hits that the samples of a layer can have if it does not pile up.
+pub(crate) fn limit(samples: usize, points: usize, has_polygons: bool) -> usize {
+    if !has_polygons && points >= MANY_POINTS { samples / EDGES_PER_CROSSING } else { DEPTH * samples }
+}
+
+/// Some edges from left to right, and the lines and polygons near them.
+pub(crate) struct Census<'a> {
+    samples: &'a [Sample],
+    boxes: Vec<Bounds>,
+    near: Vec<((usize, usize), Part<'a>, Bounds)>,
+}
+
+impl<'a> Census<'a> {
+    pub fn new(layer: &'a Shapes, samples: &'a [Sample]) -> Self {
+        let boxes: Vec<Bounds> = samples.iter().map(|sample| Bounds::of(&sample.edge)).collect();
+        let footprint = Footprint::of_boxes(&boxes, 8);
+        let near = layer.par_iter().enumerate().fold(Vec::new, |mut near, (row, shape)| {
+            for (place, part) in
+                shape.parts().enumerate().filter(|(_, part)| part.dimension() != Dimension::Point)
+            {
+                let bounds = Bounds::of(part.points());
+                if footprint.may_meet(bounds) {
+                    near.push(((row, place), part, bounds));
+                }
+            }
+            near
+        });
+        Self { samples, boxes, near: near.collect::<Vec<_>>().concat() }
+    }
+
+    /// How often an edge enters a part other than its own, or just meets its box. It stops at one past the limit.
+    pub fn hits(&self, by_boxes: bool, limit: usize) -> usize {
+        let Self { samples, boxes, near } = self;
+        let widest = boxes.iter().map(|bounds| bounds.max.x - bounds.min.x).fold(0.0, f64::max);
+        // The count only grows, so stopping early gives the same answer on any number of threads.
         let total = AtomicUsize::new(0);
         near.par_iter().any(|&(own, part, bounds)| {
             let first = boxes.partition_point(|sample| sample.min.x + 2.0 * widest < bounds.min.x);
@@ -54,17 +77,17 @@ pub(super) fn piles_up(layer: &Shapes) -> bool {
                 .zip(&samples[first..])
                 .take_while(|(sample, _)| sample.min.x <= bounds.max.x);
             let count = level
-                .filter(|(edge, sample)| edge.meets(bounds) && sample.part != own && counts(sample, part))
+                .filter(|(edge, sample)| edge.meets(bounds) && sample.part != own)
+                .filter(|(_, sample)| by_boxes || enters(sample.edge, part))
                 .count();
             count > 0 && total.fetch_add(count, Relaxed) + count > limit
-        })
-    };
-    // Boxes alone settle it for most maps.
-    passes_limit(&|_, _| true) && passes_limit(&|sample, part| enters(sample.edge, part))
+        });
+        total.into_inner().min(limit + 1)
+    }
 }
 
 /// From left to right.
-fn samples(layer: &Shapes) -> Vec<Sample> {
+pub(crate) fn samples(layer: &Shapes) -> Vec<Sample> {
     if !layer.has(Dimension::Line) && !layer.has(Dimension::Polygon) {
         return Vec::new();
     }

@@ -8,9 +8,9 @@ use crate::overlay::labelled::Overlay;
 #[cfg(feature = "layer")]
 use {
     super::borders::collect_borders,
-    super::cells::{ABSENT, Cell, Collector, RowCells},
+    super::cells::{Cell, Collector, RowCells},
     super::lines::Passes,
-    super::{Features, Pieces, trace_rows},
+    super::{Pieces, trace_rows},
     crate::Result,
     crate::dcel::EdgeId,
     crate::kernel::{Kind, Shapes, ShapesBuilder},
@@ -74,7 +74,6 @@ impl Index<FaceId> for Cover {
 impl Pieces {
     /// Pieces of one layer, each with the feature that it comes from.
     pub(crate) fn of_one_layer(shapes: Shapes, rows: impl IntoIterator<Item = Option<u32>>) -> Self {
-        let keys = rows.into_iter().map(|row| row.unwrap_or(ABSENT)).collect();
-        Self { shapes, layer_count: 1, sources: Features::Keys(keys) }
+        Self::of_keys(shapes, 1, rows.into_iter())
     }
 }

@@ -80,6 +80,16 @@ impl Pieces {
         (0..self.shapes.len()).map(move |piece| self.sources(piece, layer).first().copied())
     }
 
+    /// Pairs that are known by the feature of each layer, end to end.
+    #[cfg(feature = "layer")]
+    pub(crate) fn of_keys(
+        shapes: Shapes,
+        layer_count: usize,
+        keys: impl Iterator<Item = Option<u32>>,
+    ) -> Self {
+        Self { shapes, layer_count, sources: Features::Keys(keys.map(|row| row.unwrap_or(ABSENT)).collect()) }
+    }
+
     /// Gives the rows of [`pair_cells`] their geometry.
     pub(crate) fn of_pairs(
         overlay: Overlay<'_>,

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::ellipsoid;
 use crate::dcel::{EdgeId, FaceId, Id, Links, Table};
-use crate::kernel::{Part, Point};
+use crate::kernel::{Dimension, Part, Point, Shape};
 use crate::overlay::Options;
 use crate::overlay::labelled::Overlay;
 use crate::parallel::BATCH;
@@ -72,6 +72,18 @@ impl Metric {
             }
         };
         polygon.paths().map(within).sum::<f64>().max(0.0)
+    }
+
+    /// The number of points, the length and the area of a row of a result.
+    pub fn sizes(self, shape: Shape<'_>) -> [f64; 3] {
+        shape.parts().fold([0.0; 3], |mut sizes, part| {
+            sizes[part.dimension() as usize] += match part.dimension() {
+                Dimension::Point => 1.0,
+                Dimension::Line => part.edges().map(|edge| self.length(edge)).sum(),
+                Dimension::Polygon => self.area(part),
+            };
+            sizes
+        })
     }
 
     /// The area of each face that is wanted, from one pass over the edges. The others, and the unbounded one, get zero.

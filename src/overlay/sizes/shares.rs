@@ -194,22 +194,12 @@ fn ratio(part: f64, whole: f64) -> f64 {
 
 /// The share of each piece in a layer, where no one overlay holds whole features. `wholes` has each feature once.
 pub(crate) fn shares_of_wholes(pieces: &Pieces, layer: usize, wholes: &Pieces, metric: Metric) -> Vec<f64> {
-    let sizes = |shape: Shape<'_>| {
-        shape.parts().fold([0.0; 3], |mut sizes, part| {
-            sizes[part.dimension() as usize] += match part.dimension() {
-                Dimension::Point => 1.0,
-                Dimension::Line => part.edges().map(|edge| metric.length(edge)).sum(),
-                Dimension::Polygon => metric.area(part),
-            };
-            sizes
-        })
-    };
-    let whole_sizes: Vec<[f64; 3]> = wholes.shapes.par_iter().map(sizes).collect();
+    let whole_sizes: Vec<[f64; 3]> = wholes.shapes.par_iter().map(|shape| metric.sizes(shape)).collect();
     let rows: Vec<u32> = wholes.first_sources(0).flatten().collect();
     let share = |piece: usize, shape| {
         let whole = whole_sizes[rows.binary_search(pieces.sources(piece, layer).first()?).ok()?];
         let highest = whole.iter().rposition(|&size| size > 0.0)?;
-        Some(ratio(sizes(shape)[highest], whole[highest]))
+        Some(ratio(metric.sizes(shape)[highest], whole[highest]))
     };
     pieces.shapes.par_iter().enumerate().map(|(piece, shape)| share(piece, shape).unwrap_or(0.0)).collect()
 }

@@ -5,6 +5,8 @@ mod allotment;
 mod cells;
 mod covers;
 mod overlaps;
+#[cfg(feature = "geoparquet")]
+pub(crate) mod partial;
 mod subject;
 mod summary;
 mod sums;

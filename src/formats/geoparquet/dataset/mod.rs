@@ -201,19 +201,22 @@ impl Dataset<'_> {
         Ok(((field.clone(), array), notices))
     }
 
-    /// It holds integers or dates if all the folders' names do, letter for letter, so that `01` stays text.
     fn key_column(&self, place: usize) -> Result<(Field, ArrayRef)> {
-        let texts = || self.members.iter().map(|member| member.keys[place].1.as_deref());
-        let integer = |text: &str| text.parse::<i64>().ok().filter(|integer| integer.to_string() == text);
-        let are_integers = texts().flatten().all(|text| integer(text).is_some());
-        let values =
-            texts().map(|text| if are_integers { text.and_then(integer).into() } else { Value::from(text) });
-        let name = &self.members[0].keys[place].0;
-        let (field, of_files) =
-            build_column(name, &Declared::Nothing, &Cells::from_iter(values), self.members.len());
+        let texts: Vec<_> = self.members.iter().map(|member| member.keys[place].1.as_deref()).collect();
+        let (field, of_files) = folder_key(&self.members[0].keys[place].0, &texts);
         let files =
             self.parts.iter().zip(0..).flat_map(|(part, file)| std::iter::repeat_n(file, part.rows().len()));
         let array = arrow_select::take::take(&of_files, &UInt32Array::from_iter_values(files), None);
         Ok((field, array.map_err(Error::data)?))
     }
+}
+
+/// It holds integers or dates if all the folders' names do, letter for letter, so that `01` stays text.
+pub(crate) fn folder_key(name: &str, texts: &[Option<&str>]) -> (Field, ArrayRef) {
+    let integer = |text: &str| text.parse::<i64>().ok().filter(|integer| integer.to_string() == text);
+    let are_integers = texts.iter().flatten().all(|text| integer(text).is_some());
+    let values = texts
+        .iter()
+        .map(|&text| if are_integers { text.and_then(integer).into() } else { Value::from(text) });
+    build_column(name, &Declared::Nothing, &Cells::from_iter(values), texts.len())
 }

@@ -1,5 +1,5 @@
 //! Finds what lies near what.
 
 pub(super) mod footprint;
-pub(super) mod nearby;
+pub(crate) mod nearby;
 pub(super) mod neighbours;

@@ -27,7 +27,7 @@ const STRETCH: usize = 16;
 type Entry = GeomWithData<Rectangle<[f64; 2]>, u32>;
 
 /// Finds those of some boxes that a feature may meet.
-struct Boxes(RTree<Entry>);
+pub(crate) struct Boxes(RTree<Entry>);
 
 /// What a feature, or a stretch of one, may meet.
 #[derive(Clone, Copy)]
@@ -50,9 +50,13 @@ impl<'a> Reach<'a> {
         Self { window, extent: if is_thin(shape, window) { Extent::Thin(shape) } else { Extent::Window } }
     }
 
-    /// Those of short stretches of a feature that has no polygon.
+    pub fn of_window(window: Bounds) -> Self {
+        Self { window, extent: Extent::Window }
+    }
+
+    /// Those of short stretches of the paths of a feature. They leave out the inside of a polygon.
     pub fn along(shape: Shape<'a>) -> impl Iterator<Item = Self> {
-        let stretches = shape.parts().flat_map(|part| stretches(part.points(), STRETCH));
+        let stretches = shape.parts().flat_map(Part::paths).flat_map(|path| stretches(path, STRETCH));
         stretches.map(|path| Self { window: Bounds::of(path), extent: Extent::Path(path) })
     }
 
@@ -100,15 +104,17 @@ impl SelectionFunction<Entry> for Reach<'_> {
 }
 
 impl Boxes {
-    fn new(boxes: impl IndexedParallelIterator<Item = Bounds>) -> Self {
+    pub fn new(boxes: impl IndexedParallelIterator<Item = Bounds>) -> Self {
         let entry = |(place, Bounds { min, max })| {
             Entry::new(Rectangle::from_corners([min.x, min.y], [max.x, max.y]), place as u32)
         };
-        Self(RTree::bulk_load(boxes.enumerate().map(entry).collect()))
+        Self(RTree::bulk_load(
+            boxes.enumerate().filter(|(_, bounds)| !bounds.is_empty()).map(entry).collect(),
+        ))
     }
 
     /// In ascending order.
-    fn within<'a>(&self, reaches: impl IntoIterator<Item = Reach<'a>>) -> Vec<usize> {
+    pub fn within<'a>(&self, reaches: impl IntoIterator<Item = Reach<'a>>) -> Vec<usize> {
         let found = reaches.into_iter().flat_map(|reach| self.0.locate_with_selection_function(reach));
         let mut places: Vec<usize> = found.map(|entry| entry.data as usize).collect();
         places.sort_unstable();
@@ -124,7 +130,7 @@ fn beyond(Bounds { min, max }: Bounds, Point { x, y }: Point) -> u8 {
 }
 
 /// A path less each point that lies beyond one side of the window together with both its neighbours.
-fn shortened(window: Bounds, path: impl Iterator<Item = Point>, mut keep: impl FnMut(Point)) {
+pub(crate) fn shortened(window: Bounds, path: impl Iterator<Item = Point>, mut keep: impl FnMut(Point)) {
     let (mut kept, mut last) = (0, None);
     for (point, sides) in path.map(|point| (point, beyond(window, point))) {
         if let Some((middle, own)) = last.replace((point, sides)).filter(|&(_, own)| kept & own & sides == 0)
@@ -162,13 +168,13 @@ impl<'a> PartIndex<'a> {
 
     /// The row of each part whose box meets a window.
     pub fn rows_meeting(&self, window: Bounds) -> impl Iterator<Item = u32> {
-        let found = self.boxes.0.locate_with_selection_function(Reach { window, extent: Extent::Window });
+        let found = self.boxes.0.locate_with_selection_function(Reach::of_window(window));
         found.map(|entry| self.parts[entry.data as usize].0)
     }
 
     /// Whether the parts whose boxes meet a window have so many points.
     pub fn has_points(&self, window: Bounds, wanted: usize) -> bool {
-        let found = self.boxes.0.locate_with_selection_function(Reach { window, extent: Extent::Window });
+        let found = self.boxes.0.locate_with_selection_function(Reach::of_window(window));
         let mut count = 0;
         found.map(|entry| self.parts[entry.data as usize].1.points().len()).any(|points| {
             count += points;

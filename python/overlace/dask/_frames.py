@@ -1,0 +1,172 @@
+"""The overlay of dask-geopandas frames. Their attributes stay in pandas, so that columns of any dtype survive."""
+
+from collections.abc import Hashable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import dask.dataframe as dd
+import dask_geopandas
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import shapely
+from dask import delayed
+from geopandas import GeoDataFrame
+
+from overlace import _checks, _join, _measuring, _tables
+from overlace._arrays import DIMENSIONS, NO_PLACE, Geometries, Integers, Reals, is_point_with_no_place
+from overlace._engine import ABSENT, Settings
+from overlace._overlay import How
+from overlace._tables import Table
+from overlace._warn import warn_of_features
+from overlace.dask._features import Features
+from overlace.dask._graph import gathered
+from overlace.dask._jobs import Rows
+from overlace.dask._jobs.overlay import Overlay
+from overlace.dask._notices import tell
+from overlace.dask._plan import Plan, check_count, plan
+from overlace.dask._rounds import rounds
+
+
+class _Packed(NamedTuple):
+    """A partition that Dask can weigh and spill. One Python object for each feature would fragment the heap."""
+
+    name: str
+    first_row: int
+    wkb: Table
+    attributes: pd.DataFrame
+
+    def read(self) -> tuple[Table, pd.DataFrame]:
+        return self.wkb, self.attributes
+
+
+class _Types(NamedTuple):
+    """What the checks of GeoPandas need to know of a partition."""
+
+    dimensions: set[int]
+    #: The first geometry, if there is one.
+    first: Geometries
+
+
+def overlay(
+    df1: dask_geopandas.GeoDataFrame,
+    df2: dask_geopandas.GeoDataFrame,
+    how: How = "intersection",
+    keep_geom_type: bool | None = None,
+    make_valid: bool = True,
+    *,
+    npartitions: int | None = None,
+    threads: int = 1,
+    apportion: str | Sequence[Hashable] = (),
+) -> dask_geopandas.GeoDataFrame:
+    """Overlay two frames lazily. The inputs need not be partitioned by place.
+
+    The rows are those of `overlace.overlay`, but ordered by tile, and the index starts anew in each partition.
+
+    Parameters
+    ----------
+    df1, df2
+        The layers. A plain GeoDataFrame counts as one partition.
+    how, keep_geom_type, make_valid, apportion
+        As for `overlace.overlay`, except that dropped geometry types give no warning.
+    npartitions
+        The number of tiles, and so of partitions in the result. The default is that of the input with more.
+    threads
+        How many each task uses.
+    """
+    _checks.check_how(how, _checks.HOWS)
+    frames = [
+        dask_geopandas.from_geopandas(df, npartitions=1) if isinstance(df, GeoDataFrame) else df for df in (df1, df2)
+    ]
+    if not all(isinstance(frame, dask_geopandas.GeoDataFrame) for frame in frames):
+        raise NotImplementedError("overlay currently only implemented for GeoDataFrames")
+    check_count(npartitions)
+    count = npartitions or max(frame.npartitions for frame in frames)
+    _checks.warn_if_crs_differs(*frames)
+    fields = _measuring.listed(apportion)
+    meta = _empty_result([frame._meta for frame in frames], how, fields)
+
+    inputs, types = [], []
+    for name, frame in zip(("df1", "df2"), frames, strict=True):
+        parts = enumerate(frame.to_delayed())
+        packed = [delayed(_pack, nout=2)(part, f"partition {n} of {name}", how, make_valid) for n, part in parts]
+        inputs.append((name, [partition for partition, _ in packed]))
+        types.append(gathered(own for _, own in packed))
+    settings = {
+        "keep_lower_dimensions": keep_geom_type not in (None, True),
+        "apportion": [str(field) for field in fields],
+        "geodesic": bool(fields and meta.crs and meta.crs.is_geographic),
+        "threads": threads,
+    }
+    job = delayed(_job)(
+        plan(inputs, count, reprojects=False), gathered(types), how, settings, partial(_joined, how, fields, meta)
+    )
+    tasks = [delayed(_frame)(meta, *both) for both in rounds(inputs, job, count, _held)]
+    return dd.from_delayed(tasks, meta=meta, verify_meta=False)
+
+
+def _empty_result(metas: Sequence[GeoDataFrame], how: str, fields: list[Hashable]) -> GeoDataFrame:
+    """A layer that can be absent from a row has dtypes with room for missing values, in every partition alike."""
+    tables = _join.shown([_join.attributes(meta, how) for meta in metas], how)
+    _join.check_apportioned(tables, fields)
+    can_be_absent = reversed(_checks.KEEPS_REST[how])
+    sources = [np.full(int(absent), ABSENT) for absent in can_be_absent]
+    table = _side_by_side(tables, fields, sources, [np.zeros(len(rows)) for rows in sources], length=0)
+    return _join.with_geometry(table, np.empty(0, dtype=object), metas[0], keep_layout=how == "difference")
+
+
+def _pack(partition: GeoDataFrame, name: str, how: str, make_valid: bool) -> tuple[_Packed, _Types]:
+    geometries = np.asarray(partition.geometry.array)
+    if not make_valid:
+        _checks.refuse_invalid(geometries)
+    is_lost = is_point_with_no_place(geometries)
+    warn_of_features("a partition", is_lost, NO_PLACE)
+    geometries = np.where(is_lost, None, geometries)  # type: ignore[call-overload]
+    types = _Types(_checks.dimensions_in(geometries), geometries[~shapely.is_missing(geometries)][:1])
+    return _Packed(name, 0, _tables.of_geometries(geometries), _join.attributes(partition, how)), types
+
+
+def _job(planned: Plan, types: list[list[_Types]], how: str, options: dict[str, Any], join: Any) -> Overlay:
+    _checks.refuse_mixed(set().union(*(own.dimensions for own in layer)) for layer in types)
+    settings: Settings = planned.settings(**options)
+    if not settings.keep_lower_dimensions:
+        kept = _checks.dimension_to_keep(np.concatenate([own.first for own in types[0]]))
+        settings = settings._replace(whole=(planned.piled, [dimension == kept for dimension in DIMENSIONS]))
+    job = Overlay(planned, how, settings, join)
+    tell(notice for layer in planned.layers for notice in layer.losses(job.fate))
+    return job
+
+
+def _joined(
+    how: str,
+    fields: list[Hashable],
+    meta: GeoDataFrame,
+    layers: list[Features],
+    sources: list[Integers],
+    shares: list[Reals],
+) -> tuple[pd.DataFrame, list[str]]:
+    tables = [layer.attributes.reset_index(drop=True) for layer in _join.shown(layers, how)]
+    table = _side_by_side(tables, fields, sources, shares, len(sources[0]))
+    dtypes = zip(table.dtypes.items(), meta.dtypes.drop(meta.geometry.name), strict=True)
+    widened = {name: wanted for (name, own), wanted in dtypes if isinstance(wanted, np.dtype) and own != wanted}
+    return table.astype(widened) if widened else table, []
+
+
+def _side_by_side(
+    tables: Sequence[pd.DataFrame], fields: list[Hashable], sources: list[Integers], shares: list[Reals], length: int
+) -> pd.DataFrame:
+    taken = [_join.take(table, rows) for table, rows in zip(tables, sources, strict=False)]
+    for table, own in zip(taken, shares, strict=False):
+        _join.apportion(table, fields, own)
+    return _join.side_by_side([table.iloc[:length] for table in taken])
+
+
+def _held(rows: Rows, tile: int) -> Features:
+    tell(rows.notices)
+    return Features(rows.shard, rows.attributes, tile=np.full(rows.length, tile))
+
+
+def _frame(meta: GeoDataFrame, *parts: Features) -> GeoDataFrame:
+    rows = Features.joined(parts)
+    geometries = shapely.from_wkb(pa.table(rows.shard.to_table()).column(0).to_numpy())
+    return _join.with_geometry(rows.attributes, geometries, meta, keep_layout=True)

@@ -1,0 +1,102 @@
+//! The attributes of a shard, which are joined, grouped and written as the command does it.
+
+use std::hash::BuildHasher;
+use std::path::Path;
+
+use ordered_float::OrderedFloat;
+use rustc_hash::FxBuildHasher;
+
+use super::Shard;
+use crate::crs::Crs;
+use crate::flat::{ArrowTable, Fields};
+use crate::formats::folder_key;
+use crate::kernel::Shapes;
+use crate::layer::join::Plan;
+use crate::overlay::Pieces;
+use crate::table::table_of;
+use crate::{Layer, Operation, Options, Result, Summary, Value};
+
+/// A layer whose geometry is all null.
+pub struct Attributes(Layer);
+
+impl Attributes {
+    /// A table with no columns does not know its length.
+    pub fn new(table: &ArrowTable, len: usize) -> Result<Self> {
+        table.beside(Shapes::nulls(len)).map(Self)
+    }
+
+    /// One field, with the value that the name of a folder gives each file of a dataset.
+    pub fn of_key(name: &str, texts: &[Option<&str>]) -> Result<Self> {
+        let table = table_of(vec![folder_key(name, texts)], texts.len(), &mut Vec::new())?;
+        Ok(Self(Layer::new(name, Shapes::nulls(texts.len()), table)))
+    }
+
+    /// In the types that a layer holds, and the notices.
+    pub fn to_table(&self) -> Result<(ArrowTable, Vec<String>)> {
+        Ok((table_alone(&self.0)?, self.0.notices.clone()))
+    }
+
+    /// The attributes of the rows of an overlay, and the notices. The lists are those of [`super::Overlaid`].
+    pub fn join(
+        &self,
+        other: &Self,
+        operation: Operation,
+        apportion: &[String],
+        [first, second]: [&[i64]; 2],
+        shares: &[Vec<f64>],
+    ) -> Result<(ArrowTable, Vec<String>)> {
+        let keys = first.iter().zip(second).flat_map(|(&a, &b)| [a, b]).map(|row| row.try_into().ok());
+        let (pieces, mut notices) = (Pieces::of_keys(Shapes::nulls(first.len()), 2, keys), Vec::new());
+        let columns =
+            Plan::new(&[&self.0, &other.0], operation, apportion)?.join(&pieces, shares, &mut notices)?;
+        let table = table_of(columns, first.len(), &mut notices)?;
+        Ok((table_alone(&Layer::new("", pieces.shapes, table))?, notices))
+    }
+
+    /// The group of each row, in the order of their values, and for each group a hash that is the same in every shard.
+    pub fn groups(&self, by: &[&str]) -> Result<(Vec<i64>, Vec<u64>)> {
+        let (members, mut groups) = (self.0.groups(by)?, vec![0; self.0.len()]);
+        for (rows, group) in members.iter().zip(0..) {
+            rows.iter().for_each(|&row| groups[row as usize] = group);
+        }
+        let hash = |rows: &[u32]| {
+            let values = by.iter().filter_map(|name| self.0.value(rows[0] as usize, name));
+            values.fold(0, |hash: u64, value| match value {
+                Value::Real(real) => FxBuildHasher.hash_one((hash, OrderedFloat(real))),
+                other => FxBuildHasher.hash_one((hash, other.to_string())),
+            })
+        };
+        Ok((groups, members.iter().map(hash).collect()))
+    }
+
+    /// The attributes that a dissolve gives, with a row for each of [`Self::groups`].
+    pub fn totals(&self, by: &[&str], sum: &[&str]) -> Result<ArrowTable> {
+        table_alone(&self.0.dissolve(by, sum, &Options::default())?)
+    }
+
+    /// As a summary takes them.
+    pub fn fields(&self, summary: &Summary<'_>) -> Result<Fields> {
+        summary.fields(&self.0)
+    }
+
+    /// Writes a file, which is a plain table if there is no geometry, and gives the notices.
+    pub fn write(
+        &self,
+        path: &Path,
+        geometry: Option<&Shard>,
+        crs: Option<&str>,
+        has_covering: bool,
+    ) -> Result<Vec<String>> {
+        let shapes = geometry.map_or(&self.0.shapes, |shard| &shard.0).clone();
+        let (crs, has_geometry) = (crs.and_then(Crs::parse), geometry.is_some());
+        let layer = Layer { crs, has_geometry, has_covering, ..Layer::new("", shapes, self.0.table.clone()) };
+        Ok([self.0.notices.clone(), layer.write(path)?].concat())
+    }
+}
+
+fn table_alone(layer: &Layer) -> Result<ArrowTable> {
+    ArrowTable::of(
+        &Layer { has_geometry: false, ..Layer::new("", Shapes::default(), layer.table.clone()) },
+        "",
+    )
+}

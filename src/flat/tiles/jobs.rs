@@ -1,0 +1,63 @@
+//! The engine's operations on shards.
+
+use super::{Allotted, Shard};
+use crate::flat::{Run, members};
+use crate::overlay::tables::partial::allot;
+use crate::overlay::{Metric, Outcome, dissolve_shapes, overlay_shapes};
+use crate::{Operation, Options, Result};
+
+/// What messages call a shard. The layers have been checked before they were dealt out.
+const NAME: &str = "a tile";
+
+/// The rows of an overlay. All but `pieces` have a list for each layer.
+pub struct Overlaid {
+    pub pieces: Shard,
+    /// The feature of each row, or -1.
+    pub sources: [Vec<i64>; 2],
+    /// Each row's share of that. Empty unless there are fields to apportion.
+    pub shares: Vec<Vec<f64>>,
+    /// The features of which rounding has left nothing.
+    pub collapsed: Vec<Vec<u32>>,
+}
+
+impl Shard {
+    pub fn overlay(&self, other: &Self, operation: Operation, Run(options): &Run) -> Result<Overlaid> {
+        let inputs = [self.input(NAME), other.input(NAME)];
+        let Outcome { pieces, shares, flaws, .. } =
+            options.run(|monitor| overlay_shapes(&inputs, operation, options, monitor))?;
+        let sources =
+            [0, 1].map(|layer| pieces.first_sources(layer).map(|row| row.map_or(-1, i64::from)).collect());
+        let collapsed = flaws.into_iter().map(|flaws| flaws.collapsed).collect();
+        Ok(Overlaid { pieces: Self(pieces.shapes), sources, shares, collapsed })
+    }
+
+    /// `groups` is as for [`Run::dissolve`].
+    pub fn dissolve(&self, groups: &[i64], count: usize, Run(options): &Run) -> Result<Self> {
+        options.run(|monitor| {
+            Ok(Self(
+                dissolve_shapes(&self.input(NAME), members(&self.0, groups, count), options, monitor)?.shapes,
+            ))
+        })
+    }
+
+    /// These are the zones. Each grouping has the group of each feature of the source, or a negative number.
+    pub fn allot(&self, source: &Self, groupings: &[&[i64]], Run(options): &Run) -> Result<Allotted> {
+        let held = |groups: &&[i64]| Vec::from_iter(groups.iter().map(|&group| group.try_into().ok()));
+        let groupings: Vec<_> = groupings.iter().map(held).collect();
+        let groupings: Vec<_> = groupings.iter().map(Vec::as_slice).collect();
+        options.run(|monitor| allot([&self.input(NAME), &source.input(NAME)], &groupings, options, monitor))
+    }
+
+    /// The number of points, the length and the area of each feature, from a sweep of that alone.
+    pub fn sizes(&self, Run(options): &Run) -> Result<Vec<[f64; 3]>> {
+        let apart = Options { forced_piled: Some(1), ..Options::default() };
+        options.run(|monitor| {
+            let valid = overlay_shapes(&[self.input(NAME)], Operation::Union, &apart, monitor)?.pieces;
+            let mut sizes = vec![[0.0; 3]; self.0.len()];
+            for (row, shape) in valid.first_sources(0).flatten().zip(valid.shapes.iter()) {
+                sizes[row as usize] = Metric::of(options).sizes(shape);
+            }
+            Ok(sizes)
+        })
+    }
+}
