@@ -85,7 +85,7 @@ class Job:
 
     def __init__(self, command: str, folder: Path, scratch: Path) -> None:
         self.command, self.name, self.layers = command, folder.name, [folder / f"{side}.parquet" for side in "ab"]
-        self.scratch, self.whole, self.tiled = scratch, scratch / "whole.parquet", scratch / "tiled"
+        self.scratch, self.whole, self.tiled = scratch, scratch / "whole.parquet", scratch / "tiled.parquet"
 
     def by_command(self) -> None:
         subprocess.run([self.command, "union", *self.layers, "-qo", self.whole], check=True)
