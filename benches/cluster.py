@@ -65,7 +65,8 @@ def rows(path: Path) -> tuple[int, int]:
     """Their number, and a hash of their bytes that does not depend on their order."""
     count = total = 0
     for batch in pyarrow.dataset.dataset(path).to_batches(batch_readahead=1, fragment_readahead=1):
-        frame = batch.to_pandas(types_mapper=pd.ArrowDtype)
+        # A null would turn the integers of its batch into floats, which hash differently.
+        frame = batch.to_pandas().fillna({"a_id": -1, "b_id": -1}).astype({"a_id": "int64", "b_id": "int64"})
         count, total = count + len(frame), total + int(pd.util.hash_pandas_object(frame, index=False).to_numpy().sum())
     return count, total % 2**64
 

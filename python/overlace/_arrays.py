@@ -41,6 +41,18 @@ class FlatLayer(NamedTuple):
     parts_per_feature: Integers
 
 
+@contextmanager
+def _with_memory_errors() -> Iterator[None]:
+    """GEOS reports a refused allocation as it does any other fault."""
+    try:
+        yield
+    except shapely.errors.GEOSException as error:
+        if "bad_alloc" not in str(error) and "bad allocation" not in str(error):
+            raise
+        raise MemoryError("out of memory while making Shapely objects; try Arrow tables or overlace.dask") from None
+
+
+@_with_memory_errors()
 def flatten(geometries: Geometries, name: str, with_zm: bool = False) -> FlatLayer:
     """Each question to Shapely visits every object in memory, so none is asked twice."""
     parts, rows, types = _single_parts(geometries)
@@ -90,6 +102,7 @@ def _single_parts(geometries: Geometries) -> tuple[Geometries, Integers, Integer
     return parts, rows, types
 
 
+@_with_memory_errors()
 def assemble(count: int, flat_parts: Sequence[FlatParts], dimensions: Sequence[int] = DIMENSIONS) -> Geometries:
     """Each row's parts of these dimensions, as the narrowest type that holds them. None for a row with none."""
     geometries = np.full(count, None, dtype=object)

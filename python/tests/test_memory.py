@@ -46,3 +46,12 @@ print(len(polygonize(small, threads=1)))
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=False)
     assert "address space" in done.stdout and done.stdout.endswith("\n3\n"), done
+
+
+def test_a_refusal_inside_geos_is_a_memory_error(monkeypatch):
+    def refuse(*_):
+        raise shapely.errors.GEOSException("std::bad_alloc")
+
+    monkeypatch.setattr(shapely, "from_ragged_array", refuse)
+    with pytest.raises(MemoryError, match="Shapely objects"):
+        overlace.polygonize(tangle(4))
