@@ -131,3 +131,11 @@ def test_a_point_with_no_place_is_left_out():
     points = gpd.GeoDataFrame({"id": [0, 1]}, geometry=gpd.points_from_xy([np.nan, 1], [np.nan, 1]))
     square = gpd.GeoDataFrame(geometry=[shapely.box(0, 0, 2, 2)])
     assert overlace.dask.overlay(points, square).compute()["id"].tolist() == [1]
+
+
+def test_objects_do_not_become_text_and_lost_digits_are_told():
+    first = gpd.GeoDataFrame({"flag": [False], "list": [[1, 2]], "id": [2**53 + 1]}, geometry=[shapely.box(0, 0, 2, 2)])
+    second = gpd.GeoDataFrame(geometry=[shapely.box(0, 0, 1, 1)])
+    with pytest.warns(UserWarning, match="'id' became floats"):
+        pieces = overlace.dask.overlay(first, second, how="union").compute(scheduler="synchronous")
+    assert (pieces["flag"].tolist(), pieces["list"].tolist()) == ([False] * 2, [[1, 2]] * 2)

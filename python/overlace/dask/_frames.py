@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+import dask
 import dask.dataframe as dd
 import dask_geopandas
 import numpy as np
@@ -26,6 +27,11 @@ from overlace.dask._jobs.overlay import Overlay
 from overlace.dask._notices import tell
 from overlace.dask._plan import Plan, check_count, plan
 from overlace.dask._rounds import rounds
+
+#: By default Dask makes text of every column of objects, which may hold lists, bytes or booleans with missing values.
+_OBJECTS_STAY = {"dataframe.convert-string": False}
+#: Floats hold every integer up to this size.
+_LARGEST_EXACT = 2**53
 
 
 class _Packed(NamedTuple):
@@ -75,9 +81,11 @@ def overlay(
         How many each task uses.
     """
     _checks.check_how(how, _checks.HOWS)
-    frames = [
-        dask_geopandas.from_geopandas(df, npartitions=1) if isinstance(df, GeoDataFrame) else df for df in (df1, df2)
-    ]
+    with dask.config.set(_OBJECTS_STAY):
+        frames = [
+            dask_geopandas.from_geopandas(df, npartitions=1) if isinstance(df, GeoDataFrame) else df
+            for df in (df1, df2)
+        ]
     if not all(isinstance(frame, dask_geopandas.GeoDataFrame) for frame in frames):
         raise NotImplementedError("overlay currently only implemented for GeoDataFrames")
     check_count(npartitions)
@@ -102,7 +110,8 @@ def overlay(
         plan(inputs, count, reprojects=False), gathered(types), how, settings, partial(_joined, how, fields, meta)
     )
     tasks = [delayed(_frame)(meta, *both) for both in rounds(inputs, job, count, _held)]
-    return dd.from_delayed(tasks, meta=meta, verify_meta=False)
+    with dask.config.set(_OBJECTS_STAY):
+        return dd.from_delayed(tasks, meta=meta, verify_meta=False)
 
 
 def _empty_result(metas: Sequence[GeoDataFrame], how: str, fields: list[Hashable]) -> GeoDataFrame:
@@ -149,7 +158,20 @@ def _joined(
     table = _side_by_side(tables, fields, sources, shares, len(sources[0]))
     dtypes = zip(table.dtypes.items(), meta.dtypes.drop(meta.geometry.name), strict=True)
     widened = {name: wanted for (name, own), wanted in dtypes if isinstance(wanted, np.dtype) and own != wanted}
-    return table.astype(widened) if widened else table, []
+    return table.astype(widened) if widened else table, [
+        f"the integers of {name!r} became floats to allow for missing values, and lost digits; give it the dtype Int64"
+        for table in tables
+        for name, column in table.items()
+        if name not in fields and _loses_digits(column, meta, name)
+    ]
+
+
+def _loses_digits(column: pd.Series, meta: GeoDataFrame, name: Hashable) -> bool:
+    if not isinstance(column.dtype, np.dtype) or column.dtype.kind not in "iu":
+        return False
+    shown = meta.dtypes.reindex([name, f"{name}_1", f"{name}_2"]).dropna()
+    is_widened = any(dtype.kind == "f" for dtype in shown)
+    return is_widened and bool(((column > _LARGEST_EXACT) | (column < -_LARGEST_EXACT)).any())
 
 
 def _side_by_side(
