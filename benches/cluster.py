@@ -66,7 +66,8 @@ def rows(path: Path) -> tuple[int, int]:
     count = total = 0
     for batch in pyarrow.dataset.dataset(path).to_batches(batch_readahead=1, fragment_readahead=1):
         # A null would turn the integers of its batch into floats, which hash differently.
-        frame = batch.to_pandas().fillna({"a_id": -1, "b_id": -1}).astype({"a_id": "int64", "b_id": "int64"})
+        columns = [own.fill_null(-1) if pyarrow.types.is_integer(own.type) else own for own in batch.columns]
+        frame = pyarrow.record_batch(columns, names=batch.schema.names).to_pandas()
         count, total = count + len(frame), total + int(pd.util.hash_pandas_object(frame, index=False).to_numpy().sum())
     return count, total % 2**64
 

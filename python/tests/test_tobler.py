@@ -38,7 +38,9 @@ def assert_same(ours, theirs):
 
 def test_the_arguments_are_the_same():
     ours, theirs = (inspect.signature(own).parameters for own in (area_interpolate, area_weighted.area_interpolate))
-    assert [(p.name, p.default) for p in ours.values()][:-1] == [(p.name, p.default) for p in theirs.values()]
+    assert [(p.name, p.default) for p in ours.values() if p.name not in ("threads", "memory_limit")] == [
+        (p.name, p.default) for p in theirs.values()
+    ]
 
 
 @pytest.mark.parametrize("crs", [4326, 32612])
