@@ -47,11 +47,11 @@ impl Layer {
         if from.is_same_as(to) {
             return Ok(());
         }
-        let moved = |shapes| crs::reproject(shapes, &from, to, Need::All(&Shapes::default()));
+        let moved = |shapes: &Shapes| crs::reproject(shapes, &from, to, Need::All(&Shapes::default()));
         let (shapes, notice) = moved(&self.shapes).map_err(|error| self.name.blame(error))?;
         let (shapes, redrawn) = validated(&self.shapes, shapes, &Monitor::default())?;
         if let Some(checked) = self.coverage.as_mut().and_then(|coverage| coverage.checked.as_mut()) {
-            *checked = crs::reproject(checked, &from, to, Need::All(&Shapes::default()))?.0;
+            *checked = moved(checked)?.0;
         }
         notices.push(notice);
         let (lost, redrawn): (Vec<u32>, _) =

@@ -3,7 +3,7 @@
 use super::domain::Post;
 use super::trace::{Mark, Tracer, shares_of_the_way};
 use super::transform::{Fault, Transform};
-use crate::kernel::{Bounds, Dimension, Kind, Part, Point, Shape, ShapesBuilder, Vertex, Vertices, Zm};
+use crate::kernel::{Bounds, Dimension, Part, Point, Shape, ShapesBuilder, Vertex, Vertices, Zm};
 
 /// A place in both systems. Rings do not say on which side of them a polygon lies on a globe, so these are asked.
 pub(super) struct Probe {
@@ -58,10 +58,7 @@ impl<'a> Mover<'a> {
                 Dimension::Polygon => self.add_polygon(part)?,
             }
         }
-        self.moved.end_feature(match shape.kind() {
-            Kind::Single(dimension) if self.moved.open_parts().len() > 1 => Kind::Multi(dimension),
-            kind => kind,
-        });
+        self.moved.end_feature_like(shape);
         Ok(!self.tracer.has_lost)
     }
 

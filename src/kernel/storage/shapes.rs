@@ -173,6 +173,14 @@ impl ShapesBuilder {
         axes
     }
 
+    /// Ends a feature that was drawn from another, with its type. A single geometry may have come apart.
+    pub fn end_feature_like(&mut self, shape: Shape<'_>) {
+        self.end_feature(match shape.kind() {
+            Kind::Single(dimension) if self.open_parts().len() > 1 => Kind::Multi(dimension),
+            kind => kind,
+        });
+    }
+
     /// The first part and the first point of a feature.
     #[inline]
     fn start_of(&self, feature: usize) -> (usize, usize) {

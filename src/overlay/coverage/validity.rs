@@ -61,10 +61,7 @@ pub(crate) fn validated(given: &Shapes, moved: Shapes, monitor: &Monitor) -> Res
             .flat_map(|alone| alone.get(0).parts())
             .chain(kept)
             .for_each(|part| block.push_part(part));
-        block.end_feature(match shape.kind() {
-            Kind::Single(dimension) if block.open_parts().len() > 1 => Kind::Multi(dimension),
-            kind => kind,
-        });
+        block.end_feature_like(shape);
     });
     Ok((shapes, rows))
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::course::Course;
 use super::donor::{Donor, Offer, Rank};
-use crate::kernel::{Axes, Dimension, Kind, Point, Shape, ShapesBuilder, Vertex, Zm};
+use crate::kernel::{Axes, Dimension, Point, Shape, ShapesBuilder, Vertex, Zm};
 
 /// Adds a row with the values of a feature that has the same points.
 pub(super) fn copy(shape: Shape<'_>, twin: Shape<'_>, shapes: &mut ShapesBuilder) {
@@ -51,10 +51,7 @@ impl<'a> RowBuilder<'a> {
             }
             shapes.end_part(part.dimension());
         }
-        shapes.end_feature(match shape.kind() {
-            Kind::Single(dimension) if shapes.open_parts().len() > 1 => Kind::Multi(dimension),
-            kind => kind,
-        });
+        shapes.end_feature_like(shape);
     }
 
     /// Points that differ only in their values are one to the sweep, and come apart again here.
