@@ -15,6 +15,7 @@ fn commands_run(
         "docs/formats.md",
         "docs/operations.md",
         "docs/options.md",
+        "docs/output.md",
         "docs/tables.md"
     )]
     page: PathBuf,
