@@ -24,6 +24,10 @@ pub(super) struct Reading {
     #[arg(long, value_name = "[N=]NAME", help_heading = "Reading")]
     geometry_column: Vec<String>,
 
+    /// What stands before the decimals, where text such as 1,200 could be read in two ways: point or comma
+    #[arg(long, value_name = "[N=]MARK", help_heading = "Reading")]
+    decimal_mark: Vec<String>,
+
     /// The coordinate system of input that names none, or a wrong one
     #[arg(long, value_name = "[N=]CRS", help_heading = "Reading")]
     crs: Vec<String>,
@@ -53,6 +57,7 @@ impl Reading {
             let options = ReadOptions {
                 encoding: value("encoding", &self.encoding)?,
                 geometry_column: value("geometry-column", &self.geometry_column)?,
+                decimal_mark: value("decimal-mark", &self.decimal_mark)?,
                 crs: value("crs", &self.crs)?,
                 window: bbox.as_ref().map(|given| window(&given.text)).transpose()?,
                 keep_zm,

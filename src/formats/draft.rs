@@ -120,6 +120,7 @@ impl Draft {
         }
         let table = table_of(columns, shapes.len(), &mut notices)?;
         let mut layer = Layer { has_covering, ..Layer::new(name, shapes, table) };
+        layer.decimal_mark = options.given_decimal_mark()?;
         layer.name.excerpt = excerpt.map(Arc::new);
         layer.shapes.check_range().map_err(|error| layer.name.blame(error))?;
 

@@ -7,7 +7,7 @@ use arrow_array::{ArrayRef, Float64Array, Int64Array, UInt32Array};
 use arrow_schema::Field;
 
 use super::Layer;
-use super::fields::Located;
+use super::fields::{Located, Numeric};
 use super::key::Key;
 use crate::kernel::Lists;
 use crate::overlay::{dissolve_losses, dissolve_shapes};
@@ -17,7 +17,7 @@ use crate::{Options, Result};
 impl Layer {
     /// Joins the features that agree in the fields `by`, or all of them if there are none, and adds up the fields
     /// `sum`. The result has just these fields, and its rows are sorted by the first ones. Null is a value like any other
-    /// in `by`, and is skipped in `sum`.
+    /// in `by`, and is skipped in `sum`. Text in `sum` is read as numbers, with a notice.
     ///
     /// # Errors
     /// If a field is unknown, one to sum is not a number, a sum overflows, or an option other than the grid size and
@@ -25,20 +25,22 @@ impl Layer {
     pub fn dissolve(&self, by: &[&str], sum: &[&str], options: &Options) -> Result<Self> {
         let find = |names: &[&str]| names.iter().map(|name| self.field(name)).collect::<Result<Vec<_>>>();
         let (keys, summed) = (find(by)?, find(sum)?);
-        summed.iter().try_for_each(|field| field.require_numbers("sum"))?;
+        let mut notices = Vec::new();
+        let numbers =
+            summed.iter().map(|field| field.numbers("sum", &mut notices)).collect::<Result<Vec<_>>>()?;
 
         let groups = self.groups(by)?;
         let firsts: UInt32Array = groups.iter().map(|rows| rows.first().copied()).collect();
         let keys = keys.iter().map(|key| Ok((key.field().clone(), key.take(&firsts)?)));
-        let columns = keys.chain(summed.iter().map(|&field| sums(field, &groups))).collect::<Result<_>>()?;
+        let totals = summed.iter().zip(&numbers).map(|(&field, numbers)| sums(field, numbers, &groups));
+        let columns = keys.chain(totals).collect::<Result<_>>()?;
 
         let input = self.input();
         let (losses, shapes) = options.run(|monitor| {
             let pieces = dissolve_shapes(&input, groups, options, monitor)?;
             Ok((dissolve_losses(&input, &pieces, options), pieces.shapes))
         })?;
-        let mut notices =
-            Vec::from_iter(self.empty_features_notice().map(|notice| notice + " added to the sums only"));
+        notices.extend(self.empty_features_notice().map(|notice| notice + " added to the sums only"));
         notices.extend(losses);
         let decimals = summed.iter().filter(|field| field.field_type() == FieldType::Decimal);
         notices.extend(decimals.map(|field| {
@@ -80,9 +82,9 @@ impl Layer {
 }
 
 /// The sum of each group, which is null if all its values are. Integers stay integers.
-fn sums(field: Located<'_>, groups: &Lists<u32>) -> Result<(Field, ArrayRef)> {
-    let array: ArrayRef = if field.field_type() == FieldType::Integer {
-        let whole = |&row: &u32| match field.value(row as usize) {
+fn sums(field: Located<'_>, numbers: &Numeric, groups: &Lists<u32>) -> Result<(Field, ArrayRef)> {
+    let array: ArrayRef = if numbers.column().field_type() == FieldType::Integer {
+        let whole = |&row: &u32| match numbers.value(row as usize) {
             Value::Integer(integer) => Some(i128::from(integer)),
             Value::Decimal(digits) => digits.parse().ok(),
             _ => None,
@@ -97,13 +99,13 @@ fn sums(field: Located<'_>, groups: &Lists<u32>) -> Result<(Field, ArrayRef)> {
                 .map_err(|_| field.fault("a sum is too large for 64 bits"))?,
         )
     } else {
-        let numbers = |rows: &[u32]| {
+        let sum = |rows: &[u32]| {
             rows.iter()
-                .filter_map(|&row| field.number(row as usize))
+                .filter_map(|&row| numbers.number(row as usize))
                 .filter(|number| !number.is_nan())
                 .reduce(|a, b| a + b)
         };
-        Arc::new(groups.iter().map(numbers).collect::<Float64Array>())
+        Arc::new(groups.iter().map(sum).collect::<Float64Array>())
     };
     Ok((Field::new(field.name(), array.data_type().clone(), true), array))
 }

@@ -3,15 +3,35 @@
 use arrow_array::{ArrayRef, UInt32Array};
 use arrow_schema::Field;
 
-use super::Layer;
-use crate::table::{Column, FieldType, Value};
-use crate::{Error, Result};
+use super::{Layer, counted};
+use crate::table::{Column, FieldType, Obstacle, TextNumbers, Value, excerpt};
+use crate::{Error, ErrorKind, Result};
 
 /// One field of one layer.
 #[derive(Clone, Copy)]
 pub(super) struct Located<'a> {
     layer: &'a Layer,
     index: usize,
+}
+
+/// A field whose values are all numbers or null.
+pub(super) struct Numeric {
+    field: Field,
+    array: ArrayRef,
+}
+
+impl Numeric {
+    pub fn column(&self) -> Column<'_> {
+        Column::new(&self.field, &self.array)
+    }
+
+    pub fn value(&self, row: usize) -> Value<'_> {
+        self.column().value(row)
+    }
+
+    pub fn number(&self, row: usize) -> Option<f64> {
+        self.value(row).number()
+    }
 }
 
 impl Layer {
@@ -64,20 +84,65 @@ impl<'a> Located<'a> {
         self.column().value(row)
     }
 
-    pub fn number(self, row: usize) -> Option<f64> {
-        self.value(row).number()
+    /// The field as numbers, for an operation that is to `verb` it. Text is read as numbers, with a notice.
+    pub fn numbers(self, verb: &str, notices: &mut Vec<String>) -> Result<Numeric> {
+        let refusal = format!("cannot {verb} the {} field {:?}", self.field_type(), self.name());
+        match self.field_type() {
+            FieldType::Integer | FieldType::Real | FieldType::Decimal => {}
+            // Formats without declared types cannot tell what a field of nulls holds.
+            _ if self.array().logical_null_count() == self.array().len() => {}
+            FieldType::Text | FieldType::Json => {
+                let read = TextNumbers::read(self.column(), self.layer.decimal_mark)
+                    .map_err(|(row, obstacle)| self.refuse_cell(&refusal, row, obstacle))?;
+                let field = Field::new(self.name(), read.array.data_type().clone(), true);
+                let numeric = Numeric { field, array: read.array.clone() };
+                notices.extend(self.reading_notices(&read, &numeric));
+                return Ok(numeric);
+            }
+            _ => {
+                let cause = format!("{refusal}, which is not a number");
+                return Err(Error::usage(cause).in_input(&self.layer.name));
+            }
+        }
+        Ok(Numeric { field: self.field().clone(), array: self.array().clone() })
     }
 
-    /// A field of nulls alone passes: formats without declared types cannot tell what it holds.
-    pub fn require_numbers(self, verb: &str) -> Result<()> {
-        let is_numeric =
-            matches!(self.field_type(), FieldType::Integer | FieldType::Real | FieldType::Decimal);
-        if is_numeric || self.array().logical_null_count() == self.array().len() {
-            return Ok(());
-        }
-        let cause =
-            format!("cannot {verb} the {} field {:?}, which is not a number", self.field_type(), self.name());
-        Err(Error::usage(cause).in_input(&self.layer.name))
+    fn reading_notices(self, read: &TextNumbers, numeric: &Numeric) -> impl Iterator<Item = String> {
+        let (layer, name) = (&self.layer.name, self.name());
+        let unit = if read.unit.is_empty() { String::new() } else { format!(" in {}", read.unit) };
+        let example = read.example.map(|row| {
+            let (cell, number, row) = (self.cell(row), numeric.value(row), layer.row(row));
+            format!("{layer}: the text of {name:?} was read as numbers{unit}, such as {cell} as {number} (row {row})")
+        });
+        let nulls = read.nulls.first().map(|&row| {
+            let (count, cell, row) = (counted(read.nulls.len(), "cell"), self.cell(row), layer.row(row));
+            format!("{layer}: in {name:?}, {count} such as {cell} became null (first: row {row})")
+        });
+        example.into_iter().chain(nulls)
+    }
+
+    fn refuse_cell(self, refusal: &str, row: usize, obstacle: Obstacle) -> Error {
+        let other = |row| format!("{} in feature {}", self.cell(row), self.layer.name.row(row));
+        let cause = match &obstacle {
+            Obstacle::NoNumber => "is not a number".into(),
+            Obstacle::OtherMark(given) => format!("is not a number with --decimal-mark {given}"),
+            Obstacle::MixedMarks(row) => format!("has another decimal mark than {}", other(*row)),
+            Obstacle::MixedUnits(row) => format!("has another unit than {}", other(*row)),
+            Obstacle::Ambiguous([point, comma]) => format!(
+                "may have decimals or thousands; --decimal-mark point reads it as {point}, and \
+                 --decimal-mark comma as {comma}"
+            ),
+        };
+        // A field of words is the wrong field, and a word among numbers is a fault of the data.
+        let has_numbers = self.column().values().any(|value| value.to_text().starts_with(char::is_numeric));
+        let is_wrong_field = matches!(obstacle, Obstacle::NoNumber) && !has_numbers;
+        let kind = if is_wrong_field { ErrorKind::Usage } else { ErrorKind::Data };
+        let error = Error::new(kind, format!("{refusal}: {} {cause}", self.cell(row)));
+        self.layer.name.blame(error.in_feature(row))
+    }
+
+    fn cell(self, row: usize) -> String {
+        excerpt(&self.value(row).to_text())
     }
 
     /// The values of these rows. A null row gives a null.

@@ -8,7 +8,7 @@ use arrow_schema::{DataType, Field};
 use rayon::prelude::*;
 
 use super::Layer;
-use super::fields::{Located, unknown_field};
+use super::fields::{Located, Numeric, unknown_field};
 use crate::overlay::Pieces;
 use crate::table::marks::{Meaning, is_bounding_box};
 use crate::table::{Cells, Column, Declared, Value, build_column, categories};
@@ -25,7 +25,8 @@ struct Planned<'a> {
     name: String,
     /// The fields that it comes from, with their layers. There are several only in an update.
     inputs: Vec<(usize, Located<'a>)>,
-    is_apportioned: bool,
+    /// The numbers of each of those fields, if it is apportioned.
+    apportioned: Option<Vec<Numeric>>,
 }
 
 /// The fields of a result, settled before any work is done.
@@ -59,11 +60,11 @@ impl<'a> Plan<'a> {
                         fields.push(Planned {
                             name: suffixed(name, number, shown),
                             inputs: vec![input],
-                            is_apportioned: false,
+                            apportioned: None,
                         });
                     }
                     None => {
-                        fields.push(Planned { name: name.into(), inputs: vec![input], is_apportioned: false })
+                        fields.push(Planned { name: name.into(), inputs: vec![input], apportioned: None })
                     }
                 }
             }
@@ -77,8 +78,9 @@ impl<'a> Plan<'a> {
                 return Err(unknown_field(name, shown));
             }
             for planned in named {
-                planned.inputs.iter().try_for_each(|(_, field)| field.require_numbers("apportion"))?;
-                planned.is_apportioned = true;
+                let numbers =
+                    planned.inputs.iter().map(|(_, field)| field.numbers("apportion", &mut notices));
+                planned.apportioned = Some(numbers.collect::<Result<_>>()?);
             }
         }
         Ok(Self { fields, layer_count: shown.len(), notices })
@@ -86,8 +88,11 @@ impl<'a> Plan<'a> {
 
     /// The layers with no field to apportion, a bit for each.
     pub fn unapportioned(&self) -> u64 {
-        let inputs =
-            self.fields.iter().filter(|planned| planned.is_apportioned).flat_map(|planned| &planned.inputs);
+        let inputs = self
+            .fields
+            .iter()
+            .filter(|planned| planned.apportioned.is_some())
+            .flat_map(|planned| &planned.inputs);
         inputs.fold(u64::MAX, |layers, (layer, _)| layers & !(1 << layer))
     }
 
@@ -127,10 +132,10 @@ impl Planned<'_> {
             })
         });
         let (layer, first) = self.inputs[0];
-        if self.is_apportioned {
+        if let Some(numbers) = &self.apportioned {
             let part = |(piece, source): (usize, Option<(usize, usize)>)| {
-                let (layer, field) = self.inputs[source?.0];
-                Some(field.number(source?.1)? * shares[layer][piece])
+                let (input, row) = source?;
+                Some(numbers[input].number(row)? * shares[self.inputs[input].0][piece])
             };
             let parts: Float64Array = sources.enumerate().map(part).collect();
             return Ok((Field::new(&self.name, DataType::Float64, true), Arc::new(parts)));

@@ -21,7 +21,7 @@ use crate::crs::Crs;
 use crate::kernel::Shapes;
 pub(crate) use crate::overlay::counted;
 use crate::overlay::{Input, Name};
-use crate::table::{Column, FieldType, Value};
+use crate::table::{Column, DecimalMark, FieldType, Value};
 pub use coverage::Check;
 pub use tables::Summary;
 
@@ -51,6 +51,8 @@ pub struct Layer {
     pub(crate) has_geometry: bool,
     /// Whether it comes from GeoParquet with a column of boxes.
     pub(crate) has_covering: bool,
+    /// The decimal mark of the numbers in its text, if the user has named it.
+    pub(crate) decimal_mark: Option<DecimalMark>,
 }
 
 /// Which input layers cover each row of an overlay.
@@ -78,6 +80,7 @@ impl Layer {
             theme,
             has_covering,
             has_geometry: true,
+            decimal_mark: None,
         }
     }
 

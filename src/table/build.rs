@@ -35,7 +35,7 @@ impl<'a> Cells<'a> {
         [0, 1].into_iter().any(|first| self.iter().all(|(row, id)| *id == Value::Integer(row as i64 + first)))
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (usize, &Value<'a>)> {
+    pub fn iter(&self) -> impl Iterator<Item = (usize, &Value<'a>)> + Clone {
         self.0.iter().map(|(row, value)| (*row, value))
     }
 }

@@ -9,6 +9,8 @@ mod column;
 pub(crate) mod marks;
 mod names;
 pub(crate) mod nested;
+mod numbers;
+mod text_numbers;
 mod time;
 mod value;
 
@@ -16,6 +18,8 @@ pub(crate) use assemble::{check_fields, rows_of, table_of, with_column};
 pub(crate) use build::{Cells, Declared, build_column};
 pub(crate) use column::Column;
 pub(crate) use names::UniqueNames;
+pub(crate) use numbers::{DecimalMark, is_ambiguous, is_missing};
+pub(crate) use text_numbers::{Obstacle, TextNumbers};
 pub(crate) use time::is_date_or_instant;
 pub use value::{FieldType, Value};
-pub(crate) use value::{put_json_string, put_real};
+pub(crate) use value::{excerpt, put_json_string, put_real};

@@ -150,6 +150,14 @@ impl fmt::Display for Value<'_> {
     }
 }
 
+/// The start of a value, short enough for a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(24) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
+
 /// Appends the fewest digits that read back as the same double.
 #[inline]
 pub(crate) fn put_real(out: &mut Vec<u8>, real: f64) {

@@ -3,6 +3,7 @@
 use super::window::{Boxes, Window};
 use crate::Result;
 use crate::crs::Crs;
+use crate::table::DecimalMark;
 
 /// The options of [`Layer::read_with`](crate::Layer::read_with).
 ///
@@ -19,6 +20,7 @@ use crate::crs::Crs;
 pub struct ReadOptions {
     pub(crate) encoding: Option<Given>,
     pub(crate) geometry_column: Option<Given>,
+    pub(crate) decimal_mark: Option<Given>,
     pub(crate) crs: Option<Given>,
     pub(crate) window: Option<Window>,
     pub(crate) keep_zm: bool,
@@ -49,6 +51,13 @@ impl ReadOptions {
         Self { geometry_column: given(name), ..self }
     }
 
+    /// What stands before the decimals of numbers in text: `point` or `comma`. It settles whether `1,200` is 1200 or
+    /// 1.2, in a CSV file and in any field of text that an operation on this layer needs as numbers.
+    #[must_use]
+    pub fn decimal_mark(self, mark: &str) -> Self {
+        Self { decimal_mark: given(mark), ..self }
+    }
+
     /// The system that the coordinates are in, whatever the file says. No coordinate changes.
     #[must_use]
     pub fn crs(self, crs: &str) -> Self {
@@ -72,8 +81,13 @@ impl ReadOptions {
         self.encoding
             .iter()
             .try_for_each(|name| crate::formats::text::CodePage::given(&name.text).map(drop))?;
+        self.given_decimal_mark()?;
         self.given_crs(None)?;
         self.window.as_ref().map_or(Ok(()), Window::check)
+    }
+
+    pub(crate) fn given_decimal_mark(&self) -> Result<Option<DecimalMark>> {
+        self.decimal_mark.as_ref().map(|given| DecimalMark::named(&given.text)).transpose()
     }
 
     /// The system to take in place of the file's own.

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::options::Given;
+pub(super) use crate::table::excerpt;
 use crate::{Error, Result};
 pub(crate) use code_page::CodePage;
 pub(crate) use guess::Guess;
@@ -82,12 +83,4 @@ pub(super) fn decode_sidecar(bytes: &[u8]) -> Cow<'_, str> {
 pub(super) fn line_of(before: &[u8]) -> usize {
     let count = |line_end| memchr::memchr_iter(line_end, before).count();
     1 + count(b'\n').max(count(b'\r'))
-}
-
-/// The start of a value, short enough for a message.
-pub(super) fn excerpt(text: &str) -> String {
-    match text.char_indices().nth(24) {
-        Some((end, _)) => format!("{:?}...", &text[..end]),
-        None => format!("{text:?}"),
-    }
 }

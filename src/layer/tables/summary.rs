@@ -62,8 +62,12 @@ impl<'a> Summary<'a> {
     }
 
     pub(crate) fn fields(&self, source: &Layer) -> Result<Fields> {
-        let numbers = |names: &[String], verb| -> Result<_> {
-            names.iter().map(|name| source.field(name)?.to_numbers(verb)).collect()
+        self.fields_with_notices(source, &mut Vec::new())
+    }
+
+    fn fields_with_notices(&self, source: &Layer, notices: &mut Vec<String>) -> Result<Fields> {
+        let mut numbers = |names: &[String], verb| -> Result<_> {
+            names.iter().map(|name| source.field(name)?.to_numbers(verb, notices)).collect()
         };
         let categories = |names: &[String]| -> Result<_> {
             names.iter().map(|name| Ok(source.field(name)?.to_categories())).collect()
@@ -74,7 +78,7 @@ impl<'a> Summary<'a> {
             mean: numbers(&self.mean, "average")?,
             largest: categories(&self.largest)?,
             share: categories(&self.share)?,
-            weight: weight.map(|field| field?.to_numbers("weigh by")).transpose()?,
+            weight: weight.map(|field| field?.to_numbers("weigh by", notices)).transpose()?,
         })
     }
 }
@@ -101,12 +105,14 @@ impl Layer {
     /// If a field is unknown or does not suit its use, a zone is no polygon, an option that shapes pieces is set, or there
     /// is no way from one coordinate system to the other.
     pub fn summarize(&self, source: &Self, summary: &Summary<'_>, options: &Options) -> Result<Self> {
-        let fields = summary.fields(source)?;
+        let mut notices = Vec::new();
+        let fields = summary.fields_with_notices(source, &mut notices)?;
         let weights = summary.weights.as_ref().map(|&(layer, _)| layer);
         let layers: Vec<&Self> = [self, source].into_iter().chain(weights).collect();
         let options = &measuring_in(align::reference(&layers), options)?;
-        let Statistics { columns: added, mut notices } =
+        let Statistics { columns: added, notices: later } =
             options.run(|monitor| statistics(&layers, &fields, options, monitor))?;
+        notices.extend(later);
 
         let mut columns: Vec<_> =
             self.located_fields().map(|field| (field.field().clone(), field.array().clone())).collect();
@@ -164,9 +170,9 @@ impl Fields {
 }
 
 impl Located<'_> {
-    fn to_numbers(self, verb: &str) -> Result<Numbers> {
-        self.require_numbers(verb)?;
-        let values = (0..self.array().len()).map(|row| self.number(row).unwrap_or(f64::NAN)).collect();
+    fn to_numbers(self, verb: &str, notices: &mut Vec<String>) -> Result<Numbers> {
+        let numbers = self.numbers(verb, notices)?;
+        let values = (0..self.array().len()).map(|row| numbers.number(row).unwrap_or(f64::NAN)).collect();
         Ok(Numbers { name: self.name().into(), values })
     }
 
