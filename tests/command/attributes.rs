@@ -101,3 +101,34 @@ fn an_update_tells_when_a_field_changes_its_type() {
     let stderr = desk.run("update a.json b.json -o -").stderr;
     assert!(stderr.contains(r#""code" different types, so it became a json field"#), "{stderr}");
 }
+
+#[rstest]
+#[case("dissolve towns.csv --sum people", "1015735")]
+#[case("dissolve quoted.json --sum people", "155")]
+#[case("dissolve either.json --sum people --decimal-mark comma", "1.2")]
+#[case("summarize zone.json towns.csv --sum people", "1015735.0")]
+#[case("summarize zone.json quoted.json --mean people", "77.5")]
+#[case("summarize zone.json either.json --sum people --decimal-mark 2=point", "1200.0")]
+#[case("clip either.json zone.json --apportion people --decimal-mark point", "1200.0")]
+#[case("summarize zone.json whole.json --sum people --weights shares.json:people", "25.0")]
+fn text_that_is_asked_for_as_a_number_is_read_as_one(#[case] arguments: &str, #[case] number: &str) {
+    let desk = Desk::new();
+    desk.file("towns.csv", "x,y,people\n1,0.5,\"1,200\"\n2,0.5,35\n3,0.5,\"1,014,500\"\n")
+        .strips("zone.json", &[(0.0, 4.0, "")])
+        .strips("quoted.json", &[(0.0, 1.0, r#""people":"120""#), (1.0, 2.0, r#""people":"35""#)])
+        .strips("either.json", &[(0.0, 1.0, r#""people":"1,200""#)])
+        .strips("whole.json", &[(0.0, 8.0, r#""people":100"#)])
+        .strips("shares.json", &[(0.0, 4.0, r#""people":"25%""#), (4.0, 8.0, r#""people":"75%""#)]);
+    let last_cell = desk.table(arguments)[1].rsplit([',', '=']).nth(1).map(String::from);
+    assert_eq!(last_cell.as_deref(), Some(number));
+    let stderr = desk.run(&format!("{arguments} -o -")).stderr;
+    assert!(stderr.contains(r#"the text of "people" was read as numbers"#), "{stderr}");
+}
+
+#[test]
+fn codes_that_are_one_number_are_not_merged() {
+    let desk = Desk::new();
+    desk.file("plots.csv", "x,y,plot,tonnes\n0,0,1.1,5\n5,0,1.10,7\n2,0,1.2,1\n");
+    let table = desk.table("dissolve plots.csv --by plot --sum tonnes");
+    assert_eq!(table, ["plot:text tonnes:integer", "1.1,5=0", "1.10,7=0", "1.2,1=0"]);
+}

@@ -1,4 +1,4 @@
-use overlace::{FieldType, Value};
+use overlace::{FieldType, Layer, ReadOptions, Value};
 use rstest::rstest;
 
 use crate::support::*;
@@ -53,6 +53,7 @@ fn codes_stay_text(#[values("007", "+4930123", "12E3", "123456789012345678901234
 #[case("x;y;n\n1,5;2;1.234", "decimals or thousands")]
 #[case("x;y;n\n1;2;1.234\n1;2;800", "decimals or thousands")]
 #[case("x;y;n\n8.5;2;1,234", "decimals or thousands")]
+#[case("x,y,n\n\"1,5\",2,1.234", "decimals or thousands")]
 #[case("x,y,n\n1,2,800\n1,2,NA\n1,2,\"1,260\"", "\"n\" was kept as text, since \"1,260\" on line 4 may have")]
 #[case("x,y,n\n1,2,0.5\n1,2,\"1,260\"\n1,2,?", "\"1,260\" on line 3 is not a plain number")]
 #[case("x;y;n\n1;2;0,5\n1;2;1.260\n1;2;7", "\"1.260\" on line 3 is not a plain number")]
@@ -156,4 +157,145 @@ fn a_second_geometry_column_is_told() {
 fn a_value_that_is_a_usual_name_is_no_header(#[values("GEO", "Shape")] value: &str) {
     let layer = parse("csv", format!("code,x,y\nDEU,1,2\n{value},3,4\n")).unwrap();
     assert_eq!(geometries(&layer), ["POINT(1 2)", "POINT(3 4)"]);
+}
+
+#[rstest]
+#[case("1.1", "1.10")]
+#[case("1.10", "1.100")]
+#[case("1,1", "1,10")]
+#[case("3", "3.0")]
+#[case("0", "-0")]
+#[case("0.5", ".5")]
+#[case("1.5", "+1.5")]
+#[case("0.00001", "1e-5")]
+#[case("1234567890.123456789", "1234567890.123456788")]
+fn cells_that_would_become_one_number_stay_text(
+    #[case] one: &str,
+    #[case] other: &str,
+    #[values(0, 1)] turn: usize,
+) {
+    let [first, second] = [[one, other], [other, one]][turn];
+    let layer = parse("csv", format!("x;y;n\n0;0;{first}\n0;0;NA\n0;0;{second}\n")).unwrap();
+    assert_eq!(values(&layer, "n"), [first, "NA", second].map(text));
+    assert_noted(
+        layer.notices(),
+        &format!("{first:?} on line 2 and {second:?} on line 4 would become one number"),
+    );
+}
+
+#[test]
+fn measures_stay_numbers() {
+    let layer = parse("csv", "x,y,z,n\n1,2,5,1.10\n1.0,2,5.0,1.10\n1,2,5,1.2\n").unwrap();
+    assert!(
+        layer.fields().all(|(_, kind)| kind == FieldType::Real) && layer.notices().is_empty(),
+        "{layer:?}"
+    );
+}
+
+#[rstest]
+#[case("1;2", true)]
+#[case("1,5;2", false)]
+fn a_decimal_comma_that_no_cell_shows_is_told(#[case] point: &str, #[case] is_told: bool) {
+    let layer = parse("csv", format!("x;y;n\n{point};1,200")).unwrap();
+    let has_notice = layer.notices().iter().any(|notice| notice.contains("read with a decimal comma"));
+    assert_eq!((layer.value(0, "n"), has_notice), (Some(Value::Real(1.2)), is_told));
+}
+
+#[rstest]
+#[case("x,y\n\"512,345\",\"181,200\"", "point", [512_345.0, 181_200.0])]
+#[case("x,y\n\"512,345\",\"−181,200\"", "comma", [512.345, -181.2])]
+#[case("x;y\n512.345;4.181.200,5", "comma", [512_345.0, 4_181_200.5])]
+#[case("x;y\n512 345;4,181,200.5", "point", [512_345.0, 4_181_200.5])]
+#[case("x;y\n512.345;0.5", "comma", [512.345, 0.5])]
+#[case("lon;lat\n13.405;52.521", "comma", [13.405, 52.521])]
+fn coordinates_may_have_thousands(#[case] content: &str, #[case] mark: &str, #[case] point: [f64; 2]) {
+    let [x, y] = point;
+    let options = ReadOptions::default().decimal_mark(mark);
+    let layer = Layer::read_with(Folder::new().put("a.csv", content), &options).unwrap();
+    assert_eq!(geometries(&layer), [format!("POINT({x} {y})")]);
+    assert!(
+        layer.fields().map(|(name, _)| layer.value(0, name)).eq([x, y].map(|own| Some(Value::Real(own))))
+    );
+}
+
+#[rstest]
+#[case("40°45'36\"N", "111°51'00\"W")]
+#[case("40.76 N", "111.85 W")]
+#[case("N 40° 45.6′", "w111º51’")]
+#[case("40° 45' 36,00'' N", "-111° 51′ 0″ W")]
+#[case("40:45:36", "−111:51:00")]
+#[case("40 45 36", "111 51 W")]
+#[case("40-45-36.0000N", "111d51'W")]
+#[case("+40,76°", "-111.85°")]
+fn degrees_may_have_minutes_and_a_hemisphere(#[case] latitude: &str, #[case] longitude: &str) {
+    let layer = parse("csv", format!("lat;lon\n{latitude};{longitude}")).unwrap();
+    assert_eq!((geometries(&layer), layer.crs()), (vec!["POINT(-111.85 40.76)".into()], Some("EPSG:4326")));
+    assert_eq!(values(&layer, "lat"), [text(latitude)]);
+}
+
+#[rstest]
+#[case("111.85 W", "is a longitude, in the column for latitude")]
+#[case("-40 N", "contradicts its hemisphere")]
+#[case("91 S", "more than 90 degrees")]
+#[case("40°61'", "is not a number")]
+#[case("40.5°30'", "is not a number")]
+#[case("40°36\"", "is not a number")]
+#[case("45'", "is not a number")]
+#[case("40-41", "is not a number")]
+#[case("0045N", "is not a number")]
+#[case("40d45m36s", "is not a number")]
+#[case("N 40 S", "is not a number")]
+#[case("40.760.123", "is not a number")]
+fn an_impossible_latitude_is_refused(#[case] latitude: &str, #[case] cause: &str) {
+    assert_fails(parse("csv", format!("lat;lon\n{latitude};1")), cause);
+}
+
+/// With `>` for the separator.
+#[rstest]
+#[case::two_strays("\"Old Mill>1>1\npond>2>2\nculvert 12\">3>3\nmeadow>4>4", &["\"Old Mill", "pond", "culvert 12\"", "meadow"])]
+#[case::text_follows("\"Old Mill\" north bank>1>1\n\"pond\">2>2", &["\"Old Mill\" north bank", "\"pond\""])]
+#[case::never_closed("a>1>1\n\"b>2>2", &["a", "\"b"])]
+#[case::last_column("a>1>1>\"x\nb>2>2>y\"", &["a", "b"])]
+#[case::short_rows("\"a>1>1\nb\nc\">3>3", &["\"a", "b", "c\""])]
+#[case::no_location("\"a>>>\nb\">2>2>", &["\"a", "b\""])]
+#[case::ditto_marks("\">1>1>\"", &["\""])]
+fn downloads_may_quote_nothing(
+    #[case] rows: &str,
+    #[case] names: &[&str],
+    #[values("\t", "|")] separator: &str,
+) {
+    let layer = parse("tsv", format!("name>x>y>note\n{rows}\n").replace('>', separator)).unwrap();
+    assert_eq!(values(&layer, "name"), names.iter().map(|name| text(name)).collect::<Vec<_>>());
+    assert_noted(layer.notices(), "its quotes were read as plain text");
+}
+
+#[test]
+fn a_stray_quote_does_not_hide_the_geometry_column() {
+    let layer = parse("tsv", "name\toutline\n\"a\" b\tPOINT (1 2)\n").unwrap();
+    assert_eq!(geometries(&layer), ["POINT(1 2)"]);
+}
+
+#[rstest]
+fn quoted_cells_stay_whole(#[values("a", "a\tb", "a\nb", "a\r\n\r\nb", "5\" pipe", "a\nb\tc")] note: &str) {
+    let quoted = note.replace('"', "\"\"");
+    for content in [format!("x\ty\tnote\n1\t2\t\"{quoted}\""), format!("note\tx\ty\n\"{quoted}\"\t1\t2")] {
+        let layer = parse("tsv", content).unwrap();
+        assert_eq!((values(&layer, "note"), layer.notices()), (vec![text(note)], &[][..]));
+    }
+}
+
+#[test]
+fn our_own_quotes_are_never_in_doubt() {
+    let note = "a\nPOINT (3 4)\tb\nPOINT (5 6)\tc";
+    let (layer, _) = through(&from_wkt(&["POINT (1 2)"]).with_field("note", [note]).unwrap(), "tsv");
+    assert_eq!((values(&layer, "note"), layer.notices()), (vec![text(note)], &[][..]));
+}
+
+#[rstest]
+#[case::commas("name,x,y\n\"a,1,1\nb\",2,2")]
+#[case::quoted_header("\"name\"\tx\ty\n\"a\t1\t1\nb\"\t2\t2")]
+fn rows_inside_a_quoted_cell_are_told(#[case] content: &str) {
+    let layer = parse("csv", content).unwrap();
+    assert_eq!(geometries(&layer), ["POINT(2 2)"]);
+    assert_noted(layer.notices(), "line 2: what stands between quotes was read as one cell");
 }

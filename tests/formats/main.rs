@@ -10,6 +10,7 @@ mod geojson;
 mod geopackage;
 mod memory;
 mod mutation;
+mod numbers;
 mod ogr2ogr;
 mod output;
 mod parquet;

@@ -205,6 +205,7 @@ fn records() {
 #[case("split fields.csv roads.csv -o - --snap 0.1 --apportion tonnes --assume-same-crs")]
 #[case("polygonize fences.csv --labels herds.csv -o - --snap 0.3")]
 #[case("convert fields.csv -o -")]
+#[case("convert fields.csv --decimal-mark point --decimal-mark 1=comma -o -")]
 #[case("info fields.csv --json")]
 #[case("completions zsh")]
 #[case("--version")]
@@ -322,5 +323,14 @@ fn options_for_files() -> Result<()> {
     let reading = ReadOptions::default().encoding("UTF-8").geometry_column("WKT").crs("EPSG:3857");
     let read: Layer = Layer::read_with(&path, &reading.bbox([0.0, 0.0, 9.0, 9.0]).keep_zm(true))?;
     assert_eq!(read.row_in_file(0), Some(0_usize));
+    Ok(())
+}
+
+#[test]
+fn decimal_marks() -> Result<()> {
+    for mark in ["point", "comma"] {
+        let options = overlace::ReadOptions::default().decimal_mark(mark);
+        assert!(!Layer::read_with("data/toy/fields.csv", &options)?.is_empty());
+    }
     Ok(())
 }

@@ -1,9 +1,11 @@
 //! Finds the separator, the header and the geometry columns of a CSV file.
 
 use super::records::{Record, Records};
-use crate::formats::geometry::cell::{self, is_missing};
+use crate::formats::draft::Block;
+use crate::formats::geometry::cell;
 use crate::formats::geometry::columns::{self, GEOMETRY_NAMES, Geometry};
 use crate::formats::options::Given;
+use crate::table::{DecimalMark, excerpt, is_missing};
 use crate::{Error, Result};
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
@@ -33,11 +35,10 @@ impl<'a> Layout<'a> {
             }
             _ => (0, SEPARATORS.to_vec()),
         };
-        let samples = separators.into_iter().map(|separator| {
-            let records = Records::new(text, start, separator).map_while(Result::ok);
-            (separator, records.filter(|record| record.filled_len() > 0).take(SAMPLE).collect::<Vec<_>>())
-        });
-        let samples: Vec<_> = samples.collect();
+        let samples: Vec<_> = separators
+            .into_iter()
+            .map(|separator| (separator, sample(Records::new(text, start, separator))))
+            .collect();
         let find = |detect: Detector| {
             let headers = samples.iter().filter_map(|(separator, sample)| {
                 let judge =
@@ -87,6 +88,43 @@ impl<'a> Layout<'a> {
             notices.extend(columns::passed_over(&names, &candidates, chosen));
         }
     }
+
+    /// Adds the geometry of a row to `block`. Coordinates have thousands only under a `decimal_mark`.
+    pub fn read_geometry(
+        &self,
+        row: &Record,
+        decimal_mark: Option<DecimalMark>,
+        block: &mut Block,
+    ) -> Result<()> {
+        match self.geometry {
+            Geometry::Column(column) => cell::read(row.text(column), block),
+            Geometry::Point { x, y, .. } => {
+                cell::read_point_with(row.text(x), row.text(y), decimal_mark, block)
+            }
+        }
+    }
+
+    pub fn names(&self) -> Vec<&str> {
+        names(&self.header)
+    }
+
+    /// A cell as messages name it.
+    pub fn cell_at(&self, row: &Record, column: usize) -> String {
+        format!("{} on line {}", excerpt(row.text(column)), self.body.line_at(row.start))
+    }
+}
+
+/// The first records. From a faulty quote on, quotes are plain text if the separator allows that.
+fn sample(mut records: Records<'_>) -> Vec<Record<'_>> {
+    let mut sample = Vec::new();
+    while sample.len() < SAMPLE {
+        match (records.position(), records.next()) {
+            (_, Some(Ok(record))) => sample.extend((record.filled_len() > 0).then_some(record)),
+            (start, Some(Err(_))) if records.may_quote_nothing() => records = records.unquoted_from(start),
+            _ => break,
+        }
+    }
+    sample
 }
 
 pub(super) fn first_value<'a>(rows: &'a [Record], column: usize) -> Option<&'a str> {

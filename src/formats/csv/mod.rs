@@ -1,6 +1,8 @@
 //! CSV with a geometry column or a pair of coordinate columns, and with GDAL's .csvt and .prj beside it.
 
 mod layout;
+mod numbers;
+mod quoting;
 mod read;
 mod records;
 mod types;

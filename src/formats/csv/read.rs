@@ -3,17 +3,19 @@
 use rayon::prelude::*;
 
 use super::layout::{Layout, first_value};
+use super::numbers::{Basis, Locale};
+use super::quoting;
 use super::records::{Record, Records};
-use super::types::{self, Locale, Remark};
+use super::types::{self, Remark, Role};
 use crate::crs::Crs;
 use crate::formats::draft::{Block, Draft};
 use crate::formats::geometry::cell;
-use crate::formats::geometry::columns::Geometry;
+use crate::formats::geometry::columns::{self, Geometry, M_NAMES, Z_NAMES};
 use crate::formats::location::Location;
-use crate::formats::text::{self, excerpt};
+use crate::formats::text;
 use crate::formats::{chunks, limits};
 use crate::layer::counted;
-use crate::table::Declared;
+use crate::table::{DecimalMark, Declared, is_ambiguous};
 use crate::{Error, Result, parallel};
 
 pub(super) fn read(source: &Location) -> Result<Draft> {
@@ -33,26 +35,20 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     let rows = read_rows(&layout, csvt.is_some(), &mut draft.notices)?;
     limits::check_table(rows.len(), layout.header.cells.len(), bytes.len())?;
     layout.settle(&rows, &mut draft.notices);
-    let locale = Locale::of(&rows, layout.body.separator);
-    // No longitude or latitude has thousands.
-    if let Geometry::Point { x, y, is_geographic: false } = layout.geometry
-        && locale.may_group(rows.iter().flat_map(|row| [row.text(x), row.text(y)]))
-    {
-        return Err(Error::data(
-            "its coordinates may have decimals or thousands; save them with no marks for thousands",
-        ));
-    }
+    let locale = Locale::of(&rows, layout.body.separator, source.options.given_decimal_mark()?);
+    let coordinate_mark = coordinate_mark(&layout, &rows, locale, &mut draft.notices)?;
 
     let sizes = rows.iter().map(|row| row.cells.iter().map(|cell| cell.text.len()).sum());
     draft.blocks = parallel::try_map(parallel::runs(sizes, chunks::RUN_BYTES), |run| {
         let mut block = Block::default();
         for row in run {
-            read_geometry(&rows[row], layout.geometry, &mut block)
+            layout
+                .read_geometry(&rows[row], coordinate_mark, &mut block)
                 .map_err(|cause| layout.body.error(rows[row].start, cause).in_feature(row))?;
         }
         Ok(block)
     })?;
-    read_columns(&layout, &rows, &csvt.unwrap_or_default(), locale, &mut draft);
+    read_columns(&layout, &rows, &roles(&layout, csvt, coordinate_mark), locale, &mut draft);
 
     let prj = source.read_sidecar("prj")?.and_then(|prj| Crs::parse(&text::decode_sidecar(&prj)));
     match layout.geometry {
@@ -82,8 +78,7 @@ fn read_csvt(source: &Location, columns: usize, notices: &mut Vec<String>) -> Re
 /// In a typed file, a row with nothing but `""` is a feature whose values are all null.
 fn read_rows<'a>(layout: &Layout<'a>, is_typed: bool, notices: &mut Vec<String>) -> Result<Vec<Record<'a>>> {
     let (width, mut rows, mut short) = (layout.header.cells.len(), Vec::new(), 0);
-    for record in layout.body.clone() {
-        let record = record?;
+    for record in quoting::records(layout, notices)? {
         let filled = record.filled_len();
         if filled > width {
             let cause = format!(
@@ -91,7 +86,7 @@ fn read_rows<'a>(layout: &Layout<'a>, is_typed: bool, notices: &mut Vec<String>)
             );
             return Err(layout.body.error(record.start, cause));
         }
-        if filled > 0 || (is_typed && record.cells[0].is_quoted) {
+        if filled > 0 || is_typed {
             short += usize::from(record.cells.len() < layout.header.filled_len());
             rows.push(record);
         }
@@ -102,49 +97,90 @@ fn read_rows<'a>(layout: &Layout<'a>, is_typed: bool, notices: &mut Vec<String>)
     Ok(rows)
 }
 
-fn read_geometry(row: &Record, geometry: Geometry, block: &mut Block) -> Result<()> {
-    match geometry {
-        Geometry::Column(column) => cell::read(row.text(column), block),
-        Geometry::Point { x, y, .. } => cell::read_point(row.text(x), row.text(y), block),
+/// The decimal mark under which the coordinates may have thousands. No longitude or latitude has any.
+fn coordinate_mark(
+    layout: &Layout,
+    rows: &[Record],
+    locale: Locale,
+    notices: &mut Vec<String>,
+) -> Result<Option<DecimalMark>> {
+    let Geometry::Point { x, y, is_geographic: false } = layout.geometry else { return Ok(None) };
+    let cells = || rows.iter().flat_map(|row| [x, y].map(|column| (row, column)));
+    let texts = || cells().map(|(row, column)| row.text(column).trim_start_matches('−'));
+    let shown = texts()
+        .filter(|text| text.contains(['.', ',']) && !is_ambiguous(text))
+        .find_map(DecimalMark::shown_by);
+    let mark = shown.unwrap_or(locale.mark);
+    let has_thousands = |text: &str| is_ambiguous(text) && !text.contains(mark.symbol());
+    let Some(((row, column), _)) = cells().zip(texts()).find(|(_, text)| has_thousands(text)) else {
+        return Ok(Some(mark));
+    };
+    let cell = layout.cell_at(row, column);
+    match shown {
+        _ if locale.basis == Basis::Given && mark == locale.mark => {}
+        Some(_) => notices
+            .push(format!("the coordinate {cell} was read as thousands, since others have a decimal {mark}")),
+        None => {
+            return Err(Error::data(format!(
+                "the coordinate {cell} may have decimals or thousands; --decimal-mark point or comma settles it"
+            )));
+        }
     }
+    Ok(Some(mark))
 }
 
-fn read_columns(layout: &Layout, rows: &[Record], csvt: &[Declared], locale: Locale, draft: &mut Draft) {
+fn roles(layout: &Layout, csvt: Option<Vec<Declared>>, coordinate_mark: Option<DecimalMark>) -> Vec<Role> {
+    let names = layout.names();
+    let mut roles: Vec<_> = match csvt {
+        Some(types) => types.into_iter().map(Role::Typed).collect(),
+        None => names.iter().map(|_| Role::Unknown).collect(),
+    };
+    if let Geometry::Point { x, y, .. } = layout.geometry {
+        for column in [&Z_NAMES[..], &M_NAMES].into_iter().filter_map(|known| columns::find(&names, known)) {
+            if matches!(roles[column], Role::Unknown) {
+                roles[column] = Role::Measure;
+            }
+        }
+        (roles[x], roles[y]) = (Role::Coordinate(coordinate_mark), Role::Coordinate(coordinate_mark));
+    }
+    roles
+}
+
+fn read_columns(layout: &Layout, rows: &[Record], roles: &[Role], locale: Locale, draft: &mut Draft) {
     // Spreadsheets leave columns with neither a name nor a value.
     let is_used =
         |column: usize| [&layout.header].into_iter().chain(rows).any(|row| !row.text(column).is_empty());
     let names = layout.header.cells.par_iter().map(|name| types::unescaped(&name.text)).enumerate();
     let columns = names.filter(|&(column, _)| layout.geometry != Geometry::Column(column) && is_used(column));
     let columns = columns.map(|(column, name)| {
-        let declared = match layout.geometry {
-            Geometry::Point { x, y, .. } if column == x || column == y => {
-                Declared::Type(arrow_schema::DataType::Float64)
-            }
-            _ => csvt.get(column).cloned().unwrap_or(Declared::Nothing),
-        };
         let texts = rows.iter().map(move |row| row.cells.get(column));
-        let (declared, cells, remark) = types::read_column(texts, declared, locale);
-        let cell_at = |row: usize| {
-            format!("{} on line {}", excerpt(rows[row].text(column)), layout.body.line_at(rows[row].start))
-        };
-        let notice = remark.map(|remark| match remark {
-            Remark::Nulls { count, first } => {
-                format!(
-                    "in {name:?}, {} became null, first of all {}",
-                    counted(count, "cell"),
-                    cell_at(first)
-                )
-            }
-            Remark::Ambiguous(row) => {
-                format!("{name:?} was kept as text, since {} may have decimals or thousands", cell_at(row))
-            }
-            Remark::Stray(row) => {
-                format!("{name:?} was kept as text, since {} is not a plain number", cell_at(row))
-            }
-        });
-        ((name, declared, cells), notice)
+        let (declared, (cells, remarks)) = types::read_column(texts, &roles[column], locale);
+        let cell_at = |row: usize| layout.cell_at(&rows[row], column);
+        let notices: Vec<_> = remarks.into_iter().map(|remark| notice(remark, name, cell_at)).collect();
+        ((name, declared, cells), notices)
     });
     let (columns, notices): (Vec<_>, Vec<_>) = columns.unzip();
     draft.notices.extend(notices.into_iter().flatten());
     draft.set_columns(columns);
+}
+
+fn notice(remark: Remark, name: &str, cell_at: impl Fn(usize) -> String) -> String {
+    let kept = |cause| format!("{name:?} was kept as text, since {cause}");
+    match remark {
+        Remark::Nulls { count, first } => {
+            format!("in {name:?}, {} became null, first of all {}", counted(count, "cell"), cell_at(first))
+        }
+        Remark::AssumedComma(row) => format!(
+            "in {name:?}, {} was read with a decimal comma; if it has thousands, give --decimal-mark point",
+            cell_at(row)
+        ),
+        Remark::Ambiguous(row) => kept(format!(
+            "{} may have decimals or thousands; --decimal-mark point or comma settles it",
+            cell_at(row)
+        )),
+        Remark::Stray(row) => kept(format!("{} is not a plain number", cell_at(row))),
+        Remark::Merging([first, second]) => {
+            kept(format!("{} and {} would become one number", cell_at(first), cell_at(second)))
+        }
+    }
 }

@@ -24,6 +24,11 @@ impl Record<'_> {
         self.cells.get(column).map_or("", |cell| cell.text.trim())
     }
 
+    /// Whether it has no value, and not even `""` at its start.
+    pub fn is_blank(&self) -> bool {
+        self.filled_len() == 0 && !self.cells[0].is_quoted
+    }
+
     /// The number of cells, less the empty ones at the end.
     pub fn filled_len(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1)
@@ -35,11 +40,28 @@ pub(super) struct Records<'a> {
     text: &'a str,
     at: usize,
     pub separator: u8,
+    /// If not, a quote is plain text.
+    has_quoting: bool,
 }
 
 impl<'a> Records<'a> {
     pub fn new(text: &'a str, at: usize, separator: u8) -> Self {
-        Self { text, at, separator }
+        Self { text, at, separator, has_quoting: true }
+    }
+
+    /// The records from a place on, with quotes as plain text. Each is one line, and none is an error.
+    pub fn unquoted_from(&self, at: usize) -> Self {
+        Self { at, has_quoting: false, ..*self }
+    }
+
+    /// Whether the separator is so rare in text that writers do without quotes.
+    pub fn may_quote_nothing(&self) -> bool {
+        matches!(self.separator, b'\t' | b'|')
+    }
+
+    /// Where the next record starts.
+    pub fn position(&self) -> usize {
+        self.at
     }
 
     pub fn line_at(&self, at: usize) -> usize {
@@ -72,7 +94,8 @@ impl<'a> Records<'a> {
 
     fn cell(&mut self) -> Result<Cell<'a>> {
         let start = self.at;
-        let Some(inside) = self.text[start..].trim_start_matches(' ').strip_prefix('"') else {
+        let inside = self.text[start..].trim_start_matches(' ').strip_prefix('"');
+        let Some(inside) = inside.filter(|_| self.has_quoting) else {
             return Ok(Cell { text: self.bare_text().into(), is_quoted: false });
         };
         let mut length = 0;

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use arrow_schema::DataType;
-use rayon::prelude::*;
 
 use super::is_formula;
-use super::records::{Cell, Record};
-use crate::formats::geometry::cell::is_missing;
-use crate::table::{Cells, Declared, Value, is_date_or_instant};
+use super::numbers::{Basis, Locale, first_ambiguous, merging_rows, plain_number};
+use super::records::Cell;
+use crate::formats::geometry::coordinate;
+use crate::table::{Cells, DecimalMark, Declared, Value, is_date_or_instant, is_missing};
 
 /// The types of a .csvt file. Of two names that fit, the first counts.
 pub(super) const CSVT_TYPES: [(&str, Declared); 11] = [
@@ -39,54 +39,76 @@ pub(super) fn unescaped(text: &str) -> &str {
     text.strip_prefix('\'').filter(|text| is_formula(text)).unwrap_or(text)
 }
 
-/// How the numbers of a file are likely written.
-#[derive(Clone, Copy)]
-pub(super) struct Locale {
-    /// The mark that would group thousands, if any does: the one that is not the decimal mark.
-    thousands: char,
-}
-
-impl Locale {
-    /// A cell that can only be read in one way decides. Failing that, semicolons suggest decimal commas.
-    pub fn of(rows: &[Record], separator: u8) -> Self {
-        let is_decimal = |text: &str, mark: char| {
-            text.len() < 32
-                && text.contains(mark)
-                && number(&with_decimal_point(text)).is_some()
-                && !could_group_thousands(text, mark)
-        };
-        let has = |mark| rows.par_iter().any(|row| row.cells.iter().any(|cell| is_decimal(&cell.text, mark)));
-        let has_decimal_commas = separator != b',' && (has(',') || separator == b';' && !has('.'));
-        Self { thousands: if has_decimal_commas { '.' } else { ',' } }
-    }
-
-    /// Whether the marks in a column could all group thousands.
-    pub fn may_group<'a>(self, texts: impl Iterator<Item = &'a str>) -> bool {
-        let mut marked = texts.filter(|text| text.contains(self.thousands)).peekable();
-        marked.peek().is_some() && marked.all(|text| could_group_thousands(text, self.thousands))
-    }
-}
-
 /// What the user should know about a column. Cells are given by their row.
 pub(super) enum Remark {
     /// Cells such as `NA` were read as null.
     Nulls { count: usize, first: usize },
     /// It stays text, since the mark in this number could be read in two ways.
     Ambiguous(usize),
+    /// The comma in this number was taken for a decimal mark, though it could group thousands.
+    AssumedComma(usize),
     /// It stays text because of this cell, among numbers.
     Stray(usize),
+    /// It stays text, since these two cells would become one number.
+    Merging([usize; 2]),
+}
+
+/// What is known of a column before its cells are read.
+pub(super) enum Role {
+    /// The .csvt gives its type.
+    Typed(Declared),
+    /// It holds x or y, with the decimal mark under which those have thousands.
+    Coordinate(Option<DecimalMark>),
+    /// It holds Z or M, so its numbers are no codes.
+    Measure,
+    Unknown,
 }
 
 type Parser<'p, 'a> = &'p dyn Fn(&'a str) -> Option<Value<'a>>;
+/// The cells of a column, and what to tell of them.
+type Parsed<'a> = (Cells<'a>, Vec<Remark>);
 
 pub(super) fn read_column<'a>(
     cells: impl Iterator<Item = Option<&'a Cell<'a>>> + Clone,
-    declared: Declared,
+    role: &Role,
     locale: Locale,
-) -> (Declared, Cells<'a>, Option<Remark>) {
-    let texts = cells.clone().map(|cell| cell.map_or("", |cell| cell.text.trim()));
-    let parse = |parser: Parser<'_, 'a>| parse_all(texts.clone(), parser);
-    let as_declared = match &declared {
+) -> (Declared, Parsed<'a>) {
+    let texts = cells.clone().map(trimmed);
+    match role {
+        Role::Typed(declared) if let Some(parsed) = as_declared(cells.clone(), declared) => {
+            return (declared.clone(), parsed);
+        }
+        Role::Coordinate(mark) => {
+            let numbers = parse_all(texts, &|text| coordinate::number(text, *mark).map(Value::Real));
+            let parsed = numbers.unwrap_or_else(|| (as_text(cells, false), Vec::new()));
+            return (Declared::Type(DataType::Float64), parsed);
+        }
+        _ => {}
+    }
+    // A column of nothing but markers may be one of words: NA is also Namibia.
+    if texts.clone().all(is_missing) {
+        return (Declared::Nothing, (as_text(cells, false), Vec::new()));
+    }
+    let may_be_codes = !matches!(role, Role::Measure);
+    let typed = parse_all(texts.clone(), &boolean)
+        .map_or_else(|| as_numbers(texts.clone(), locale, may_be_codes), Ok);
+    match typed {
+        Ok(parsed) => (Declared::Nothing, parsed),
+        Err(_) if let Some(dates) = dates_with_markers(texts) => (Declared::DateTime, dates),
+        Err(remark) => (Declared::DateTime, (as_text(cells, false), Vec::from_iter(remark))),
+    }
+}
+
+fn trimmed<'a>(cell: Option<&'a Cell<'a>>) -> &'a str {
+    cell.map_or("", |cell| cell.text.trim())
+}
+
+fn as_declared<'a>(
+    cells: impl Iterator<Item = Option<&'a Cell<'a>>> + Clone,
+    declared: &Declared,
+) -> Option<Parsed<'a>> {
+    let parse = |parser: Parser<'_, 'a>| parse_all(cells.clone().map(trimmed), parser);
+    match declared {
         Declared::Nothing => None,
         Declared::Json => parse(&|text| Some(Value::parse_json(unescaped(text)))),
         Declared::Type(DataType::Boolean) => parse(&|text| boolean(text).or_else(|| bit(text))),
@@ -95,37 +117,45 @@ pub(super) fn read_column<'a>(
         Declared::DateTime | Declared::Type(DataType::Date32) => {
             parse(&|text| (!is_missing(text)).then(|| Value::Text(iso_date(unescaped(text)))))
         }
-        _ => Some((as_text(cells.clone(), declared == Declared::Type(DataType::Utf8)), None)),
-    };
-    if let Some((cells, nulls)) = as_declared {
-        return (declared, cells, nulls);
+        _ => Some((as_text(cells.clone(), *declared == Declared::Type(DataType::Utf8)), Vec::new())),
     }
+}
+
+/// The numbers of a column, or else why it stays text, where that is not plain to see.
+fn as_numbers<'a>(
+    texts: impl Iterator<Item = &'a str> + Clone,
+    locale: Locale,
+    may_be_codes: bool,
+) -> Result<Parsed<'a>, Option<Remark>> {
+    use DecimalMark::{Comma, Point};
     let filled = texts.clone().enumerate().filter(|(_, text)| !is_missing(text));
-    // A column of nothing but markers may be one of words: NA is also Namibia.
-    let typed = filled
-        .clone()
-        .next()
-        .and_then(|_| parse(&boolean).or_else(|| parse(&number)).or_else(|| parse(&comma_number)));
-    let remark = match typed {
-        None if filled.clone().next().is_none() => return (Declared::Nothing, as_text(cells, false), None),
-        Some(_) if locale.may_group(filled.clone().map(|(_, text)| text)) => filled
-            .clone()
-            .find(|(_, text)| text.contains(locale.thousands))
-            .map(|(row, _)| Remark::Ambiguous(row)),
-        Some((cells, nulls)) => return (Declared::Nothing, cells, nulls),
-        None if let Some((dates, nulls)) = dates_with_markers(texts.clone()) => {
-            return (Declared::DateTime, dates, nulls);
-        }
-        None => stray_among_numbers(filled, locale).map(Remark::Stray),
+    let with = |mark| parse_all(texts.clone(), &|text| plain_number(text, mark));
+    let is_given = locale.basis == Basis::Given;
+    let parsed = match is_given {
+        // Programs write some columns with points, whatever the language of the others.
+        true => parse_all(texts.clone(), &|text| locale.read(text)).or_else(|| with(Point)),
+        false => with(Point).or_else(|| with(Comma)),
     };
-    (Declared::DateTime, as_text(cells, false), remark)
+    let (cells, mut remarks) =
+        parsed.ok_or_else(|| stray_among_numbers(filled.clone(), locale).map(Remark::Stray))?;
+    let has_reals = cells.iter().any(|(_, number)| matches!(number, Value::Real(_)));
+    let ambiguous =
+        |mark| (has_reals && !is_given).then(|| first_ambiguous(texts.clone().enumerate(), mark))?;
+    if let Some(row) = ambiguous(locale.mark.other()) {
+        return Err(Some(Remark::Ambiguous(row)));
+    }
+    let numbers = || filled.clone().zip(cells.iter()).map(|((row, text), (_, number))| (row, text, number));
+    if may_be_codes && let Some(rows) = merging_rows(numbers()) {
+        return Err(Some(Remark::Merging(rows)));
+    }
+    if locale.mark == Comma && locale.basis == Basis::Assumed {
+        remarks.extend(ambiguous(Comma).map(Remark::AssumedComma));
+    }
+    Ok((cells, remarks))
 }
 
 /// Every cell as `parse` reads it, or `None` if it refuses one that is not a marker for null.
-fn parse_all<'a>(
-    texts: impl Iterator<Item = &'a str>,
-    parse: Parser<'_, 'a>,
-) -> Option<(Cells<'a>, Option<Remark>)> {
+fn parse_all<'a>(texts: impl Iterator<Item = &'a str>, parse: Parser<'_, 'a>) -> Option<Parsed<'a>> {
     let (mut cells, mut count, mut first) = (Cells::default(), 0, None);
     for (row, text) in texts.enumerate().filter(|(_, text)| !text.is_empty()) {
         match parse(text) {
@@ -134,12 +164,10 @@ fn parse_all<'a>(
             None => return None,
         }
     }
-    Some((cells, first.map(|first| Remark::Nulls { count, first })))
+    Some((cells, Vec::from_iter(first.map(|first| Remark::Nulls { count, first }))))
 }
 
-fn dates_with_markers<'a>(
-    texts: impl Iterator<Item = &'a str> + Clone,
-) -> Option<(Cells<'a>, Option<Remark>)> {
+fn dates_with_markers<'a>(texts: impl Iterator<Item = &'a str> + Clone) -> Option<Parsed<'a>> {
     let has_date = texts.clone().find(|text| !is_missing(text)).is_some_and(is_date_or_instant);
     let has_marker = || texts.clone().any(|text| !text.is_empty() && is_missing(text));
     let date = |text: &'a str| is_date_or_instant(text).then(|| Value::Text(text.into()));
@@ -153,19 +181,17 @@ fn stray_among_numbers<'a>(
 ) -> Option<usize> {
     const SAMPLE: usize = 1000;
     let sample: Vec<_> = texts.clone().take(SAMPLE).map(|(_, text)| text).collect();
-    let count = |parse: Parser<'_, 'a>| sample.iter().filter(|text| parse(text).is_some()).count();
-    let parse: Parser = if locale.thousands == '.' && count(&comma_number) >= count(&number) {
-        &comma_number
-    } else {
-        &number
-    };
+    let count = |test: &dyn Fn(&str) -> bool| sample.iter().filter(|text| test(text)).count();
+    let plain = |mark| count(&|text| plain_number(text, mark).is_some());
+    let is_likeliest = locale.basis == Basis::Given || plain(locale.mark) >= plain(DecimalMark::Point);
+    let locale = Locale { mark: if is_likeliest { locale.mark } else { DecimalMark::Point }, ..locale };
+    let numbers = count(&|text| DecimalMark::BOTH.iter().any(|mark| mark.read(text).is_some()));
+    let grouped = count(&|text| DecimalMark::BOTH.iter().any(|mark| mark.read_grouped(text).is_some()));
+    let is_numeric = 3 * numbers >= sample.len() && plain(locale.mark) + grouped > 0;
     // Postcodes and the like are text by right.
     let is_code = |text: &str| text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit());
-    let digits = sample.iter().filter(|text| Value::parse_number(&with_decimal_point(text)).is_some());
-    let is_numeric = count(parse) > 0 && 3 * digits.count() >= sample.len()
-        || sample.iter().any(|text| has_spaced_thousands(text))
-            && sample.iter().all(|text| has_spaced_thousands(text) || parse(text).is_some());
-    is_numeric.then(|| texts.find(|(_, text)| parse(text).is_none() && !is_code(text)))?.map(|(row, _)| row)
+    let is_stray = |text| locale.read(text).is_none() && !is_code(text);
+    is_numeric.then(|| texts.find(|(_, text)| is_stray(text)))?.map(|(row, _)| row)
 }
 
 fn as_text<'a>(texts: impl Iterator<Item = Option<&'a Cell<'a>>>, quotes_mean_empty: bool) -> Cells<'a> {
@@ -188,24 +214,6 @@ fn bit(text: &str) -> Option<Value<'_>> {
     matches!(text, "0" | "1").then(|| Value::Boolean(text == "1"))
 }
 
-/// Leaves codes as text: 007, +4930123, 12E3, and more digits than 64 bits hold.
-fn number(text: &str) -> Option<Value<'_>> {
-    let is_code = match text.strip_prefix('-').unwrap_or(text).as_bytes() {
-        [b'0', b'0'..=b'9', ..] => true,
-        [b'+', ..] => !text.contains('.'),
-        digits => digits.iter().all(u8::is_ascii_alphanumeric) && text.contains(['e', 'E']),
-    };
-    Value::parse_number(text).filter(|number| !is_code && !matches!(number, Value::Decimal(_)))
-}
-
-fn comma_number(text: &str) -> Option<Value<'_>> {
-    (!text.contains('.')).then(|| number(&with_decimal_point(text)).map(Value::into_owned))?
-}
-
-fn with_decimal_point(text: &str) -> Cow<'_, str> {
-    if text.contains(',') { text.replacen(',', ".", 1).into() } else { text.into() }
-}
-
 /// GDAL writes `2024/03/15 10:00:00+00`.
 fn iso_date(text: &str) -> Cow<'_, str> {
     match text.as_bytes() {
@@ -213,19 +221,4 @@ fn iso_date(text: &str) -> Cow<'_, str> {
         [_, _, _, _, b'/', ..] => text.replacen('/', "-", 2).into(),
         _ => text.into(),
     }
-}
-
-/// As in `1 234 567`.
-fn has_spaced_thousands(text: &str) -> bool {
-    let groups: Vec<_> = text.split([' ', '\u{a0}', '\u{202f}', '\'']).collect();
-    groups.len() > 1
-        && groups[0].len() <= 3
-        && groups[1..].iter().all(|group| group.len() == 3)
-        && groups.concat().bytes().all(|byte| byte.is_ascii_digit())
-}
-
-fn could_group_thousands(text: &str, mark: char) -> bool {
-    let groups = text.trim_start_matches('-').split_once(mark);
-    groups
-        .is_some_and(|(high, low)| (1..=3).contains(&high.len()) && !high.starts_with('0') && low.len() == 3)
 }

@@ -1,19 +1,14 @@
 //! A geometry in a cell of text: WKT, WKB in hexadecimal, or GeoJSON.
 
+use super::coordinate::{self, Axis};
 use super::{geojson, wkb, wkt};
 use crate::crs::Crs;
 use crate::formats::draft::Block;
 use crate::formats::json::Scanner;
-use crate::formats::text::excerpt;
 use crate::kernel::{Dimension, Kind, Point};
+use crate::table::DecimalMark;
+pub(crate) use crate::table::is_missing;
 use crate::{Error, Result};
-
-/// How R, pandas, spreadsheets and databases say that a cell has no value.
-pub(crate) fn is_missing(text: &str) -> bool {
-    const MARKERS: [&str; 13] =
-        ["", "NA", "N/A", "N.A.", "#N/A", "#NA", "<NA>", "NaN", "NULL", "(null)", "<Null>", "None", "\\N"];
-    MARKERS.iter().any(|marker| text.eq_ignore_ascii_case(marker))
-}
 
 /// Whether the text starts as a geometry does.
 pub(crate) fn is_likely(text: &str) -> bool {
@@ -48,18 +43,25 @@ pub(crate) fn read(text: &str, block: &mut Block) -> Result<()> {
     }
 }
 
-/// Adds a point from two cells, which may have a decimal comma.
+/// Adds a point from two cells that have no marks for thousands.
 pub(crate) fn read_point(x: &str, y: &str, block: &mut Block) -> Result<()> {
+    read_point_with(x, y, None, block)
+}
+
+/// Adds a point from two cells, each read by [`coordinate::read`].
+pub(crate) fn read_point_with(
+    x: &str,
+    y: &str,
+    decimal_mark: Option<DecimalMark>,
+    block: &mut Block,
+) -> Result<()> {
     if is_missing(x) && is_missing(y) {
         block.shapes.end_feature(Kind::Null);
         return Ok(());
     }
-    let coordinate = |text: &str| {
-        let number = text.parse().or_else(|_| text.replacen(',', ".", 1).replacen('−', "-", 1).parse());
-        number.map_err(|_| Error::data(format!("the coordinate {} is not a number", excerpt(text))))
-    };
+    let coordinate = |text, axis| coordinate::read(text, axis, decimal_mark);
     block.is_from_columns = true;
-    block.shapes.push(Point::new(coordinate(x)?, coordinate(y)?));
+    block.shapes.push(Point::new(coordinate(x, Axis::X)?, coordinate(y, Axis::Y)?));
     block.shapes.end_part(Dimension::Point);
     block.shapes.end_feature(Kind::Single(Dimension::Point));
     Ok(())

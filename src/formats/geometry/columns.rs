@@ -37,6 +37,16 @@ pub(crate) enum Geometry {
     },
 }
 
+impl Geometry {
+    /// The columns of x and of y, which may be one.
+    pub fn columns(self) -> [usize; 2] {
+        match self {
+            Self::Column(column) => [column; 2],
+            Self::Point { x, y, .. } => [x, y],
+        }
+    }
+}
+
 /// The first column with one of these names, in any letter case and with any punctuation.
 pub(crate) fn find(columns: &[&str], names: &[&str]) -> Option<usize> {
     let is_named = |column: &str, name: &str| {

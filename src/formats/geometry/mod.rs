@@ -3,6 +3,7 @@
 #[cfg(any(feature = "csv", feature = "geoparquet"))]
 pub(super) mod cell;
 pub(super) mod columns;
+pub(super) mod coordinate;
 pub(super) mod curves;
 #[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet"))]
 pub(super) mod geojson;

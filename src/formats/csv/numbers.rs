@@ -1,0 +1,109 @@
+//! Which decimal mark a CSV file has, and which of its columns of digits are codes.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::records::Record;
+use crate::table::{DecimalMark, Value, is_ambiguous};
+
+/// The decimal mark of a file, and what it rests on.
+#[derive(Clone, Copy)]
+pub(super) struct Locale {
+    pub mark: DecimalMark,
+    pub basis: Basis,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Basis {
+    /// The user has named the mark.
+    Given,
+    /// Cells that can be read in only one way have this mark, and none has the other.
+    Shown,
+    Assumed,
+}
+
+impl Locale {
+    /// Where no cell decides, semicolons suggest decimal commas.
+    pub fn of(rows: &[Record], separator: u8, given: Option<DecimalMark>) -> Self {
+        use DecimalMark::{Comma, Point};
+        if let Some(mark) = given {
+            return Self { mark, basis: Basis::Given };
+        }
+        let shows = |text: &str, mark: DecimalMark| {
+            text.len() < 32
+                && text.contains(mark.symbol())
+                && !is_ambiguous(text)
+                && mark.read(text).is_some()
+        };
+        let has = |mark| rows.par_iter().any(|row| row.cells.iter().any(|cell| shows(&cell.text, mark)));
+        let has_points = has(Point);
+        // Between commas, `1,2` beside `0.5` is a list.
+        let has_commas = !(has_points && separator == b',') && has(Comma);
+        let (mark, basis) = match (has_points, has_commas) {
+            (true, false) => (Point, Basis::Shown),
+            (false, true) if separator != b',' => (Comma, Basis::Shown),
+            (false, false) if separator != b';' => (Point, Basis::Assumed),
+            _ => (Comma, Basis::Assumed),
+        };
+        Self { mark, basis }
+    }
+
+    /// Reads a cell with this mark, and with marks for thousands if the user has ruled out a mistake.
+    pub fn read(self, text: &str) -> Option<Value<'_>> {
+        plain_number(text, self.mark)
+            .or_else(|| (self.basis == Basis::Given).then(|| self.mark.read_grouped(text))?)
+    }
+}
+
+/// Leaves codes as text: 007, +4930123, 12E3, and more digits than 64 bits hold.
+pub(super) fn plain_number(text: &str, mark: DecimalMark) -> Option<Value<'_>> {
+    let is_code = match text.strip_prefix('-').unwrap_or(text).as_bytes() {
+        [b'0', b'0'..=b'9', ..] => true,
+        [b'+', ..] => !text.contains(mark.symbol()),
+        digits => digits.iter().all(u8::is_ascii_alphanumeric) && text.contains(['e', 'E']),
+    };
+    mark.read_plain(text).filter(|number| !is_code && !matches!(number, Value::Decimal(_)))
+}
+
+/// The first row with this mark, if in every cell it could as well group thousands as stand before decimals.
+pub(super) fn first_ambiguous<'a>(
+    texts: impl Iterator<Item = (usize, &'a str)>,
+    mark: DecimalMark,
+) -> Option<usize> {
+    let mut marked = texts.filter(|(_, text)| text.contains(mark.symbol())).peekable();
+    let &(first, _) = marked.peek()?;
+    marked.all(|(_, text)| is_ambiguous(text)).then_some(first)
+}
+
+/// Two rows whose cells differ and are the same number, such as the plots 1.1 and 1.10.
+pub(super) fn merging_rows<'a>(
+    numbers: impl Iterator<Item = (usize, &'a str, &'a Value<'a>)> + Clone,
+) -> Option<[usize; 2]> {
+    let key = |number: &Value| number.number().map(f64::to_bits);
+    // Of two such cells, one at least is not in its shortest form. Most columns have few of those.
+    let mut longer = FxHashMap::default();
+    for (row, text, number) in numbers.clone().filter(|(_, text, number)| !is_shortest(text, number)) {
+        longer.entry(key(number)).or_insert((row, text));
+    }
+    if longer.is_empty() {
+        return None;
+    }
+    numbers.into_iter().find_map(|(row, text, number)| {
+        let &(other, _) = longer.get(&key(number)).filter(|(_, other)| *other != text)?;
+        Some([row.min(other), row.max(other)])
+    })
+}
+
+/// True of one text at most for each number and decimal mark.
+fn is_shortest(text: &str, number: &Value) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
+    let marks = digits.iter().filter(|digit| !digit.is_ascii_digit()).count();
+    match (number, digits) {
+        (Value::Integer(_), _) => marks == 0 && text != "-0",
+        (Value::Real(real), [b'0'..=b'9', .., b'1'..=b'9']) if marks == 1 && !text.contains(['e', 'E']) => {
+            // A double tells apart all numbers of so few digits.
+            digits.len() <= f64::DIGITS as usize + 1 || zmij::Buffer::new().format(*real) == text
+        }
+        _ => false,
+    }
+}
