@@ -82,6 +82,12 @@ impl Error {
         if self.input.is_some() { self } else { Self { feature: self.feature.map(number), ..self } }
     }
 
+    /// Whether the reader of a pipe has closed it, as `head` does once it has seen enough.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_broken_pipe(&self) -> bool {
+        self.source.as_ref().is_some_and(|source| source.0.kind() == io::ErrorKind::BrokenPipe)
+    }
+
     /// The broad cause.
     pub fn kind(&self) -> ErrorKind {
         self.kind

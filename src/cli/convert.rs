@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::Report;
+use super::fields::is_blank;
 use super::inputs::Reading;
 use super::output::Writing;
 use crate::Result;
@@ -30,7 +31,9 @@ impl Convert {
         let paths = std::slice::from_ref(&self.input);
         let input = self.reading.inputs(paths, self.writing.keep_zm)?;
         let destination = self.writing.destination(&self.output, paths, true)?;
-        let layer = input.read_one(report)?;
+        let mut layer = input.read_one(report)?;
+        let is_blank = is_blank(&layer);
+        let destination = self.writing.for_result(destination, &mut layer, is_blank)?;
         report.notices(layer.notices());
         let written = report.monitor.stage("write", || destination.write(&layer))?;
         report.notices(written.notices);

@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::inputs::Reading;
-use super::job::Job;
+use super::job::{self, Job};
+use super::measuring::Measuring;
 use super::output::Writing;
+use super::product::Product;
 use super::{Report, progress};
 use crate::formats::Destination;
 use crate::layer::counted;
@@ -29,6 +31,9 @@ pub(super) struct Check {
     /// Count holes no wider than W as gaps, in the units of the coordinates [default: no hole is a problem]
     #[arg(long, value_name = "W", allow_hyphen_values = true)]
     max_gap: Option<f64>,
+
+    #[command(flatten)]
+    measuring: Measuring,
 
     /// Print JSON instead of text
     #[arg(long)]
@@ -62,6 +67,9 @@ pub(super) struct Clean {
     #[command(flatten)]
     job: Job,
 
+    #[command(flatten)]
+    measuring: Measuring,
+
     /// First join borders that run within D of each other, in the units of the coordinates
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     snap: Option<f64>,
@@ -91,15 +99,19 @@ impl Check {
             self.output.as_ref().map(|path| self.writing.destination(path, paths, true)).transpose()?;
 
         let (layer, check) = progress::show_while(&monitor, report.shows_progress(), || {
-            let layer = input.read_one(report)?;
-            layer.check(&options).map(|check| (layer, check))
+            let mut layers = job::read(&input, Product::Layer, &options, report)?;
+            let check = layers[0].check(&self.measuring.added_to(&options, &layers)?)?;
+            Ok::<_, Error>((layers.swap_remove(0), check))
         })?;
         report.notices(layer.notices());
-        if let Some(destination) = &destination {
-            write_problems(check.problems(), destination, report)?;
+        if let Some(destination) = destination {
+            let mut problems = check.problems().clone();
+            report.notices(problems.notices());
+            let destination = self.writing.for_result(destination, &mut problems, false)?;
+            despite_closed_pipe(write_problems(&problems, &destination, report))?;
         }
         if !writes_to_stdout {
-            self.print(&layer, &check)?;
+            despite_closed_pipe(self.print(&layer, &check))?;
         }
         report.summary(format_args!("found {}", counted(check.problems().len(), "problem")));
         Ok(if check.is_clean() { 0 } else { PROBLEMS_FOUND })
@@ -107,7 +119,7 @@ impl Check {
 
     fn print(&self, layer: &Layer, check: &crate::Check) -> Result<()> {
         let counts = [
-            ("features", layer.len()),
+            ("features", (0..layer.len()).filter(|&row| layer.is_chosen(row)).count()),
             ("invalid", check.invalid()),
             ("overlaps", check.overlaps()),
             ("mismatches", check.mismatches()),
@@ -122,12 +134,13 @@ impl Check {
         } else {
             counts.map(|(name, count)| format!("{name:12}{count}\n")).concat()
         };
-        match io::stdout().write_all(text.as_bytes()) {
-            // Whoever reads the pipe has seen enough.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-            other => Ok(other?),
-        }
+        Ok(io::stdout().write_all(text.as_bytes())?)
     }
+}
+
+/// The exit code still tells of problems if the reader of the output has seen enough.
+fn despite_closed_pipe(written: Result<()>) -> Result<()> {
+    written.or_else(|error| if error.is_broken_pipe() { Ok(()) } else { Err(error) })
 }
 
 fn write_problems(problems: &Layer, destination: &Destination, report: &Report) -> Result<()> {
@@ -150,7 +163,7 @@ impl Clean {
         };
         let options = Options { snap: self.snap, max_gap: self.max_gap, ..Options::default() }.overlaps(rule);
         self.job.run(std::slice::from_ref(&self.layer), options, report, |layers, options| {
-            layers[0].clean(options)
+            layers[0].clean(&self.measuring.added_to(options, layers)?)
         })
     }
 }

@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 
 use super::Report;
+use super::fields::listed;
 use super::job::Job;
-use crate::{Options, Result};
+use super::measuring::Measuring;
+use super::product::Product;
+use crate::{Operation, Options, Result};
 
 #[derive(clap::Args)]
 struct Cutting {
@@ -32,6 +35,9 @@ pub(super) struct Split {
 
     #[command(flatten)]
     cutting: Cutting,
+
+    #[command(flatten)]
+    measuring: Measuring,
 
     /// Scale these fields by each piece's share of its source feature
     #[arg(long, value_name = "FIELD,...", value_delimiter = ',')]
@@ -61,9 +67,16 @@ impl Cutting {
 impl Split {
     pub fn run(&self, report: &Report) -> Result<()> {
         let (paths, options) = ([self.layer.clone(), self.lines.clone()], self.cutting.options());
-        self.cutting.job.run(&paths, options.apportion(&self.apportion), report, |layers, options| {
-            layers[0].split(&layers[1], options)
-        })
+        self.cutting.job.run_for(
+            Product::Overlay(Operation::Difference),
+            &paths,
+            options,
+            report,
+            |layers, options| {
+                let [apportion] = listed([&self.apportion], &mut layers[..1])?;
+                layers[0].split(&layers[1], &self.measuring.added_to(options, layers)?.apportion(apportion))
+            },
+        )
     }
 }
 

@@ -8,11 +8,12 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::inputs::Reading;
+use super::measuring::Measuring;
 use super::report::{Report, printable};
-use crate::formats::geometry::{area, type_name};
+use crate::formats::geometry::type_name;
 use crate::formats::{Listed, several_layers};
 use crate::kernel::Bounds;
-use crate::{Layer, Result};
+use crate::{Layer, Options, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Info {
@@ -25,26 +26,26 @@ pub(super) struct Info {
     json: bool,
 
     #[command(flatten)]
+    measuring: Measuring,
+
+    #[command(flatten)]
     reading: Reading,
 }
 
 impl Info {
     pub fn run(&self, report: &Report) -> Result<()> {
         let mut out = io::stdout().lock();
-        let printed = if let Some(layers) = several_layers(&self.input)? {
+        if let Some(layers) = several_layers(&self.input)? {
             report.notices([format!("describe one layer with {}#LAYER", self.input.display())]);
-            self.print_list(&layers, &mut out)
-        } else {
-            let layer = self.reading.inputs(std::slice::from_ref(&self.input), false)?.read_one(report)?;
-            report.notices(layer.notices());
-            let facts = Facts::of(&layer);
-            if self.json { writeln!(out, "{:#}", facts.to_json()) } else { facts.print_text(&mut out) }
-        };
-        match printed {
-            // Whoever reads the pipe has seen enough.
-            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-            other => Ok(other?),
+            return Ok(self.print_list(&layers, &mut out)?);
         }
+        let layer = self.reading.inputs(std::slice::from_ref(&self.input), false)?.read_one(report)?;
+        let options = Options { monitor: Some(report.monitor.clone()), ..Options::default() };
+        let options = self.measuring.added_to(&options, std::slice::from_ref(&layer))?;
+        let (area, distortion) = layer.area(&options)?;
+        report.notices(layer.notices().iter().chain(&distortion));
+        let facts = Facts::of(&layer, area, options.geodesic == Some(true));
+        Ok(if self.json { writeln!(out, "{:#}", facts.to_json()) } else { facts.print_text(&mut out) }?)
     }
 
     fn print_list(&self, layers: &[Listed], out: &mut impl Write) -> io::Result<()> {
@@ -64,10 +65,11 @@ struct Facts<'a> {
     types: BTreeMap<&'static str, usize>,
     bounds: Option<[f64; 4]>,
     area: f64,
+    is_geodesic: bool,
 }
 
 impl<'a> Facts<'a> {
-    fn of(layer: &'a Layer) -> Self {
+    fn of(layer: &'a Layer, area: f64, is_geodesic: bool) -> Self {
         let mut types = BTreeMap::new();
         for shape in layer.shapes.iter() {
             *types.entry(type_name(shape.kind())).or_default() += 1;
@@ -78,7 +80,8 @@ impl<'a> Facts<'a> {
             layer,
             types,
             bounds: (!bounds.is_empty()).then_some([min.x, min.y, max.x, max.y]),
-            area: layer.shapes.iter().map(area).fold(0.0, |sum, area| sum + area),
+            area,
+            is_geodesic,
         }
     }
 
@@ -105,7 +108,13 @@ impl<'a> Facts<'a> {
             writeln!(out, "bounds    x {west:?} to {east:?}, y {south:?} to {north:?}")?;
             let is_in_degrees =
                 layer.crs.as_ref().is_some_and(|crs| crs.is_geographic() && !crs.has_other_angles());
-            let unit = if is_in_degrees { " square degrees" } else { "" };
+            let unit = if self.is_geodesic {
+                " square metres"
+            } else if is_in_degrees {
+                " square degrees"
+            } else {
+                ""
+            };
             writeln!(out, "area      {:?}{unit}", self.area)?;
         }
         let crs = layer.crs.as_ref().map_or("unknown".to_owned(), ToString::to_string);

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::Report;
 use crate::crs::Crs;
 use crate::formats::{Given, Taken, Window};
+use crate::kernel::Bounds;
 use crate::{Error, Layer, Operation, Options, ReadOptions, Result};
 
 /// An input waits for the extent of the others if it has so many times their bytes, and at least so many.
@@ -32,15 +33,15 @@ pub(super) struct Reading {
     #[arg(long, value_name = "[N=]CRS", help_heading = "Reading")]
     crs: Vec<String>,
 
-    /// Read only the features whose boxes meet this one, in the coordinates of the first input or the Nth
+    /// Give only the rows whose features meet this box, in the coordinates of the first input or the Nth
     #[arg(long, value_name = "[N=]W,S,E,N", allow_hyphen_values = true, help_heading = "Reading")]
     bbox: Vec<String>,
 }
 
 /// The inputs of a job, each with its options.
 pub(super) struct Inputs<'a> {
-    paths: &'a [PathBuf],
-    options: Vec<ReadOptions>,
+    pub paths: &'a [PathBuf],
+    pub options: Vec<ReadOptions>,
     /// For each, whether its box is in the coordinates of the first.
     shares_box: Vec<bool>,
 }
@@ -107,53 +108,60 @@ impl Inputs<'_> {
         Ok(report.reading(self.paths, read)?.swap_remove(0))
     }
 
-    /// Of a large input, `operation` may need only what is near the others.
-    pub fn read(&self, operation: Option<Operation>, options: &Options) -> Result<Vec<Layer>> {
-        let last = operation.and_then(|operation| self.large_input(operation, options));
-        let waits = |input: usize| self.shares_box[input] || Some(input) == last;
-        let read = |input: usize, options: &ReadOptions| Layer::read_taking(&self.paths[input], options);
-        let all = || (0..self.paths.len()).into_par_iter();
-        let early: Vec<_> =
-            all().map(|input| (!waits(input)).then(|| read(input, &self.options[input]))).collect();
-
-        let layer = |input: usize| Some(&early[input].as_ref()?.as_ref().ok()?.0);
-        let crs = |layer: &Layer| layer.crs.clone().filter(|_| !options.assume_same_crs);
-        let late = all().map(|input| {
-            let mut own = self.options[input].clone();
-            if let Some(Window::Asked { crs: of_box, .. }) = &mut own.window {
-                *of_box = layer(0).and_then(crs).map(Box::new);
-            } else {
-                let others = (0..self.paths.len()).filter(|&other| (other == 0) != (input == 0)).map(layer);
-                // Among three, a layer with no system may be taken to be in that of either other.
-                let is_placed = |other: &&Layer| other.crs.is_some() || self.paths.len() == 2;
-                let extent = |other: &Layer| (other.shapes.bounds(), crs(other));
-                let extents =
-                    others.filter(|_| waits(input)).map(|other| other.filter(is_placed).map(extent));
-                own.window = extents.collect::<Option<_>>().map(Window::Near);
-            }
-            waits(input).then(|| read(input, &own))
-        });
-        let late: Vec<_> = late.collect();
-        // Every file is read to its end, so that the error is that of the first, whichever thread is quicker.
-        let outcomes = early.into_iter().zip(late).filter_map(|(early, late)| early.or(late));
-        let (mut layers, taken): (Vec<_>, Vec<_>) = outcomes.collect::<Result<_>>()?;
-        self.settle_shared(&mut layers, &taken)?;
-        Ok(layers)
+    pub fn has_box(&self) -> bool {
+        self.options.iter().any(|options| options.window.is_some())
     }
 
-    /// The input that is worth reading last. Tolerances can reach features that are far away, so they need all.
-    fn large_input(&self, operation: Operation, options: &Options) -> Option<usize> {
+    /// The options of an input, once the first has told which CRS a box for all is in.
+    pub fn options_beside(&self, input: usize, first: &Layer, options: &Options) -> ReadOptions {
+        let mut own = self.options[input].clone();
+        if let (true, Some(Window::Asked { crs, .. })) = (self.shares_box[input], &mut own.window) {
+            *crs = first.crs.clone().filter(|_| !options.assume_same_crs).map(Box::new);
+        }
+        own
+    }
+
+    /// A box in a layer's coordinates, with their CRS if it counts. Among three layers, one with no CRS may be taken to be
+    /// in that of either other, so its box says nothing.
+    pub fn extent(&self, layer: &Layer, bounds: Bounds, options: &Options) -> Option<(Bounds, Option<Crs>)> {
+        let crs = layer.crs.clone().filter(|_| !options.assume_same_crs);
+        (layer.crs.is_some() || self.paths.len() <= 2).then_some((bounds, crs))
+    }
+
+    /// Reads inputs that have no box. Of a large one, `operation` may need only what is near the others.
+    pub fn read_needed(
+        &self,
+        operation: Option<Operation>,
+        options: &Options,
+    ) -> Result<Vec<(Layer, Taken)>> {
+        let last = operation.and_then(|operation| self.large_input(operation));
+        let read = |input: usize, options: &ReadOptions| Layer::read_taking(&self.paths[input], options);
+        let all = (0..self.paths.len()).into_par_iter();
+        let mut outcomes: Vec<_> =
+            all.map(|input| (Some(input) != last).then(|| read(input, &self.options[input]))).collect();
+        if let Some(last) = last {
+            let extent = |other: usize| {
+                let (layer, _) = outcomes[other].as_ref()?.as_ref().ok()?;
+                self.extent(layer, layer.shapes.bounds(), options)
+            };
+            let others = (0..self.paths.len()).filter(|&other| (other == 0) != (last == 0));
+            let window = others.map(extent).collect::<Option<_>>().map(Window::Near);
+            outcomes[last] = Some(read(last, &ReadOptions { window, ..self.options[last].clone() }));
+        }
+        // Every file is read to its end, so that the error is that of the first, whichever thread is quicker.
+        outcomes.into_iter().flatten().collect()
+    }
+
+    /// The input that is worth reading last.
+    fn large_input(&self, operation: Operation) -> Option<usize> {
         let sizes: Vec<u64> = self.paths.iter().map(|path| Layer::size_at(path).unwrap_or(0)).collect();
         let (input, &size) = sizes.iter().enumerate().max_by_key(|&(_, size)| size)?;
-        let is_spared = !operation.keeps_lone(input, sizes.len())
-            && options.grid_size.or(options.snap).or(options.min_area).is_none()
-            && self.options[input].window.is_none()
-            && !self.shares_box.contains(&true);
-        (is_spared && size >= LARGE.max(LEAD * (sizes.iter().sum::<u64>() - size))).then_some(input)
+        let is_large = size >= LARGE.max(LEAD * (sizes.iter().sum::<u64>() - size));
+        (is_large && !operation.keeps_lone(input, sizes.len())).then_some(input)
     }
 
     /// A value for all inputs that none has needed is a mistake, unless it corrects a system that they share.
-    fn settle_shared(&self, layers: &mut [Layer], taken: &[Taken]) -> Result<()> {
+    pub fn settle_shared(&self, layers: &mut [Layer], taken: &[Taken]) -> Result<()> {
         let unused = |option: fn(&ReadOptions) -> &Option<Given>, is_taken: fn(&Taken) -> bool| {
             let shares =
                 |input: &usize| option(&self.options[*input]).as_ref().is_some_and(|given| given.is_shared);

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use super::inputs::{Reading, features_read};
+use super::fields::is_blank;
+use super::inputs::{Inputs, Reading, features_read};
 use super::output::Writing;
-use super::{Report, progress};
+use super::product::Product;
+use super::{Report, bbox, progress};
 use crate::layer::counted;
-use crate::{Error, Layer, Operation, Options, Result};
+use crate::{Error, Layer, Options, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Job {
@@ -25,23 +27,13 @@ pub(super) struct Job {
     writing: Writing,
 }
 
-/// What a job makes.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Product {
-    /// One that may depend on all that the inputs have.
-    Layer,
-    Overlay(Operation),
-    /// A table with no geometry.
-    Overlaps,
-}
-
 impl Job {
     pub fn run(
         &self,
         paths: &[PathBuf],
         options: Options,
         report: &Report,
-        work: impl FnOnce(&[Layer], &Options) -> Result<Layer>,
+        work: impl FnOnce(&mut [Layer], &Options) -> Result<Layer>,
     ) -> Result<()> {
         self.run_for(Product::Layer, paths, options, report, work)
     }
@@ -53,7 +45,7 @@ impl Job {
         paths: &[PathBuf],
         options: Options,
         report: &Report,
-        work: impl FnOnce(&[Layer], &Options) -> Result<Layer>,
+        work: impl FnOnce(&mut [Layer], &Options) -> Result<Layer>,
     ) -> Result<()> {
         let monitor = report.monitor.clone();
         let forced_piled = std::env::var("OVERLACE_TEST_PILED").ok().and_then(|layers| layers.parse().ok());
@@ -61,15 +53,13 @@ impl Job {
         options.check()?;
         let inputs = self.reading.inputs(paths, self.writing.keep_zm)?;
         let destination = self.writing.destination(&self.output, paths, product != Product::Overlaps)?;
-        let operation = match product {
-            Product::Layer => None,
-            Product::Overlay(operation) => Some(operation),
-            Product::Overlaps => Some(Operation::Intersection),
-        };
+        let name = destination.to_string();
 
         let (notices, sizes, rows) = progress::show_while(&monitor, report.shows_progress(), || {
-            let layers = report.reading(paths, || inputs.read(operation, &options))?;
-            let result = work(&layers, &options)?;
+            let mut layers = read(&inputs, product, &options, report)?;
+            let has_blank_input = layers.iter().any(is_blank);
+            let mut result = work(&mut layers, &options)?;
+            let destination = self.writing.for_result(destination, &mut result, has_blank_input)?;
             let mut notices: Vec<String> =
                 layers.iter().chain([&result]).flat_map(Layer::notices).cloned().collect();
             let sizes: Vec<String> = layers.into_iter().map(|layer| features_read(&layer)).collect();
@@ -82,10 +72,29 @@ impl Job {
             report.stats(&monitor);
         }
         report.summary(format_args!(
-            "wrote {} from {} features to {destination}",
+            "wrote {} from {} features to {name}",
             counted(rows, "row"),
             sizes.join(" + ")
         ));
         Ok(())
     }
+}
+
+/// Reads as much of each input as the rows of a product need.
+pub(super) fn read(
+    inputs: &Inputs<'_>,
+    product: Product,
+    options: &Options,
+    report: &Report,
+) -> Result<Vec<Layer>> {
+    report.reading(inputs.paths, || {
+        let read = match product {
+            _ if inputs.has_box() => bbox::read(inputs, product, options),
+            // Its notices tell of all that lies outside the zones.
+            Product::Summary { .. } => inputs.read_needed(None, options),
+            _ => inputs.read_needed(product.as_overlay(options), options),
+        };
+        let (mut layers, taken): (Vec<_>, Vec<_>) = read?.into_iter().unzip();
+        inputs.settle_shared(&mut layers, &taken).map(|()| layers)
+    })
 }

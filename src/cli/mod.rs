@@ -1,16 +1,21 @@
 //! The command line.
 
+mod bbox;
 mod convert;
 mod coverage;
 mod cutting;
+mod fields;
 mod info;
 mod inputs;
 mod interrupt;
 mod job;
+mod measuring;
 mod output;
 mod overlay;
+mod product;
 mod progress;
 mod report;
+mod synonyms;
 mod tables;
 mod watch;
 
@@ -18,9 +23,10 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::num::NonZeroUsize;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::{ErrorKind, Operation, Result};
+use crate::{Error, ErrorKind, Operation, Result};
 use overlay::{Dissolve, Overlay};
 use report::Report;
 
@@ -143,6 +149,20 @@ impl Command {
     }
 }
 
+/// Prints the help or what is wrong with the arguments, and returns the exit code.
+fn explain(error: &clap::Error) -> u8 {
+    let advice = match error.get(ContextKind::InvalidSubcommand) {
+        Some(ContextValue::String(name)) => synonyms::advice(name),
+        _ => None,
+    };
+    match advice {
+        Some(advice) => Report::new(false, None).error(&Error::usage(advice)),
+        // A closed pipe is no reason to change the exit code.
+        None => drop(error.print()),
+    }
+    if error.use_stderr() { 2 } else { 0 }
+}
+
 /// Runs the command line on `args`, the first of which is the program's name.
 ///
 /// Returns the exit code: 0 on success, 1 on bad data, I/O or lack of memory, 2 on bad usage, 3 if a check finds problems.
@@ -151,17 +171,14 @@ impl Command {
 pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let arguments = match Arguments::try_parse_from(args.into_iter().map(Into::into)) {
         Ok(arguments) => arguments,
-        Err(error) => {
-            // A closed pipe is no reason to change the exit code.
-            let _ = error.print();
-            return if error.use_stderr() { 2 } else { 0 };
-        }
+        Err(error) => return explain(&error),
     };
     interrupt::clean_up_on_interrupt();
     let report = Report::new(arguments.quiet, arguments.memory_limit);
     let threads = arguments.threads.map_or(0, NonZeroUsize::get);
     match watch::run(threads, &report, || arguments.command.run(&report)) {
         Ok(code) => code,
+        Err(error) if error.is_broken_pipe() => 0,
         Err(error) => {
             report.error(&error);
             if error.kind() == ErrorKind::Usage { 2 } else { 1 }

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use super::fields::{add_nulls, rejoined};
 use crate::formats::Destination;
-use crate::{Result, WriteOptions};
+use crate::{Layer, Result, WriteOptions};
 
 #[derive(clap::Args)]
 pub(super) struct Writing {
@@ -36,14 +37,28 @@ impl Writing {
     pub fn destination(&self, path: &Path, inputs: &[PathBuf], has_geometry: bool) -> Result<Destination> {
         let options = WriteOptions {
             to_crs: self.to_crs.clone(),
-            fields: self
-                .fields
-                .as_ref()
-                .map(|names| names.iter().filter(|name| !name.is_empty()).cloned().collect()),
+            fields: None,
             multi: self.multi,
             explode: self.explode,
             covering: self.covering.then_some(true),
         };
         Destination::check(path, inputs, has_geometry, &options)
+    }
+
+    /// The destination with the fields to write. A result lacks those that a blank input may have had, so it gets them.
+    pub fn for_result(
+        &self,
+        destination: Destination,
+        result: &mut Layer,
+        has_blank_input: bool,
+    ) -> Result<Destination> {
+        let mut fields = self.fields.as_ref().map(|words| rejoined(words, std::slice::from_ref(result)));
+        if let Some(names) = &mut fields {
+            names.retain(|name| !name.is_empty());
+            if has_blank_input {
+                add_nulls(result, names)?;
+            }
+        }
+        Ok(destination.with_fields(fields))
     }
 }

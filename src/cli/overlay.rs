@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::Report;
-use super::job::{Job, Product};
+use super::fields::{as_strs, listed};
+use super::job::Job;
+use super::measuring::Measuring;
+use super::product::Product;
 use crate::{Layer, Operation, Options, Result, Rows};
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -40,6 +43,9 @@ pub(super) struct Overlay {
 
     #[command(flatten)]
     rounding: Rounding,
+
+    #[command(flatten)]
+    measuring: Measuring,
 
     /// What a row stands for
     #[arg(long, value_enum, default_value = "pairs")]
@@ -99,19 +105,25 @@ impl Overlay {
             .keep_lower_dimensions(self.keep_lower_dimensions)
             .apportion(&self.apportion)
             .assume_same_crs(self.assume_same_crs);
-        self.job.run_for(Product::Overlay(operation), &self.layers, options, report, |layers, options| {
-            Layer::overlay_all(layers, operation, options)
+        let product = Product::Overlay(operation);
+        self.job.run_for(product, &self.layers, options, report, |layers, options| {
+            let shown = (0..layers.len()).filter(|&input| product.has_rows_of(input)).count();
+            let [apportion] = listed([&self.apportion], &mut layers[..shown])?;
+            Layer::overlay_all(
+                layers,
+                operation,
+                &self.measuring.added_to(options, layers)?.apportion(apportion),
+            )
         })
     }
 }
 
 impl Dissolve {
     pub fn run(&self, report: &Report) -> Result<()> {
-        let [by, sum] =
-            [&self.by, &self.sum].map(|names| names.iter().map(String::as_str).collect::<Vec<_>>());
         let paths = std::slice::from_ref(&self.layer);
         self.job.run(paths, self.rounding.options(), report, |layers, options| {
-            layers[0].dissolve(&by, &sum, options)
+            let [by, sum] = listed([&self.by, &self.sum], layers)?;
+            layers[0].dissolve(&as_strs(&by), &as_strs(&sum), options)
         })
     }
 }

@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::Report;
-use super::job::{Job, Product};
+use super::fields::{as_strs, listed};
+use super::job::Job;
+use super::measuring::Measuring;
+use super::product::Product;
 use crate::{Layer, Options, Result, Summary};
 
 #[derive(clap::Args)]
@@ -19,6 +22,9 @@ pub(super) struct Overlaps {
 
     #[command(flatten)]
     job: Job,
+
+    #[command(flatten)]
+    measuring: Measuring,
 
     /// Add these fields of A
     #[arg(long, value_name = "FIELD,...", value_delimiter = ',')]
@@ -43,6 +49,9 @@ pub(super) struct Summarize {
 
     #[command(flatten)]
     job: Job,
+
+    #[command(flatten)]
+    measuring: Measuring,
 
     /// Add F_sum: a count such as people, shared out by each feature's share in the zone
     #[arg(long, value_name = "F,...", value_delimiter = ',')]
@@ -71,12 +80,13 @@ pub(super) struct Summarize {
 
 impl Overlaps {
     pub fn run(&self, report: &Report) -> Result<()> {
-        let [keep_a, keep_b] =
-            [&self.keep_a, &self.keep_b].map(|names| names.iter().map(String::as_str).collect::<Vec<_>>());
         let paths = [self.first.clone(), self.second.clone()];
         let options = Options::default().assume_same_crs(self.assume_same_crs);
         self.job.run_for(Product::Overlaps, &paths, options, report, |layers, options| {
-            layers[0].overlaps(&layers[1], &keep_a, &keep_b, options)
+            let [keep_a] = listed([&self.keep_a], &mut layers[..1])?;
+            let [keep_b] = listed([&self.keep_b], &mut layers[1..])?;
+            let options = self.measuring.added_to(options, layers)?;
+            layers[0].overlaps(&layers[1], &as_strs(&keep_a), &as_strs(&keep_b), &options)
         })
     }
 }
@@ -87,13 +97,16 @@ impl Summarize {
         let paths: Vec<PathBuf> =
             [&*self.zones, &*self.source].into_iter().chain(weights).map(Into::into).collect();
         let options = Options::default().assume_same_crs(self.assume_same_crs);
-        self.job.run(&paths, options, report, |layers, options| {
-            let mut summary =
-                Summary::default().sum(&self.sum).mean(&self.mean).largest(&self.largest).share(&self.share);
+        let product = Product::Summary { has_shares: !self.share.is_empty() };
+        self.job.run_for(product, &paths, options, report, |layers, options| {
+            let [sum, mean, largest, share] =
+                listed([&self.sum, &self.mean, &self.largest, &self.share], &mut layers[1..2])?;
+            listed([field.flatten().map(String::from).as_slice()], &mut layers[2..])?;
+            let mut summary = Summary::default().sum(sum).mean(mean).largest(largest).share(share);
             if let Some(weights) = layers.get(2) {
                 summary = summary.weights(weights, field.flatten());
             }
-            layers[0].summarize(&layers[1], &summary, options)
+            layers[0].summarize(&layers[1], &summary, &self.measuring.added_to(options, layers)?)
         })
     }
 }

@@ -22,7 +22,7 @@ use definition::Definition;
 use read::Form;
 use registry::System;
 #[cfg(feature = "reproject")]
-pub(super) use reproject::{reach, reproject};
+pub(super) use reproject::{projection, reach, reproject};
 use write::Dialect;
 
 const CRS84: &str = "OGC:CRS84";
@@ -315,4 +315,9 @@ pub(super) fn reproject(_: &Shapes, from: &Crs, to: &Crs, _: Need<'_>) -> crate:
 #[cfg(not(feature = "reproject"))]
 pub(super) fn reach(_: Bounds, from: &Crs, to: &Crs) -> crate::Result<Reach> {
     Err(no_transformation(from, to, "this build lacks the `reproject` feature"))
+}
+
+#[cfg(not(feature = "reproject"))]
+pub(super) fn projection(_: &Crs) -> Result<crate::overlay::Projection, String> {
+    Err("this build lacks the `reproject` feature".into())
 }

@@ -33,7 +33,12 @@ impl Run {
             let sources = vec![(counts, rows.items.into_iter().map(i64::from).collect())];
             let problems =
                 FlatPieces { sources, shares: vec![sizes], ..flatten(&Pieces::of_one_layer(shapes, []), 0) };
-            Ok(FlatFindings { problems, kinds: kinds.iter().map(|kind| kind.name()).collect(), holes, empty })
+            Ok(FlatFindings {
+                problems,
+                kinds: kinds.iter().map(|kind| kind.name()).collect(),
+                holes: holes.len(),
+                empty,
+            })
         })
     }
 

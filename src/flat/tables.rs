@@ -24,7 +24,13 @@ impl Run {
             let shapes = try_map(layers, FlatLayer::to_shapes)?;
             let input = |layer: usize| Input { name: layers[layer].name.into(), shapes: &shapes[layer] };
             let weights = (layers.len() > 2).then(|| input(2));
-            let layers = Layers { zones: input(0), source: input(1), weights, given_source: &shapes[1] };
+            let layers = Layers {
+                zones: input(0),
+                source: input(1),
+                weights,
+                given_source: &shapes[1],
+                has_all_zones: true,
+            };
             summarize_shapes(&layers, fields, &self.0, monitor)
         })
     }

@@ -56,6 +56,12 @@ impl Destination {
         self.location.format.name.ends_with("Shapefile")
     }
 
+    /// The same, to write only these fields.
+    #[cfg(feature = "cli")]
+    pub fn with_fields(self, fields: Option<Vec<String>>) -> Self {
+        Self { options: WriteOptions { fields, ..self.options }, ..self }
+    }
+
     /// Writes the layer whole or not at all.
     pub fn write(&self, layer: &Layer) -> Result<Written> {
         let mut notices = Vec::new();

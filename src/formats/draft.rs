@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, UInt64Array};
+use arrow_array::ArrayRef;
 use arrow_schema::Field;
 use rayon::prelude::*;
 
 use super::geometry::zm;
-use super::options::{Boxes, Given, ReadOptions};
+use super::options::{Given, ReadOptions};
 use crate::crs::Crs;
 use crate::kernel::{Bounds, Point, Shapes, ShapesBuilder};
 use crate::layer::Layer;
 use crate::overlay::Excerpt;
-use crate::table::{Cells, Declared, build_column, rows_of, table_of};
+use crate::table::{Cells, Declared, build_column, table_of};
 use crate::{Error, Result};
 
 /// The geometry of a run of features, and what was changed to make it fit.
@@ -150,27 +150,9 @@ impl Draft {
         }
         layer.crs = given.or(own);
 
-        let asked = options.window.as_ref().map(|window| window.asked_of(layer.crs.as_ref())).transpose()?;
-        if let Some(boxes) = asked.flatten() {
-            keep_those_that_meet(&boxes, &mut layer)?;
-            notices.extend(layer.is_empty().then(|| "no feature meets the box".into()));
-        }
         layer.notices = notices.into_iter().map(|notice| format!("{name}: {notice}")).collect();
         Ok((layer, taken))
     }
-}
-
-fn keep_those_that_meet(boxes: &Boxes, layer: &mut Layer) -> Result<()> {
-    let meets = |&row: &u32| boxes.meet(layer.shapes.get(row as usize).bounds());
-    let rows: Vec<u32> = (0..layer.len() as u32).into_par_iter().filter(meets).collect();
-    if rows.len() < layer.len() {
-        let total = layer.name.excerpt.as_ref().map_or(layer.len(), |excerpt| excerpt.total);
-        let excerpt = Excerpt { rows: rows.iter().map(|&row| layer.name.row(row as usize)).collect(), total };
-        layer.table =
-            rows_of(&layer.table, &UInt64Array::from_iter_values(rows.iter().map(|&row| row.into())))?;
-        (layer.shapes, layer.name.excerpt) = (layer.shapes.select(&rows), Some(Arc::new(excerpt)));
-    }
-    Ok(())
 }
 
 fn mixed_srids(first: i32, other: i32) -> Error {

@@ -163,10 +163,17 @@ impl Layer {
 
     /// Reads as [`Layer::read`] does, with options.
     pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        Self::read_taking(path.as_ref(), options).map(|(layer, _)| layer)
+        let (mut layer, _) = Self::read_taking(path.as_ref(), options)?;
+        if let Some(boxes) = options.boxes_asked_of(&layer)? {
+            layer.keep_features(&layer.rows_meeting(&boxes))?;
+            layer
+                .notices
+                .extend(layer.is_empty().then(|| format!("{}: no feature meets the box", layer.name)));
+        }
+        Ok(layer)
     }
 
-    /// Also tells which of the options it had a use for.
+    /// Leaves in the features outside a box that no index has spared it. Also tells which options it had a use for.
     pub(crate) fn read_taking(path: &Path, options: &ReadOptions) -> Result<(Self, Taken)> {
         options.check()?;
         let name = Location::describe(path, "standard input");

@@ -135,6 +135,19 @@ impl Bounds {
         }
     }
 
+    /// The distance between its corners.
+    pub fn diagonal(self) -> f64 {
+        self.min.distance(self.max)
+    }
+
+    /// What two boxes have in common.
+    #[cfg(feature = "layer")]
+    pub fn intersection(self, other: Self) -> Self {
+        let min = Point::new(self.min.x.max(other.min.x), self.min.y.max(other.min.y));
+        let max = Point::new(self.max.x.min(other.max.x), self.max.y.min(other.max.y));
+        if self.meets(other) { Self { min, max } } else { Self::EMPTY }
+    }
+
     pub fn grown(self, by: f64) -> Self {
         Self {
             min: Point::new(self.min.x - by, self.min.y - by),

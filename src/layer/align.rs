@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::Layer;
 use crate::crs::{self, Need};
 use crate::kernel::{Bounds, Shapes};
-use crate::{Error, Operation, Options, Result};
+use crate::{Operation, Options, Result};
 
 /// The layer whose system the result has: the first that names one.
 pub(super) fn reference<'a>(layers: &[&'a Layer]) -> &'a Layer {
@@ -37,17 +37,6 @@ pub(super) fn aligned<'a>(
 }
 
 impl Layer {
-    pub(crate) fn check_measurable(&self, options: &Options) -> Result<()> {
-        match &self.crs {
-            Some(crs) if options.geodesic != Some(false) && crs.has_other_angles() => {
-                let cause =
-                    format!("sizes cannot be measured in {crs}, whose angles are not degrees; reproject it");
-                Err(Error::data(cause).in_input(&self.name))
-            }
-            _ => Ok(()),
-        }
-    }
-
     /// Whether one of two layers in degrees goes well beyond 180, to places that the other has on its own side.
     fn is_a_turn_from(&self, other: &Self) -> bool {
         if std::ptr::eq(self, other) || !self.is_geographic() {

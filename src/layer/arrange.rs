@@ -1,14 +1,19 @@
 //! Puts a layer into the form in which it is to be written: its system, its fields and its parts.
 
-use arrow_array::UInt64Array;
+use std::sync::Arc;
 
-use super::{Layer, counted};
+use arrow_array::cast::AsArray;
+use arrow_array::types::Float64Type;
+use arrow_array::{Float64Array, RecordBatch, UInt64Array};
+use rayon::prelude::*;
+
+use super::{Apportioned, Layer, counted};
 use crate::crs::{self, Crs, Need};
 use crate::kernel::{Dimension, Kind, Shape, Shapes};
 use crate::monitor::Monitor;
-use crate::overlay::validated;
+use crate::overlay::{Metric, shares_of_parts, validated};
 use crate::table::marks::is_bounding_box;
-use crate::{Error, Result};
+use crate::{Error, Options, Result};
 
 impl Layer {
     /// Keeps these fields alone, in this order.
@@ -79,12 +84,23 @@ impl Layer {
         });
     }
 
-    /// Gives each part a row of its own. A feature with none keeps its row.
+    /// Gives each part a row of its own, and its share of the apportioned fields. A feature with none keeps its row.
     pub(crate) fn explode(&mut self, notices: &mut Vec<String>) -> Result<()> {
         let common = self.only_dimension(notices);
         let copies = |(shape, row): (Shape<'_>, u64)| std::iter::repeat_n(row, shape.parts().len().max(1));
         let rows = UInt64Array::from_iter_values(self.shapes.iter().zip(0..).flat_map(copies));
         let split = self.shapes.iter().filter(|shape| shape.parts().len() > 1).count();
+        if split > 0 {
+            self.drop_boxes(notices)?;
+            self.take_attributes(&rows)?;
+            let shared = self.share_out_among_parts()?;
+            if self.table.num_columns() > shared {
+                let (count, other) = (counted(split, "feature"), if shared > 0 { "other " } else { "" });
+                notices.push(format!(
+                    "the {other}fields of {count} are repeated on each part, so sums count them again"
+                ));
+            }
+        }
         self.shapes = self.shapes.rewritten(|_, shape, block| {
             for part in shape.parts() {
                 block.push_part(part);
@@ -94,20 +110,35 @@ impl Layer {
                 block.end_feature(empty_kind(shape, common, Kind::Single));
             }
         });
-        if split == 0 {
-            return Ok(());
-        }
-        self.drop_boxes(notices)?;
-        self.table = crate::table::rows_of(&self.table, &rows)?;
-        for covers in self.coverage.iter_mut().flat_map(|coverage| &mut coverage.covers) {
-            *covers = rows.values().iter().map(|&row| covers[row as usize]).collect();
-        }
-        if self.table.num_columns() > 0 {
-            let count = counted(split, "feature");
-            notices
-                .push(format!("the fields of {count} are repeated on each part, so sums count them again"));
-        }
         Ok(())
+    }
+
+    pub(crate) fn is_apportioned(&self) -> bool {
+        !self.apportioned.fields.is_empty()
+    }
+
+    /// Scales the apportioned fields of a table that has a row for each part. Returns how many there are.
+    fn share_out_among_parts(&mut self) -> Result<usize> {
+        let Apportioned { fields, geodesic } = &self.apportioned;
+        let places: Vec<usize> =
+            fields.iter().filter_map(|name| Some(self.field(name).ok()?.index())).collect();
+        if places.is_empty() {
+            return Ok(0);
+        }
+        let options = self.measuring(&Options { geodesic: *geodesic, ..Options::default() })?;
+        let shares: Vec<f64> = self
+            .shapes
+            .par_iter()
+            .flat_map_iter(|shape| shares_of_parts(shape, Metric::of(&options)))
+            .collect();
+        let mut columns = self.table.columns().to_vec();
+        for &place in &places {
+            let values = columns[place].as_primitive::<Float64Type>().iter().zip(&shares);
+            columns[place] =
+                Arc::new(Float64Array::from_iter(values.map(|(value, share)| Some(value? * share))));
+        }
+        self.table = RecordBatch::try_new(self.table.schema(), columns).map_err(Error::data)?;
+        Ok(places.len())
     }
 
     fn only_dimension(&self, notices: &mut Vec<String>) -> Option<Dimension> {

@@ -6,6 +6,7 @@ use arrow_array::types::Int64Type;
 use arrow_array::{ArrayRef, Float64Array, ListArray, StringArray};
 use arrow_schema::Field;
 
+use super::measuring::Measured;
 use super::{Coverage, Layer};
 use crate::kernel::Dimension;
 use crate::overlay::{Findings, Problem, check_shapes, clean_shapes};
@@ -84,7 +85,7 @@ impl Layer {
     /// If a feature is a line or a point, or an option is set that does not apply.
     pub fn check(&self, options: &Options) -> Result<Check> {
         let (shapes, Findings { kinds, sizes, rows, empty, holes, .. }) = options.run(|monitor| {
-            let mut found = check_shapes(&self.input(), &self.settled(options), monitor)?;
+            let mut found = check_shapes(&self.input(), &self.measuring(options)?, monitor)?;
             Ok((found.take_shapes(&self.shapes, monitor)?, found))
         })?;
         let rows = rows.iter().map(|rows| Some(rows.iter().map(|&row| Some(self.numbered(row)))));
@@ -100,10 +101,24 @@ impl Layer {
             checked: Some(self.shapes.clone()),
         };
         let table = table_of(columns.into(), kinds.len(), &mut Vec::new())?;
-        let problems =
-            Self { crs: self.crs.clone(), coverage: Some(coverage), ..Self::new("check", shapes, table) };
-        let counts = Problem::ALL.map(|kind| kinds.iter().filter(|&&own| own == kind).count());
-        Ok(Check { problems, counts, empty, holes })
+        let is_chosen: Vec<bool> = shapes.iter().map(|problem| self.chooses(problem.bounds())).collect();
+        let notices =
+            Vec::from_iter(self.distortion_notice(options, &[Measured::sizes(&shapes)], || shapes.bounds()));
+        let problems = Self {
+            crs: self.crs.clone(),
+            coverage: Some(coverage),
+            notices,
+            ..Self::new("check", shapes, table)
+        };
+        let count = |kind| {
+            kinds.iter().zip(&is_chosen).filter(|&(&own, &is_chosen)| own == kind && is_chosen).count()
+        };
+        Ok(Check {
+            problems: problems.chosen_by(&[self], |problem| is_chosen[problem])?,
+            counts: Problem::ALL.map(count),
+            empty: if self.window.is_none() { empty } else { 0 },
+            holes: holes.into_iter().filter(|&hole| self.chooses(hole)).count(),
+        })
     }
 
     /// Makes a coverage of this layer. Every feature comes out once, in order and with its fields, and one that needs no
@@ -114,7 +129,8 @@ impl Layer {
     /// # Errors
     /// As for [`Layer::check`].
     pub fn clean(&self, options: &Options) -> Result<Self> {
-        let cleaned = options.run(|monitor| clean_shapes(&self.input(), &self.settled(options), monitor))?;
+        let cleaned =
+            options.run(|monitor| clean_shapes(&self.input(), &self.measuring(options)?, monitor))?;
         let (shapes, mut notices) = match cleaned {
             Some(cleaned) => (cleaned.shapes, [cleaned.summary].into_iter().chain(cleaned.losses).collect()),
             None => (self.shapes.clone(), Vec::new()),
@@ -123,9 +139,12 @@ impl Layer {
         let (mut layer, mut dropped) = (Self::new("clean", shapes, self.table.clone()), Vec::new());
         if !notices.is_empty() {
             layer.drop_boxes(&mut dropped)?;
+            notices.extend(
+                self.distortion_notice(options, &[Measured::sizes(&self.shapes)], || self.shapes.bounds()),
+            );
         }
         notices.extend(dropped.iter().map(|notice| format!("{}: {notice}", self.name)));
-        Ok(Self { crs, notices, has_covering, ..layer })
+        Self { crs, notices, has_covering, ..layer }.chosen_by(&[self], |row| self.is_chosen(row))
     }
 
     /// The same with the first vertex of each feature for its geometry, if its features differ in dimension.

@@ -1,6 +1,8 @@
 //! Cuts by lines, with attributes.
 
 use super::join::Plan;
+use super::measuring::Measured;
+use super::window::chosen_pieces;
 use super::{Layer, align};
 use crate::overlay::{Cut, Input, polygonize_shapes, split_shapes};
 use crate::table::table_of;
@@ -32,8 +34,16 @@ impl Layer {
             let aligned = align::aligned(&layers, operation, options, plan.unapportioned(), &mut notices)?;
             let (reference, lines) =
                 (align::reference(&layers), Input { shapes: &aligned[1], ..lines.input() });
-            let cut = split_shapes(&self.input(), &lines, &reference.settled(options), monitor)?;
-            reference.with_cut("split", cut, &plan, notices)
+            let settled = if options.measures() { reference.measuring(options)? } else { options.clone() };
+            let cut = split_shapes(&self.input(), &lines, &settled, monitor)?;
+            let measured = Measured { shares: options.measures(), ..Measured::shares(&self.shapes) };
+            notices.extend(reference.distortion_notice(options, &[measured], || self.shapes.bounds()));
+            let is_chosen = chosen_pieces(&cut.pieces, &[self]);
+            let result = Self {
+                apportioned: plan.apportioned(options),
+                ..reference.with_cut("split", cut, &plan, notices)?
+            };
+            result.chosen_by(&[self], |piece| is_chosen[piece])
         })
     }
 
@@ -52,7 +62,9 @@ impl Layer {
             let aligned = align::aligned(&layers, Operation::Identity, options, u64::MAX, &mut notices)?;
             let labels = labels.map(|labels| Input { shapes: &aligned[1], ..labels.input() });
             let cut = polygonize_shapes(&self.input(), labels.as_ref(), options, monitor)?;
-            align::reference(&layers).with_cut("polygonize", cut, &plan, notices)
+            let boxes: Vec<_> = cut.pieces.shapes.iter().map(|face| face.bounds()).collect();
+            let result = align::reference(&layers).with_cut("polygonize", cut, &plan, notices)?;
+            result.chosen_by(&[self], |face| self.chooses(boxes[face]))
         })
     }
 

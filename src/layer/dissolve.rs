@@ -30,6 +30,8 @@ impl Layer {
             summed.iter().map(|field| field.numbers("sum", &mut notices)).collect::<Result<Vec<_>>>()?;
 
         let groups = self.groups(by)?;
+        let is_chosen: Vec<bool> =
+            groups.iter().map(|rows| rows.iter().any(|&row| self.is_chosen(row as usize))).collect();
         let firsts: UInt32Array = groups.iter().map(|rows| rows.first().copied()).collect();
         let keys = keys.iter().map(|key| Ok((key.field().clone(), key.take(&firsts)?)));
         let totals = summed.iter().zip(&numbers).map(|(&field, numbers)| sums(field, numbers, &groups));
@@ -59,12 +61,13 @@ impl Layer {
             ));
         }
         let table = crate::table::table_of(columns, shapes.len(), &mut notices)?;
-        Ok(Self {
+        let result = Self {
             crs: self.crs.clone(),
             notices,
             has_covering: self.has_covering,
             ..Self::new("dissolve", shapes, table)
-        })
+        };
+        result.chosen_by(&[self], |group| is_chosen[group])
     }
 
     /// The rows that agree in some fields, in the order of their values.

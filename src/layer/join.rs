@@ -7,12 +7,12 @@ use arrow_array::{ArrayRef, Float64Array, Int64Array, ListArray, UInt32Array, UI
 use arrow_schema::{DataType, Field};
 use rayon::prelude::*;
 
-use super::Layer;
 use super::fields::{Located, Numeric, unknown_field};
+use super::{Apportioned, Layer};
 use crate::overlay::Pieces;
 use crate::table::marks::{Meaning, is_bounding_box};
 use crate::table::{Cells, Column, Declared, Value, build_column, categories};
-use crate::{Error, Operation, Result, parallel};
+use crate::{Error, Operation, Options, Result, parallel};
 
 pub(super) type Joined = Vec<(Field, ArrayRef)>;
 
@@ -94,6 +94,14 @@ impl<'a> Plan<'a> {
             .filter(|planned| planned.apportioned.is_some())
             .flat_map(|planned| &planned.inputs);
         inputs.fold(u64::MAX, |layers, (layer, _)| layers & !(1 << layer))
+    }
+
+    pub fn apportioned(&self, options: &Options) -> Apportioned {
+        let fields = self.fields.iter().filter(|planned| planned.apportioned.is_some());
+        Apportioned {
+            fields: fields.map(|planned| planned.name.clone()).collect(),
+            geodesic: options.geodesic,
+        }
     }
 
     pub fn join(&self, pieces: &Pieces, shares: &[Vec<f64>], notices: &mut Vec<String>) -> Result<Joined> {

@@ -4,21 +4,23 @@ mod align;
 mod arrange;
 mod coverage;
 mod cutting;
+mod dimensions;
 mod dissolve;
 mod fields;
 pub(crate) mod join;
 mod key;
+mod measuring;
 mod memory;
 mod overlay;
 mod tables;
+mod window;
 
 use std::fmt;
 
 use arrow_array::RecordBatch;
 
-use crate::Options;
 use crate::crs::Crs;
-use crate::kernel::Shapes;
+use crate::kernel::{Bounds, Shapes};
 pub(crate) use crate::overlay::counted;
 use crate::overlay::{Input, Name};
 use crate::table::{Column, DecimalMark, FieldType, Value};
@@ -53,6 +55,36 @@ pub struct Layer {
     pub(crate) has_covering: bool,
     /// The decimal mark of the numbers in its text, if the user has named it.
     pub(crate) decimal_mark: Option<DecimalMark>,
+    /// Without one, a result has all its rows.
+    pub(crate) window: Option<Window>,
+    pub(crate) apportioned: Apportioned,
+}
+
+/// The boxes that choose which rows of a result are kept. Features outside them still bear on those rows.
+#[derive(Clone)]
+pub(crate) struct Window {
+    boxes: Boxes,
+    /// Whether each feature's box meets one of them.
+    is_chosen: Vec<bool>,
+}
+
+/// Some boxes in the coordinates of one layer.
+#[derive(Clone)]
+pub(crate) struct Boxes(pub Vec<Bounds>);
+
+impl Boxes {
+    #[inline]
+    pub fn meet(&self, bounds: Bounds) -> bool {
+        !bounds.is_empty() && self.0.iter().any(|own| own.meets(bounds))
+    }
+}
+
+/// The fields of a result that hold each row's share of a count. They are shared out again if rows are exploded.
+#[derive(Clone, Default)]
+pub(crate) struct Apportioned {
+    fields: Vec<String>,
+    /// As the options had it.
+    geodesic: Option<bool>,
 }
 
 /// Which input layers cover each row of an overlay.
@@ -81,6 +113,8 @@ impl Layer {
             has_covering,
             has_geometry: true,
             decimal_mark: None,
+            window: None,
+            apportioned: Apportioned::default(),
         }
     }
 
@@ -142,14 +176,7 @@ impl Layer {
         Input { name: self.name.clone(), shapes: &self.shapes }
     }
 
-    /// The options, with sizes on the ellipsoid if they leave that open and the coordinates are degrees.
-    fn settled(&self, options: &Options) -> Options {
-        let is_in_degrees =
-            self.crs.as_ref().is_some_and(|crs| crs.is_geographic() && !crs.has_other_angles());
-        options.clone().geodesic(options.geodesic.unwrap_or(is_in_degrees))
-    }
-
-    fn has_field(&self, name: &str) -> bool {
+    pub(crate) fn has_field(&self, name: &str) -> bool {
         self.table.schema_ref().column_with_name(name).is_some()
     }
 

@@ -4,11 +4,13 @@ use std::borrow::Borrow;
 
 use rayon::prelude::*;
 
+use super::dimensions::dimension_notice;
 use super::join::{self, Joined};
+use super::measuring::Measured;
+use super::window::chosen_pieces;
 use super::{Coverage, Layer, align, counted};
-use crate::kernel::Dimension;
 use crate::monitor::Monitor;
-use crate::overlay::{Input, Merged, Outcome, overlay_shapes};
+use crate::overlay::{Input, Merged, Metric, Outcome, overlay_shapes, rounded};
 use crate::{Operation, Options, Result, Rows};
 
 impl Layer {
@@ -63,19 +65,19 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
         layers.iter().filter_map(|layer| Some(layer.empty_features_notice()? + " gave no rows")).collect();
     let shapes = align::aligned(layers, operation, options, plan.unapportioned(), &mut notices)?;
     let reference = align::reference(layers);
-    let is_geodesic = options.geodesic.unwrap_or_else(|| options.measures() && reference.is_geographic());
+    let measuring = if options.measures() { reference.measuring(options)? } else { options.clone() };
 
     let inputs: Vec<Input<'_>> = layers
         .iter()
         .zip(&shapes)
         .map(|(layer, shapes)| Input { name: layer.name.clone(), shapes })
         .collect();
-    let settled = Options { unapportioned: plan.unapportioned(), ..options.clone().geodesic(is_geodesic) };
+    let settled = Options { unapportioned: plan.unapportioned(), ..measuring };
     let outcome = overlay_shapes(&inputs, operation, &settled, monitor)?;
-    notices.extend(outcome.losses(&inputs, options));
+    notices.extend(outcome.losses(&inputs, &settled));
     let Outcome { pieces, shares, merged, only_touches, .. } = outcome;
-    let dimension_notices: Vec<_> =
-        (0..layers.len()).filter_map(|layer| dimension_notice(&inputs, layer, operation, options)).collect();
+    let of_layer = |layer| dimension_notice(&inputs, layer, operation, options, monitor).transpose();
+    let dimension_notices = (0..layers.len()).filter_map(of_layer).collect::<Result<Vec<_>>>()?;
     if only_touches && dimension_notices.is_empty() {
         notices.push(
             "the result is empty, since the features only cross or touch; \
@@ -85,9 +87,16 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
     }
     notices.extend(dimension_notices);
     notices.extend(merged.map(|Merged { faces, area, .. }| {
-        let unit = if is_geodesic { " square metres" } else { "" };
+        let (area, unit) = (rounded(area), Metric::of(&settled).area_unit());
         format!("{} changed owner, with an area of {area}{unit} in all", counted(faces, "small face"))
     }));
+    let measured = inputs.iter().enumerate().map(|(layer, &Input { shapes, .. })| Measured {
+        shapes,
+        sizes: options.min_area.is_some(),
+        shares: settled.unapportioned >> layer & 1 == 0,
+    });
+    notices
+        .extend(reference.distortion_notice(options, &Vec::from_iter(measured), || pieces.shapes.bounds()));
 
     let columns: Joined = monitor.stage("attributes", || match options.rows {
         Rows::Pairs => plan.join(&pieces, &shares, &mut notices),
@@ -98,7 +107,9 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
         .map(|layer| pieces.first_sources(layer).map(|row| row.is_some()).collect())
         .collect();
     let table = crate::table::table_of(columns, pieces.shapes.len(), &mut notices)?;
-    Ok(Layer {
+    let is_chosen = chosen_pieces(&pieces, layers);
+    let result = Layer {
+        apportioned: plan.apportioned(options),
         crs: reference.crs.clone(),
         has_covering: layers.iter().any(|layer| layer.has_covering),
         notices,
@@ -108,33 +119,6 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
             checked: None,
         }),
         ..Layer::new(&operation.to_string(), pieces.shapes, table)
-    })
-}
-
-/// Counts the features of a layer that would be in the result, but for their dimension.
-fn dimension_notice(
-    inputs: &[Input<'_>],
-    layer: usize,
-    operation: Operation,
-    options: &Options,
-) -> Option<String> {
-    let Input { name, shapes } = &inputs[layer];
-    let kept = options.dimensions_kept(inputs[0].shapes);
-    let (what, is_lost) = if operation.keeps_lone(layer, inputs.len()) {
-        ("what is left of", kept.map(|is_kept| !is_kept))
-    } else if operation == Operation::Difference {
-        return None;
-    } else {
-        ("what overlaps", std::array::from_fn(|dimension| !kept[..=dimension].contains(&true)))
     };
-    if !Dimension::ALL.iter().any(|&dimension| is_lost[dimension as usize] && shapes.has(dimension)) {
-        return None;
-    }
-    let count =
-        shapes.iter().filter(|shape| shape.parts().any(|part| is_lost[part.dimension() as usize])).count();
-    Some(format!(
-        "{name}: {what} {} has another dimension than the first layer, and was left out; \
-         --keep-lower-dimensions keeps it",
-        counted(count, "feature")
-    ))
+    result.chosen_by(layers, |piece| is_chosen[piece])
 }

@@ -1,8 +1,6 @@
 //! A layer on its way into an overlay, and the checks that it must pass.
 
 use super::options::Setting;
-use super::sizes::ellipsoid::first_off_the_globe;
-#[cfg(feature = "layer")]
 use super::sizes::measure::Metric;
 use super::{Name, Options, Rows};
 use crate::kernel::{Dimension, Grid, Shape, Shapes};
@@ -31,9 +29,8 @@ impl<'a> Input<'a> {
     }
 
     pub fn check_measurable(&self, options: &Options) -> Result<()> {
-        let stray = (options.geodesic == Some(true)).then(|| first_off_the_globe(self.shapes)).flatten();
-        let error = || Error::data("its coordinates are not longitude and latitude");
-        stray.map_or(Ok(()), |row| Err(self.fault(row, error())))
+        let stray = Metric::of(options).first_stray(self.shapes);
+        stray.map_or(Ok(()), |(row, cause)| Err(self.fault(row, Error::data(cause))))
     }
 
     /// Fails at the first feature that the options cannot work on.
@@ -68,7 +65,7 @@ impl<'a> Input<'a> {
 
     /// How its sizes are measured. Fails at the first feature that cannot be measured so.
     #[cfg(feature = "layer")]
-    pub fn metric(&self, options: &Options) -> Result<Metric> {
+    pub fn metric<'o>(&self, options: &'o Options) -> Result<Metric<'o>> {
         self.check_measurable(options).map(|()| Metric::of(options))
     }
 

@@ -1,5 +1,7 @@
 //! The finished arrangement, and which features cover its faces.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::operation::LayerSet;
@@ -11,8 +13,20 @@ use crate::kernel::{Grid, Point};
 use crate::monitor::Monitor;
 use crate::sweep::{PlanarGraph, Source, snap_round, sweep};
 
+/// The cells of an overlay that will be read.
+///
+/// Faces become polygons, which must be valid in doubles, so they are those of the rounded arrangement. Rounding can take
+/// a border past a line or a point, and whether it does depends on what else is in the sweep. So lines and points are
+/// those of the exact one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    Faces,
+    LinesAndPoints,
+    All,
+}
+
 pub(crate) struct Overlay<'a> {
-    pub sources: Sources<'a>,
+    pub sources: Arc<Sources<'a>>,
     pub graph: PlanarGraph<Point>,
     pub faces: Faces,
     /// One for each layer.
@@ -21,6 +35,8 @@ pub(crate) struct Overlay<'a> {
     pub is_on_grid: bool,
     /// Until then, the sources of an edge are just what the owners on its two sides differ in.
     has_moved_faces: bool,
+    /// The same before rounding, if all cells are wanted and rounding has changed any links.
+    exact: Option<Box<Self>>,
 }
 
 /// Adds a feature to an ascending list, once: a feature may cover a face with several polygons.
@@ -32,7 +48,12 @@ fn push_once<T: PartialEq>(features: &mut Vec<T>, feature: T) {
 }
 
 impl<'a> Overlay<'a> {
-    pub fn new(layers: &[Operand<'a>], grid: Option<Grid>, monitor: &Monitor) -> Result<Self> {
+    pub fn new(
+        layers: &[Operand<'a>],
+        wanted: Wanted,
+        grid: Option<Grid>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let (sources, mut records) = monitor.stage("edge records", || {
             let (sources, paths) = Sources::new(layers);
             monitor.grow(|growth| growth.sources = sources.runs());
@@ -44,12 +65,29 @@ impl<'a> Overlay<'a> {
         if let Some(grid) = grid {
             records = monitor.stage("grid", || snap_round(&sweep(records, monitor)?, grid))?;
         }
-        let Arrangement { graph, faces } = Arrangement::new(records, monitor)?;
-        let each_layer =
-            sources.layers.par_iter().with_min_len(layers.len() / monitor.threads_for(faces.count()));
-        let owners = monitor
-            .stage("owners", || Ok(each_layer.map(|layer| Owners::new(&graph, &faces, layer)).collect()))?;
-        Ok(Self { sources, graph, faces, owners, is_on_grid: grid.is_some(), has_moved_faces: false })
+        let (arrangement, exact) = match wanted {
+            Wanted::Faces => (Arrangement::new(records, monitor)?, None),
+            Wanted::All if sources.lines.is_empty() && sources.points.is_empty() => {
+                (Arrangement::new(records, monitor)?, None)
+            }
+            Wanted::All if !sources.polygons.is_empty() => Arrangement::rounded_and_exact(records, monitor)?,
+            Wanted::All | Wanted::LinesAndPoints => (Arrangement::exact(records, monitor)?, None),
+        };
+        let (sources, is_on_grid) = (Arc::new(sources), grid.is_some());
+        let labelled = |Arrangement { graph, faces }: Arrangement<Point>, exact| {
+            let each_layer =
+                sources.layers.par_iter().with_min_len(layers.len() / monitor.threads_for(faces.count()));
+            let owners = each_layer.map(|layer| Owners::new(&graph, &faces, layer)).collect();
+            Self { sources: sources.clone(), graph, faces, owners, is_on_grid, has_moved_faces: false, exact }
+        };
+        monitor
+            .stage("owners", || Ok(labelled(arrangement, exact.map(|exact| Box::new(labelled(exact, None))))))
+    }
+
+    /// The overlay from which lines and points are read.
+    #[inline]
+    pub fn exact(&self) -> &Self {
+        self.exact.as_deref().unwrap_or(self)
     }
 
     pub fn layer_count(&self) -> usize {
@@ -107,7 +145,7 @@ impl<'a> Overlay<'a> {
         for owners in &mut self.owners {
             owners.of = owners.of.ids().map(|face| owners.of[model(face)]).collect();
         }
-        self.has_moved_faces = true;
+        self.note_moved_faces();
     }
 
     /// Takes a face from a feature.
@@ -118,7 +156,26 @@ impl<'a> Overlay<'a> {
                 of[face] = sets.toggled(of[face], polygon, &self.sources.layers[owner.layer]);
             }
         }
-        self.has_moved_faces = true;
+        self.note_moved_faces();
+    }
+
+    /// A tolerance has moved borders, so lines and points now lie where the rounded faces have them.
+    fn note_moved_faces(&mut self) {
+        (self.has_moved_faces, self.exact) = (true, None);
+    }
+
+    /// Frees all that tracing rows needs no longer.
+    pub fn shed(&mut self) {
+        self.owners = Vec::new();
+        self.graph.shed(!self.sources.lines.is_empty());
+        self.exact.iter_mut().for_each(|exact| exact.shed());
+    }
+
+    /// Whether both ends of an edge round to one point, as they can in the exact arrangement.
+    #[inline]
+    pub fn is_collapsed(&self, edge: EdgeId) -> bool {
+        let [left, right] = self.graph.geometry(edge);
+        left == right
     }
 
     /// The features whose lines run along an edge, once for each time that they do.
@@ -132,7 +189,7 @@ impl<'a> Overlay<'a> {
 
     /// The features of a layer that have a face, an edge or a point here, in ascending order.
     pub fn extended_rows(&self, layer: usize) -> Vec<u32> {
-        let Sources { layers, polygons, lines, points, .. } = &self.sources;
+        let Sources { layers, polygons, lines, points, .. } = &*self.sources;
         let source_count =
             lines.last().map_or(polygons.len(), |line| line.first as usize + line.points.len());
         let mut is_drawn = vec![false; source_count];

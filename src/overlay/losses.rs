@@ -2,8 +2,10 @@
 
 use super::flaws::Flaws;
 use super::pipeline::Outcome;
+use super::tolerances::oversized::oversized;
 use super::tolerances::slivers::Merged;
 use super::tolerances::thin::snap_exponent;
+use super::wording::counted;
 use super::{Input, Options, Pieces};
 
 impl Outcome {
@@ -17,7 +19,8 @@ impl Outcome {
                  --snap 1e{exponent} prevents them"
             )
         });
-        of_layers.chain(self.merged.and_then(Merged::notice_of_those_left)).chain(thin).collect()
+        let left = self.merged.and_then(Merged::notice_of_those_left);
+        oversized(inputs, options).into_iter().chain(of_layers).chain(left).chain(thin).collect()
     }
 }
 
@@ -26,11 +29,9 @@ pub(crate) fn dissolve_losses(input: &Input<'_>, groups: &Pieces, options: &Opti
     let empty = groups.shapes.iter().enumerate().filter(|(_, shape)| shape.parts().len() == 0);
     let mut members: Vec<u32> = empty.flat_map(|(group, _)| groups.sources(group, 0)).copied().collect();
     members.sort_unstable();
-    Flaws::of(input.shapes).with_collapsed(input.shapes, &members, &[]).notices(
-        input,
-        "added no geometry",
-        options,
-    )
+    let flaws = Flaws::of(input.shapes).with_collapsed(input.shapes, &members, &[]);
+    [oversized(std::slice::from_ref(input), options), flaws.notices(input, "added no geometry", options)]
+        .concat()
 }
 
 impl Flaws {
@@ -65,9 +66,4 @@ impl Merged {
         let (count, reasons) = (self.islands + self.last_faces, reasons.collect::<Vec<_>>().join(", "));
         (count > 0).then(|| format!("{} had to stay: {reasons}", counted(count, "small face")))
     }
-}
-
-/// A count with its noun: "1 feature", "2 features".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::operation::LayerSet;
 use super::operation::by_name;
+use super::sizes::projection::Projection;
 use crate::kernel::{Dimension, Shapes};
 use crate::memory::Budget;
 use crate::monitor::{Callback, Monitor, Progress};
@@ -113,6 +114,8 @@ pub struct Options {
     pub(crate) max_gap: Option<f64>,
     pub(crate) overlaps: Option<OverlapRule>,
     pub(crate) geodesic: Option<bool>,
+    /// That of the layers, once it is known that sizes are to be measured through it.
+    pub(crate) projection: Option<Arc<Projection>>,
     pub(crate) apportion: Vec<String>,
     /// The layers that are known to have none of those fields, and need no shares.
     pub(crate) unapportioned: LayerSet,
@@ -167,9 +170,9 @@ impl Options {
         Self { overlaps: Some(rule), ..self }
     }
 
-    /// Says whether coordinates are longitude and latitude, so that areas and lengths are measured on the WGS 84
-    /// ellipsoid, in metres. Edges stay straight in degrees. By default a file's CRS decides, and `geo` geometries are
-    /// planar.
+    /// Says whether areas and lengths are measured on the WGS 84 ellipsoid, in metres. By default they are if the CRS is
+    /// longitude and latitude. Edges stay straight in the coordinates. With `true`, geometries that have no CRS are taken
+    /// to be in longitude and latitude.
     pub fn geodesic(self, geodesic: bool) -> Self {
         Self { geodesic: Some(geodesic), ..self }
     }

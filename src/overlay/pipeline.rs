@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::flaws::Flaws;
-use super::labelled::Overlay;
+use super::labelled::{Overlay, Wanted};
 use super::operation::LayerSet;
 use super::plan::apart::{Apart, dissolve_apart};
 use super::plan::chords::Shortened;
@@ -114,7 +114,7 @@ fn planar_dissolve(
         .iter()
         .zip(0..)
         .flat_map(|(rows, group)| rows.iter().map(move |&row| (group, input.shapes.get(row as usize))));
-    let overlay = Overlay::new(&[Operand::of(features)], grid, monitor)?;
+    let overlay = Overlay::new(&[Operand::of(features)], Wanted::All, grid, monitor)?;
     let cells = monitor.stage("cells", || Ok(pair_cells(&overlay, Selection::everything(1))))?;
     Ok(monitor
         .stage("rows", || Pieces::of_pairs(overlay, cells, Passes::First, monitor))?
@@ -145,7 +145,9 @@ impl Job<'_> {
                 ..Operand::of_rows(layers[layer], &self.rows[layer])
             })
             .collect();
-        let mut overlay = Overlay::new(&operands, options.grid_size.map(Grid::new), monitor)?;
+        let moves_faces = options.snap.or(options.min_area).is_some();
+        let wanted = if moves_faces { Wanted::All } else { selection.cells() };
+        let mut overlay = Overlay::new(&operands, wanted, options.grid_size.map(Grid::new), monitor)?;
         drop(operands);
         // Rings that are shortened may vanish, and are in no row anyway.
         let mut flaws = self.flaws(|layer| match self.shortened {
@@ -217,7 +219,7 @@ impl Job<'_> {
         self.monitor.stage("flaws", || Ok(self.given.par_iter().enumerate().map(flaws_in).collect()))
     }
 
-    fn metric(&self) -> Metric {
+    fn metric(&self) -> Metric<'_> {
         Metric::of(self.options)
     }
 

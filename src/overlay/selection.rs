@@ -1,5 +1,6 @@
 //! Which cells make rows.
 
+use super::labelled::Wanted;
 use super::operation::LayerSet;
 use super::{Operation, Options};
 use crate::kernel::{Dimension, Shapes};
@@ -58,6 +59,15 @@ impl Selection {
     /// Just the rows that have some layers and lack others.
     pub fn only(self, with: LayerSet, without: LayerSet) -> Self {
         Self { wanted: [with, without], ..self }
+    }
+
+    /// The cells that the rows are made of.
+    pub fn cells(self) -> Wanted {
+        match (self.keeps(Dimension::Polygon), self.keeps_up_to(Dimension::Line)) {
+            (true, true) => Wanted::All,
+            (true, false) => Wanted::Faces,
+            (false, _) => Wanted::LinesAndPoints,
+        }
     }
 
     pub fn keeps_up_to(self, dimension: Dimension) -> bool {

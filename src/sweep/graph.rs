@@ -10,6 +10,7 @@ use crate::kernel::{Lists, Site};
 ///
 /// Vertices are numbered in sweep order. Edges run forward in that order, and are numbered by their first
 /// vertex and then from bottom to top. So no id depends on how the work was shared out.
+#[derive(Clone)]
 pub(crate) struct PlanarGraph<S> {
     pub sites: Table<VertexId, S>,
     /// The first edge below each vertex, if there is one. Rounding keeps it true where no edge arrives from the left.

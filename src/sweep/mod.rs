@@ -12,6 +12,7 @@ mod status;
 mod stitch;
 mod subcurve;
 
+pub(crate) use exact::ExactGraph;
 pub(crate) use graph::PlanarGraph;
 pub(crate) use records::outline::{Outline, Stretch};
 pub(crate) use records::{EdgeRecords, Path, Paths, Source};

@@ -43,7 +43,7 @@ fn lines_are_apportioned_by_length() {
     "1,\"POLYGON ((0 0, 1 1, 2 2))\"",
     "1 feature with no area or length gave no rows, first of all feature 0"
 )]
-#[case("1,\"LINESTRING (7 7, 9 9)\"", "1 feature has another dimension than the first layer")]
+#[case("1,\"LINESTRING (7 7, 9 9)\"", "the lines of 1 feature were left out")]
 fn what_gives_no_rows_is_counted(#[case] rows: &str, #[case] notice: &str) {
     let desk = Desk::new();
     desk.strips("a.json", &[(0.0, 4.0, "")]).file("b.csv", &format!("id,WKT\n{rows}\n"));
@@ -53,7 +53,7 @@ fn what_gives_no_rows_is_counted(#[case] rows: &str, #[case] notice: &str) {
 }
 
 #[rstest]
-#[case("intersection a.json wells.csv", "what overlaps 1 feature has another dimension")]
+#[case("intersection a.json wells.csv", "the points of 1 feature overlap the first layer")]
 #[case("update a.json tiny.json --snap 0.5", "tiny.json: 1 feature kept from snapping")]
 fn what_an_option_or_its_lack_leaves_out_is_counted(#[case] arguments: &str, #[case] notice: &str) {
     let desk = Desk::new();

@@ -66,7 +66,7 @@ fn in_degrees_widths_are_degrees_and_areas_are_square_metres() {
     // pyproj gives 12,309.05 square metres.
     let notices = desk.run("clean a.geojson --max-gap 0.0011 -o -").stderr;
     assert!(
-        notices.contains("an area of 12309.0") && notices.contains(" square metres changed owner"),
+        notices.contains("an area of 12309") && notices.contains(" square metres changed owner"),
         "{notices}"
     );
 }

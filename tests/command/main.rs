@@ -1,12 +1,16 @@
 //! The overlay subcommands, run as a user would.
 
 mod attributes;
+mod bbox;
 mod coverage;
 mod failures;
+mod fields;
 mod losses;
 mod manual;
+mod messages;
 mod options;
 mod sample;
+mod sizes;
 mod tables;
 
 use std::path::Path;
@@ -33,6 +37,29 @@ impl Desk {
             std::fs::copy(Path::new("data").join(name), desk.path(name)).unwrap();
         }
         desk
+    }
+
+    /// With the files of a folder of fixtures in it.
+    fn with_fixture(folder: &str) -> Self {
+        let desk = Self::new();
+        for entry in std::fs::read_dir(Path::new("tests/fixtures").join(folder)).unwrap() {
+            let entry = entry.unwrap();
+            std::fs::copy(entry.path(), desk.0.path().join(entry.file_name())).unwrap();
+        }
+        desk
+    }
+
+    /// What a command that succeeds prints before its closing line.
+    fn told(&self, arguments: &str) -> String {
+        let outcome = self.run(&format!("{arguments} -o out.parquet"));
+        assert_eq!(outcome.code, 0, "{}", outcome.stderr);
+        outcome.stderr.lines().filter(|line| line.starts_with("notice:")).collect::<Vec<_>>().join("\n")
+    }
+
+    /// A numeric field of the result.
+    fn numbers(&self, arguments: &str, field: &str) -> Vec<f64> {
+        let layer = self.layer(arguments);
+        (0..layer.len()).map(|row| layer.value(row, field).unwrap().to_string().parse().unwrap()).collect()
     }
 
     fn path(&self, name: &str) -> std::path::PathBuf {

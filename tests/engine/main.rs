@@ -8,6 +8,8 @@ mod dimensions;
 mod edit_sequences;
 mod edits;
 mod guarantees;
+#[cfg(feature = "layer")]
+mod incidence;
 mod infinite;
 mod location;
 mod operations;

@@ -80,7 +80,9 @@ fn what_would_collapse_stays_and_what_shrinks_is_told(#[case] later: &str, #[cas
     let (first, later) = (peopled(&[rect(0.0, 0.0, 4.0, 4.0)], "a"), peopled(&layer(&[later]), "b"));
     let options = Options::default().keep_lower_dimensions(true);
     let snapped = first.overlay(&later, Update, &options.clone().snap(0.3)).unwrap();
-    assert!(snapped.notices().len() == 1 && snapped.notices()[0].contains(notice), "{:?}", snapped.notices());
+    let told =
+        Vec::from_iter(snapped.notices().iter().filter(|told| !told.contains("larger than most features")));
+    assert!(told.len() == 1 && told[0].contains(notice), "{told:?}");
     let area = |result: &Layer| geometries(result).last().unwrap().unsigned_area();
     let unsnapped = first.overlay(&later, Update, &options).unwrap();
     assert_eq!((area(&snapped) - area(&unsnapped)).abs() < 1e-12, notice.contains("kept"));

@@ -86,6 +86,15 @@ impl Domain {
         self.chart == Chart::Upright
     }
 
+    /// That of the middle of the domain, unless it has a seam.
+    pub fn central_latitude(&self) -> Option<f64> {
+        match self.chart {
+            Chart::Upright => None,
+            Chart::Transverse => Some(0.0),
+            Chart::Around(centre) => Some(centre.y),
+        }
+    }
+
     /// Where a place lies in the chart.
     pub fn spot(&self, place: Point) -> Point {
         let [x, y, z] = match self.chart {

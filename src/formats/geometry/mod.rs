@@ -87,10 +87,3 @@ pub(super) fn wound_paths(part: Part<'_>, winding: Winding) -> impl Iterator<Ite
         (path, part.dimension() == Dimension::Polygon && is_counter_clockwise(path.points) == Some(!wanted))
     })
 }
-
-/// The planar area of a feature's shells, less that of their holes.
-pub(crate) fn area(shape: Shape<'_>) -> f64 {
-    let polygons = shape.parts().filter(|part| part.dimension() == Dimension::Polygon);
-    let rings = polygons.flat_map(|polygon| polygon.paths().enumerate());
-    rings.map(|(index, ring)| Point::signed_area(ring).abs() * if index == 0 { 1.0 } else { -1.0 }).sum()
-}

@@ -6,5 +6,7 @@ mod write;
 
 pub(crate) use read::Given;
 pub use read::ReadOptions;
-pub(crate) use window::{Boxes, Window};
+pub(crate) use window::Window;
 pub use write::WriteOptions;
+
+pub(crate) use crate::layer::Boxes;

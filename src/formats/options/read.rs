@@ -1,8 +1,9 @@
 //! How to read a file, and how much of it.
 
-use super::window::{Boxes, Window};
+use super::window::Window;
 use crate::Result;
 use crate::crs::Crs;
+use crate::layer::{Boxes, Layer};
 use crate::table::DecimalMark;
 
 /// The options of [`Layer::read_with`](crate::Layer::read_with).
@@ -65,6 +66,9 @@ impl ReadOptions {
     }
 
     /// Reads only the features whose boxes meet this one: west, south, east and north, in the layer's coordinates.
+    ///
+    /// An operation on the layer knows nothing of the others. So give the source of a summary, or a mask, a box that
+    /// holds all of the features that it is to meet.
     #[must_use]
     pub fn bbox(self, sides: [f64; 4]) -> Self {
         Self { window: Some(Window::Asked { sides, crs: None }), ..self }
@@ -94,6 +98,12 @@ impl ReadOptions {
     pub(crate) fn given_crs(&self, own: Option<&Crs>) -> Result<Option<Crs>> {
         let applies = |given: &&Given| !given.is_shared || own.is_none();
         self.crs.as_ref().filter(applies).map(|given| Crs::given_and_known(&given.text)).transpose()
+    }
+
+    /// The box that was asked for, if one was, in the coordinates of a layer that has been read.
+    pub(crate) fn boxes_asked_of(&self, layer: &Layer) -> Result<Option<Boxes>> {
+        let asked = self.window.as_ref().map_or(Ok(None), |window| window.asked_of(layer.crs.as_ref()));
+        asked.map_err(|error| error.in_input(&layer.name))
     }
 
     /// For a file in this system: the boxes outside which features need not be read.

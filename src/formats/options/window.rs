@@ -2,25 +2,16 @@
 
 use crate::crs::{self, Crs, Reach};
 use crate::kernel::{Bounds, Point};
+use crate::layer::Boxes;
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Window {
-    /// Just the features whose boxes meet this one. It is in the layer's own system, unless it has another.
+    /// At least the features whose boxes meet this one. It is in the layer's own system, unless it has another.
     Asked { sides: [f64; 4], crs: Option<Box<Crs>> },
     /// At least the features that can meet layers of these extents. An index decides how many more are read.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Near(Vec<(Bounds, Option<Crs>)>),
-}
-
-/// A window in the coordinates of one layer.
-pub(crate) struct Boxes(pub Vec<Bounds>);
-
-impl Boxes {
-    #[inline]
-    pub fn meet(&self, bounds: Bounds) -> bool {
-        !bounds.is_empty() && self.0.iter().any(|own| own.meets(bounds))
-    }
 }
 
 impl Window {

@@ -79,6 +79,10 @@ impl WriteOptions {
             layer.to_mut().keep_fields(names)?;
         }
         if let Some(crs) = &self.to_crs {
+            // Parts get their shares in the CRS in which their rows got theirs. The new map may cut them again.
+            if self.explode && layer.is_apportioned() {
+                layer.to_mut().explode(notices)?;
+            }
             layer.to_mut().reproject(&Crs::given_and_known(crs)?, notices)?;
         }
         if self.multi {

@@ -14,10 +14,10 @@ use super::Layer;
 use crate::{Options, Result};
 pub use summary::Summary;
 
-/// The options with the metric settled, for sizes in the system of a layer.
+/// The options with the metric settled, for sizes in the CRS of a layer.
 fn measuring_in(reference: &Layer, options: &Options) -> Result<Options> {
     reference.check_measurable(options)?;
-    Ok(options.clone().geodesic(options.geodesic.unwrap_or_else(|| reference.is_geographic())))
+    reference.measuring(options)
 }
 
 /// A field that is named twice gives one column.

@@ -7,8 +7,9 @@ use arrow_array::{ArrayRef, UInt32Array};
 
 use super::{column, each_once, measuring_in, reals};
 use crate::crs::Need;
-use crate::kernel::Shapes;
+use crate::kernel::{Dimension, Shapes};
 use crate::layer::fields::Located;
+use crate::layer::measuring::Measured;
 use crate::layer::{Layer, align};
 use crate::overlay::Input;
 use crate::overlay::tables::{Overlaps, measure_overlaps};
@@ -55,7 +56,7 @@ impl Layer {
             |layer: usize| keep[layer].iter().map(move |name| Ok((layer, layers[layer].field(name)?)));
         let kept: Vec<(usize, Located<'_>)> = named(0).chain(named(1)).collect::<Result<_>>()?;
         let reference = align::reference(&layers);
-        let options = &measuring_in(reference, options)?;
+        let (given, options) = (options, &measuring_in(reference, options)?);
         options.run(|monitor| {
             let empty = layers.iter().filter_map(|layer| layer.empty_features_notice());
             let mut notices: Vec<String> = empty.map(|notice| notice + " gave no rows").collect();
@@ -67,6 +68,13 @@ impl Layer {
             let Overlaps { rows, sizes, shares: [share_1, share_2], notices: losses } =
                 measure_overlaps(inputs.each_ref(), options, monitor)?;
             notices.extend(losses);
+            // A pair is measured in the lower of its two dimensions.
+            let measured = [0, 1].map(|layer| {
+                let is_measured = !sizes.is_empty() && has_measured_parts(&shapes[layer], &shapes[1 - layer]);
+                Measured { shapes: &shapes[layer], sizes: is_measured, shares: is_measured }
+            });
+            let within = || shapes[0].bounds().intersection(shapes[1].bounds());
+            notices.extend(reference.distortion_notice(given, &measured, within));
 
             let (len, rows) = (sizes.len(), rows.map(UInt32Array::from));
             let [row_1, row_2] = [0, 1].map(|layer| -> ArrayRef {
@@ -80,9 +88,19 @@ impl Layer {
                 columns.push((field.field().clone().with_name(name), field.take(&rows[layer])?));
             }
             let table = table_of(columns, len, &mut notices)?;
-            Ok(Self { notices, has_geometry: false, ..Self::new("overlaps", Shapes::nulls(len), table) })
+            let result =
+                Self { notices, has_geometry: false, ..Self::new("overlaps", Shapes::nulls(len), table) };
+            result.chosen_by(&layers, |pair| {
+                (0..2).all(|layer| layers[layer].is_chosen(rows[layer].value(pair) as usize))
+            })
         })
     }
+}
+
+/// Whether a layer has lines or polygons of no higher dimension than some feature of another.
+fn has_measured_parts(layer: &Shapes, other: &Shapes) -> bool {
+    layer.has(Dimension::Line) && !other.has_only(Dimension::Point)
+        || layer.has(Dimension::Polygon) && other.has(Dimension::Polygon)
 }
 
 /// A name that clashes gets the number of its layer, as often as it takes.

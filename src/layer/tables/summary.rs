@@ -8,9 +8,10 @@ use arrow_array::{Int64Array, UInt32Array};
 
 use super::{column, each_once, measuring_in, reals};
 use crate::crs::Need;
-use crate::kernel::Shapes;
+use crate::kernel::{Dimension, Shapes};
 use crate::layer::fields::Located;
 use crate::layer::key::Key;
+use crate::layer::measuring::Measured;
 use crate::layer::{Layer, align};
 use crate::monitor::Monitor;
 use crate::overlay::Input;
@@ -109,7 +110,6 @@ impl Layer {
         let fields = summary.fields_with_notices(source, &mut notices)?;
         let weights = summary.weights.as_ref().map(|&(layer, _)| layer);
         let layers: Vec<&Self> = [self, source].into_iter().chain(weights).collect();
-        let options = &measuring_in(align::reference(&layers), options)?;
         let Statistics { columns: added, notices: later } =
             options.run(|monitor| statistics(&layers, &fields, options, monitor))?;
         notices.extend(later);
@@ -129,36 +129,51 @@ impl Layer {
         }
         let table = table_of(columns, self.len(), &mut notices)?;
         let crs = align::reference(&layers).crs.clone();
-        Ok(Self {
+        let result = Self {
             crs,
             notices,
             theme: Some(theme),
             has_covering: self.has_covering,
             ..Self::new("summarize", self.shapes.clone(), table)
-        })
+        };
+        result.chosen_by(&[self], |zone| self.is_chosen(zone))
     }
 }
 
 /// `layers` are the zones, the source and perhaps the weights.
-fn statistics(
-    layers: &[&Layer],
-    fields: &Fields,
-    options: &Options,
-    monitor: &Monitor,
-) -> Result<Statistics> {
+fn statistics(layers: &[&Layer], fields: &Fields, given: &Options, monitor: &Monitor) -> Result<Statistics> {
     let empty = layers.iter().filter_map(|layer| layer.empty_features_notice());
     let mut notices: Vec<String> = empty.map(|notice| notice + " had nothing to measure").collect();
     let (reference, mut shapes) = (align::reference(layers), Vec::<Cow<'_, Shapes>>::new());
-    // The source matters where it meets the zones, and the weights wherever they meet the source.
-    for layer in layers {
+    let options = &measuring_in(reference, given)?;
+    // The source matters where it meets the zones, and the weights wherever they meet the source. Only a feature whose
+    // value is shared out must be measured whole.
+    for (layer, is_shared_out) in layers.iter().zip([false, !fields.sum.is_empty(), fields.weight.is_some()])
+    {
         let before = shapes.last().map_or(&layer.shapes, AsRef::as_ref);
-        shapes.push(layer.moved_to(reference, Need::OverlappingFeatures(before), options, &mut notices)?);
+        let need = if is_shared_out { Need::OverlappingFeatures(before) } else { Need::Overlap(before) };
+        shapes.push(layer.moved_to(reference, need, options, &mut notices)?);
     }
     let input = |layer: usize| Input { name: layers[layer].name.clone(), shapes: &shapes[layer] };
-    let weights = (layers.len() > 2).then(|| input(2));
-    let layers = Layers { zones: input(0), source: input(1), weights, given_source: &layers[1].shapes };
-    let found = summarize_shapes(&layers, fields, options, monitor)?;
-    Ok(Statistics { notices: [notices, found.notices].concat(), ..found })
+    let inputs = Layers {
+        zones: input(0),
+        source: input(1),
+        weights: (layers.len() > 2).then(|| input(2)),
+        given_source: &layers[1].shapes,
+        has_all_zones: layers[0].window.is_none(),
+    };
+    let found = summarize_shapes(&inputs, fields, options, monitor)?;
+    notices.extend(found.notices);
+
+    let (zones, source) = (&*shapes[0], &*shapes[1]);
+    let measured = [
+        Measured { shares: source.has(Dimension::Polygon), ..Measured::shares(zones) },
+        Measured { shapes: source, sizes: source.has(Dimension::Line), shares: !fields.sum.is_empty() },
+    ];
+    notices.extend(
+        reference.distortion_notice(given, &measured, || zones.bounds().intersection(source.bounds())),
+    );
+    Ok(Statistics { notices, ..found })
 }
 
 impl Fields {

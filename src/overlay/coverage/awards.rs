@@ -14,7 +14,7 @@ use crate::overlay::sizes::measure::Metric;
 
 struct Awards<'a> {
     mosaic: &'a Mosaic<'a>,
-    metric: Metric,
+    metric: Metric<'a>,
     /// The feature of each region, as far as that is settled.
     owners: Table<FaceId, Option<u32>>,
 }
@@ -24,7 +24,7 @@ pub(super) fn award(
     mosaic: &Mosaic<'_>,
     gaps: &[FaceId],
     rule: OverlapRule,
-    metric: Metric,
+    metric: Metric<'_>,
     feature_count: usize,
 ) -> Cover {
     let owners = mosaic.cover.iter().map(|rows| rows.first().copied().filter(|_| rows.len() == 1)).collect();

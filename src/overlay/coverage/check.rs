@@ -6,7 +6,7 @@ use super::mosaic::Mosaic;
 use super::validity::is_valid;
 use crate::Result;
 use crate::dcel::{FaceId, Table};
-use crate::kernel::{Dimension, Kind, Lists, Point, Shape, Shapes, ShapesBuilder};
+use crate::kernel::{Bounds, Dimension, Kind, Lists, Point, Shape, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
 use crate::overlay::options::Setting;
 use crate::overlay::sizes::measure::Metric;
@@ -45,8 +45,8 @@ pub(crate) struct Findings {
     /// The features that have a part in each.
     pub rows: Lists<u32>,
     pub empty: usize,
-    /// Those that are not gaps.
-    pub holes: usize,
+    /// The box of each hole that is not a gap.
+    pub holes: Vec<Bounds>,
 }
 
 pub(crate) fn check_shapes(input: &Input<'_>, options: &Options, monitor: &Monitor) -> Result<Findings> {
@@ -62,7 +62,11 @@ pub(crate) fn check_shapes(input: &Input<'_>, options: &Options, monitor: &Monit
 
     monitor.stage("problems", || {
         let empty = layer.iter().filter(|shape| shape.is_empty()).count();
-        let mut found = Findings { empty, holes: mosaic.holes.len() - gaps.len(), ..Findings::default() };
+        let holes = mosaic.holes.iter().filter(|hole| gaps.binary_search(hole).is_err());
+        let around = |&hole: &FaceId| {
+            mosaic.border(hole).map(|(ends, _)| Bounds::of(&ends)).fold(Bounds::EMPTY, Bounds::union)
+        };
+        let mut found = Findings { empty, holes: holes.map(around).collect(), ..Findings::default() };
         for row in (0..layer.len()).filter(|&row| matches!(verdicts[row], Verdict::Invalid)) {
             if traced.get(row).is_empty() {
                 found.add_points(Problem::Invalid, &layer.get(row).points()[..1], 0.0, &[row as u32]);
@@ -149,7 +153,7 @@ impl Findings {
             .map(|()| shapes)
     }
 
-    fn add_area(&mut self, kind: Problem, shape: Shape<'_>, metric: Metric, rows: &[u32]) {
+    fn add_area(&mut self, kind: Problem, shape: Shape<'_>, metric: Metric<'_>, rows: &[u32]) {
         shape.parts().for_each(|part| self.shapes.push_part(part));
         self.end_problem(kind, shape.parts().map(|part| metric.area(part)).sum(), rows);
     }

@@ -8,14 +8,15 @@ use crate::Result;
 use crate::kernel::{Dimension, Kind, Shapes};
 use crate::monitor::Monitor;
 use crate::overlay::flaws::Flaws;
-use crate::overlay::labelled::Overlay;
+use crate::overlay::labelled::{Overlay, Wanted};
 use crate::overlay::options::Setting;
 use crate::overlay::rows::cover::Cover;
 use crate::overlay::sizes::measure::Metric;
 use crate::overlay::sources::Operand;
+use crate::overlay::tolerances::oversized::oversized;
 use crate::overlay::tolerances::snap::seams::close_seams;
 use crate::overlay::zm::{self, Origin};
-use crate::overlay::{Input, Options, OverlapRule, counted};
+use crate::overlay::{Input, Options, OverlapRule, counted, rounded};
 
 /// Closing a seam can bring further vertices within the snap distance. So it is repeated until nothing moves, and a
 /// second cleaning finds nothing to do. Every round gives a coverage, and real layers need only a few.
@@ -58,8 +59,8 @@ pub(crate) fn clean_shapes(
         |row, _| &rows[row..=row],
         monitor,
     )?;
-    let (count, unit) =
-        (counted(changed.len(), "feature"), if metric == Metric::Planar { "" } else { " square metres" });
+    let (count, moved_area, unit) =
+        (counted(changed.len(), "feature"), rounded(moved_area), metric.area_unit());
     let mut summary = format!("{name}: {count} changed, and an area of {moved_area}{unit} changed owner");
     if holes > 0 && options.max_gap.is_none() {
         summary += &format!("; it still has {}, and --max-gap fills the narrow ones", counted(holes, "hole"));
@@ -67,6 +68,7 @@ pub(crate) fn clean_shapes(
     let emptied = changed.iter().filter(|&&row| shapes.get(row as usize).is_empty());
     let emptied: Vec<_> = emptied.map(|&row| name.row(row as usize).to_string()).collect();
     let mut losses = Flaws { covering_nothing: Vec::new(), ..Flaws::of(given) }.notices(input, "", options);
+    losses.extend(oversized(std::slice::from_ref(input), options));
     if !emptied.is_empty() {
         losses.push(format!(
             "{name}: {} left with nothing: {}",
@@ -87,7 +89,7 @@ struct Coverage {
 struct Cleaner<'a> {
     rule: OverlapRule,
     max_gap: Option<f64>,
-    metric: Metric,
+    metric: Metric<'a>,
     monitor: &'a Monitor,
 }
 
@@ -127,7 +129,7 @@ impl Cleaner<'_> {
         let moved_area = self.monitor.stage("sizes", || {
             let changed = changed_rows(given, &shapes);
             let operands = [given, &shapes].map(|shapes| Operand::of_rows(shapes, &changed));
-            let overlay = Overlay::new(&operands, None, &self.monitor.for_part()?)?;
+            let overlay = Overlay::new(&operands, Wanted::Faces, None, &self.monitor.for_part()?)?;
             Ok(self.area_between(&overlay, &Cover::of_layer(&overlay, 0), &Cover::of_layer(&overlay, 1)))
         })?;
         Ok(Some(Coverage { shapes, moved_area, holes }))

@@ -9,7 +9,7 @@ use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, Table, VertexId};
 use crate::faces::UnionFind;
 use crate::kernel::{Lists, Point, Shape, Shapes};
 use crate::monitor::Monitor;
-use crate::overlay::labelled::Overlay;
+use crate::overlay::labelled::{Overlay, Wanted};
 use crate::overlay::rows::cover::Cover;
 use crate::overlay::sources::Operand;
 use crate::parallel::find_in_batches;
@@ -29,7 +29,7 @@ pub(super) struct Mosaic<'a> {
 
 impl<'a> Mosaic<'a> {
     pub fn new(layer: &'a Shapes, monitor: &Monitor) -> Result<Self> {
-        let overlay = Overlay::new(&[Operand::of((0..).zip(layer.iter()))], None, monitor)?;
+        let overlay = Overlay::new(&[Operand::of((0..).zip(layer.iter()))], Wanted::Faces, None, monitor)?;
         monitor.stage("regions", || Ok(Self::of(overlay)))
     }
 

@@ -6,7 +6,7 @@ use super::rings::Rings;
 use crate::Result;
 use crate::kernel::{Dimension, Kind, Shape, Shapes};
 use crate::monitor::Monitor;
-use crate::overlay::labelled::Overlay;
+use crate::overlay::labelled::{Overlay, Wanted};
 use crate::overlay::rows::cover::Cover;
 use crate::overlay::sources::Operand;
 use crate::overlay::zm::{self, Origin};
@@ -19,7 +19,7 @@ pub(super) fn is_valid(shape: Shape<'_>, monitor: &Monitor) -> Result<bool> {
 /// A layer of the one feature that covers what this one does and is valid, unless this one is.
 fn redrawn(shape: Shape<'_>, monitor: &Monitor) -> Result<Option<Shapes>> {
     let monitor = &monitor.for_part()?;
-    let alone = Overlay::new(&[Operand::of([(0, shape)])], None, monitor)?;
+    let alone = Overlay::new(&[Operand::of([(0, shape)])], Wanted::Faces, None, monitor)?;
     let traced = Cover::of_layer(&alone, 0).shapes(&alone, 1, monitor)?;
     Ok((Rings::of(shape, |_| true) != Rings::of(traced.get(0), |_| true)).then_some(traced))
 }

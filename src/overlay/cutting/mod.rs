@@ -1,5 +1,6 @@
 //! Cuts by lines: the features of a layer (`split`), or the whole plane (`polygonize`).
 
+mod dangles;
 pub(super) mod polygonize;
 pub(super) mod split;
 

@@ -1,16 +1,18 @@
 //! The faces that lines enclose.
 
+use super::dangles::{dangles, near_miss_notice};
 use super::{Cut, knives};
 use crate::Result;
 use crate::dcel::{FaceId, Id, Links};
-use crate::kernel::{Dimension, Lists, Shapes};
+use crate::kernel::{Dimension, Lists, Point, Shapes};
 use crate::monitor::Monitor;
-use crate::overlay::labelled::Overlay;
+use crate::overlay::labelled::{Overlay, Wanted};
 use crate::overlay::options::Setting;
 use crate::overlay::rows::cover::Cover;
 use crate::overlay::sources::Operand;
+use crate::overlay::tolerances::oversized::oversized;
 use crate::overlay::zm::{self, Origin};
-use crate::overlay::{Input, Options, Pieces, counted};
+use crate::overlay::{Input, Name, Options, Pieces, counted};
 
 /// One piece for each bounded face, in sweep order, with the first label in it for its source.
 pub(crate) fn polygonize_shapes(
@@ -24,7 +26,12 @@ pub(crate) fn polygonize_shapes(
     let none = Shapes::default();
     let (knives, _) = knives(lines, &none, options, monitor)?;
     let layers = [&knives, labels.map_or(&none, |labels| labels.shapes)];
-    let overlay = Overlay::new(&layers.map(|layer| Operand::of((0..).zip(layer.iter()))), None, monitor)?;
+    let overlay = Overlay::new(
+        &layers.map(|layer| Operand::of((0..).zip(layer.iter()))),
+        Wanted::Faces,
+        None,
+        monitor,
+    )?;
 
     // The outside is the first face.
     let count = overlay.faces.count() - 1;
@@ -33,7 +40,8 @@ pub(crate) fn polygonize_shapes(
     zm::from_layer(&mut shapes, Origin::unmoved(lines.shapes), monitor)?;
     let labels_in = labels_in_faces(&overlay);
     let rows = labels_in.iter().skip(1).map(|rows| rows.first().copied());
-    let mut notices = Vec::from_iter(dangles_notice(&overlay, lines));
+    let mut notices = oversized(std::slice::from_ref(lines), options);
+    notices.extend(dangle_notices(&overlay, &lines.name, &knives));
     notices.extend(labels.into_iter().flat_map(|labels| label_notices(&labels_in, labels)));
     Ok(Cut { pieces: Pieces::of_one_layer(shapes, rows), shares: Vec::new(), notices })
 }
@@ -57,12 +65,11 @@ fn labels_in_faces(overlay: &Overlay<'_>) -> Lists<u32> {
     Lists::grouped(faces.count(), found.iter().copied())
 }
 
-fn dangles_notice(overlay: &Overlay<'_>, lines: &Input<'_>) -> Option<String> {
-    let edges = &overlay.graph.edges;
-    let mut ends = edges.links.ids().filter(|&half| edges.turn_left(half) == half);
-    let first = overlay.graph.sites[edges.origin(ends.next()?)];
-    let count = counted(1 + ends.count(), "dangling end");
-    Some(format!("{}: {count}, first of all at ({}, {})", lines.name, first.x, first.y))
+fn dangle_notices(overlay: &Overlay<'_>, name: &Name, lines: &Shapes) -> Vec<String> {
+    let ends: Vec<Point> = dangles(overlay).map(|(_, end)| end).collect();
+    let count = counted(ends.len(), "dangling end");
+    let all = ends.first().map(|Point { x, y }| format!("{name}: {count}, first of all at ({x}, {y})"));
+    all.into_iter().chain(near_miss_notice(ends, name, lines, &Shapes::default())).collect()
 }
 
 fn label_notices(labels_in: &Lists<u32>, labels: &Input<'_>) -> Vec<String> {

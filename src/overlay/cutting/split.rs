@@ -3,18 +3,21 @@
 use ordered_float::OrderedFloat;
 use rayon::prelude::*;
 
+use super::dangles::{dangles, near_miss_notice};
 use super::{Cut, knives};
 use crate::Result;
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, Table};
 use crate::faces::UnionFind;
-use crate::kernel::{Dimension, Kind, Lists, Part, Point, Shapes, ShapesBuilder};
+use crate::kernel::{Dimension, Kind, Lists, Point, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
 use crate::overlay::flaws::Flaws;
-use crate::overlay::labelled::Overlay;
+use crate::overlay::labelled::{Overlay, Wanted};
 use crate::overlay::options::Setting;
 use crate::overlay::rows::cover::Cover;
 use crate::overlay::sizes::measure::Metric;
+use crate::overlay::sizes::shares::shares_among;
 use crate::overlay::sources::{Line, Operand};
+use crate::overlay::tolerances::oversized::oversized;
 use crate::overlay::zm::Origin;
 use crate::overlay::{Input, Options, Pieces};
 use crate::parallel::find_in_batches;
@@ -36,13 +39,18 @@ pub(crate) fn split_shapes(
     let metric = options.measures().then(|| input.metric(options)).transpose()?;
     let (knives, landed_on) = knives(lines, input.shapes, options, monitor)?;
     let layer = landed_on.as_ref().unwrap_or(input.shapes);
-    let overlay =
-        Overlay::new(&[layer, &knives].map(|layer| Operand::of((0..).zip(layer.iter()))), None, monitor)?;
+    let wanted = if layer.has(Dimension::Line) { Wanted::All } else { Wanted::Faces };
+    let overlay = Overlay::new(
+        &[layer, &knives].map(|layer| Operand::of((0..).zip(layer.iter()))),
+        wanted,
+        None,
+        monitor,
+    )?;
 
     let (shapes, rows) = monitor.stage("rows", || {
         let (cover, mut rows) = polygon_pieces(&overlay);
         let polygons = cover.shapes(&overlay, rows.len(), monitor)?;
-        let lines = line_pieces(&overlay, &mut rows);
+        let lines = line_pieces(overlay.exact(), &mut rows);
         let mut order: Vec<u32> = (0..rows.len() as u32).collect();
         order.sort_by_key(|&piece| rows[piece as usize]);
         rows.sort();
@@ -55,11 +63,23 @@ pub(crate) fn split_shapes(
     let shares = metric.map_or(Vec::new(), |metric| shares(&shapes, &rows, metric));
     let mut pieces = Pieces::of_one_layer(shapes, rows.into_iter().map(Some));
     pieces.take_zm(&[Origin::unmoved(input.shapes)], monitor)?;
-    Ok(Cut { pieces, shares, notices: flaws.notices(input, "gave no rows", &Options::default()) })
+    let mut notices = oversized(std::slice::from_ref(input), options);
+    notices.extend(flaws.notices(input, "gave no rows", &Options::default()));
+    notices.extend(near_miss_notice(idle_ends(overlay.exact()), &lines.name, &knives, layer));
+    Ok(Cut { pieces, shares, notices })
 }
 
 fn is_knife(overlay: &Overlay<'_>, edge: EdgeId) -> bool {
     overlay.lines_on(edge).any(|owner| owner.layer == KNIVES)
+}
+
+/// The dangling ends of knives that could cut something if they went on: those in a polygon, or all if there are lines.
+fn idle_ends(overlay: &Overlay<'_>) -> Vec<Point> {
+    let has_lines = overlay.sources.lines.first().is_some_and(|line| line.owner.layer == FEATURES);
+    let could_cut = |&(half, _): &(HalfEdgeId, Point)| {
+        is_knife(overlay, half.edge()) && (has_lines || overlay.present(overlay.faces.left_of[half]) != 0)
+    };
+    dangles(overlay).filter(could_cut).map(|(_, end)| end).collect()
 }
 
 /// The pieces that hold each face, and the feature of each piece. A feature's faces join wherever no knife parts them.
@@ -139,20 +159,12 @@ fn cuts_at_origin(overlay: &Overlay<'_>, half: HalfEdgeId) -> impl Iterator<Item
         .map(move |segment| (segment as usize, graph.sites[graph.edges.origin(half)]))
 }
 
-/// By area or, for a feature that has none, by length. Each piece has one part.
-fn shares(pieces: &Shapes, rows: &[u32], metric: Metric) -> Vec<f64> {
-    let size = |part: Part<'_>| match part.dimension() {
-        Dimension::Polygon => [metric.area(part), 0.0],
-        _ => [0.0, part.edges().map(|edge| metric.length(edge)).sum()],
-    };
-    let sizes: Vec<[f64; 2]> = pieces.par_iter().flat_map_iter(|piece| piece.parts().map(size)).collect();
+/// The pieces of a feature make up all of it.
+fn shares(pieces: &Shapes, rows: &[u32], metric: Metric<'_>) -> Vec<f64> {
+    let sizes: Vec<[f64; 3]> = pieces.par_iter().map(|piece| metric.sizes(piece)).collect();
     let mut shares = Vec::new();
     for feature in rows.chunk_by(|a, b| a == b) {
-        let own = &sizes[shares.len()..][..feature.len()];
-        let wholes = [0, 1].map(|measure| (measure, own.iter().map(|size| size[measure]).sum::<f64>()));
-        let whole = wholes.into_iter().find(|&(_, whole)| whole > 0.0);
-        let evenly = 1.0 / own.len() as f64;
-        shares.extend(own.iter().map(|size| whole.map_or(evenly, |(measure, whole)| size[measure] / whole)));
+        shares.extend(shares_among(&sizes[shares.len()..][..feature.len()]));
     }
     shares
 }

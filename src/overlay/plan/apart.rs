@@ -12,7 +12,7 @@ use crate::Result;
 use crate::kernel::{Bounds, Dimension, Grid, Lists, Part, Shape, Shapes};
 use crate::monitor::Monitor;
 use crate::overlay::Pieces;
-use crate::overlay::labelled::Overlay;
+use crate::overlay::labelled::{Overlay, Wanted};
 use crate::overlay::operation::{BOTH, LayerSet};
 use crate::overlay::rows::lines::Passes;
 use crate::overlay::rows::{Gathered, pair_cells};
@@ -114,7 +114,7 @@ impl<'a> Apart<'a> {
         monitor: &Monitor,
     ) -> Result<Gathered> {
         operands.rotate_left(own);
-        let overlay = Overlay::new(&operands[..self.layers.len()], None, monitor)?;
+        let overlay = Overlay::new(&operands[..self.layers.len()], selection.cells(), None, monitor)?;
         let cells = monitor.stage("cells", || Ok(pair_cells(&overlay, selection)))?;
         monitor.stage("rows", || Gathered::new(overlay, cells, Passes::All, monitor))
     }
@@ -237,7 +237,7 @@ pub(crate) fn dissolve_apart(
             parts: parts.into_iter().map(|part| (group, part)).collect(),
             courses: None,
         };
-        let overlay = Overlay::new(&[operand], grid, monitor)?;
+        let overlay = Overlay::new(&[operand], Wanted::All, grid, monitor)?;
         let cells = pair_cells(&overlay, Selection::everything(1));
         Gathered::new(overlay, cells, Passes::First, monitor)
     })?;

@@ -8,7 +8,7 @@ use super::search::neighbours::Placed;
 use crate::Result;
 use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;
-use crate::overlay::labelled::Overlay;
+use crate::overlay::labelled::{Overlay, Wanted};
 use crate::overlay::sources::{Courses, Operand};
 use crate::sweep::Outline;
 
@@ -57,11 +57,13 @@ fn merged(outline: &Outline) -> Operand<'_> {
 /// Reads each sweep, and gathers what was read in an order that does not depend on the threads.
 pub(crate) fn meet<T: Default + Send + FromIterator<T>>(
     parties: &[Party<'_>],
+    wanted: Wanted,
     monitor: &Monitor,
     read: impl Fn(&Overlay<'_>, &Monitor) -> Result<T> + Sync,
 ) -> Result<T> {
-    let sweep =
-        |operands: &[Operand<'_>], monitor: &Monitor| read(&Overlay::new(operands, None, monitor)?, monitor);
+    let sweep = |operands: &[Operand<'_>], monitor: &Monitor| {
+        read(&Overlay::new(operands, wanted, None, monitor)?, monitor)
+    };
     let Some(lead) = parties.iter().position(|party| party.role == Role::Apart) else {
         let outline =
             |party: &Party<'_>| (party.role == Role::Merged).then(|| party.outline(monitor)).transpose();

@@ -34,6 +34,7 @@ pub(crate) fn for_each_key(lists: &[Vec<u32>], key: &mut Vec<u32>, visit: &mut i
     key.pop();
 }
 
+/// Lines and points name records of the exact overlay.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Cell {
     /// A half-edge with the row's area on its left only.

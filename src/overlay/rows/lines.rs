@@ -24,7 +24,8 @@ pub(crate) enum Passes {
 struct Step {
     line: Source,
     segment: Source,
-    progress: [OrderedFloat<f64>; 2],
+    /// How far along its segment each of its ends is.
+    progress: [[OrderedFloat<f64>; 2]; 2],
     half: HalfEdgeId,
 }
 
@@ -32,17 +33,24 @@ pub(crate) struct LineBuilder<'a> {
     overlay: &'a Overlay<'a>,
     passes: Passes,
     steps: Vec<Step>,
+    path: Vec<Point>,
 }
 
 impl<'a> LineBuilder<'a> {
     pub fn new(overlay: &'a Overlay<'a>, passes: Passes) -> Self {
-        Self { overlay, passes, steps: Vec::new() }
+        Self { overlay, passes, steps: Vec::new(), path: Vec::new() }
     }
 
-    /// Adds the lines with these edges to the open feature.
+    /// Adds the lines with these edges to the open feature. One that rounds to a point is added to `points`.
     ///
     /// Where another edge merely crosses it, a line gains no vertex: that would join a road to the bridge above it.
-    pub fn build(&mut self, key: &Key, edges: &[EdgeId], shapes: &mut ShapesBuilder) {
+    pub fn build(
+        &mut self,
+        key: &Key,
+        edges: &[EdgeId],
+        shapes: &mut ShapesBuilder,
+        points: &mut Vec<Point>,
+    ) {
         let (overlay, steps, mut borders) = (self.overlay, &mut self.steps, Vec::new());
         steps.clear();
         for &edge in edges {
@@ -53,11 +61,24 @@ impl<'a> LineBuilder<'a> {
             }
         }
         steps.sort_unstable();
-        steps.chunk_by_mut(|a, b| a.line == b.line).for_each(|line| add_runs(overlay, line, shapes));
+        let mut add_line = |path: &mut Vec<Point>| {
+            path.dedup();
+            if path.len() == 1 {
+                return points.append(path);
+            }
+            shapes.extend(path.drain(..));
+            shapes.end_part(Dimension::Line);
+        };
+        for line in steps.chunk_by_mut(|a, b| a.line == b.line) {
+            for run in runs_of_line(overlay, line) {
+                follow(overlay, run, &mut self.path);
+                add_line(&mut self.path);
+            }
+        }
         for run in runs_of_borders(overlay, &borders) {
             let halves = run.iter().copied().chain([run[run.len() - 1].twin()]);
-            shapes.extend(halves.map(|half| origin(overlay, half)));
-            shapes.end_part(Dimension::Line);
+            self.path.extend(halves.map(|half| origin(overlay, half)));
+            add_line(&mut self.path);
         }
     }
 }
@@ -92,29 +113,30 @@ fn step(overlay: &Overlay<'_>, line: &Line<'_>, segment: Source, edge: EdgeId) -
     };
     let [left, right] = overlay.graph.geometry(edge).map(progress);
     let half = if left < right { edge.forward() } else { edge.backward() };
-    Step { line: line.first, segment, progress: left.min(right), half }
+    Step { line: line.first, segment, progress: [left.min(right), left.max(right)], half }
 }
 
-/// Adds the unbroken runs of one line. If that is closed, a run may go on through its start.
-fn add_runs(overlay: &Overlay<'_>, steps: &mut [Step], shapes: &mut ShapesBuilder) {
-    let (edges, line) = (&overlay.graph.edges, overlay.sources.line_of(steps[0].line));
-    let joins = |a: &Step, b: &Step| edges.target(a.half) == edges.origin(b.half);
+/// The unbroken runs of one line. If that is closed, a run may go on through its start.
+fn runs_of_line<'s>(overlay: &Overlay<'_>, steps: &'s mut [Step]) -> impl Iterator<Item = &'s [Step]> {
+    let line = overlay.sources.line_of(steps[0].line);
+    let joins = |a: &Step, b: &Step| origin(overlay, a.half.twin()) == origin(overlay, b.half);
     if line.points.first() == line.points.last() && joins(&steps[steps.len() - 1], &steps[0]) {
         let last_run = steps.chunk_by(joins).next_back().map_or(0, <[Step]>::len);
         steps.rotate_right(last_run);
     }
-    for run in steps.chunk_by(joins) {
-        for stretch in run.chunk_by(|a, b| a.segment == b.segment && !overlay.is_on_grid) {
-            match line.course_of(stretch[0].segment) {
-                Some(course) => {
-                    shapes.extend(course.array_windows().filter(|[a, b]| a != b).map(|&[a, _]| a))
-                }
-                None => shapes.push(origin(overlay, stretch[0].half)),
-            }
+    steps.chunk_by(joins)
+}
+
+/// Adds the vertices of a run to a path: its ends, and those that its line was given with.
+fn follow(overlay: &Overlay<'_>, run: &[Step], path: &mut Vec<Point>) {
+    let line = overlay.sources.line_of(run[0].line);
+    for steps in run.chunk_by(|a, b| a.segment == b.segment && !overlay.is_on_grid) {
+        match line.course_of(steps[0].segment) {
+            Some(course) => path.extend_from_slice(course),
+            None => path.push(origin(overlay, steps[0].half)),
         }
-        shapes.push(origin(overlay, run[run.len() - 1].half.twin()));
-        shapes.end_part(Dimension::Line);
     }
+    path.push(origin(overlay, run[run.len() - 1].half.twin()));
 }
 
 /// Borders have no direction, so their runs go on through every vertex at which just two meet.

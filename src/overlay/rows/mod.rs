@@ -177,8 +177,7 @@ fn build_shapes(
     monitor: &Monitor,
 ) -> Result<Vec<ShapesBuilder>> {
     // Memory is at its peak while the rows are built.
-    overlay.owners = Vec::new();
-    overlay.graph.shed(!overlay.sources.lines.is_empty());
+    overlay.shed();
     trace_rows(&overlay, &rows, passes, monitor)
 }
 
@@ -199,22 +198,25 @@ fn trace_rows(
         let used = idle().pop();
         let (mut shapes, mut polygons) =
             used.unwrap_or_else(|| (ShapesBuilder::default(), PolygonBuilder::new(overlay)));
-        let (mut borders, mut edges, mut vertices) = (Vec::new(), Vec::new(), Vec::new());
-        let mut lines = LineBuilder::new(overlay, passes);
+        let (mut borders, mut edges, mut points) = (Vec::new(), Vec::new(), Vec::new());
+        let mut lines = LineBuilder::new(overlay.exact(), passes);
         for &row in block {
             rows.cells(row).for_each(|cell| match cell {
                 Cell::Border(half) => borders.push(half),
                 Cell::Line(edge) => edges.push(edge),
-                Cell::Point(vertex) => vertices.push(vertex),
+                Cell::Point(vertex) => points.push(overlay.exact().graph.sites[vertex]),
             });
             if !borders.is_empty() {
                 polygons.build(&borders, &mut shapes);
             }
             if !edges.is_empty() {
-                lines.build(rows.key(row), &edges, &mut shapes);
+                lines.build(rows.key(row), &edges, &mut shapes, &mut points);
             }
-            for vertex in vertices.drain(..) {
-                shapes.push(overlay.graph.sites[vertex]);
+            // Several exact vertices may round to one point.
+            points.sort_by(|a, b| a.order(*b));
+            points.dedup();
+            for point in points.drain(..) {
+                shapes.push(point);
                 shapes.end_part(Dimension::Point);
             }
             shapes.end_feature(Kind::fitting(shapes.open_parts()));

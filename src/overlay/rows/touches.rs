@@ -23,6 +23,7 @@ pub(crate) fn owners_of(key: &Key) -> impl Iterator<Item = Owner> {
 }
 
 pub(crate) fn lines_and_points(overlay: &Overlay<'_>, selection: Selection) -> Vec<Batch> {
+    let overlay = overlay.exact();
     let finder = || Finder {
         overlay,
         selection,
@@ -77,6 +78,12 @@ struct Finder<'a> {
 impl Finder<'_> {
     fn collect_edge(&mut self, edge: EdgeId, collector: &mut Collector) {
         let (faces, sources) = (self.overlay.faces.beside(edge), &self.overlay.sources);
+        // Where two layers meet for less than rounding can show, they touch. Anything else so short is left out.
+        if self.overlay.is_collapsed(edge)
+            && !(self.selection.keeps_touches && self.present_on(edge).count_ones() > 1)
+        {
+            return;
+        }
         if let ([], &[segment]) = sources.by_dimension(self.overlay.graph.sources(edge))
             && self.collect_lone(sources.line_of(segment).owner, faces, Cell::Line(edge), collector)
         {
@@ -225,16 +232,20 @@ impl Finder<'_> {
             && owners_of(key).all(|owner| self.overlay.is_covered_by(face, owner))
     }
 
+    /// The layers that have a line along an edge, or a polygon beside it.
+    fn present_on(&self, edge: EdgeId) -> LayerSet {
+        let [above, below] = self.overlay.faces.beside(edge).map(|face| self.overlay.present(face));
+        self.overlay.lines_on(edge).fold(above | below, |layers, owner| layers | 1 << owner.layer)
+    }
+
     fn is_row_of_edge(&self, key: &Key, edge: EdgeId) -> bool {
         let faces = self.overlay.faces.beside(edge);
-        let lines = self.overlay.lines_on(edge).fold(0, |layers, owner| layers | 1 << owner.layer);
         let has = |owner| {
             self.overlay.lines_on(edge).any(|line| line == owner)
                 || faces.iter().any(|&face| self.overlay.is_covered_by(face, owner))
         };
         self.selection.keeps(Dimension::Line)
-            && self.selection.shown(lines | self.overlay.present(faces[0]) | self.overlay.present(faces[1]))
-                == layers_of(key)
+            && self.selection.shown(self.present_on(edge)) == layers_of(key)
             && self.may_keep(key, self.overlay.lines_on(edge))
             && owners_of(key).all(has)
     }

@@ -9,8 +9,11 @@ use rayon::prelude::*;
 
 use crate::kernel::{Point, Shapes};
 
+const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
+/// That of the sphere with the area of the ellipsoid.
+pub(super) const AUTHALIC_RADIUS: f64 = 6_371_007.180_918_475;
 /// Of the equator.
-const METRES_PER_DEGREE: f64 = 6_378_137.0_f64.to_radians();
+const METRES_PER_DEGREE: f64 = EQUATORIAL_RADIUS.to_radians();
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
 const ECCENTRICITY_SQUARED: f64 = FLATTENING * (2.0 - FLATTENING);
 
@@ -34,6 +37,26 @@ pub(crate) fn first_off_the_globe(shapes: &Shapes) -> Option<usize> {
     // Data often overshoots a pole by a rounding error, and longitudes may run from 0 to 360.
     let is_off = |point: &Point| point.y.abs() > 90.001 || point.x.abs() > 720.0;
     shapes.par_iter().position_first(|shape| shape.points().iter().any(is_off))
+}
+
+/// A longitude and latitude, in metres from the centre of the earth.
+pub(super) fn geocentric(place: Point) -> [f64; 3] {
+    let ((east, ahead), (up, level)) = (place.x.to_radians().sin_cos(), place.y.to_radians().sin_cos());
+    let radius = EQUATORIAL_RADIUS * bulge(level).sqrt();
+    [radius * level * ahead, radius * level * east, radius * (1.0 - ECCENTRICITY_SQUARED) * up]
+}
+
+/// In radians: the latitude on the sphere below which there is the same area. Unlike the closed form, this series keeps
+/// its digits at the poles. It is right to a millimetre.
+pub(super) fn authalic_latitude(degrees: f64) -> f64 {
+    let [e2, e4, e6] = [1, 2, 3].map(|power| ECCENTRICITY_SQUARED.powi(power));
+    let terms = [
+        (2.0, -(e2 / 3.0 + 31.0 * e4 / 180.0 + 59.0 * e6 / 560.0)),
+        (4.0, 17.0 * e4 / 360.0 + 61.0 * e6 / 1260.0),
+        (6.0, -383.0 * e6 / 45360.0),
+    ];
+    let latitude = degrees.to_radians();
+    latitude + terms.iter().map(|(times, weight)| weight * (times * latitude).sin()).sum::<f64>()
 }
 
 /// In metres.

@@ -6,8 +6,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::ellipsoid;
+use super::projection::Projection;
 use crate::dcel::{EdgeId, FaceId, Id, Links, Table};
-use crate::kernel::{Dimension, Part, Point, Shape};
+use crate::kernel::{Dimension, Part, Point, Shape, Shapes};
 use crate::overlay::Options;
 use crate::overlay::labelled::Overlay;
 use crate::parallel::BATCH;
@@ -15,11 +16,13 @@ use crate::parallel::BATCH;
 /// The fewest edges that are worth a thread. It is small in tests, so that they have several stretches.
 const MIN_STRETCH: usize = if cfg!(debug_assertions) { 1 << 3 } else { BATCH };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Metric {
+#[derive(Clone, Copy)]
+pub(crate) enum Metric<'a> {
     Planar,
     /// In metres, for longitude and latitude on WGS 84.
     Ellipsoidal,
+    /// In metres on WGS 84, for the coordinates of a projection.
+    Unprojected(&'a Projection),
 }
 
 /// The area between an edge and a vertical line, which counts as positive where the edge runs up on the right of it.
@@ -41,15 +44,40 @@ impl Strip {
     }
 }
 
-impl Metric {
-    pub fn of(options: &Options) -> Self {
-        if options.geodesic == Some(true) { Self::Ellipsoidal } else { Self::Planar }
+impl<'a> Metric<'a> {
+    pub fn of(options: &'a Options) -> Self {
+        match (options.geodesic, &options.projection) {
+            (Some(true), Some(projection)) => Self::Unprojected(projection),
+            (Some(true), None) => Self::Ellipsoidal,
+            _ => Self::Planar,
+        }
+    }
+
+    /// What follows an area in a notice.
+    pub fn area_unit(self) -> &'static str {
+        if matches!(self, Self::Planar) { "" } else { " square metres" }
+    }
+
+    /// The first row that cannot be measured, and why.
+    pub fn first_stray(self, shapes: &Shapes) -> Option<(usize, &'static str)> {
+        match self {
+            Self::Planar => None,
+            Self::Ellipsoidal => Some((
+                ellipsoid::first_off_the_globe(shapes)?,
+                "its coordinates are not longitude and latitude",
+            )),
+            Self::Unprojected(projection) => Some((
+                projection.inverse.first_off_the_map(shapes)?,
+                "it reaches beyond the map of its CRS, so it has no size on the ellipsoid",
+            )),
+        }
     }
 
     pub fn length(self, [from, to]: [Point; 2]) -> f64 {
         match self {
             Self::Planar => from.distance(to),
             Self::Ellipsoidal => ellipsoid::length(from, to),
+            Self::Unprojected(projection) => projection.length([from, to]),
         }
     }
 
@@ -58,32 +86,49 @@ impl Metric {
         let [scale, moment] = match self {
             Self::Planar => [1.0, 0.5],
             Self::Ellipsoidal => ellipsoid::area_scale(from.y, to.y),
+            Self::Unprojected(projection) => {
+                let ([from, to], area) = projection.strip([from, to]);
+                return Strip { start: from.x, area, height: to.y - from.y };
+            }
         };
         let rise = to.y - from.y;
         Strip { start: from.x, area: (to.x - from.x) * rise * moment, height: rise * scale }
     }
 
+    /// The x of the line through a point, for [`Strip::area_from`].
+    #[inline]
+    fn abscissa(self, point: Point) -> f64 {
+        if let Self::Unprojected(projection) = self { projection.equal_area(point).x } else { point.x }
+    }
+
+    /// The area inside a closed ring, negative if it runs clockwise.
+    pub fn signed_area(self, ring: &[Point]) -> f64 {
+        if matches!(self, Self::Planar) {
+            return Point::signed_area(ring);
+        }
+        let left = self.abscissa(ring[0]);
+        ring.array_windows().map(|&edge| self.strip(edge).area_from(left)).sum()
+    }
+
     /// The area of a polygon of a result, whose shell runs counter-clockwise and whose holes do not.
     pub fn area(self, polygon: Part<'_>) -> f64 {
-        let within = |ring: &[Point]| match self {
-            Self::Planar => Point::signed_area(ring),
-            Self::Ellipsoidal => {
-                ring.array_windows().map(|&edge| self.strip(edge).area_from(ring[0].x)).sum()
-            }
-        };
-        polygon.paths().map(within).sum::<f64>().max(0.0)
+        polygon.paths().map(|ring| self.signed_area(ring)).sum::<f64>().max(0.0)
     }
 
     /// The number of points, the length and the area of a row of a result.
     pub fn sizes(self, shape: Shape<'_>) -> [f64; 3] {
-        shape.parts().fold([0.0; 3], |mut sizes, part| {
-            sizes[part.dimension() as usize] += match part.dimension() {
-                Dimension::Point => 1.0,
-                Dimension::Line => part.edges().map(|edge| self.length(edge)).sum(),
-                Dimension::Polygon => self.area(part),
-            };
-            sizes
-        })
+        let add =
+            |sums: [f64; 3], sizes: [f64; 3]| [0, 1, 2].map(|dimension| sums[dimension] + sizes[dimension]);
+        shape.parts().map(|part| self.part_sizes(part)).fold([0.0; 3], add)
+    }
+
+    /// The same for one of its parts.
+    pub fn part_sizes(self, part: Part<'_>) -> [f64; 3] {
+        match part.dimension() {
+            Dimension::Point => [1.0, 0.0, 0.0],
+            Dimension::Line => [0.0, part.edges().map(|edge| self.length(edge)).sum(), 0.0],
+            Dimension::Polygon => [0.0, 0.0, self.area(part)],
+        }
     }
 
     /// The area of each face that is wanted, from one pass over the edges. The others, and the unbounded one, get zero.
@@ -97,7 +142,10 @@ impl Metric {
     ) -> Table<FaceId, f64> {
         let Overlay { graph, faces, .. } = overlay;
         let left_end = |(face, first): (usize, &EdgeId)| {
-            first.some().filter(|_| is_wanted(FaceId::new(face))).map(|first| graph.geometry(first)[0].x)
+            first
+                .some()
+                .filter(|_| is_wanted(FaceId::new(face)))
+                .map(|first| self.abscissa(graph.geometry(first)[0]))
         };
         let lefts: Vec<_> =
             faces.first_edges.par_iter().with_min_len(BATCH).enumerate().map(left_end).collect();

@@ -30,28 +30,29 @@ impl Whole {
 }
 
 /// What the shares need of the overlay, which is gone by the time that the pieces have their geometry.
-pub(crate) struct Sizes {
-    metric: Metric,
+pub(crate) struct Sizes<'a> {
+    metric: Metric<'a>,
     /// By layer and row. A layer with nothing to apportion has none.
     wholes: Vec<Vec<Whole>>,
     /// By piece and layer, how far the feature's lines travel in the piece. Empty if there are no lines.
     travelled: Vec<f64>,
 }
 
-impl Sizes {
+impl<'a> Sizes<'a> {
     /// `row_counts` has zero for each layer whose shares are not needed.
     pub fn new(
         overlay: &Overlay<'_>,
         rows: &RowCells,
         selection: Selection,
         row_counts: impl Iterator<Item = usize>,
-        metric: Metric,
+        metric: Metric<'a>,
     ) -> Self {
         let wholes = row_counts.map(|count| vec![Whole::default(); count]).collect();
         let mut sizes = Self { metric, wholes, travelled: Vec::new() };
         if !overlay.sources.polygons.is_empty() {
             sizes.add_faces(overlay, selection);
         }
+        let overlay = overlay.exact();
         if !overlay.sources.lines.is_empty() {
             sizes.add_lines(overlay, rows);
         }
@@ -193,7 +194,12 @@ fn ratio(part: f64, whole: f64) -> f64 {
 }
 
 /// The share of each piece in a layer, where no one overlay holds whole features. `wholes` has each feature once.
-pub(crate) fn shares_of_wholes(pieces: &Pieces, layer: usize, wholes: &Pieces, metric: Metric) -> Vec<f64> {
+pub(crate) fn shares_of_wholes(
+    pieces: &Pieces,
+    layer: usize,
+    wholes: &Pieces,
+    metric: Metric<'_>,
+) -> Vec<f64> {
     let whole_sizes: Vec<[f64; 3]> = wholes.shapes.par_iter().map(|shape| metric.sizes(shape)).collect();
     let rows: Vec<u32> = wholes.first_sources(0).flatten().collect();
     let share = |piece: usize, shape| {
@@ -202,4 +208,23 @@ pub(crate) fn shares_of_wholes(pieces: &Pieces, layer: usize, wholes: &Pieces, m
         Some(ratio(metric.sizes(shape)[highest], whole[highest]))
     };
     pieces.shapes.par_iter().enumerate().map(|(piece, shape)| share(piece, shape).unwrap_or(0.0)).collect()
+}
+
+/// The share of each part of a row in it. A row with no parts counts as one.
+#[cfg(feature = "layer")]
+pub(crate) fn shares_of_parts(shape: Shape<'_>, metric: Metric<'_>) -> Vec<f64> {
+    if shape.parts().len() <= 1 {
+        return vec![1.0];
+    }
+    shares_among(&Vec::from_iter(shape.parts().map(|part| metric.part_sizes(part))))
+}
+
+/// The shares of things that make up a whole, by the highest dimension in which that has a size, or else evenly.
+#[cfg(feature = "layer")]
+pub(crate) fn shares_among(sizes: &[[f64; 3]]) -> Vec<f64> {
+    let wholes =
+        [2, 1, 0].map(|dimension| (dimension, sizes.iter().map(|size| size[dimension]).sum::<f64>()));
+    let whole = wholes.into_iter().find(|&(_, whole)| whole > 0.0);
+    let evenly = 1.0 / sizes.len() as f64;
+    sizes.iter().map(|size| whole.map_or(evenly, |(dimension, whole)| size[dimension] / whole)).collect()
 }

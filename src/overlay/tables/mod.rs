@@ -2,6 +2,8 @@
 //! traced.
 
 mod allotment;
+#[cfg(feature = "cli")]
+pub(crate) mod area;
 mod cells;
 mod covers;
 mod overlaps;

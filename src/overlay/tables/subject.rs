@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::kernel::{Dimension, Kind, Shape, Shapes, ShapesBuilder};
 use crate::overlay::flaws::{Flaws, covers_nothing};
-use crate::overlay::losses::counted;
+use crate::overlay::wording::counted;
 use crate::overlay::{Input, Name, Options};
 use crate::{Error, Result};
 

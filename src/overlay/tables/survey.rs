@@ -6,6 +6,7 @@ use super::sums::{Sums, Terms};
 use crate::Result;
 use crate::kernel::Dimension;
 use crate::monitor::Monitor;
+use crate::overlay::labelled::Wanted;
 use crate::overlay::operation::LayerSet;
 use crate::overlay::plan::meetings::{Party, Role, meet};
 use crate::overlay::plan::relevance::relevant_rows;
@@ -86,7 +87,8 @@ impl<'a> Survey<'a> {
         // Beside lines and points alone, no area is in any answer.
         let with_faces = shapes.iter().all(|layer| layer.has(Dimension::Polygon));
         let metric = Metric::of(self.options);
-        meet(parties, monitor, |overlay, monitor| {
+        let wanted = if with_faces { Wanted::All } else { Wanted::LinesAndPoints };
+        meet(parties, wanted, monitor, |overlay, monitor| {
             monitor.stage("sizes", || Ok(swept::tally(overlay, metric, with_faces, &count)))
         })
     }

@@ -38,7 +38,7 @@ pub(crate) fn merge_slivers(
     overlay: &mut Overlay<'_>,
     selection: Selection,
     min_area: f64,
-    metric: Metric,
+    metric: Metric<'_>,
 ) -> Merged {
     let region_of = regions(overlay, selection);
     let own_areas = region_areas(&region_of, &metric.face_areas(overlay, |face| region_of[face].is_some()));
@@ -87,9 +87,11 @@ pub(crate) fn merge_slivers(
     let left = all_regions().filter(|&region| hosts[region] == region && areas[region] < min_area);
     let (last_faces, islands): (Vec<_>, Vec<_>) = left.partition(|region| last_faces.contains(region));
     // A face that stays keeps its own features, since its region may differ in layers that are not shown.
-    overlay.move_faces(|face| {
-        region_of[face].filter(|&region| hosts[region] != region).map_or(face, |region| hosts[region])
-    });
+    if faces > 0 {
+        overlay.move_faces(|face| {
+            region_of[face].filter(|&region| hosts[region] != region).map_or(face, |region| hosts[region])
+        });
+    }
     Merged { faces, area, islands: islands.len(), last_faces: last_faces.len() }
 }
 
@@ -112,7 +114,7 @@ fn borders(
     overlay: &Overlay<'_>,
     region_of: &Table<FaceId, Option<FaceId>>,
     is_small: impl Fn(FaceId) -> bool + Sync,
-    metric: Metric,
+    metric: Metric<'_>,
 ) -> FxHashMap<FaceId, Borders> {
     let stretches = (0..overlay.graph.edges.count()).into_par_iter().map(EdgeId::new).filter_map(|edge| {
         let [Some(a), Some(b)] = overlay.faces.beside(edge).map(|face| region_of[face]) else { return None };

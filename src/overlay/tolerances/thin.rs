@@ -12,7 +12,12 @@ pub(crate) fn snap_exponent(rows: &Shapes) -> Option<i32> {
     let sample = (0..rows.len()).step_by(rows.len() / SAMPLE + 1).map(|row| rows.get(row));
     let magnitudes: Vec<f64> = sample.clone().filter_map(magnitude_if_thin).collect();
     let largest = magnitudes.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
-    (4 * magnitudes.len() > sample.len()).then(|| largest.log10().ceil() as i32 - 13)
+    (4 * magnitudes.len() > sample.len()).then(|| exponent_above_rounding(largest))
+}
+
+/// The power of ten of a distance that is hundreds of ulps of a coordinate.
+pub(crate) fn exponent_above_rounding(magnitude: f64) -> i32 {
+    magnitude.log10().ceil() as i32 - 13
 }
 
 fn magnitude_if_thin(shape: Shape<'_>) -> Option<f64> {

@@ -19,7 +19,12 @@ use crate::monitor::Monitor;
 use crate::parallel::find_in_batches;
 pub(crate) use hot_pixels::snap_round;
 
-pub(crate) fn round<S: Site>(exact: ExactGraph<S>, monitor: &Monitor) -> Result<PlanarGraph<S>> {
+/// `before_mending` sees the exact graph, if rounding is about to change its links.
+pub(crate) fn round<S: Site>(
+    exact: ExactGraph<S>,
+    before_mending: impl FnOnce(&PlanarGraph<S>),
+    monitor: &Monitor,
+) -> Result<PlanarGraph<S>> {
     if exact.crossings == 0 {
         return Ok(exact.graph);
     }
@@ -29,6 +34,7 @@ pub(crate) fn round<S: Site>(exact: ExactGraph<S>, monitor: &Monitor) -> Result<
     if cuts.is_empty() && columns.is_empty() {
         return Ok(graph);
     }
+    before_mending(&graph);
     // A ray goes on from its rounded start, so its far end may come to meet that of another.
     let xs = cuts.values().flatten().map(|cut| cut.x).chain([f64::NEG_INFINITY, f64::INFINITY]);
     columns.extend(xs.map(|x| graph.column(x)).filter(|column| !column.is_empty()));

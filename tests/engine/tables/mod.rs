@@ -102,9 +102,11 @@ fn mean(weights: &[f64]) -> Option<f64> {
 }
 
 /// What the notice gives as the sum that is in no zone.
-fn lost(result: &Layer) -> f64 {
+/// The notice has six digits.
+fn tells_of_loss(result: &Layer, lost: f64) -> bool {
     let notice = result.notices().iter().find_map(|notice| notice.split_once("that is "));
-    notice.map_or(0.0, |(_, rest)| rest.split(' ').next().unwrap().parse().unwrap())
+    let told = notice.map_or(0.0, |(_, rest)| rest.split(' ').next().unwrap().parse().unwrap());
+    (told - lost).abs() <= 5e-6 * lost.abs()
 }
 
 fn shear() -> impl Strategy<Value = f64> {
@@ -147,7 +149,7 @@ proptest! {
             let atoms = feature.atoms.iter().filter(|&&atom| takers(&zones, atom).is_empty());
             atoms.map(|atom| atom.size(shear)).sum::<f64>() / feature.size(shear)
         };
-        prop_assert!((lost(&result) - weighted_sum(source.iter().map(outside))).abs() < 1e-8, "{:?}", result.notices());
+        prop_assert!(tells_of_loss(&result, weighted_sum(source.iter().map(outside))), "{:?}", result.notices());
     }
 
     #[test]
@@ -194,7 +196,7 @@ proptest! {
             whole => weight(feature, is_wanted) / whole,
         }));
         assert_close(&result, "v_sum", (0..zones.len()).map(|zone| sum(&|takers| takers.contains(&zone))));
-        prop_assert!((lost(&result) - sum(&|takers| takers.is_empty())).abs() < 1e-8);
+        prop_assert!(tells_of_loss(&result, sum(&|takers| takers.is_empty())));
         let means = (0..).zip(sizes(&zones, &source, shear)).map(|(zone, sizes)| {
             mean(&Vec::from_iter(source.iter().map(|feature| weight(feature, &|takers| takers.contains(&zone))))).or(mean(&sizes))
         });

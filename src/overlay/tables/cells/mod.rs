@@ -22,7 +22,7 @@ struct Presence {
     lengths: Vec<f64>,
     /// Those of a higher dimension.
     hosts: Vec<u32>,
-    /// The polygons on each side of an edge or a vertex, counter-clockwise from below.
+    /// The polygons on each side of an edge or a vertex. All layers list the sides in one order.
     sides: Lists<u32>,
 }
 
@@ -59,7 +59,7 @@ impl Cell {
         &self.layers[layer].hosts
     }
 
-    /// The polygons on each side, in an order that is the same in any sweep. The one side of a face is itself.
+    /// The polygons on each side. The one side of a face is itself.
     #[inline]
     pub fn sides(&self, layer: usize) -> impl Iterator<Item = &[u32]> + Clone {
         let Presence { own, sides, .. } = &self.layers[layer];

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::{Cell, Presence};
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId, Id, Links, VertexId};
-use crate::kernel::{Dimension, angular_order};
+use crate::kernel::Dimension;
 use crate::overlay::labelled::Overlay;
 use crate::overlay::sizes::measure::Metric;
 use crate::overlay::sources::Owner;
@@ -19,11 +19,10 @@ const BATCH: usize = 1 << 12;
 /// Lets `count` add each cell to some sums, or each but the faces.
 pub(in crate::overlay::tables) fn tally(
     overlay: &Overlay<'_>,
-    metric: Metric,
+    metric: Metric<'_>,
     with_faces: bool,
     count: &(impl Fn(&Cell, &mut Sums) + Sync),
 ) -> Terms {
-    let Overlay { graph, sources, .. } = overlay;
     let mut terms = Vec::new();
     if with_faces {
         let is_covered = |face| overlay.present(face) != 0;
@@ -34,9 +33,12 @@ pub(in crate::overlay::tables) fn tally(
             }
         }));
     }
+    let overlay @ Overlay { graph, sources, .. } = overlay.exact();
     if !sources.lines.is_empty() {
         terms.extend(in_batches(overlay, Dimension::Line, graph.edges.count(), |reader, edges, sums| {
-            for edge in edges.map(EdgeId::new).filter(|&edge| overlay.lines_on(edge).next().is_some()) {
+            let has_length =
+                |&edge: &EdgeId| overlay.lines_on(edge).next().is_some() && !overlay.is_collapsed(edge);
+            for edge in edges.map(EdgeId::new).filter(has_length) {
                 count(reader.edge(edge, metric), sums);
             }
         }));
@@ -95,7 +97,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A line counts each time that it passes. All the course of a chord counts on its first edge.
-    fn edge(&mut self, edge: EdgeId, metric: Metric) -> &Cell {
+    fn edge(&mut self, edge: EdgeId, metric: Metric<'_>) -> &Cell {
         let Overlay { graph, faces, sources, .. } = self.overlay;
         let ends = graph.geometry(edge);
         self.cell.layers.iter_mut().for_each(Presence::clear);
@@ -135,8 +137,6 @@ impl<'a> Reader<'a> {
         let mut fan = std::mem::take(&mut self.fan);
         fan.clear();
         fan.extend(graph.edges.fan(leaving));
-        let far_end = |half: &HalfEdgeId| graph.sites[graph.edges.target(*half)];
-        fan.sort_unstable_by(|a, b| angular_order(graph.sites[vertex], far_end(a), far_end(b)));
         for Owner { layer, row } in fan.iter().flat_map(|half| overlay.lines_on(half.edge())) {
             self.cell.layers[layer].hosts.push(row);
         }

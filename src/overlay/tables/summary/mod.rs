@@ -74,6 +74,8 @@ pub(crate) struct Layers<'a> {
     pub weights: Option<Input<'a>>,
     /// The source before any reprojection.
     pub given_source: &'a Shapes,
+    /// If not, there is no telling what lies outside all zones.
+    pub has_all_zones: bool,
 }
 
 pub(crate) fn summarize_shapes(
@@ -133,7 +135,11 @@ pub(crate) fn summarize_shapes(
             add(format!("{name}_{label}"), Statistic::Reals(shares));
         }
     }
-    Ok(Statistics { columns, notices: notices::all(survey, weights.as_ref(), fields, &zones) })
+    let mut notices = notices::of_inputs(survey, weights.as_ref(), fields, &zones);
+    if layers.has_all_zones {
+        notices.extend(notices::outside(&survey.layers[SOURCE], &fields.sum, &zones));
+    }
+    Ok(Statistics { columns, notices })
 }
 
 impl Fields {

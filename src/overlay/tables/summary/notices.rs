@@ -2,13 +2,14 @@
 
 use super::statistics::Zones;
 use super::{Categories, Fields, Numbers};
-use crate::overlay::losses::counted;
+use crate::kernel::{Dimension, Shape};
 use crate::overlay::tables::allotment::SOURCE;
 use crate::overlay::tables::subject::Subject;
 use crate::overlay::tables::sums::distinct;
 use crate::overlay::tables::survey::Survey;
+use crate::overlay::wording::{counted, rounded};
 
-pub(super) fn all(
+pub(super) fn of_inputs(
     survey: &Survey<'_>,
     weights: Option<&Subject<'_>>,
     fields: &Fields,
@@ -24,7 +25,6 @@ pub(super) fn all(
         notices.extend(nulls(weights, fields.weight.iter().map(Numbers::nulls)));
         notices.extend(unweighted(source, weights, zones));
     }
-    notices.extend(outside(source, &fields.sum, zones));
     notices
 }
 
@@ -63,12 +63,20 @@ fn unweighted(source: &Subject<'_>, weights: &Subject<'_>, zones: &Zones<'_>) ->
 }
 
 /// Features are counted by where they lie, even if their weight lies elsewhere in them.
-fn outside(source: &Subject<'_>, summed: &[Numbers], zones: &Zones<'_>) -> Option<String> {
+pub(super) fn outside(source: &Subject<'_>, summed: &[Numbers], zones: &Zones<'_>) -> Option<String> {
     let features = 0..source.len() as u32;
-    let by_size = features.clone().map(|feature| zones.by_size.share_outside(feature).unwrap_or(1.0));
-    let wholly = by_size.clone().filter(|&share| share == 1.0).count();
-    let partly = by_size.filter(|&share| share > 0.0).count() - wholly;
-    let shares: Vec<f64> = features.map(|feature| zones.share_outside(feature)).collect();
+    let above_noise = |feature: u32, share: f64| {
+        let is_part = share > 0.0 && share < 1.0;
+        if is_part && share <= rounding_noise(source.shapes.get(feature as usize)) { 0.0 } else { share }
+    };
+    let by_size = features
+        .clone()
+        .map(|feature| above_noise(feature, zones.by_size.share_outside(feature).unwrap_or(1.0)));
+    let by_size: Vec<f64> = by_size.collect();
+    let wholly = by_size.iter().filter(|&&share| share == 1.0).count();
+    let partly = by_size.iter().filter(|&&share| share > 0.0).count() - wholly;
+    let shares: Vec<f64> =
+        features.map(|feature| above_noise(feature, zones.share_outside(feature))).collect();
     let manner = if zones.by_weight.is_some() { ", by weight," } else { "" };
     let amounts = summed.iter().map(|Numbers { name, values }| {
         let known = values.iter().zip(&shares).filter(|(value, _)| !value.is_nan());
@@ -85,8 +93,18 @@ fn outside(source: &Subject<'_>, summed: &[Numbers], zones: &Zones<'_>) -> Optio
     })
 }
 
-/// To twelve digits, which hides the rounding of the shares.
-fn total(terms: impl Iterator<Item = f64>) -> f64 {
-    let total = terms.fold(0.0, |sum, term| sum + term);
-    format!("{total:.11e}").parse().unwrap_or(total)
+fn total(terms: impl Iterator<Item = f64>) -> String {
+    rounded(terms.fold(0.0, |sum, term| sum + term))
+}
+
+/// The share of a feature that is within a few ulps of its boundary. Any rounded copy of that boundary misses so much.
+fn rounding_noise(shape: Shape<'_>) -> f64 {
+    let bounds = shape.bounds();
+    let width = 8.0 * f64::EPSILON * bounds.min.magnitude().max(bounds.max.magnitude());
+    let length: f64 = shape.parts().flat_map(|part| part.edges()).map(|[from, to]| from.distance(to)).sum();
+    match shape.parts().next().map(|part| part.dimension()) {
+        Some(Dimension::Polygon) if shape.area() > 0.0 => width * length / shape.area(),
+        Some(Dimension::Line) => width * shape.points().len() as f64 / length,
+        _ => 0.0,
+    }
 }

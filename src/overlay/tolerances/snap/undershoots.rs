@@ -35,23 +35,36 @@ impl LooseEnd {
 pub(crate) fn close_undershoots(lines: &Shapes, other: &Shapes, distance: f64) -> [Shapes; 2] {
     let line_count = lines.paths().count();
     let mut guide = Guide::new(lines.paths().chain(other.paths()), distance);
-    let loose = loose_ends(&guide.index, line_count);
-    let tips = EdgeIndex::new(loose.iter().map(|end| std::slice::from_ref(&end.point)));
-    let goal = |end: &LooseEnd| {
-        let near = tips.everywhere().feet(end.point, distance).into_iter().map(|foot| loose[foot.edge / 2]);
-        goal(end, &near.collect::<Vec<_>>(), &guide)
-    };
-    let goals: Vec<Option<Point>> = loose.par_iter().map(goal).collect();
-    guide.land(&Vec::from_iter(goals.iter().flatten().copied()));
+    let goals = goals(&guide, line_count);
+    guide.land(&Vec::from_iter(goals.iter().map(|&(_, goal)| goal)));
 
     let mut extensions = vec![[None; 2]; line_count];
-    loose.iter().zip(goals).for_each(|(end, goal)| extensions[end.path][end.side] = goal);
+    goals.iter().for_each(|&(end, goal)| extensions[end.path][end.side] = Some(goal));
     let lengthened = lines.redrawn(|path, shapes| {
         shapes.extend(extensions[path][0]);
         guide.draw(path, shapes);
         shapes.extend(extensions[path][1]);
     });
     [lengthened, other.redrawn(|path, shapes| guide.draw(line_count + path, shapes))]
+}
+
+/// The ends that [`close_undershoots`] would lengthen, each with how far.
+pub(crate) fn undershoots(lines: &Shapes, other: &Shapes, distance: f64) -> Vec<(Point, f64)> {
+    let guide = Guide::new(lines.paths().chain(other.paths()), distance);
+    let goals = goals(&guide, lines.paths().count());
+    goals.into_iter().map(|(end, goal)| (end.point, end.point.distance(goal))).collect()
+}
+
+/// Each loose end of the first paths of a guide that has something ahead of it, with that point.
+fn goals(guide: &Guide, line_count: usize) -> Vec<(LooseEnd, Point)> {
+    let loose = loose_ends(&guide.index, line_count);
+    let tips = EdgeIndex::new(loose.iter().map(|end| std::slice::from_ref(&end.point)));
+    let with_goal = |end: &LooseEnd| {
+        let near =
+            tips.everywhere().feet(end.point, guide.distance).into_iter().map(|foot| loose[foot.edge / 2]);
+        Some((*end, goal(end, &near.collect::<Vec<_>>(), guide)?))
+    };
+    loose.par_iter().filter_map(with_goal).collect()
 }
 
 fn loose_ends(index: &EdgeIndex, line_count: usize) -> Vec<LooseEnd> {

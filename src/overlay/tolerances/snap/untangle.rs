@@ -12,7 +12,7 @@ use crate::dcel::{FaceId, Id};
 use crate::kernel::Shapes;
 use crate::monitor::Monitor;
 use crate::overlay::flaws::Flaws;
-use crate::overlay::labelled::Overlay;
+use crate::overlay::labelled::{Overlay, Wanted};
 use crate::overlay::rows::cover::Cover;
 use crate::overlay::sizes::measure::Metric;
 use crate::overlay::sources::{Operand, Owner};
@@ -67,7 +67,8 @@ fn settle(cover: &Cover, given: &Shapes, moved: &Moved, monitor: &Monitor) -> Re
     let mut has_face = in_faces(cover, given.len(), |rows| rows.len() == 1);
     let is_contested = in_faces(cover, given.len(), |rows| rows.len() > 1);
     let contested: Vec<u32> = (0..given.len() as u32).filter(|&row| is_contested[row as usize]).collect();
-    let before = Overlay::new(&[Operand::of_rows(given, &contested)], None, &monitor.for_part()?)?;
+    let before =
+        Overlay::new(&[Operand::of_rows(given, &contested)], Wanted::Faces, None, &monitor.for_part()?)?;
     let overlapped = in_faces(&Cover::of_layer(&before, 0), given.len(), |rows| rows.len() > 1);
 
     let mut lost = Vec::new();
