@@ -12,7 +12,16 @@ const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', 'â€
 pub(crate) fn is_missing(text: &str) -> bool {
     const MARKERS: [&str; 13] =
         ["", "NA", "N/A", "N.A.", "#N/A", "#NA", "<NA>", "NaN", "NULL", "(null)", "<Null>", "None", "\\N"];
-    MARKERS.iter().any(|marker| text.eq_ignore_ascii_case(marker))
+    MARKERS.iter().any(|marker| text.eq_ignore_ascii_case(marker)) || is_printed_nan(text)
+}
+
+/// How C libraries print NaN: `-nan`, `nan(ind)`, or `-1.#IND` and `1.#QNAN`, which rounding makes `-1.#J` or `1.$`.
+fn is_printed_nan(text: &str) -> bool {
+    match text.strip_prefix('-').unwrap_or(text).as_bytes() {
+        [b'1', b'.' | b',', b'#', name @ ..] => !name.starts_with(b"INF"),
+        b"1.$" => true,
+        name => matches!(name, b"nan" | b"NAN" | [b'n', b'a', b'n', b'(', .., b')']),
+    }
 }
 
 /// What stands before the decimals of a number. The other mark may group its thousands.

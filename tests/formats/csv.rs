@@ -105,7 +105,7 @@ fn the_prj_of_a_shapefile_is_never_replaced() {
 
 #[rstest]
 fn markers_among_typed_values_are_null(
-    #[values("NA", "n/a", "#N/A", "NULL", "None", "nan", "\\N", "\"NA\"")] marker: &str,
+    #[values("NA", "n/a", "#N/A", "NULL", "None", "nan", "-1.#IND", "\\N", "\"NA\"")] marker: &str,
     #[values(("5", FieldType::Integer), ("2,5", FieldType::Real), ("TRUE", FieldType::Boolean), ("2024-02-29", FieldType::Date))]
     (value, kind): (&str, FieldType),
 ) {

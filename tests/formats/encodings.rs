@@ -71,6 +71,17 @@ fn a_given_encoding_decides(
     assert_eq!((values(&layer, "name"), layer.notices()), (vec![text(name)], &[][..]));
 }
 
+#[rstest]
+fn a_dos_code_page_may_be_given(
+    #[values("857", "cp857", "IBM857")] given: &str,
+    #[values("csv", "shp")] extension: &str,
+) {
+    let folder = Folder::new();
+    let path = undeclared(&folder, extension, b"\x98\xa7d\x8dr");
+    let layer = Layer::read_with(path, &ReadOptions::default().encoding(given)).unwrap();
+    assert_eq!(values(&layer, "name"), [text("İğdır")]);
+}
+
 #[test]
 fn text_that_is_not_in_the_given_encoding_is_refused() {
     let folder = Folder::new();

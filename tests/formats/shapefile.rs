@@ -33,6 +33,15 @@ fn edit(folder: &Folder, name: &str, change: impl FnOnce(&mut Vec<u8>)) {
 #[case::cpg_ansi("ANSI 1250", 0, b"\xec", "ě")]
 #[case::cpg_iso("88592", 0, b"\xb1", "ą")]
 #[case::language_dos("", 0x02, b"\x9b\x82", "øé")]
+#[case::language_turkish("", 0x6B, b"\x98\xa7d\x8dr", "İğdır")]
+#[case::language_greek("", 0x6A, b"\x80\x9f\xe3", "Αθή")]
+#[case::language_nordic("", 0x66, b"\x9b\xaf", "ø¤")]
+#[case::language_kamenicky("", 0x68, b"\x80\x8d\xa9", "Čĺř")]
+#[case::language_mazovia("", 0x69, b"\x9c\xa2d\xa6", "Łódź")]
+#[case::language_macintosh("", 0x97, b"\xfc\x97d\x90", "Łódź")]
+#[case::cpg_oem("OEM 775", 0, b"R\x8cga", "Rīga")]
+#[case::cpg_ibm("922", 0, b"\xd0\xff", "Šÿ")]
+#[case::cpg_nickname("MAC-CENTRALEUROPE", 0, b"\xfc", "Ł")]
 #[case::language_russian("", 0xC9, b"\xc4\xe0", "Да")]
 #[case::utf8_under_default_language("", 0x57, "é".as_bytes(), "é")]
 #[case::undeclared_utf8("", 0, "é".as_bytes(), "é")]
@@ -43,6 +52,77 @@ fn finds_the_code_page(#[case] cpg: &str, #[case] language: u8, #[case] bytes: &
     folder.put("a.cpg", cpg);
     edit(&folder, "a.dbf", |dbf| dbf[29] = language);
     assert_eq!(folder.read("a.shp").unwrap().value(0, "name"), Some(text(name)));
+}
+
+/// A field as its descriptor has it: name, type, width and count of decimals.
+type Descriptor = (&'static str, u8, u8, u8);
+
+/// Two points with a .dbf of these fields and records.
+fn with_table(fields: &[Descriptor], records: [&str; 2]) -> overlace::Result<overlace::Layer> {
+    let mut dbf = vec![3, 120, 1, 1, 2, 0, 0, 0];
+    dbf.extend(
+        [32 * fields.len() + 33, records[0].len() + 1].map(|size| (size as u16).to_le_bytes()).concat(),
+    );
+    dbf.resize(32, 0);
+    for &(name, code, width, decimals) in fields {
+        let mut descriptor = [0; 32];
+        descriptor[..name.len()].copy_from_slice(name.as_bytes());
+        (descriptor[11], descriptor[16], descriptor[17]) = (code, width, decimals);
+        dbf.extend(descriptor);
+    }
+    dbf.extend(format!("\r {} {}", records[0], records[1]).bytes());
+    let folder = with_name(b"a");
+    folder.put("a.dbf", dbf);
+    folder.read("a.shp")
+}
+
+#[rstest]
+#[case::long(300, 44, 1)]
+#[case::low_byte_of_zero(512, 0, 2)]
+#[case::stray_decimals(44, 44, 2)]
+fn text_may_be_longer_than_255_bytes(#[case] length: usize, #[case] width: u8, #[case] decimals: u8) {
+    let note = "x".repeat(length);
+    let fields = [("note", b'C', width, decimals), ("owners", b'N', 4, 0)];
+    let layer = with_table(&fields, [&format!("{note}  17"), &format!("{:length$}  25", "y")]).unwrap();
+    assert_eq!(values(&layer, "note"), [text(&note), text("y")]);
+    assert_eq!((values(&layer, "owners"), layer.notices()), ([17, 25].map(Value::Integer).into(), &[][..]));
+}
+
+#[test]
+fn widths_that_do_not_add_up_are_never_passed_over() {
+    let with_width = |width, records| with_table(&[("n", b'N', width, 0)], records);
+    assert_fails(with_width(5, ["  17", "  25"]), "its fields take 6 bytes, but its records have 5");
+    assert_fails(with_width(2, ["17  ", "2500"]), "records have 5, and feature 1 has data in the rest");
+    let padded = with_width(2, ["17  ", "25\0\0"]).unwrap();
+    assert_eq!(values(&padded, "n"), [17, 25].map(Value::Integer));
+    assert_noted(padded.notices(), "2 bytes more than its fields");
+}
+
+#[rstest]
+fn a_field_of_no_width_is_null(#[values(b'C', b'N', b'D', b'L', b'I')] code: u8) {
+    let layer = with_table(&[("note", code, 0, 0), ("name", b'C', 5, 0)], ["north", "south"]).unwrap();
+    assert_eq!(values(&layer, "note"), [Value::Null, Value::Null]);
+    assert_eq!(values(&layer, "name"), [text("north"), text("south")]);
+}
+
+#[rstest]
+fn a_printed_nan_is_null(
+    #[values("-1.#IND000000", "1.#QNAN0e+000", "-1,#IND", "-1.#J", "1.$", "-nan(ind)", "NULL")] cell: &str,
+    #[values((0, Value::Integer(4)), (2, Value::Real(4.0)))] (decimals, four): (u8, Value),
+) {
+    let layer =
+        with_table(&[("v", b'N', 19, decimals)], [&format!("{:19}", 4), &format!("{cell:>19}")]).unwrap();
+    assert_eq!(values(&layer, "v"), [four, Value::Null]);
+    assert_noted(layer.notices(), &format!("in \"v\", 1 cell such as {cell:?} became null (first: row 1)"));
+}
+
+#[test]
+fn other_text_among_numbers_is_kept() {
+    let infinite = with_table(&[("v", b'F', 9, 2)], [" 1.#INF00", "-1.#INF00"]).unwrap();
+    assert_eq!(values(&infinite, "v"), [f64::INFINITY, f64::NEG_INFINITY].map(Value::Real));
+    let layer = with_table(&[("v", b'N', 3, 1)], ["1,5", "<10"]).unwrap();
+    assert_eq!(values(&layer, "v"), [Value::Real(1.5), text("<10")]);
+    assert_noted(layer.notices(), "1 cell such as \"<10\" held no number and stayed text (first: row 1)");
 }
 
 #[test]

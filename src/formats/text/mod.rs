@@ -2,6 +2,7 @@
 
 mod code_page;
 mod guess;
+mod single_byte;
 
 use std::borrow::Cow;
 
