@@ -12,7 +12,12 @@ const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{2009}', '\u{202f}', '\'', 'â€
 pub(crate) fn is_missing(text: &str) -> bool {
     const MARKERS: [&str; 13] =
         ["", "NA", "N/A", "N.A.", "#N/A", "#NA", "<NA>", "NaN", "NULL", "(null)", "<Null>", "None", "\\N"];
-    MARKERS.iter().any(|marker| text.eq_ignore_ascii_case(marker)) || is_printed_nan(text)
+    match text.as_bytes() {
+        [_, _, b'#' | b'$', ..] | [b'-', ..] | [b'n', b'a', b'n', b'(', ..] => is_printed_nan(text),
+        // Most cells that are asked about are numbers.
+        [b'0'..=b'9', ..] => false,
+        _ => MARKERS.iter().any(|marker| text.eq_ignore_ascii_case(marker)),
+    }
 }
 
 /// How C libraries print NaN: `-nan`, `nan(ind)`, or `-1.#IND` and `1.#QNAN`, which rounding makes `-1.#J` or `1.$`.

@@ -54,6 +54,8 @@ fn codes_stay_text(#[values("007", "+4930123", "12E3", "123456789012345678901234
 #[case("x;y;n\n1;2;1.234\n1;2;800", "decimals or thousands")]
 #[case("x;y;n\n8.5;2;1,234", "decimals or thousands")]
 #[case("x,y,n\n\"1,5\",2,1.234", "decimals or thousands")]
+#[case("x;y;n\n1;2;1,200\n1;2;35", "decimals or thousands")]
+#[case("x;y;n\n8.5;2;1.200\n1;2;35", "decimals or thousands")]
 #[case("x,y,n\n1,2,800\n1,2,NA\n1,2,\"1,260\"", "\"n\" was kept as text, since \"1,260\" on line 4 may have")]
 #[case("x,y,n\n1,2,0.5\n1,2,\"1,260\"\n1,2,?", "\"1,260\" on line 3 is not a plain number")]
 #[case("x;y;n\n1;2;0,5\n1;2;1.260\n1;2;7", "\"1.260\" on line 3 is not a plain number")]
@@ -193,11 +195,16 @@ fn measures_stay_numbers() {
 }
 
 #[rstest]
-#[case("1;2", true)]
-#[case("1,5;2", false)]
-fn a_decimal_comma_that_no_cell_shows_is_told(#[case] point: &str, #[case] is_told: bool) {
-    let layer = parse("csv", format!("x;y;n\n{point};1,200")).unwrap();
-    let has_notice = layer.notices().iter().any(|notice| notice.contains("read with a decimal comma"));
+#[case("x;y;n\n1;2;1,200", true)]
+#[case("x;y;n\n1,5;2;1,200", false)]
+#[case("x;y;n\n1.5;2;1.200", true)]
+#[case("x|y|n\n1|2|1.200", true)]
+#[case("x|y|n\n1.5|2|1.200", false)]
+#[case("x,y,n\n1,2,1.200\n1,2,35", false)]
+fn an_assumed_decimal_mark_is_told(#[case] content: &str, #[case] is_told: bool) {
+    let layer = parse("csv", content).unwrap();
+    let has_notice =
+        layer.notices().iter().any(|notice| notice.contains("on line 2 was read with a decimal"));
     assert_eq!((layer.value(0, "n"), has_notice), (Some(Value::Real(1.2)), is_told));
 }
 

@@ -17,13 +17,13 @@ pub(super) struct Locale {
 pub(super) enum Basis {
     /// The user has named the mark.
     Given,
-    /// Cells that can be read in only one way have this mark, and none has the other.
-    Shown,
+    /// The separator and the cells that can be read in only one way leave little doubt.
+    Evident,
     Assumed,
 }
 
 impl Locale {
-    /// Where no cell decides, semicolons suggest decimal commas.
+    /// Cells that can be read in only one way decide. Commas between cells suggest points, and semicolons commas.
     pub fn of(rows: &[Record], separator: u8, given: Option<DecimalMark>) -> Self {
         use DecimalMark::{Comma, Point};
         if let Some(mark) = given {
@@ -39,11 +39,11 @@ impl Locale {
         let has_points = has(Point);
         // Between commas, `1,2` beside `0.5` is a list.
         let has_commas = !(has_points && separator == b',') && has(Comma);
-        let (mark, basis) = match (has_points, has_commas) {
-            (true, false) => (Point, Basis::Shown),
-            (false, true) if separator != b',' => (Comma, Basis::Shown),
-            (false, false) if separator != b';' => (Point, Basis::Assumed),
-            _ => (Comma, Basis::Assumed),
+        let (mark, basis) = match (has_points, has_commas, separator) {
+            (_, false, b',') | (true, false, b'\t' | b'|') => (Point, Basis::Evident),
+            (false, true, b';' | b'\t' | b'|') => (Comma, Basis::Evident),
+            (_, true, _) | (false, false, b';') => (Comma, Basis::Assumed),
+            _ => (Point, Basis::Assumed),
         };
         Self { mark, basis }
     }
@@ -60,7 +60,7 @@ pub(super) fn plain_number(text: &str, mark: DecimalMark) -> Option<Value<'_>> {
     let is_code = match text.strip_prefix('-').unwrap_or(text).as_bytes() {
         [b'0', b'0'..=b'9', ..] => true,
         [b'+', ..] => !text.contains(mark.symbol()),
-        digits => digits.iter().all(u8::is_ascii_alphanumeric) && text.contains(['e', 'E']),
+        digits => digits.iter().all(u8::is_ascii_alphanumeric) && digits.iter().any(u8::is_ascii_alphabetic),
     };
     mark.read_plain(text).filter(|number| !is_code && !matches!(number, Value::Decimal(_)))
 }
@@ -73,6 +73,12 @@ pub(super) fn first_ambiguous<'a>(
     let mut marked = texts.filter(|(_, text)| text.contains(mark.symbol())).peekable();
     let &(first, _) = marked.peek()?;
     marked.all(|(_, text)| is_ambiguous(text)).then_some(first)
+}
+
+/// As `1.200` beside `35`. A writer of decimals would have put `1.2`, or else `35.000`.
+pub(super) fn looks_grouped<'a>(mut texts: impl Iterator<Item = &'a str> + Clone) -> bool {
+    texts.clone().any(|text| is_ambiguous(text) && text.ends_with('0'))
+        && texts.any(|text| text.parse::<i64>().is_ok_and(|whole| whole != 0))
 }
 
 /// Two rows whose cells differ and are the same number, such as the plots 1.1 and 1.10.
@@ -97,13 +103,20 @@ pub(super) fn merging_rows<'a>(
 /// True of one text at most for each number and decimal mark.
 fn is_shortest(text: &str, number: &Value) -> bool {
     let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
-    let marks = digits.iter().filter(|digit| !digit.is_ascii_digit()).count();
     match (number, digits) {
-        (Value::Integer(_), _) => marks == 0 && text != "-0",
-        (Value::Real(real), [b'0'..=b'9', .., b'1'..=b'9']) if marks == 1 && !text.contains(['e', 'E']) => {
+        // The last mark for thousands would stand here.
+        (Value::Integer(_), [.., mark, _, _, _]) => mark.is_ascii_digit(),
+        (Value::Integer(_), _) => text != "-0",
+        (Value::Real(real), [b'0'..=b'9', .., b'1'..=b'9']) if has_one_mark(digits) => {
             // A double tells apart all numbers of so few digits.
             digits.len() <= f64::DIGITS as usize + 1 || zmij::Buffer::new().format(*real) == text
         }
         _ => false,
     }
+}
+
+/// Whether all but one decimal mark are digits.
+fn has_one_mark(digits: &[u8]) -> bool {
+    let mut others = digits.iter().filter(|digit| !digit.is_ascii_digit());
+    matches!((others.next(), others.next()), (Some(b'.' | b','), None))
 }

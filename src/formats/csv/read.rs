@@ -170,9 +170,10 @@ fn notice(remark: Remark, name: &str, cell_at: impl Fn(usize) -> String) -> Stri
         Remark::Nulls { count, first } => {
             format!("in {name:?}, {} became null, first of all {}", counted(count, "cell"), cell_at(first))
         }
-        Remark::AssumedComma(row) => format!(
-            "in {name:?}, {} was read with a decimal comma; if it has thousands, give --decimal-mark point",
-            cell_at(row)
+        Remark::Assumed(row, mark) => format!(
+            "in {name:?}, {} was read with a decimal {mark}; if it has thousands, give --decimal-mark {}",
+            cell_at(row),
+            mark.other()
         ),
         Remark::Ambiguous(row) => kept(format!(
             "{} may have decimals or thousands; --decimal-mark point or comma settles it",

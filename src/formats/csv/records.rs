@@ -13,6 +13,13 @@ pub(super) struct Cell<'a> {
     pub is_quoted: bool,
 }
 
+impl Cell<'_> {
+    /// Without any spaces around it.
+    pub fn trimmed(&self) -> &str {
+        if self.is_quoted { self.text.trim() } else { &self.text }
+    }
+}
+
 pub(super) struct Record<'a> {
     /// Where it starts in the text.
     pub start: usize,
@@ -21,7 +28,7 @@ pub(super) struct Record<'a> {
 
 impl Record<'_> {
     pub fn text(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", |cell| cell.text.trim())
+        self.cells.get(column).map_or("", Cell::trimmed)
     }
 
     /// Whether it has no value, and not even `""` at its start.
@@ -42,11 +49,13 @@ pub(super) struct Records<'a> {
     pub separator: u8,
     /// If not, a quote is plain text.
     has_quoting: bool,
+    /// How many cells the last record had. The next likely has as many.
+    width: usize,
 }
 
 impl<'a> Records<'a> {
     pub fn new(text: &'a str, at: usize, separator: u8) -> Self {
-        Self { text, at, separator, has_quoting: true }
+        Self { text, at, separator, has_quoting: true, width: 0 }
     }
 
     /// The records from a place on, with quotes as plain text. Each is one line, and none is an error.
@@ -73,12 +82,13 @@ impl<'a> Records<'a> {
     }
 
     fn record(&mut self) -> Result<Record<'a>> {
-        let mut record = Record { start: self.at, cells: Vec::new() };
+        let mut record = Record { start: self.at, cells: Vec::with_capacity(self.width) };
         loop {
             record.cells.push(self.cell()?);
             let rest = &self.text.as_bytes()[self.at..];
             self.at += if rest.starts_with(b"\r\n") { 2 } else { rest.len().min(1) };
             if rest.first() != Some(&self.separator) {
+                self.width = record.cells.len();
                 return Ok(record);
             }
         }

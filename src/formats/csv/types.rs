@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use arrow_schema::DataType;
 
 use super::is_formula;
-use super::numbers::{Basis, Locale, first_ambiguous, merging_rows, plain_number};
+use super::numbers::{Basis, Locale, first_ambiguous, looks_grouped, merging_rows, plain_number};
 use super::records::Cell;
 use crate::formats::geometry::coordinate;
 use crate::table::{Cells, DecimalMark, Declared, Value, is_date_or_instant, is_missing};
@@ -45,8 +45,8 @@ pub(super) enum Remark {
     Nulls { count: usize, first: usize },
     /// It stays text, since the mark in this number could be read in two ways.
     Ambiguous(usize),
-    /// The comma in this number was taken for a decimal mark, though it could group thousands.
-    AssumedComma(usize),
+    /// The mark in this number was taken for a decimal mark, though it could group thousands.
+    Assumed(usize, DecimalMark),
     /// It stays text because of this cell, among numbers.
     Stray(usize),
     /// It stays text, since these two cells would become one number.
@@ -100,7 +100,7 @@ pub(super) fn read_column<'a>(
 }
 
 fn trimmed<'a>(cell: Option<&'a Cell<'a>>) -> &'a str {
-    cell.map_or("", |cell| cell.text.trim())
+    cell.map_or("", Cell::trimmed)
 }
 
 fn as_declared<'a>(
@@ -129,27 +129,26 @@ fn as_numbers<'a>(
 ) -> Result<Parsed<'a>, Option<Remark>> {
     use DecimalMark::{Comma, Point};
     let filled = texts.clone().enumerate().filter(|(_, text)| !is_missing(text));
-    let with = |mark| parse_all(texts.clone(), &|text| plain_number(text, mark));
-    let is_given = locale.basis == Basis::Given;
-    let parsed = match is_given {
+    let with = |mark| Some((mark, parse_all(texts.clone(), &|text| plain_number(text, mark))?));
+    let parsed = match locale.basis {
         // Programs write some columns with points, whatever the language of the others.
-        true => parse_all(texts.clone(), &|text| locale.read(text)).or_else(|| with(Point)),
-        false => with(Point).or_else(|| with(Comma)),
+        Basis::Given => parse_all(texts.clone(), &|text| locale.read(text))
+            .map(|parsed| (locale.mark, parsed))
+            .or_else(|| with(Point)),
+        _ => with(Point).or_else(|| with(Comma)),
     };
-    let (cells, mut remarks) =
+    let (mark, (cells, mut remarks)) =
         parsed.ok_or_else(|| stray_among_numbers(filled.clone(), locale).map(Remark::Stray))?;
-    let has_reals = cells.iter().any(|(_, number)| matches!(number, Value::Real(_)));
-    let ambiguous =
-        |mark| (has_reals && !is_given).then(|| first_ambiguous(texts.clone().enumerate(), mark))?;
-    if let Some(row) = ambiguous(locale.mark.other()) {
-        return Err(Some(Remark::Ambiguous(row)));
+    let is_in_doubt = mark != locale.mark || locale.basis == Basis::Assumed;
+    if is_in_doubt && let Some(row) = first_ambiguous(filled.clone(), mark) {
+        if mark != locale.mark || looks_grouped(texts.clone()) {
+            return Err(Some(Remark::Ambiguous(row)));
+        }
+        remarks.push(Remark::Assumed(row, mark));
     }
     let numbers = || filled.clone().zip(cells.iter()).map(|((row, text), (_, number))| (row, text, number));
     if may_be_codes && let Some(rows) = merging_rows(numbers()) {
         return Err(Some(Remark::Merging(rows)));
-    }
-    if locale.mark == Comma && locale.basis == Basis::Assumed {
-        remarks.extend(ambiguous(Comma).map(Remark::AssumedComma));
     }
     Ok((cells, remarks))
 }
