@@ -24,3 +24,19 @@ fn small_pieces_of_a_large_layer_share_their_elements() {
     assert_eq!((svg.matches("<path").count(), svg.matches("l0 0").count()), (20_001, 21_000));
     assert_noted(&notices, "only the 20000 largest");
 }
+
+/// Only browsers know `vector-effect`, so the widths must undo the scale of the map.
+#[test]
+fn borders_and_dots_have_their_width_in_any_renderer() {
+    let folder = Folder::new();
+    folder.put("a.csv", "WKT;n\nPOLYGON ((0 0, 2 0, 2 2, 0 2));1\nPOLYGON ((1 1, 3 1, 3 3, 1 3));2");
+    folder.run("check a.csv -o map.svg");
+    let svg = folder.text("map.svg");
+    let number_after = |text: &str, label| {
+        text.split_once(label).unwrap().1.split([' ', ')']).next().unwrap().parse::<f64>().unwrap()
+    };
+    let pixels = [".checked", ".polygons", ".lines", ".points"].map(|class| {
+        number_after(&svg[svg.find(class).unwrap()..], "stroke-width: ") * number_after(&svg, "scale(")
+    });
+    assert_eq!((pixels, svg.contains("vector-effect")), ([1.5, 6.0, 6.0, 17.31875], false));
+}

@@ -45,13 +45,6 @@ const SHARED_BYTES: usize = 50_000;
 
 const DIMENSIONS: [Dimension; 3] = [Dimension::Polygon, Dimension::Line, Dimension::Point];
 
-const PROBLEM_STYLE: &str = "<style>
-.checked path { fill: #f4f4f4; stroke: #999; stroke-width: 0.5 }
-.polygons path { stroke: currentColor; stroke-width: 2 }
-.points path { stroke-width: 10 }
-</style>
-";
-
 fn write(layer: &Layer, output: &mut Output) -> Result<()> {
     let map = Map::new(layer);
     let hidden = map.outlines.iter().zip(layer.shapes.iter());
@@ -99,7 +92,8 @@ impl<'a> Map<'a> {
         }
         let limit = MAX_HOVER_PIECES.min(MAX_HOVER_LINES / (1 + layer.columns().len().min(MAX_HOVER_FIELDS)));
         let visible = (0..layer.len()).filter(|&row| outlines[row].iter().any(|outline| !outline.is_empty()));
-        let mut by_size: Vec<_> = visible.map(|row| (layer.shapes.get(row).area(), row)).collect();
+        let mut by_size: Vec<_> =
+            visible.map(|row| (crate::formats::geometry::area(layer.shapes.get(row)), row)).collect();
         by_size.sort_by(|(a, _), (b, _)| b.total_cmp(a));
         let mut has_hover = vec![false; layer.len()];
         by_size.iter().take(limit).for_each(|&(_, row)| has_hover[row] = true);
@@ -111,35 +105,50 @@ impl<'a> Map<'a> {
         let width = (self.grid.width.max(self.legend.width()) + 2.0 * MARGIN).ceil();
         let map_top = 2.0 * MARGIN + self.legend.height();
         let height = (map_top + self.grid.height + MARGIN).ceil();
-        // Borders would hide the colours of a crowded map.
-        let border = (60.0 / (self.layer.len() as f64).sqrt()).clamp(0.1, 0.7);
         let mut svg = format!(
             r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" height="{height}">
 <style>
-text {{ font: 14px sans-serif; fill: #222 }}
-path {{ vector-effect: non-scaling-stroke; stroke-linejoin: round; stroke-linecap: round; stroke: currentColor }}
-.polygons path {{ fill: currentColor; stroke: #333; stroke-width: {border:.2} }}
-.lines path {{ fill: none; stroke-width: 2 }}
-.points path {{ stroke-width: 6 }}
-.pieces path:hover {{ color: #d7191c }}
-</style>
+{}</style>
 <rect width="100%" height="100%" fill="#fff"/>
 <g transform="translate({MARGIN} {MARGIN})">
 {}</g>
 <g transform="translate({MARGIN} {map_top}) scale({})">
 "##,
+            self.style(),
             self.legend.to_svg(),
             1.0 / self.grid.detail,
         );
         if !self.backdrop.is_empty() {
             let paths: String = self.backdrop.iter().map(|path| format!("<path d=\"{path}\"/>\n")).collect();
-            let _ = write!(svg, "{PROBLEM_STYLE}<g class=\"checked\">\n{paths}</g>\n");
+            let _ = write!(svg, "<g class=\"checked\">\n{paths}</g>\n");
         }
         for (index, name) in ["polygons", "lines", "points"].into_iter().enumerate() {
             self.put_shared(index, name, &mut svg);
             self.put_pieces(index, name, &mut svg);
         }
         svg + "</g>\n</svg>\n"
+    }
+
+    /// Keeps to what every renderer knows. Only browsers have `vector-effect`, so widths are in steps of the grid.
+    fn style(&self) -> String {
+        // Borders would hide the colours of a crowded map, and a simple map is often shown small.
+        let across = (self.layer.len().max(self.backdrop.len()) as f64).sqrt();
+        let (border, boldness) = ((60.0 / across).clamp(0.1, 0.7), (24.0 / across).clamp(1.0, 3.0));
+        let (edge, border, dot) =
+            if self.backdrop.is_empty() { ("#333", border, 6.0) } else { ("currentColor", 2.0, 10.0) };
+        let [checked, border, line, dot] =
+            [0.5 * boldness, border * boldness, 2.0 * boldness, dot * boldness.sqrt()]
+                .map(|pixels| format!("{:.1}", pixels * self.grid.detail));
+        format!(
+            "text {{ font-family: sans-serif; font-size: 14px; fill: #222 }}
+path {{ stroke-linejoin: round; stroke-linecap: round; stroke: currentColor }}
+.checked path {{ fill: #f4f4f4; stroke: #999; stroke-width: {checked} }}
+.polygons path {{ fill: currentColor; stroke: {edge}; stroke-width: {border} }}
+.lines path {{ fill: none; stroke-width: {line} }}
+.points path {{ stroke-width: {dot} }}
+.pieces path:hover {{ color: #d7191c }}
+"
+        )
     }
 
     /// The rows without hover, many to an element.
