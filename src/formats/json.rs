@@ -156,6 +156,24 @@ impl<'a> Scanner<'a> {
         })
     }
 
+    /// A small value as a whole.
+    pub fn tree(&mut self) -> Result<serde_json::Value> {
+        Ok(serde_json::from_str(&self.value()?.to_json()).unwrap_or_default())
+    }
+
+    /// The first member of an object that has one of these names, and the start of its value. Reads no further.
+    pub fn first_member(mut self, names: &[&str]) -> Option<(Cow<'a, str>, Self)> {
+        self.eat(b'{').then_some(())?;
+        loop {
+            let key = self.string().ok()?;
+            self.eat(b':').then_some(())?;
+            if names.iter().any(|name| key.eq_ignore_ascii_case(name)) {
+                return Some((key, self));
+            }
+            self.skip(0).ok().filter(|()| self.eat(b','))?;
+        }
+    }
+
     /// Passes any value, and checks it.
     pub fn skip(&mut self, depth: usize) -> Result<()> {
         check_depth(depth)?;

@@ -9,16 +9,14 @@ pub(super) const MAX_DEPTH: usize = 64;
 /// A table may always have this many cells, and one for each byte of its file if that is more.
 const FREE_CELLS: usize = 20_000_000;
 
-/// A zip file may always unpack to this many bytes, and to `UNPACKED_RATIO` times its size if that is more.
+/// A compressed file may always unpack to this many bytes, and to `UNPACKED_RATIO` times its size if that is more.
 const FREE_UNPACKED: u64 = 1 << 30;
 const UNPACKED_RATIO: u64 = 100;
 
 pub(super) fn check_unpacked(size: u64, packed_size: u64) -> Result<()> {
     let limit = FREE_UNPACKED.max(packed_size.saturating_mul(UNPACKED_RATIO));
     if size > limit {
-        return Err(Error::data(format!(
-            "it would unpack to {size} bytes, past the limit of {limit}; unzip it first"
-        )));
+        return Err(Error::data(format!("it would unpack past the limit of {limit} bytes; unzip it first")));
     }
     Ok(())
 }

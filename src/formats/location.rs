@@ -12,16 +12,24 @@ pub(super) struct Location {
     pub layer: Option<String>,
     pub format: &'static Format,
     pub options: ReadOptions,
+    /// What the user calls the file, if `path` is an unpacked copy.
+    pub unpacked_from: Option<String>,
 }
 
 impl Location {
+    /// For an unknown extension, the error advises those that can be written.
     pub fn parse(given: &Path) -> Result<Self> {
-        Self::parse_with(given, "stream.geojson")
+        Self::parse_with(given, "stream.geojson", Format::is_written)
+    }
+
+    pub fn of_input(given: &Path, options: &ReadOptions) -> Result<Self> {
+        let location = Self::parse_with(given, "stream.geojson", |format| format.read.is_some())?;
+        Ok(Self { options: options.clone(), ..location })
     }
 
     /// Where a table with no geometry is to go.
     pub fn of_table(given: &Path) -> Result<Self> {
-        let location = Self::parse_with(given, "stream.csv")?;
+        let location = Self::parse_with(given, "stream.csv", |format| format.holds_tables)?;
         if !location.format.holds_tables {
             let name = location.format.name;
             return Err(Error::usage(format!(
@@ -32,28 +40,32 @@ impl Location {
     }
 
     /// A stream has the format of the file `stream`.
-    fn parse_with(given: &Path, stream: &str) -> Result<Self> {
-        if is_stream(given) {
-            return Ok(Self::whole(given, Format::of(Path::new(stream))?));
-        }
+    fn parse_with(given: &Path, stream: &str, serves: fn(&Format) -> bool) -> Result<Self> {
         let (path, layer) = split_layer(given).map_or((given, None), |(path, layer)| (path, Some(layer)));
-        let format = match Format::of(path) {
-            Err(_) if path.is_dir() => Format::of(Path::new("dataset.parquet")),
-            named => named,
-        }?;
+        let format = Format::of(if is_stream(path) { Path::new(stream) } else { path })
+            .or_else(|| Format::of(Path::new("dataset.parquet")).filter(|_| path.is_dir()))
+            .ok_or_else(|| {
+                Error::usage(format!("the extension names no known format; {}", Format::advice(serves)))
+            })?;
+        Self::new(path, layer, format)
+    }
+
+    pub fn new(path: &Path, layer: Option<&str>, format: &'static Format) -> Result<Self> {
         if layer.is_some() && format.layers.is_none() {
             return Err(Error::usage(format!("a {} file has one layer; leave out #LAYER", format.name)));
         }
-        Ok(Self { layer: layer.map(str::to_owned), ..Self::whole(path, format) })
-    }
-
-    fn whole(path: &Path, format: &'static Format) -> Self {
-        Self { path: path.into(), layer: None, format, options: ReadOptions::default() }
+        let (path, layer) = (path.into(), layer.map(str::to_owned));
+        Ok(Self { path, layer, format, options: ReadOptions::default(), unpacked_from: None })
     }
 
     /// The name for messages.
     pub fn describe(given: &Path, stream: &str) -> String {
         if is_stream(given) { stream.to_owned() } else { given.display().to_string() }
+    }
+
+    /// The file, as the user would name it before `#LAYER`.
+    pub fn shown(&self) -> String {
+        self.unpacked_from.clone().unwrap_or_else(|| self.path.display().to_string())
     }
 
     pub fn is_stream(&self) -> bool {
@@ -83,6 +95,12 @@ impl Location {
         })
     }
 
+    /// The name of the file without its extension, and with `_` for each sign.
+    pub fn plain_stem(&self) -> String {
+        let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        stem.replace(|letter: char| !letter.is_alphanumeric() && letter != ' ', "_")
+    }
+
     /// Which of a file's layers to read.
     pub fn pick_layer(&self, names: &[String]) -> Result<usize> {
         let listed = || names.join(", ");
@@ -92,7 +110,7 @@ impl Location {
             (None, [first, ..]) => Err(Error::data(format!(
                 "it holds several layers: {}; pick one, as in {}#{first}",
                 listed(),
-                self.path.display()
+                self.shown()
             ))),
             (Some(wanted), _) => (names.iter().position(|name| name == wanted))
                 .or_else(|| names.iter().position(|name| name.eq_ignore_ascii_case(wanted)))
@@ -119,6 +137,19 @@ impl Location {
     }
 }
 
+/// The extensions of the files that are read along with one of this extension.
+pub(super) fn sidecars_of(extension: &str) -> &'static [&'static str] {
+    match extension {
+        "shp" => &["shx", "dbf", "prj", "cpg"],
+        "csv" | "tsv" => &["csvt", "prj"],
+        "gpkg" => &["gpkg-wal"],
+        "gml" => &["xsd", "gfs"],
+        "tab" => &["dat", "map", "id", "ind", "dbf"],
+        "mif" => &["mid"],
+        _ => &[],
+    }
+}
+
 fn is_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
@@ -128,7 +159,7 @@ fn split_layer(given: &Path) -> Option<(&Path, &str)> {
     let text = given.to_str().filter(|_| !given.exists())?;
     text.match_indices('#')
         .map(|(at, _)| (Path::new(&text[..at]), &text[at + 1..]))
-        .find(|(path, layer)| !layer.is_empty() && Format::of(path).is_ok())
+        .find(|(path, layer)| !layer.is_empty() && Format::of(path).is_some())
 }
 
 pub(super) fn folder_of(path: &Path) -> &Path {

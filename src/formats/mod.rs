@@ -5,6 +5,8 @@
 
 mod binary;
 mod chunks;
+#[cfg(feature = "compressed")]
+mod compressed;
 mod destination;
 mod draft;
 pub(crate) mod geometry;
@@ -15,8 +17,16 @@ mod limits;
 mod location;
 mod options;
 mod staging;
-#[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet", feature = "shapefile"))]
+#[cfg(any(
+    feature = "csv",
+    feature = "geojson",
+    feature = "geoparquet",
+    feature = "kml",
+    feature = "shapefile"
+))]
 mod text;
+#[cfg(feature = "kml")]
+mod xml;
 
 #[cfg(feature = "csv")]
 mod csv;
@@ -28,6 +38,8 @@ mod geojson;
 mod geopackage;
 #[cfg(feature = "geoparquet")]
 mod geoparquet;
+#[cfg(feature = "kml")]
+mod kml;
 #[cfg(feature = "ogr2ogr")]
 mod ogr2ogr;
 #[cfg(feature = "shapefile")]
@@ -58,6 +70,8 @@ const FORMATS: &[Format] = &[
     geojson::COLLECTION,
     #[cfg(feature = "geojson")]
     geojson::SEQUENCE,
+    #[cfg(feature = "geojson")]
+    geojson::ESRI,
     #[cfg(feature = "geoparquet")]
     geoparquet::FORMAT,
     #[cfg(feature = "geopackage")]
@@ -68,14 +82,16 @@ const FORMATS: &[Format] = &[
     shapefile::FILES,
     #[cfg(feature = "shapefile")]
     shapefile::ZIPPED,
+    #[cfg(all(feature = "compressed", not(feature = "shapefile")))]
+    compressed::ZIP,
     #[cfg(feature = "csv")]
     csv::FORMAT,
     #[cfg(feature = "svg")]
     svg::FORMAT,
+    #[cfg(feature = "kml")]
+    kml::FORMAT,
     #[cfg(feature = "ogr2ogr")]
     ogr2ogr::GEODATABASE,
-    #[cfg(feature = "ogr2ogr")]
-    ogr2ogr::KML,
     #[cfg(feature = "ogr2ogr")]
     ogr2ogr::GML,
     #[cfg(feature = "ogr2ogr")]
@@ -108,6 +124,13 @@ struct Layers {
     pub project: Option<Project>,
 }
 
+impl Layers {
+    /// For a format that is never written.
+    const fn read_only(list: Inspect<Vec<Listed>>) -> Option<Self> {
+        Some(Self { list, others: |_| Ok(Vec::new()), project: None })
+    }
+}
+
 /// How one layer of an older file is added or replaced, while the rest stays.
 struct Project {
     /// Whether the older file is one that takes layers.
@@ -125,11 +148,17 @@ pub(crate) struct Listed {
     pub geometry: Option<String>,
 }
 
+impl Listed {
+    fn of_any_geometry(name: String) -> Self {
+        Self { name, geometry: Some("Geometry".into()) }
+    }
+}
+
 /// The layers of a file that has several with geometry, if the path picks none.
 #[cfg(feature = "cli")]
 pub(crate) fn several_layers(path: &Path) -> Result<Option<Vec<Listed>>> {
     let list = || {
-        let source = Location::parse(path)?;
+        let source = Location::of_input(path, &ReadOptions::default())?;
         let layers = source.format.layers.as_ref().filter(|_| source.layer.is_none());
         layers.map(|layers| (layers.list)(&source)).transpose()
     };
@@ -138,25 +167,45 @@ pub(crate) fn several_layers(path: &Path) -> Result<Option<Vec<Listed>>> {
 }
 
 impl Format {
-    pub fn writer(&self) -> Result<Write> {
-        self.write.ok_or_else(|| Error::usage(format!("{} can be read but not written", self.name)))
+    pub fn reader(&self) -> Result<Inspect<Draft>> {
+        self.read.ok_or_else(|| Error::usage(format!("{} can be written but not read", self.name)))
     }
 
-    pub fn of(path: &Path) -> Result<&'static Self> {
-        let extension = |path: &Path| path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let last = extension(path);
-        let last_two = format!("{}.{last}", extension(&path.with_extension("")));
-        let with = |extension: &str| FORMATS.iter().find(|format| format.extensions.contains(&extension));
-        with(&last_two).or_else(|| with(&last)).ok_or_else(|| {
-            let known: Vec<_> = FORMATS.iter().map(|format| format!(".{}", format.extensions[0])).collect();
-            Error::usage(format!("the extension names no known format; use one of {}", known.join(", ")))
-        })
+    pub fn writer(&self) -> Result<Write> {
+        let refusal =
+            || format!("{} can be read but not written; {}", self.name, Self::advice(Self::is_written));
+        self.write.ok_or_else(|| Error::usage(refusal()))
     }
+
+    pub fn is_written(&self) -> bool {
+        self.write.is_some()
+    }
+
+    /// Names the formats that would serve.
+    pub fn advice(serves: fn(&Self) -> bool) -> String {
+        let serving = FORMATS.iter().filter(|format| serves(format));
+        let extensions: Vec<_> = serving.map(|format| format!(".{}", format.extensions[0])).collect();
+        format!("use one of {}", extensions.join(", "))
+    }
+
+    pub fn of(path: &Path) -> Option<&'static Self> {
+        let with = |extension: &str| FORMATS.iter().find(|format| format.extensions.contains(&extension));
+        let (inner, last) = (extension_of(&path.with_extension("")), extension_of(path));
+        let by_both = with(&format!("{inner}.{last}"));
+        #[cfg(feature = "compressed")]
+        let by_both = by_both.or_else(|| with(&inner).and(compressed::format(&inner, &last)));
+        by_both.or_else(|| with(&last))
+    }
+}
+
+/// In lower case, and empty if there is none.
+fn extension_of(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 impl Layer {
     /// Reads a file, or a folder of GeoParquet files. The extension picks the format, `FILE#LAYER` picks one of several
-    /// layers, and `-` is GeoJSON on standard input.
+    /// layers, and `-` is GeoJSON on standard input. A `.gz` or `.zip` file is unpacked.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         Self::read_with(path, &ReadOptions::default())
     }
@@ -178,12 +227,8 @@ impl Layer {
         options.check()?;
         let name = Location::describe(path, "standard input");
         let read = || {
-            let source = Location { options: options.clone(), ..Location::parse(path)? };
-            let read = source
-                .format
-                .read
-                .ok_or_else(|| Error::usage(format!("{} can be written but not read", source.format.name)))?;
-            read(&source)?.into_layer(&name, options)
+            let source = Location::of_input(path, options)?;
+            source.format.reader()?(&source)?.into_layer(&name, options)
         };
         read().map_err(|error| error.in_input(&name))
     }

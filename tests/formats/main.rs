@@ -2,12 +2,15 @@
 
 #![cfg(feature = "default")]
 
+mod compressed;
 mod crs;
 mod csv;
 mod dataset;
 mod encodings;
+mod esri_json;
 mod geojson;
 mod geopackage;
+mod kml;
 mod memory;
 mod mutation;
 mod numbers;

@@ -6,6 +6,7 @@ use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use rstest::rstest;
 
+use crate::compressed::{gzipped, zipped};
 use crate::support::*;
 
 #[derive(Clone, Debug)]
@@ -95,4 +96,25 @@ fn of_a_geometry(#[case] geometry: String) {
     let folder = Folder::new();
     folder.put("a.csv", format!("WKT\n\"{geometry}\""));
     damage_and_read(&folder, "a.csv", "a.csv");
+}
+
+const KML: &str = r##"<?xml version="1.0" encoding="ISO-8859-1"?><kml><Document><Schema id="s"><SimpleField name="n" type="int"/>
+</Schema><Folder><name>é</name><Placemark><name><![CDATA[é]]>&amp;</name><ExtendedData><SchemaData schemaUrl="#s">
+<SimpleData name="n">1</SimpleData></SchemaData></ExtendedData><Polygon><outerBoundaryIs><coordinates>0,0 9,0,1 9,9
+</coordinates><coordinates>7,1 8,1 8,2</coordinates></outerBoundaryIs></Polygon></Placemark></Folder></Document></kml>"##;
+
+const ESRI: &str = r#"{"hasM":true,"fields":[{"name":"d","type":"esriFieldTypeDate"}],"features":[{"attributes":{"d":99},
+"geometry":{"curveRings":[[[0,0,1],{"c":[[9,0],[4,-1]]},{"a":[[9,8],[9,4],1,0,0,4,1]},{"b":[[0,0],[5,9],[0,9]]}],
+[[7,1],[8,1],[8,2]]]}}]}"#;
+
+#[rstest]
+#[case("a.kml", KML.into())]
+#[case("a.kmz", zipped(&[("doc.kml", KML)]))]
+#[case("a.json", ESRI.into())]
+#[case("a.json.gz", gzipped(ESRI))]
+#[case("a.json.zip", zipped(&[("a.json", ESRI)]))]
+fn of_a_format_that_is_only_read(#[case] name: &str, #[case] content: Vec<u8>) {
+    let folder = Folder::new();
+    folder.put(name, content);
+    damage_and_read(&folder, name, name);
 }

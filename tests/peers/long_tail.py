@@ -1,10 +1,13 @@
-"""Reads the formats that go through `ogr2ogr`, which must be on the PATH."""
+"""Reads the formats that go through `ogr2ogr`, which must be on the PATH, and compares KML and Esri JSON with it."""
 
+import gzip
 import json
 import math
 import os
+import random
 import shutil
 import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
@@ -33,7 +36,7 @@ def attempt(harness, *arguments):
 def read(harness, path, *options):
     """The attributes of each feature, and the messages."""
     done = attempt(harness, "convert", path, "-o", "-", *options)
-    assert done.returncode == 0 and "through ogr2ogr" in done.stderr, done.stderr
+    assert done.returncode == 0, done.stderr
     return [feature["properties"] for feature in json.loads(done.stdout)["features"]], done.stderr
 
 
@@ -96,6 +99,16 @@ def sizes(harness):
             harness.run("polygonize", layer, "-o", folder / f"{layer.stem}.fgb")
         areas = [harness.info(folder / f"{name}.fgb")["area"] for name in ["a", "outlines"]]
         assert math.isclose(*areas, rel_tol=1e-11), areas
+    tab = ["a.tab", "a.dat", "a.map", "a.id"]
+    for names in [["a.kml"], ["a.kmz"], ["a.gml", "a.xsd"], ["a.dxf"], ["a.gpx"], ["b.mif", "b.mid"], tab, ["a.gdb"]]:
+        with harness.case(f"{names[0]} compressed"):
+            packed, expected = harness.folder(), read(harness, folder / names[0])[0]
+            subprocess.run([sys.executable, "-m", "zipfile", "-c", packed / "any.zip", *names], cwd=folder, check=True)
+            assert read(harness, packed / "any.zip")[0] == expected
+            if names != ["a.gdb"]:
+                for name in names:
+                    (packed / f"{name}.gz").write_bytes(gzip.compress((folder / name).read_bytes()))
+                assert read(harness, packed / f"{names[0]}.gz")[0] == expected
     for name in ["a.gml", "a.kml", "a.dxf", "a.gpx"]:
         with harness.case(f"{name} cut short"):
             cut = put(harness, name, (folder / name).read_text()[:100_000])
@@ -114,8 +127,15 @@ def layers(harness):
         path = put(harness, "a.kml", kml("".join(folders)))
         assert [layer["name"] for layer in harness.info(path)["layers"]] == names
         assert "several layers" in attempt(harness, "convert", path, "-o", "-").stderr
-        assert read(harness, f"{path}#{names[0]}")[0] == [{"Name": names[0]}]
-        assert "for an option" in attempt(harness, "info", f"{path}#-sql").stderr
+        assert [read(harness, f"{path}#{name}")[0] for name in names] == [[{"Name": name}] for name in names]
+    with harness.case("nested folders, with no name or the same one"):
+        inner = f"<Placemark>{POINT}</Placemark>"
+        for name in ["", "<name>a</name>", "<name>A</name>", ""]:
+            inner = f"<Placemark>{POINT}</Placemark><Folder>{name}{inner}</Folder><Folder>{name}</Folder>"
+        path = put(harness, "b.kml", kml(inner))
+        listing = subprocess.run(["ogrinfo", "-so", "-al", path], capture_output=True, text=True, check=True).stdout
+        names = [line.removeprefix("Layer name: ") for line in listing.splitlines() if line.startswith("Layer name")]
+        assert [layer["name"] for layer in harness.info(path)["layers"]] == names, names
     with harness.case("the keys of a geodatabase"):
         path = harness.folder() / "a.gdb"
         keys = Path(__file__).parents[1] / "fixtures/keys/s.gpkg"
@@ -153,6 +173,67 @@ def fields(harness):
     with harness.case("DXF in UTF-8"):
         codes = [0, "SECTION", 2, "ENTITIES", 0, "POINT", 8, "Straße", 10, 1, 20, 2, 0, "ENDSEC", 0, "EOF"]
         assert read(harness, put(harness, "a.dxf", "".join(f"{code}\n" for code in codes)))[0][0]["Layer"] == "Straße"
+
+
+def losses(harness):
+    with harness.case("a .gfs that is older than the file, both in a code page"):
+        prolog = '<?xml version="1.0" encoding="ISO-8859-1"?>'
+        line = "<x:axe><gml:LineString><gml:posList>0 0 9 9</gml:posList></gml:LineString></x:axe>"
+        path = put(harness, "a.gml", gml(f"<x:âge>5</x:âge>{line}", prolog), "latin1")
+        assert "one of several geometries (axe, g)" in read(harness, path)[1]
+        field = "<PropertyDefn><Name>âge</Name><ElementPath>âge</ElementPath><Type>Integer</Type></PropertyDefn>"
+        layer = f"<Name>t</Name><ElementPath>t</ElementPath><GeometryElementPath>axe</GeometryElementPath>{field}"
+        schema = f"{prolog}<GMLFeatureClassList><GMLFeatureClass>{layer}</GMLFeatureClass></GMLFeatureClassList>"
+        path.with_suffix(".gfs").write_text(schema, encoding="latin1")
+        os.utime(path.with_suffix(".gfs"), (0, 0))
+        assert read(harness, path)[0][0]["âge"] == 5 and harness.info(path)["bounds"] == [0, 0, 9, 9]
+    with harness.case("DXF entities that GDAL skips"):
+        entities = [code for kind in ["POINT", "MPOLYGON", "REGION", "REGION"] for code in [0, kind, 10, 1, 20, 2]]
+        codes = [0, "SECTION", 2, "ENTITIES", *entities, 0, "ENDSEC", 0, "EOF"]
+        rows, notices = read(harness, put(harness, "a.dxf", "".join(f"{code}\n" for code in codes)))
+        assert len(rows) == 1 and "3 entities that GDAL does not read (1 MPOLYGON, 2 REGION)" in notices, notices
+
+
+def as_gdal_reads(harness):
+    """Geometry and attributes, down to the last bit."""
+    seeded, folder = random.Random(1), harness.folder()
+
+    def features(path):
+        harness.run("convert", path, "--keep-zm", "--multi", "-o", folder / "read.geojson")
+        return json.loads((folder / "read.geojson").read_text())["features"]
+
+    def ring(x, y, size, turn):
+        corners = [(x - size, y - size), (x - size, y + size), (x + size, y + size), (x + size, y - size)][::turn]
+        corners = [[x + seeded.random() / 9, y + seeded.random() / 9, seeded.random()] for x, y in corners]
+        return [*corners, corners[0]]
+
+    makers = {
+        "Point": lambda: dict(zip("xyz", ring(0, 0, 9, 1)[0], strict=True)),
+        "Multipoint": lambda: {"points": ring(0, 0, 9, 1)},
+        "Polyline": lambda: {"paths": [ring(x, 0, 9, 1)[:3] for x in range(seeded.randint(1, 3))]},
+        "Polygon": lambda: {"rings": [ring(0, 0, 9, 1), ring(0, 0, 5, -1), ring(30, 0, 9, 1)][: seeded.randint(1, 3)]},
+    }
+    values = {
+        "Integer": lambda: seeded.randrange(-(2**31), 2**31),
+        "Double": lambda: seeded.uniform(-1e9, 1e9),
+        "String": lambda: "".join(seeded.choices("aé<&\"'日", k=5)),
+    }
+    for kind, make in makers.items():
+        rows = [{name: value() for name, value in values.items()} for _ in range(50)]
+        reply = {
+            "geometryType": f"esriGeometry{kind}",
+            "spatialReference": {"wkid": 4326},
+            "fields": [{"name": name, "type": f"esriFieldType{name}"} for name in values],
+            "features": [{"attributes": row, "geometry": {"hasZ": True, **make()}} for row in rows],
+        }
+        paths = [put(harness, "a.json", json.dumps(reply)), folder / f"{kind}.kml", folder / f"{kind}.kmz"]
+        for path in paths:
+            with harness.case(f"{kind} in {path.suffix}"):
+                if not path.exists():
+                    ogr2ogr("-f", "LIBKML", path, paths[0])
+                copy = harness.folder() / "copy.gpkg"
+                ogr2ogr(copy, path, "-select", ",".join(values), "-nlt", "GEOMETRY")
+                assert features(path) == features(copy)
 
 
 def network(harness):
@@ -208,4 +289,4 @@ def network(harness):
         assert "does not take it for GML" in attempt(harness, "info", path).stderr
 
 
-main(sizes, layers, fields, network)
+main(sizes, layers, fields, losses, as_gdal_reads, network)

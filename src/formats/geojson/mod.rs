@@ -1,5 +1,7 @@
 //! GeoJSON (RFC 7946, with the `crs` member of 2008) and GeoJSON sequences (RFC 8142, or one feature a line).
+//! Esri JSON comes under the same extensions, so its content tells it apart.
 
+mod esri;
 mod outline;
 mod place;
 mod properties;
@@ -23,3 +25,6 @@ pub(super) const SEQUENCE: Format = Format {
     write: Some(write::sequence),
     ..COLLECTION
 };
+
+pub(super) const ESRI: Format =
+    Format { name: "Esri JSON", extensions: &["esrijson"], write: None, ..COLLECTION };

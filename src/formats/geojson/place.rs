@@ -12,7 +12,6 @@ use crate::formats::geometry::geojson::read_geometry;
 use crate::formats::geometry::type_named;
 use crate::formats::json::Scanner;
 use crate::kernel::{Kind, Point};
-use crate::table::Value;
 use crate::{Error, Result, parallel};
 
 /// Whether a `place` member is a geometry, of any type.
@@ -42,11 +41,10 @@ impl<'a> Feature<'a> {
     fn find(text: &'a str, outline: &Outline, row: usize) -> Result<Self> {
         let feature = Scanner::new(text, outline.features[row].start);
         let place = member(feature, "place").filter(|&place| is_geometry(place));
-        let collection = outline.place_systems.iter().find(|(rows, _)| rows.contains(&row));
+        let collection = outline.collection_of(row).map(|place| &outline.collections[place]);
         let system = (place.into_iter().chain([feature]).find_map(|object| member(object, "coordRefSys")))
-            .or(collection.map(|&(_, at)| Scanner::new(text, at)));
-        let system = system.map_or(Ok(Value::Null), |mut json| json.value())?.to_json();
-        let system = serde_json::from_str(&system).unwrap_or_default();
+            .or_else(|| collection?.member(text, "coordRefSys"));
+        let system = system.map_or(Ok(Json::Null), |mut json| json.tree())?;
         Ok(Self { place, has_geometry: member(feature, "geometry").is_some(), system })
     }
 

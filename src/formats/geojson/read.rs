@@ -6,9 +6,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::outline::Outline;
-use super::place;
+use super::outline::{Outline, foreign_notice};
 use super::properties::Properties;
+use super::{esri, place};
 use crate::crs::Crs;
 use crate::formats::draft::{Block, Draft};
 use crate::formats::geometry::geojson::read_geometry;
@@ -25,11 +25,18 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     let bytes = source.read()?;
     let mut draft = Draft::default();
     let text = text::decode(&bytes, source.options.encoding.as_ref(), &mut draft.notices)?;
-    if text.trim_start().is_empty() && source.format.name == super::COLLECTION.name {
+    if text.trim_start().is_empty() && source.format.name != super::SEQUENCE.name {
         return Err(Error::data("the file is empty"));
     }
     let mut outline = Outline::default();
     let scanned = outline.scan(&text);
+    draft
+        .notices
+        .extend(outline.shortfall.iter().map(|sign| format!("the server cut the layer short: {sign}")));
+    if esri::is_in(&text, &outline) {
+        esri::read(&text, &outline, source.options.keep_zm, &mut draft)?;
+        return scanned.map(|()| draft);
+    }
     outline.add_system_of_first_geometry(&text);
     let features = &outline.features;
     let runs =
@@ -57,9 +64,6 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     properties.add_ids(ids, &mut draft.notices);
     properties.add_members(members);
     draft.notices.extend(foreign_notice(&foreign));
-    draft
-        .notices
-        .extend(outline.shortfall.iter().map(|sign| format!("the server cut the layer short: {sign}")));
     limits::check_table(features.len(), properties.columns.len(), bytes.len())?;
     draft.set_columns(
         properties.columns.into_par_iter().map(|(name, cells)| (name, Declared::Nothing, cells)),
@@ -87,15 +91,6 @@ const DESCRIPTIVE: [&str; 9] = [
     "featureSchema",
     "geometryDimension",
 ];
-
-fn foreign_notice(names: &BTreeSet<Cow<str>>) -> Option<String> {
-    const SHOWN: usize = 10;
-    let mut shown: Vec<_> = names.iter().take(SHOWN).map(|name| text::excerpt(name)).collect();
-    shown.extend((names.len() > SHOWN).then(|| "and more".into()));
-    (!shown.is_empty()).then(|| {
-        format!("members that features have beside their properties were left out: {}", shown.join(", "))
-    })
-}
 
 /// What one thread makes of a run of features.
 #[derive(Default)]

@@ -7,6 +7,7 @@ pub(super) mod coordinate;
 pub(super) mod curves;
 #[cfg(any(feature = "csv", feature = "geojson", feature = "geoparquet"))]
 pub(super) mod geojson;
+pub(super) mod rings;
 pub(super) mod wkb;
 #[cfg(any(feature = "csv", feature = "geoparquet"))]
 pub(super) mod wkt;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
+use super::Driver;
 use super::source::Source;
-use super::{Driver, kml};
 use crate::formats::location::Location;
 use crate::formats::staging::Staging;
 use crate::{Error, ErrorKind, Result};
@@ -15,12 +15,11 @@ use crate::{Error, ErrorKind, Result};
 const NO_NETWORK: &str = "offline://offline";
 const PROXIES: [&str; 5] = ["GDAL_HTTP_PROXY", "GDAL_HTTPS_PROXY", "http_proxy", "https_proxy", "all_proxy"];
 
-const SETTINGS: [(&str, &str); 13] = [
-    // Schemas, links, styles, grids and network paths, which a file may name.
+const SETTINGS: [(&str, &str); 11] = [
+    // Schemas, links, grids and network paths, which a file may name.
     ("GML_DOWNLOAD_WFS_SCHEMA", "NO"),
     ("GML_DOWNLOAD_SCHEMA", "NO"),
     ("GML_SKIP_RESOLVE_ELEMS", "ALL"),
-    ("LIBKML_EXTERNAL_STYLE", "NO"),
     ("PROJ_NETWORK", "OFF"),
     ("CPL_VSIL_CURL_ALLOWED_FILENAME", "none"),
     // The other parser loads external entities, from the network or from the user's files.
@@ -29,8 +28,6 @@ const SETTINGS: [(&str, &str); 13] = [
     ("GML_FIELDTYPES", "ALWAYS_STRING"),
     ("GML_ATTRIBUTES_TO_OGR_FIELDS", "YES"),
     ("GPX_ELE_AS_25D", "YES"),
-    // A picture is no feature.
-    ("LIBKML_READ_GROUND_OVERLAY", "NO"),
     ("CPL_DEBUG", "OFF"),
     ("OGR_SQLITE_SYNCHRONOUS", "OFF"),
 ];
@@ -42,7 +39,7 @@ const MAX_WARNINGS: usize = 10;
 pub(super) struct Gdal {
     ogr2ogr: PathBuf,
     staging: Staging,
-    source: Source,
+    pub source: Source,
     /// All drivers but the one to read with and the one to write with. Older versions have no option to name one.
     skipped: String,
     pub notices: Vec<String>,
@@ -75,16 +72,13 @@ impl Gdal {
         let formats = gdal.run(&gdal.ogr2ogr.clone(), ["--formats"])?;
         let drivers: Vec<_> =
             formats.lines().filter_map(|line| Some(line.strip_prefix("  ")?.split_once(" -")?.0)).collect();
-        let wanted = Driver::of(location).names();
-        let driver = *wanted.iter().find(|name| drivers.contains(name)).ok_or_else(|| {
-            Error::new(ErrorKind::Io, format!("the GDAL on the PATH has no {} driver", wanted[0]))
-        })?;
+        let driver = Driver::of(location).name();
+        if !drivers.contains(&driver) {
+            return Err(Error::new(ErrorKind::Io, format!("the GDAL on the PATH has no {driver} driver")));
+        }
         gdal.skipped =
             drivers.into_iter().filter(|name| ![driver, "GPKG"].contains(name)).collect::<Vec<_>>().join(",");
         gdal.notices.push(format!("it was read through ogr2ogr, by GDAL's {driver} driver"));
-        if driver == "KML" {
-            gdal.notices.push("that driver may leave out extended data; a GDAL with LIBKML reads it".into());
-        }
         Ok(gdal)
     }
 
@@ -126,7 +120,7 @@ impl Gdal {
         for name in UNSET {
             command.env_remove(name);
         }
-        command.envs(SETTINGS).envs(PROXIES.map(|name| (name, NO_NETWORK))).envs(kml::settings());
+        command.envs(SETTINGS).envs(PROXIES.map(|name| (name, NO_NETWORK)));
         command
             .envs(self.source.setting)
             .env("GDAL_SKIP", &self.skipped)

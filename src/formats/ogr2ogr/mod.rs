@@ -1,9 +1,10 @@
 //! Formats that GDAL reads for us. `ogr2ogr` converts one layer to a GeoPackage in a scratch folder, and we read that.
 
-mod fields;
+mod dxf;
 mod gdal;
-mod kml;
+mod gml;
 mod listing;
+mod mapinfo;
 mod source;
 
 use super::draft::Draft;
@@ -15,15 +16,13 @@ use gdal::Gdal;
 use listing::Listing;
 
 pub(super) const GEODATABASE: Format = format("File Geodatabase", &["gdb", "gdb.zip"], true);
-pub(super) const KML: Format = format("KML", &["kml", "kmz"], true);
 pub(super) const GML: Format = format("GML", &["gml"], true);
 pub(super) const MAPINFO: Format = format("MapInfo", &["tab", "mif"], false);
 pub(super) const DXF: Format = format("DXF", &["dxf"], false);
 pub(super) const GPX: Format = format("GPX", &["gpx"], true);
 
 const fn format(name: &'static str, extensions: &'static [&'static str], has_layers: bool) -> Format {
-    let layers =
-        if has_layers { Some(Layers { list, others: |_| Ok(Vec::new()), project: None }) } else { None };
+    let layers = if has_layers { Layers::read_only(list) } else { None };
     Format { name, extensions, read: Some(read), write: None, holds_tables: false, layers }
 }
 
@@ -34,7 +33,6 @@ const TABLE: &str = "layer";
 #[derive(Clone, Copy, PartialEq)]
 enum Driver {
     Geodatabase,
-    Kml,
     Gml,
     MapInfo,
     Dxf,
@@ -45,7 +43,6 @@ impl Driver {
     fn of(source: &Location) -> Self {
         match source.format.extensions[0] {
             "gdb" => Self::Geodatabase,
-            "kml" => Self::Kml,
             "gml" => Self::Gml,
             "tab" => Self::MapInfo,
             "dxf" => Self::Dxf,
@@ -53,15 +50,14 @@ impl Driver {
         }
     }
 
-    /// What GDAL calls the drivers for it, the better first.
-    fn names(self) -> &'static [&'static str] {
+    /// What GDAL calls it.
+    fn name(self) -> &'static str {
         match self {
-            Self::Geodatabase => &["OpenFileGDB"],
-            Self::Kml => &["LIBKML", "KML"],
-            Self::Gml => &["GML"],
-            Self::MapInfo => &["MapInfo File"],
-            Self::Dxf => &["DXF"],
-            Self::Gpx => &["GPX"],
+            Self::Geodatabase => "OpenFileGDB",
+            Self::Gml => "GML",
+            Self::MapInfo => "MapInfo File",
+            Self::Dxf => "DXF",
+            Self::Gpx => "GPX",
         }
     }
 }
@@ -94,14 +90,12 @@ fn read(source: &Location) -> Result<Draft> {
     if driver == Driver::MapInfo {
         gdal.notices.extend(geopackage::recode(&path, TABLE, given_encoding(source)?)?);
     }
-    let converted = Location { options: source.options.clone(), ..Location::parse(&path)? };
-    let mut draft = geopackage::read(&converted)?;
+    let mut draft = geopackage::read(&Location::of_input(&path, &source.options)?)?;
     draft.notices.retain(|notice| !notice.contains(&key));
-    draft.notices.splice(..0, gdal.notices);
+    draft.notices.splice(..0, gdal.notices.into_iter().chain(gdal.source.notices));
     match driver {
-        Driver::Kml => kml::tidy(&mut draft, source)?,
-        Driver::Gml => fields::settle_gml(&mut draft, source),
-        Driver::MapInfo => fields::check_mid(&mut draft, source)?,
+        Driver::Gml => gml::settle(&mut draft, &gdal.source.path, &gdal.source.schemas, layer.as_deref())?,
+        Driver::MapInfo => mapinfo::check_mid(&mut draft, source)?,
         _ => {}
     }
     if driver == Driver::MapInfo && draft.notices.iter().any(|notice| notice.contains("is not compatible")) {
@@ -109,7 +103,7 @@ fn read(source: &Location) -> Result<Draft> {
             "GDAL may have misread its coordinate system, as 3.6 does those in feet; --crs names it".into(),
         );
     }
-    if source.options.keep_zm && matches!(driver, Driver::Kml | Driver::Gpx) {
+    if source.options.keep_zm && driver == Driver::Gpx {
         draft
             .notices
             .push("where only some vertices of a line or ring have a height, GDAL gives the others 0".into());

@@ -2,110 +2,56 @@
 
 use std::collections::HashSet;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
+use std::path::Path;
 
 use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipArchive, ZipWriter};
+use zip::{CompressionMethod, ZipWriter};
 
 use super::{EXTENSIONS, HEADER_SIZE, Writer, read_shp};
-use crate::formats::Listed;
+use crate::formats::compressed::{self, Archive, Entry};
 use crate::formats::destination::Output;
 use crate::formats::draft::Draft;
-use crate::formats::limits;
 use crate::formats::location::Location;
+use crate::formats::{Format, Listed};
 use crate::layer::Layer;
 use crate::{Error, Result};
 
-fn unreadable(cause: impl std::fmt::Display) -> Error {
-    Error::data(format!("it is not a zip file, or is cut short, damaged or locked ({cause})"))
+/// The name and the .shp of each layer. Names have their folders if they need them to differ.
+fn layers(archive: &Archive) -> (Vec<String>, Vec<Entry>) {
+    let layers: Vec<_> = archive.entries.iter().filter(|entry| entry.extension() == "shp").cloned().collect();
+    let short_names: HashSet<_> = layers.iter().map(Entry::file_stem).collect();
+    let name = |layer: &Entry| {
+        if short_names.len() == layers.len() { layer.file_stem() } else { layer.stem() }.to_owned()
+    };
+    (layers.iter().map(name).collect(), layers)
 }
 
-struct Archive {
-    zip: ZipArchive<BufReader<File>>,
-    size: u64,
-    /// The files, less folders and what macOS adds.
-    entries: Vec<Entry>,
-}
-
-struct Entry {
-    index: usize,
-    /// The path without its extension.
-    stem: String,
-    extension: String,
-}
-
-impl Entry {
-    fn layer_name(&self) -> &str {
-        self.stem.rsplit(['/', '\\']).next().unwrap_or_default()
-    }
-}
-
-impl Archive {
-    fn open(file: File) -> Result<Self> {
-        let size = file.metadata()?.len();
-        let zip = ZipArchive::new(BufReader::new(file)).map_err(unreadable)?;
-        let mut entries = Vec::new();
-        for (index, name) in zip.file_names().enumerate() {
-            let name = name.map_err(unreadable)?;
-            let (stem, extension) = name.rsplit_once('.').unwrap_or((&name, ""));
-            let entry = Entry { index, stem: stem.to_owned(), extension: extension.to_lowercase() };
-            if !name.ends_with('/') && !name.starts_with("__MACOSX") && !entry.layer_name().starts_with("._")
-            {
-                entries.push(entry);
-            }
-        }
-        Ok(Self { zip, size, entries })
-    }
-
-    /// The name and the .shp of each layer. Names have their folders if they need them to differ.
-    fn layers(&self) -> (Vec<String>, Vec<&Entry>) {
-        let layers: Vec<_> = self.entries.iter().filter(|entry| entry.extension == "shp").collect();
-        let short_names: HashSet<_> = layers.iter().map(|layer| layer.layer_name()).collect();
-        let name = |layer: &&Entry| {
-            if short_names.len() == layers.len() { layer.layer_name() } else { &layer.stem }.to_owned()
-        };
-        (layers.iter().map(name).collect(), layers)
-    }
-
-    fn unpack(&mut self, stem: &str, extension: &str) -> Result<Option<Vec<u8>>> {
-        let matching = self
-            .entries
-            .iter()
-            .filter(|entry| entry.extension == extension && entry.stem.eq_ignore_ascii_case(stem));
-        let Some(entry) = matching.min_by_key(|entry| entry.stem != stem) else { return Ok(None) };
-        let file = self.zip.by_index(entry.index).map_err(unreadable)?;
-        let size = file.size();
-        limits::check_unpacked(size, self.size)?;
-        // The buffer grows with what really comes out. Reading to the very end has the checksum tested.
-        let mut bytes = Vec::new();
-        file.take(size + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        if bytes.len() as u64 == size {
-            Ok(Some(bytes))
-        } else {
-            Err(unreadable("a file has the wrong size"))
-        }
-    }
-}
-
+/// Shapefiles come before other formats in the same zip file, unless `#LAYER` names one of those files.
 pub(super) fn read(source: &Location) -> Result<Draft> {
     let mut archive = Archive::open(File::open(&source.path)?)?;
-    let (names, layers) = archive.layers();
-    if layers.is_empty() {
-        return Err(Error::data("it holds no .shp file; unzip it to read any other format"));
-    }
-    let stem = layers[source.pick_layer(&names)?].stem.clone();
-    let shp = archive.unpack(&stem, "shp")?.unwrap_or_default();
-    super::read(&shp, &source.options, |extension| archive.unpack(&stem, extension))
+    let (names, layers) = layers(&archive);
+    let mut asked = source.layer.iter().flat_map(|layer| layer.split('#'));
+    let shp = match source.pick_layer(&names) {
+        Err(_) if layers.is_empty() || asked.any(|name| Format::of(Path::new(name)).is_some()) => {
+            return compressed::read_zip(source);
+        }
+        picked => &layers[picked?],
+    };
+    super::read(&archive.read(shp)?, &source.options, |extension| {
+        archive.sidecar(shp.stem(), extension).map(|sidecar| archive.read(&sidecar)).transpose()
+    })
 }
 
 pub(super) fn list(source: &Location) -> Result<Vec<Listed>> {
     let mut archive = Archive::open(File::open(&source.path)?)?;
-    let (names, layers) = archive.layers();
-    let indexes: Vec<_> = layers.iter().map(|layer| layer.index).collect();
-    let listed = names.into_iter().zip(indexes).map(|(name, index)| {
-        let (file, mut header) = (archive.zip.by_index(index).map_err(unreadable)?, Vec::new());
-        file.take(HEADER_SIZE as u64).read_to_end(&mut header).map_err(unreadable)?;
+    let (names, layers) = layers(&archive);
+    if layers.is_empty() {
+        return compressed::list_zip(source);
+    }
+    let listed = names.into_iter().zip(layers).map(|(name, shp)| {
+        let header = archive.read_start(&shp, HEADER_SIZE as u64)?;
         Ok(Listed { name, geometry: Some(read_shp::declared_type(&header).into()) })
     });
     listed.collect()
@@ -115,9 +61,8 @@ pub(super) fn list(source: &Location) -> Result<Vec<Listed>> {
 pub(super) fn other_entries(output: &Location) -> Result<Vec<String>> {
     let Ok(archive) = Archive::open(File::open(&output.path)?) else { return Ok(Vec::new()) };
     let name = output.layer_name();
-    let others =
-        archive.entries.iter().filter(|entry| entry.stem != name || !EXTENSIONS.contains(&&*entry.extension));
-    Ok(others.map(|entry| format!("{}.{}", entry.stem, entry.extension)).collect())
+    let is_other = |entry: &Entry| entry.stem() != name || !EXTENSIONS.contains(&&*entry.extension());
+    Ok(archive.entries.into_iter().filter(is_other).map(|entry| entry.path).collect())
 }
 
 pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {

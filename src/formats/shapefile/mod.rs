@@ -4,12 +4,12 @@ mod archive;
 mod code_page;
 mod read_dbf;
 mod read_shp;
-mod rings;
 mod write_dbf;
 mod write_shp;
 
 use std::io::Write;
 
+use super::geometry::rings;
 use super::{Format, Layers, ReadOptions};
 use crate::crs::Crs;
 use crate::formats::destination::Output;

@@ -1,6 +1,6 @@
-//! Groups the loose rings of a record into polygons.
+//! Groups the loose rings of a feature into polygons.
 //!
-//! The format tells holes from shells by their direction, but real files get it wrong and list rings in any
+//! Esri's formats tell holes from shells by their direction, but real files get it wrong and list rings in any
 //! order. So nesting decides: a ring directly inside a shell is a hole, and one inside a hole is a shell.
 
 use std::cell::OnceCell;
@@ -9,7 +9,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use crate::Result;
-use crate::kernel::{Bounds, Dimension, Point, ShapesBuilder, Side, Vertices};
+use crate::kernel::{Bounds, Dimension, Point, ShapesBuilder, Side, Vertex, Vertices};
 
 /// Edges under one box, so that a test against a long ring can skip most of it.
 const STRETCH: usize = 64;
@@ -17,7 +17,7 @@ const STRETCH: usize = 64;
 /// Vertices to ask before a ring counts as inside one of its own direction.
 const WITNESSES: usize = 16;
 
-pub(super) fn push_polygons(paths: &[Vertices<'_>], shapes: &mut ShapesBuilder) -> Result<()> {
+pub(crate) fn push_polygons(paths: &[Vertices<'_>], shapes: &mut ShapesBuilder) -> Result<()> {
     let polygons = if paths.len() == 1 { vec![vec![0]] } else { group(paths)? };
     for polygon in polygons {
         for ring in polygon {
@@ -27,6 +27,17 @@ pub(super) fn push_polygons(paths: &[Vertices<'_>], shapes: &mut ShapesBuilder) 
         shapes.end_part(Dimension::Polygon);
     }
     Ok(())
+}
+
+/// The same for rings that are lists of vertices, none of them empty.
+pub(crate) fn push_loose_rings(rings: &[Vec<Vertex>], shapes: &mut ShapesBuilder) -> Result<()> {
+    let split = |ring: &Vec<Vertex>| {
+        let has_values = ring.iter().any(|vertex| vertex.zm.axes().any());
+        let values = ring.iter().filter(|_| has_values).map(|vertex| vertex.zm);
+        (ring.iter().map(|vertex| vertex.point).collect::<Vec<_>>(), values.collect::<Vec<_>>())
+    };
+    let rings: Vec<_> = rings.iter().map(split).collect();
+    push_polygons(&rings.iter().map(|(points, zm)| Vertices { points, zm }).collect::<Vec<_>>(), shapes)
 }
 
 /// For each ring, itself and then its holes if it is a shell, and nothing if it is a hole.
