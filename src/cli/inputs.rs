@@ -17,7 +17,7 @@ const LARGE: u64 = 1 << 20;
 /// Each takes `N=VALUE` for the Nth input alone.
 #[derive(clap::Args)]
 pub(super) struct Reading {
-    /// The encoding of CSV, GeoJSON or Shapefile text. N= before a value gives it to the Nth input alone
+    /// The encoding of CSV, GeoJSON, KML or Shapefile text. N= before a value gives it to the Nth input alone
     #[arg(long, value_name = "[N=]NAME", help_heading = "Reading")]
     encoding: Vec<String>,
 

@@ -76,7 +76,7 @@ fn info_gives_the_area_that_an_overlay_finds(#[case] wkt: &str, #[case] area: f6
 #[case("union tracts.csv --min-area 10000", Some("minimum area of 10000 is larger than most features"))]
 #[case("union zones.csv tracts.csv --snap 20", Some("snap distance of 20 is larger than most features"))]
 #[case("dissolve lakes.csv --grid-size 5", Some("grid size of 5"))]
-#[case("clean lakes.csv --snap 5", Some("snap distance of 5"))]
+#[case("split lakes.csv zones.csv --snap 5", Some("snap distance of 5"))]
 #[case("union tracts.csv --crs EPSG:4326 --snap 1e-4 --min-area 10000", None)]
 fn a_tolerance_in_the_wrong_unit_is_told(#[case] job: &str, #[case] notice: Option<&str>) {
     let told = Desk::with_fixture("bbox-edge").told(job);

@@ -16,7 +16,7 @@ EVERY = 97
 #: Polar, mirrored and world maps, each with a box that holds a pole, a seam or most of the globe.
 HARD = {
     "EPSG:3031": (-2e6, -1e6, 3e6, 2e6),
-    "EPSG:3413": (-30, -20, 40, 50),
+    "EPSG:3413": (-3e3, -2e3, 4e3, 5e3),
     "EPSG:6931": (-4e6, -4e6, 5e6, 3e6),
     "EPSG:32633": (0, 9e6, 1e6, 1.1e7),
     "EPSG:3857": (1.9e7, -8e6, 2.3e7, 1.5e7),
@@ -48,7 +48,7 @@ def true_size(geometry, crs):
 def compare(harness, code, box):
     crs, rng = pyproj.CRS(code), np.random.default_rng(0)
     low, high = np.array(box[:2]), np.array(box[2:])
-    small = low + (high - low) * 0.6 + rng.uniform(0, min(300, *(high - low) / 3), (3, 2))
+    small = low + (high - low) * 0.6 + rng.uniform(0, min(2000, *(high - low) / 3), (3, 2))
     corners = [low + (high - low) * rng.uniform(0, 1, (3, 2)), small]
     polygons = [shapely.box(*box), *map(shapely.Polygon, corners)]
     for shapes in polygons, [*map(shapely.LineString, corners)]:

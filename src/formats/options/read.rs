@@ -40,7 +40,7 @@ fn given(text: &str) -> Option<Given> {
 }
 
 impl ReadOptions {
-    /// The encoding of a CSV file, a GeoJSON file or a Shapefile, such as `windows-1251`, `GBK` or `932`.
+    /// The encoding of a CSV, GeoJSON or KML file or a Shapefile, such as `windows-1251`, `GBK` or `932`.
     #[must_use]
     pub fn encoding(self, name: &str) -> Self {
         Self { encoding: given(name), ..self }
