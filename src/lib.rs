@@ -17,6 +17,7 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod collect;
 #[cfg(feature = "layer")]
 mod crs;
 mod dcel;
@@ -26,13 +27,15 @@ mod faces;
 pub mod flat;
 #[cfg(feature = "layer")]
 mod formats;
+mod index;
 mod kernel;
 #[cfg(feature = "layer")]
 mod layer;
 mod memory;
 mod monitor;
-mod overlay;
+mod operations;
 mod parallel;
+mod plan;
 pub mod subdivision;
 mod sweep;
 #[cfg(feature = "layer")]
@@ -49,7 +52,8 @@ pub use kernel::ToGeometry;
 #[cfg(feature = "layer")]
 pub use layer::{Check, Layer, Summary};
 pub use monitor::Progress;
-pub use overlay::{Operation, Options, OverlapRule, Piece, Rows, dissolve, overlay, overlay_all};
+pub use operations::{Options, OverlapRule, Piece, Rows, dissolve, overlay, overlay_all};
+pub use plan::Operation;
 pub use subdivision::Subdivision;
 #[cfg(feature = "layer")]
 pub use table::{FieldType, Value};

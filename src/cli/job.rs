@@ -8,6 +8,7 @@ use super::output::Writing;
 use super::product::Product;
 use super::{Report, bbox, progress};
 use crate::layer::counted;
+use crate::plan::Route;
 use crate::{Error, Layer, Options, Result};
 
 #[derive(clap::Args)]
@@ -48,8 +49,7 @@ impl Job {
         work: impl FnOnce(&mut [Layer], &Options) -> Result<Layer>,
     ) -> Result<()> {
         let monitor = report.monitor.clone();
-        let forced_piled = std::env::var("OVERLACE_TEST_PILED").ok().and_then(|layers| layers.parse().ok());
-        let options = Options { forced_piled, monitor: Some(monitor.clone()), ..options };
+        let options = Options { route: route(), monitor: Some(monitor.clone()), ..options };
         options.check()?;
         let inputs = self.reading.inputs(paths, self.writing.keep_zm)?;
         let destination = self.writing.destination(&self.output, paths, product != Product::Overlaps)?;
@@ -97,4 +97,12 @@ pub(super) fn read(
         let (mut layers, taken): (Vec<_>, Vec<_>) = read?.into_iter().unzip();
         inputs.settle_shared(&mut layers, &taken).map(|()| layers)
     })
+}
+
+/// The plan's own choice, but in a build for tests. There `OVERLACE_ROUTE` has a bit for each of two layers that is to
+/// count as deep, and a third for the other shortcuts.
+fn route() -> Route {
+    let bits =
+        cfg!(feature = "force-route").then(|| std::env::var("OVERLACE_ROUTE").ok()?.parse::<u64>().ok());
+    bits.flatten().map_or_else(Route::default, |bits| Route::forced(bits & 0b11, bits & 0b100 != 0))
 }

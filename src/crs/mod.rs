@@ -318,6 +318,6 @@ pub(super) fn reach(_: Bounds, from: &Crs, to: &Crs) -> crate::Result<Reach> {
 }
 
 #[cfg(not(feature = "reproject"))]
-pub(super) fn projection(_: &Crs) -> Result<crate::overlay::Projection, String> {
+pub(super) fn projection(_: &Crs) -> Result<crate::collect::sizes::projection::Projection, String> {
     Err("this build lacks the `reproject` feature".into())
 }

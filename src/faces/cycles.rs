@@ -20,8 +20,8 @@ use crate::kernel::Site;
 use crate::parallel::{filled, offsets};
 use crate::sweep::PlanarGraph;
 
-/// How many half-edges a thread takes at a time. It is small in tests, so that they have several stretches.
-const STRETCH: usize = if cfg!(debug_assertions) { 1 << 5 } else { 1 << 17 };
+/// How many half-edges a thread takes at a time. It is small in tests, so that they have several blocks.
+const BLOCK: usize = if cfg!(debug_assertions) { 1 << 5 } else { 1 << 17 };
 
 /// The faces of a graph, numbered in the order in which the sweep line first meets them. The outside is first.
 pub(crate) struct Faces {
@@ -33,45 +33,45 @@ pub(crate) struct Faces {
 
 /// The provisional faces of some consecutive edges. The first is the outside.
 #[derive(Default)]
-struct Stretch {
+struct Block {
     joined: UnionFind,
     first_edges: Table<FaceId, EdgeId>,
-    /// Those that are the face of a half-edge of an earlier stretch.
+    /// Those that are the face of a half-edge of an earlier block.
     inherited: Vec<(FaceId, HalfEdgeId)>,
 }
 
-impl Stretch {
+impl Block {
     fn read<S: Site>(graph: &PlanarGraph<S>, first: usize, left_of: &mut [FaceId]) -> Self {
-        let mut stretch = Self::default();
-        let (edges, outside) = (&graph.edges, stretch.open(EdgeId::NONE));
+        let mut block = Self::default();
+        let (edges, outside) = (&graph.edges, block.open(EdgeId::NONE));
         for edge in (first / 2..(first + left_of.len()) / 2).map(EdgeId::new) {
             let [upper, lower] = edge.halves();
             let (after_lower, before_upper) = (edges.next(lower), edges.prev(upper));
             let below = if after_lower < upper {
-                stretch.face_of(after_lower, first, left_of)
+                block.face_of(after_lower, first, left_of)
             } else {
                 let below = graph.below[edges.origin(upper)].some();
-                below.map_or(outside, |below| stretch.face_of(below.forward(), first, left_of))
+                below.map_or(outside, |below| block.face_of(below.forward(), first, left_of))
             };
             let above = if before_upper < upper {
-                stretch.face_of(before_upper, first, left_of)
+                block.face_of(before_upper, first, left_of)
             } else if before_upper == lower {
                 below
             } else {
-                stretch.open(edge)
+                block.open(edge)
             };
             (left_of[upper.index() - first], left_of[lower.index() - first]) = (above, below);
 
             for (face, neighbour) in [(above, edges.next(upper)), (below, edges.prev(lower))] {
                 if neighbour <= lower {
-                    let other = stretch.face_of(neighbour, first, left_of);
+                    let other = block.face_of(neighbour, first, left_of);
                     if face != other {
-                        stretch.joined.join(face, other);
+                        block.joined.join(face, other);
                     }
                 }
             }
         }
-        stretch
+        block
     }
 
     #[inline]
@@ -80,7 +80,7 @@ impl Stretch {
         self.joined.add()
     }
 
-    /// The face of a half-edge that has been read, here or in an earlier stretch.
+    /// The face of a half-edge that has been read, here or in an earlier block.
     #[inline]
     fn face_of(&mut self, half: HalfEdgeId, first: usize, left_of: &[FaceId]) -> FaceId {
         left_of.get(half.index().wrapping_sub(first)).copied().unwrap_or_else(|| {
@@ -94,30 +94,30 @@ impl Stretch {
 impl Faces {
     pub fn of<S: Site>(graph: &PlanarGraph<S>) -> Self {
         let mut left_of: Table<HalfEdgeId, FaceId> = filled(FaceId::NONE, graph.edges.links.len()).into();
-        let stretches = left_of.par_chunks_mut(STRETCH).enumerate().map(|(number, left_of)| {
-            let Stretch { joined, first_edges, inherited } = Stretch::read(graph, number * STRETCH, left_of);
+        let blocks = left_of.par_chunks_mut(BLOCK).enumerate().map(|(number, left_of)| {
+            let Block { joined, first_edges, inherited } = Block::read(graph, number * BLOCK, left_of);
             let (numbers, first_edges) = joined.into_numbers(&first_edges);
             (numbers, (first_edges, inherited))
         });
-        let (own_numbers, (first_edges, inherited)): (Vec<_>, (Vec<_>, Vec<_>)) = stretches.collect();
+        let (own_numbers, (first_edges, inherited)): (Vec<_>, (Vec<_>, Vec<_>)) = blocks.collect();
 
         let starts = offsets(first_edges.iter().map(|edges| edges.len()));
         let among_all =
-            |stretch: usize, face: FaceId| FaceId::new(starts[stretch] + own_numbers[stretch][face].index());
+            |block: usize, face: FaceId| FaceId::new(starts[block] + own_numbers[block][face].index());
         let mut first_edges: Table<FaceId, EdgeId> =
             first_edges.into_iter().flat_map(Table::into_vec).collect();
         first_edges.resize(starts[inherited.len()].max(1), EdgeId::NONE);
         let mut joined = UnionFind::of(&first_edges);
-        for (stretch, inherited) in inherited.iter().enumerate() {
-            joined.join(FaceId::new(0), among_all(stretch, FaceId::new(0)));
+        for (block, inherited) in inherited.iter().enumerate() {
+            joined.join(FaceId::new(0), among_all(block, FaceId::new(0)));
             for &(face, half) in inherited {
-                joined.join(among_all(stretch, face), among_all(half.index() / STRETCH, left_of[half]));
+                joined.join(among_all(block, face), among_all(half.index() / BLOCK, left_of[half]));
             }
         }
         let (numbers, first_edges) = joined.into_numbers(&first_edges);
-        left_of.par_chunks_mut(STRETCH).enumerate().for_each(|(stretch, left_of)| {
+        left_of.par_chunks_mut(BLOCK).enumerate().for_each(|(block, left_of)| {
             let own: Table<FaceId, _> =
-                own_numbers[stretch].ids().map(|face| numbers[among_all(stretch, face)]).collect();
+                own_numbers[block].ids().map(|face| numbers[among_all(block, face)]).collect();
             left_of.iter_mut().for_each(|face| *face = own[*face]);
         });
         Self { left_of, first_edges }

@@ -2,9 +2,11 @@
 
 mod arrangement;
 mod cycles;
+pub(crate) mod overlay;
 mod owners;
 mod rings;
 mod sets;
+pub(crate) mod sources;
 mod union_find;
 
 pub(crate) use arrangement::Arrangement;

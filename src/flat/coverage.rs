@@ -2,10 +2,9 @@
 
 use super::{FlatLayer, FlatPieces, Run, flatten};
 use crate::Result;
+use crate::collect::rows::Pieces;
 use crate::kernel::Shapes;
-use crate::overlay::{
-    Cut, Findings, Input, Pieces, check_shapes, clean_shapes, polygonize_shapes, split_shapes,
-};
+use crate::operations::{Cut, Findings, Input, check_shapes, clean_shapes, polygonize_shapes, split_shapes};
 use crate::parallel::try_map;
 
 /// The problems of a layer. Their sources are the features that have a part in them, and their shares are their sizes.

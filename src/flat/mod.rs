@@ -13,14 +13,16 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+use crate::collect::rows::Pieces;
 #[cfg(feature = "geoparquet")]
 pub use crate::formats::ArrowTable;
 use crate::kernel::{Dimension, Kind, Lists, Point, Shapes, ShapesBuilder, Vertex, Zm};
 use crate::memory::Budget;
 use crate::monitor::Monitor;
-pub use crate::overlay::tables::{Categories, Fields, Numbers, Overlaps, Statistic, Statistics};
-use crate::overlay::{Input, Pieces, dissolve_losses, dissolve_shapes, overlay_shapes};
+pub use crate::operations::tables::{Categories, Fields, Numbers, Overlaps, Statistic, Statistics};
+use crate::operations::{Input, dissolve_losses, dissolve_shapes, overlay_shapes};
 use crate::parallel::try_map;
+use crate::plan::Route;
 use crate::{Error, Operation, Options, Result};
 #[cfg(feature = "layer")]
 pub use coverage::FlatFindings;
@@ -86,9 +88,9 @@ impl Run {
         Self(Options { samples_touches, ..self.0 })
     }
 
-    /// Takes just these layers to pile up, one bit each.
-    pub fn force_piled(self, layers: u64) -> Self {
-        Self(Options { forced_piled: Some(layers), ..self.0 })
+    /// Takes just these layers to overlap deeply, one bit each, and takes the other shortcuts wherever it can or nowhere.
+    pub fn force_route(self, deep: u64, has_shortcuts: bool) -> Self {
+        Self(Options { route: Route::forced(deep, has_shortcuts), ..self.0 })
     }
 
     /// Options under which a call is part of this run.

@@ -2,8 +2,8 @@
 
 use super::{FlatLayer, Run};
 use crate::Result;
-use crate::overlay::Input;
-use crate::overlay::tables::{Fields, Layers, Overlaps, Statistics, measure_overlaps, summarize_shapes};
+use crate::operations::Input;
+use crate::operations::tables::{Fields, Layers, Overlaps, Statistics, measure_overlaps, summarize_shapes};
 use crate::parallel::try_map;
 #[cfg(feature = "geoparquet")]
 use crate::{Layer, Options, formats::ArrowTable};

@@ -11,7 +11,7 @@ use super::options::{Given, ReadOptions};
 use crate::crs::Crs;
 use crate::kernel::{Bounds, Point, Shapes, ShapesBuilder};
 use crate::layer::Layer;
-use crate::overlay::Excerpt;
+use crate::operations::Excerpt;
 use crate::table::{Cells, Declared, build_column, table_of};
 use crate::{Error, Result};
 

@@ -62,6 +62,16 @@ pub(crate) fn bounds_of<S: Site>(segment: [S; 2]) -> Bounds {
     Bounds::of(&segment.map(Site::point))
 }
 
+/// Whether a segment has a point in a box.
+#[inline]
+pub(crate) fn enters(segment @ [from, to]: [Point; 2], bounds @ Bounds { min, max }: Bounds) -> bool {
+    Bounds::of(&segment).meets(bounds) && {
+        let side = Side::of(from, to, min);
+        let corners = [max, Point::new(min.x, max.y), Point::new(max.x, min.y)];
+        side == Side::On || corners.iter().any(|&corner| Side::of(from, to, corner) != side)
+    }
+}
+
 /// A test that every box passes which comes within a margin of a segment, and few others do.
 pub(crate) fn may_meet<S: Site>(segment: [S; 2], margin: f64) -> impl Fn(Bounds) -> bool {
     let grown = move |bounds: Bounds| {

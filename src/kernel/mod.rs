@@ -5,7 +5,7 @@
 //! decide order, side or crossing.
 
 mod arithmetic;
-mod cover;
+mod containment;
 mod crossing;
 mod extended;
 mod grid;
@@ -17,12 +17,12 @@ mod storage;
 
 pub(crate) use arithmetic::exact::{Exact, ExactLine, ExactPoint};
 pub(crate) use arithmetic::tiers::Tier;
-pub(crate) use cover::{Cover, Strips};
+pub(crate) use containment::Containment;
 pub(crate) use crossing::Crossing;
 pub(crate) use extended::Extended;
 pub(crate) use grid::Grid;
 pub(crate) use incidence::{
-    Contact, angular_order, bounds_of, contact, crosses, fan_order, is_inside, is_left_of,
+    Contact, angular_order, bounds_of, contact, crosses, enters, fan_order, is_inside, is_left_of,
     is_within_rounding, may_meet,
 };
 pub(crate) use point::{Bounds, Point};

@@ -141,7 +141,6 @@ impl Bounds {
     }
 
     /// What two boxes have in common.
-    #[cfg(feature = "layer")]
     pub fn intersection(self, other: Self) -> Self {
         let min = Point::new(self.min.x.max(other.min.x), self.min.y.max(other.min.y));
         let max = Point::new(self.max.x.min(other.max.x), self.max.y.min(other.max.y));
@@ -157,9 +156,20 @@ impl Bounds {
 
     #[inline]
     pub fn meets(self, other: Self) -> bool {
-        self.min.x <= other.max.x
-            && other.min.x <= self.max.x
-            && self.min.y <= other.max.y
-            && other.min.y <= self.max.y
+        // One branch in place of four, which no processor can foresee.
+        (self.min.x <= other.max.x)
+            & (other.min.x <= self.max.x)
+            & (self.min.y <= other.max.y)
+            & (other.min.y <= self.max.y)
+    }
+
+    /// How far a point is from it.
+    #[cfg(feature = "layer")]
+    pub fn distance(self, point: Point) -> f64 {
+        point.distance(self.nearest_to(point))
+    }
+
+    pub fn nearest_to(self, Point { x, y }: Point) -> Point {
+        Point::new(x.max(self.min.x).min(self.max.x), y.max(self.min.y).min(self.max.y))
     }
 }

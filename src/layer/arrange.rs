@@ -8,10 +8,11 @@ use arrow_array::{Float64Array, RecordBatch, UInt64Array};
 use rayon::prelude::*;
 
 use super::{Apportioned, Layer, counted};
+use crate::collect::sizes::shares::shares_of_parts;
 use crate::crs::{self, Crs, Need};
 use crate::kernel::{Dimension, Kind, Shape, Shapes};
 use crate::monitor::Monitor;
-use crate::overlay::{Metric, shares_of_parts, validated};
+use crate::operations::validated;
 use crate::table::marks::is_bounding_box;
 use crate::{Error, Options, Result};
 
@@ -126,11 +127,8 @@ impl Layer {
             return Ok(0);
         }
         let options = self.measuring(&Options { geodesic: *geodesic, ..Options::default() })?;
-        let shares: Vec<f64> = self
-            .shapes
-            .par_iter()
-            .flat_map_iter(|shape| shares_of_parts(shape, Metric::of(&options)))
-            .collect();
+        let shares: Vec<f64> =
+            self.shapes.par_iter().flat_map_iter(|shape| shares_of_parts(shape, options.metric())).collect();
         let mut columns = self.table.columns().to_vec();
         for &place in &places {
             let values = columns[place].as_primitive::<Float64Type>().iter().zip(&shares);

@@ -9,7 +9,7 @@ use arrow_schema::Field;
 use super::measuring::Measured;
 use super::{Coverage, Layer};
 use crate::kernel::Dimension;
-use crate::overlay::{Findings, Problem, check_shapes, clean_shapes};
+use crate::operations::{Findings, Problem, check_shapes, clean_shapes};
 use crate::table::table_of;
 use crate::{Options, Result};
 

@@ -4,7 +4,7 @@ use super::join::Plan;
 use super::measuring::Measured;
 use super::window::chosen_pieces;
 use super::{Layer, align};
-use crate::overlay::{Cut, Input, polygonize_shapes, split_shapes};
+use crate::operations::{Cut, Input, polygonize_shapes, split_shapes};
 use crate::table::table_of;
 use crate::{Operation, Options, Result};
 

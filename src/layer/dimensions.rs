@@ -3,7 +3,7 @@
 use super::counted;
 use crate::kernel::{Dimension, Kind, Shapes};
 use crate::monitor::Monitor;
-use crate::overlay::{Input, overlay_shapes};
+use crate::operations::{Input, overlay_shapes};
 use crate::{Operation, Options, Result};
 
 /// Counts the features of a layer that would be in the result, but for their dimension.

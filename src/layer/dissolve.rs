@@ -10,7 +10,7 @@ use super::Layer;
 use super::fields::{Located, Numeric};
 use super::key::Key;
 use crate::kernel::Lists;
-use crate::overlay::{dissolve_losses, dissolve_shapes};
+use crate::operations::{dissolve_losses, dissolve_shapes};
 use crate::table::{FieldType, Value};
 use crate::{Options, Result};
 

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::fields::{Located, Numeric, unknown_field};
 use super::{Apportioned, Layer};
-use crate::overlay::Pieces;
+use crate::collect::rows::Pieces;
 use crate::table::marks::{Meaning, is_bounding_box};
 use crate::table::{Cells, Column, Declared, Value, build_column, categories};
 use crate::{Error, Operation, Options, Result, parallel};

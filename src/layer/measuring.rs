@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Layer;
+use crate::collect::sizes::projection::Distortion;
 use crate::crs::{self, Crs};
 use crate::kernel::{Bounds, Dimension, Shapes};
-use crate::overlay::Distortion;
 use crate::{Error, Options, Result};
 
 /// A notice tells of a distortion that is larger than this.
@@ -96,7 +96,7 @@ impl Layer {
     pub(crate) fn area(&self, options: &Options) -> Result<(f64, Option<String>)> {
         let settled = self.measuring(&options.clone().geodesic(options.geodesic == Some(true)))?;
         let area = settled
-            .run(|monitor| crate::overlay::tables::area::total_area(&self.input(), &settled, monitor))?;
+            .run(|monitor| crate::operations::tables::area::total_area(&self.input(), &settled, monitor))?;
         let measured = Measured { sizes: area > 0.0, ..Measured::sizes(&self.shapes) };
         Ok((area, self.distortion_notice(options, &[measured], || self.shapes.bounds())))
     }

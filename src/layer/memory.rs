@@ -6,7 +6,7 @@ use super::{Layer, counted};
 use crate::crs::Crs;
 use crate::kernel::Shapes;
 use crate::monitor::Monitor;
-use crate::overlay::zm::{self, Origin};
+use crate::operations::zm::{self, Origin};
 use crate::subdivision::Form;
 use crate::table::{Cells, Declared, build_column, rows_of, table_of};
 use crate::{Error, FieldType, Result, Subdivision, ToGeometry, Value};

@@ -21,8 +21,8 @@ use arrow_array::RecordBatch;
 
 use crate::crs::Crs;
 use crate::kernel::{Bounds, Shapes};
-pub(crate) use crate::overlay::counted;
-use crate::overlay::{Input, Name};
+pub(crate) use crate::operations::counted;
+use crate::operations::{Input, Name};
 use crate::table::{Column, DecimalMark, FieldType, Value};
 pub use coverage::Check;
 pub use tables::Summary;

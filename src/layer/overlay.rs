@@ -10,7 +10,7 @@ use super::measuring::Measured;
 use super::window::chosen_pieces;
 use super::{Coverage, Layer, align, counted};
 use crate::monitor::Monitor;
-use crate::overlay::{Input, Merged, Metric, Outcome, overlay_shapes, rounded};
+use crate::operations::{Input, Merged, Outcome, overlay_shapes, rounded};
 use crate::{Operation, Options, Result, Rows};
 
 impl Layer {
@@ -87,7 +87,7 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
     }
     notices.extend(dimension_notices);
     notices.extend(merged.map(|Merged { faces, area, .. }| {
-        let (area, unit) = (rounded(area), Metric::of(&settled).area_unit());
+        let (area, unit) = (rounded(area), settled.metric().area_unit());
         format!("{} changed owner, with an area of {area}{unit} in all", counted(faces, "small face"))
     }));
     let measured = inputs.iter().enumerate().map(|(layer, &Input { shapes, .. })| Measured {

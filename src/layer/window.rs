@@ -7,8 +7,9 @@ use rayon::prelude::*;
 
 use super::{Boxes, Layer, Window};
 use crate::Result;
+use crate::collect::rows::Pieces;
 use crate::kernel::Bounds;
-use crate::overlay::{Excerpt, Pieces};
+use crate::operations::Excerpt;
 use crate::table::rows_of;
 
 impl Layer {

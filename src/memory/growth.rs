@@ -18,8 +18,8 @@ pub(crate) enum Shortage {
 pub(crate) struct Growth {
     /// The name of each layer, and its points once it has been read.
     pub layers: Vec<(String, Option<usize>)>,
-    /// The layers that pile up, one bit each.
-    pub piled: u64,
+    /// The layers that overlap deeply, one bit each.
+    pub deep: u64,
     /// The first source of each run of those that belong to one layer, and that layer.
     pub sources: Vec<(u32, usize)>,
     /// By the pair of layers, as samples tell.
@@ -64,9 +64,10 @@ impl Growth {
             None => format!("the features of {name}"),
         });
         let mut facts: Vec<_> = layers.collect();
-        let mut tangled = (0..self.layers.len()).find(|layer| self.piled >> layer & 1 == 1);
+        let mut tangled = (0..self.layers.len()).find(|layer| self.deep >> layer & 1 == 1);
         facts.extend(
-            tangled.map(|layer| format!("the rows where the features of {} pile up", self.name(layer))),
+            tangled
+                .map(|layer| format!("the rows where the features of {} overlap deeply", self.name(layer))),
         );
         if let Some((&[a, b], &most)) = self.crossings.iter().max_by_key(|(_, count)| **count) {
             facts.push(match a == b {

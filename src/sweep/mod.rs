@@ -14,7 +14,7 @@ mod subcurve;
 
 pub(crate) use exact::ExactGraph;
 pub(crate) use graph::PlanarGraph;
-pub(crate) use records::outline::{Outline, Stretch};
+pub(crate) use records::outline::{Outline, OutlineEdge};
 pub(crate) use records::{EdgeRecords, Path, Paths, Source};
 pub(crate) use rounding::{round, snap_round};
 pub(crate) use slabs::sweep;

@@ -2,7 +2,7 @@
 
 use super::exact::ExactGraph;
 use super::records::cancel_pairs;
-use super::records::outline::{FIRST_PARTIAL, Outline, Partials, Stretch, Turn, order_along};
+use super::records::outline::{FIRST_PARTIAL, Outline, OutlineEdge, Partials, Turn, order_along};
 use crate::dcel::{EdgeId, HalfEdgeId, Links};
 use crate::kernel::{ExactPoint, Point, Side, Site};
 
@@ -64,12 +64,12 @@ impl ExactGraph<Point> {
             for (end, vertex) in segment.iter_mut().zip(ends).filter(|&(_, vertex)| !self.moved[vertex]) {
                 *end = self.graph.sites[vertex];
             }
-            let goes_on = |last: &&mut Stretch| {
+            let goes_on = |last: &&mut OutlineEdge| {
                 self.moved[ends[0]] && segment.iter().all(|end| end.side_of(last.segment) == Side::On)
             };
             match outline.open_list_mut().last_mut().filter(goes_on) {
                 Some(last) => last.segment[1] = segment[1],
-                None => outline.items.push(Stretch { start: self.graph.sites[ends[0]], segment }),
+                None => outline.items.push(OutlineEdge { start: self.graph.sites[ends[0]], segment }),
             }
         }
         outline.end_list();

@@ -9,7 +9,7 @@ use crate::kernel::{Crossing, Point, Side, Site};
 /// Stands for no site and no segment.
 const NONE: u32 = u32::MAX;
 
-/// An entry of the status. Segments that overlap graph one, which has the geometry of the last to end.
+/// An entry of the status. Segments that overlap share one, which has the geometry of the last to end.
 #[derive(Clone, Copy)]
 pub(super) struct Subcurve<S> {
     /// The least and greatest y, which settle most questions without arithmetic.

@@ -29,16 +29,19 @@ fn a_box_that_chooses_nothing_is_told() {
     );
 }
 
+/// Where it lies, its corners from there, and its value.
+type Feature = ([i32; 2], Vec<[i32; 2]>, i32);
+
 /// Small features over a wide area, so that a box and its surroundings leave some out.
 fn scattered(kind: &'static str, corners: usize) -> impl Strategy<Value = String> {
     vec(([0..24, 0..24], vec([0..9, 0..9], corners), 1..99), 24).prop_map(move |features| {
-        let row = |(row, ([left, bottom], corners, value)): (usize, &([i32; 2], Vec<[i32; 2]>, i32))| {
+        let row = |(([left, bottom], corners, value), row): (Feature, u32)| {
             let points =
                 Vec::from_iter(corners.iter().map(|[x, y]| format!("{} {}", left + x, bottom + y))).join(",");
             let points = if kind == "POLYGON" { format!("({points})") } else { points };
             format!("\"{kind} ({points})\",{row},{value},k{}\n", value % 7)
         };
-        format!("WKT,id,v,k\n{}", String::from_iter(features.iter().enumerate().map(row)))
+        format!("WKT,id,v,k\n{}", String::from_iter(features.into_iter().zip(0..).map(row)))
     })
 }
 

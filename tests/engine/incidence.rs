@@ -90,7 +90,8 @@ fn assert_same_by_every_way(
     let a = numbered(features, "a").with_field("v", vec![1; count]).unwrap();
     let b = numbered(triangles.iter().map(polygon).collect(), "b");
     for route in 0..8 {
-        let options = Run::new(Options::default().threads(1)).force_piled(route).options().clone();
+        let options =
+            Run::new(Options::default().threads(1)).force_route(route & 3, route & 4 != 0).options().clone();
         let pairs = |first: &Layer, second, operation, options: &Options| {
             pairs_in(&first.overlay(second, operation, options).unwrap(), ["a", "b"])
         };
@@ -191,7 +192,9 @@ fn a_corner_that_rounding_cuts_off_still_holds_its_point() {
 fn a_line_along_a_border_has_one_length(#[values(0, 1, 2, 3, 4)] route: u64) {
     let [a, b] =
         ["a", "b"].map(|name| Layer::read(format!("tests/fixtures/line-near-border/{name}.csv")).unwrap());
-    let table = a.overlaps(&b, &[], &[], Run::new(Options::default()).force_piled(route).options()).unwrap();
+    let table = a
+        .overlaps(&b, &[], &[], Run::new(Options::default()).force_route(route & 3, route & 4 != 0).options())
+        .unwrap();
     let place = pairs_in(&table, ["row_1", "row_2"]).iter().position(|&pair| pair == [1, 10]).unwrap();
     let Some(Value::Real(length)) = table.value(place, "size") else { panic!() };
     assert!((length - 45.319).abs() < 1e-3, "{length}");

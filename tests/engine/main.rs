@@ -14,9 +14,9 @@ mod infinite;
 mod location;
 mod operations;
 mod oracle;
-mod piles;
 mod progress;
 mod regressions;
+mod routes;
 #[cfg(feature = "serde")]
 mod serial;
 mod shares;

@@ -55,7 +55,7 @@ fn shares_by_route(
         .apportion(["count"])
         .geodesic(is_on_the_globe)
         .threads(rayon::current_num_threads());
-    let pieces = Run::new(options).force_piled(piled).overlay(&flat, operation).unwrap();
+    let pieces = Run::new(options).force_route(piled & 3, piled & 4 != 0).overlay(&flat, operation).unwrap();
     let mut rows = [0, 1].map(|layer| pieces.sources[layer].1.iter());
     let mut share = |piece: usize, layer: usize| {
         (pieces.sources[layer].0[piece] == 1)

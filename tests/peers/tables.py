@@ -27,7 +27,7 @@ def shared_cases(harness):
             a, b = (shapely.from_wkt(np.array(case[side], dtype=object)) for side in "ab")
             for path, side in zip(paths, "ab", strict=True):
                 pd.DataFrame({"WKT": case[side]}).to_csv(path, index_label="id")
-            os.environ["OVERLACE_TEST_PILED"] = str(number % 4)
+            os.environ["OVERLACE_ROUTE"] = str(number % 4)
             text = harness.run("overlaps", *paths, "-o", "-").stdout
             table = pd.read_csv(io.StringIO(text), float_precision="round_trip")
             found = table.set_index(["row_1", "row_2"])["size"].to_dict()
@@ -42,7 +42,7 @@ def shared_cases(harness):
                     found.get(key),
                     area,
                 )
-    del os.environ["OVERLACE_TEST_PILED"]
+    del os.environ["OVERLACE_ROUTE"]
 
 
 def other_readers(harness):

@@ -3,8 +3,22 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-const FOLDERS: [&str; 11] =
-    ["kernel", "dcel", "sweep", "faces", "subdivision", "overlay", "table", "crs", "layer", "formats", "cli"];
+const FOLDERS: [&str; 14] = [
+    "kernel",
+    "index",
+    "dcel",
+    "sweep",
+    "faces",
+    "subdivision",
+    "plan",
+    "collect",
+    "operations",
+    "table",
+    "crs",
+    "layer",
+    "formats",
+    "cli",
+];
 
 /// A path from the root of the crate.
 type Name = Vec<String>;

@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::domain::Domain;
 use super::plane::Plane;
+use crate::collect::sizes::projection::{Inverse, Projection};
 use crate::crs::Crs;
 use crate::crs::projection::Axes;
 use crate::kernel::{Bounds, Point, Shape, Shapes};
-use crate::overlay::{Inverse, Projection};
 
 /// Fails with the reason if the CRS is no projection that we can invert.
 pub(crate) fn projection(crs: &Crs) -> Result<Projection, String> {

@@ -7,12 +7,12 @@ use ordered_float::OrderedFloat;
 use rustc_hash::FxBuildHasher;
 
 use super::Shard;
+use crate::collect::rows::Pieces;
 use crate::crs::Crs;
 use crate::flat::{ArrowTable, Fields};
 use crate::formats::folder_key;
 use crate::kernel::Shapes;
 use crate::layer::join::Plan;
-use crate::overlay::Pieces;
 use crate::table::table_of;
 use crate::{Layer, Operation, Options, Result, Summary, Value};
 

@@ -2,8 +2,9 @@
 
 use super::{Allotted, Shard};
 use crate::flat::{Run, members};
-use crate::overlay::tables::partial::allot;
-use crate::overlay::{Metric, Outcome, dissolve_shapes, overlay_shapes};
+use crate::operations::tables::partial::allot;
+use crate::operations::{Outcome, dissolve_shapes, overlay_shapes};
+use crate::plan::Route;
 use crate::{Operation, Options, Result};
 
 /// What messages call a shard. The layers have been checked before they were dealt out.
@@ -50,12 +51,12 @@ impl Shard {
 
     /// The number of points, the length and the area of each feature, from a sweep of that alone.
     pub fn sizes(&self, Run(options): &Run) -> Result<Vec<[f64; 3]>> {
-        let apart = Options { forced_piled: Some(1), ..Options::default() };
+        let apart = Options { route: Route::forced(1, false), ..Options::default() };
         options.run(|monitor| {
             let valid = overlay_shapes(&[self.input(NAME)], Operation::Union, &apart, monitor)?.pieces;
             let mut sizes = vec![[0.0; 3]; self.0.len()];
             for (row, shape) in valid.first_sources(0).flatten().zip(valid.shapes.iter()) {
-                sizes[row as usize] = Metric::of(options).sizes(shape);
+                sizes[row as usize] = options.metric().sizes(shape);
             }
             Ok(sizes)
         })

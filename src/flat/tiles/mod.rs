@@ -9,8 +9,9 @@ mod windows;
 use super::{ArrowTable, Run};
 use crate::crs::{Crs, Need};
 use crate::kernel::{Bounds, Dimension, Kind, Point, Shapes, ShapesBuilder};
-pub use crate::overlay::tables::partial::{Allotted, Sparse};
-use crate::overlay::{FORCED_SHORTCUTS, Input};
+use crate::operations::Input;
+pub use crate::operations::tables::partial::{Allotted, Sparse};
+use crate::plan::Route;
 use crate::table::table_of;
 use crate::{Error, Layer, Options, Result};
 pub use attributes::Attributes;
@@ -25,10 +26,11 @@ pub type Corners = [f64; 4];
 pub struct Shard(Shapes);
 
 impl Run {
-    /// `whole` says which whole layers pile up, and whether the first has each dimension. Both bear on the rows.
+    /// `whole` says which whole layers overlap deeply, and whether the first has each dimension. Both bear on the rows.
     pub fn in_tile_of(self, whole: Option<(u64, [bool; 3])>) -> Self {
-        let Some((piled, dimensions)) = whole else { return self };
-        Self(Options { first_dimensions: Some(dimensions), ..self.0 }).force_piled(piled | FORCED_SHORTCUTS)
+        let Some((deep, dimensions)) = whole else { return self };
+        let route = Route { deep: Some(deep), ..Route::default() };
+        Self(Options { first_dimensions: Some(dimensions), route, ..self.0 })
     }
 }
 

@@ -10,7 +10,7 @@ use super::{Corners, Shard, bounds_of};
 use crate::flat::members;
 use crate::kernel::{Bounds, Dimension, Kind, Lists, Point, Shape, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
-use crate::overlay::{Input, dissolve_shapes};
+use crate::operations::{Input, dissolve_shapes};
 use crate::{Options, Result};
 
 /// The vertices of some features.

@@ -2,10 +2,10 @@
 
 use super::{Corners, Shard};
 use crate::kernel::{Bounds, Point, Shape};
-use crate::overlay::Flaws;
-use crate::overlay::piling::{Census, Sample, limit, samples};
+use crate::operations::Flaws;
+use crate::plan::depth::{Census, Sample, limit, samples};
 
-/// The most [hits](Shard::hits) that so many edges of a whole layer can have if it does not pile up.
+/// The most [hits](Shard::hits) that so many edges of a whole layer can have if it is not deep.
 pub fn piling_limit(edges: usize, points: usize, has_polygons: bool) -> usize {
     limit(edges, points, has_polygons)
 }
@@ -42,7 +42,7 @@ impl Shard {
         all.step_by(step).map(|(at, row)| ([at.x, at.y], row)).unzip()
     }
 
-    /// The edges by which to judge whether it piles up, and the feature and the part of each.
+    /// The edges by which to judge whether it overlaps deeply, and the feature and the part of each.
     pub fn sample_edges(&self) -> (Vec<[f64; 4]>, Vec<[i64; 2]>) {
         let flat = |Sample { edge: [from, to], part: (row, place) }| {
             ([from.x, from.y, to.x, to.y], [row as i64, place as i64])

@@ -1,30 +1,28 @@
 //! Which features a window needs, and how little of a large one will do there.
 
-use rayon::prelude::*;
-
 use super::{Corners, Shard, bounds_of};
-use crate::kernel::{Bounds, Kind, Shape, ShapesBuilder};
-use crate::overlay::{Boxes, Reach, comes_to, shortened};
+use crate::index::paths::{path_enters, simplify_beyond};
+use crate::index::{BoxTree, Vicinity};
+use crate::kernel::{Bounds, Kind, Part, Shape, ShapesBuilder};
 
 /// Each box and each window that meet.
 pub fn meeting(boxes: &[Corners], windows: &[Corners]) -> (Vec<i64>, Vec<i64>) {
-    pairs(boxes.iter().map(|&corners| [Reach::of_window(bounds_of(corners))]), windows)
+    pairs(boxes.iter().map(|&corners| Vicinity::of_window(bounds_of(corners))), windows)
 }
 
-/// The place of each item with that of each box in its reach.
-fn pairs<'a>(
-    items: impl Iterator<Item: IntoIterator<Item = Reach<'a>>>,
-    boxes: &[Corners],
-) -> (Vec<i64>, Vec<i64>) {
-    let index = Boxes::new(boxes.par_iter().copied().map(bounds_of));
-    let of_item = |(reaches, item)| index.within(reaches).into_iter().map(move |place| (item, place as i64));
-    items.zip(0..).flat_map(of_item).unzip()
+/// The place of each vicinity with that of each box that comes into it.
+fn pairs<'a>(vicinities: impl Iterator<Item = Vicinity<'a>>, boxes: &[Corners]) -> (Vec<i64>, Vec<i64>) {
+    let tree = BoxTree::new(boxes.iter().copied().map(bounds_of).zip(0..).collect());
+    let of_one = |(vicinity, place): (Vicinity<'_>, i64)| {
+        vicinity.leaves_of(&tree).into_iter().map(move |leaf| (place, i64::from(leaf)))
+    };
+    vicinities.zip(0..).flat_map(of_one).unzip()
 }
 
 impl Shard {
     /// Each feature and each box that one of its rings, lines or points comes to.
     pub fn along(&self, boxes: &[Corners]) -> (Vec<i64>, Vec<i64>) {
-        pairs(self.0.iter().map(Reach::along), boxes)
+        pairs(self.0.iter().map(|shape| Vicinity::along(shape.parts())), boxes)
     }
 
     /// For each of some features, one that is the same within a window and has few points outside it.
@@ -43,9 +41,11 @@ fn add_stand_in(shape: Shape<'_>, window: Bounds, shapes: &mut ShapesBuilder) {
     if shape.parts().zip(shape.parts().skip(1)).any(|(part, next)| part.dimension() != next.dimension()) {
         return shape.parts().for_each(|part| shapes.push_part(part));
     }
-    for part in shape.parts().filter(|&part| comes_to(part, window)) {
+    let comes_to_it =
+        |part: &Part<'_>| part.paths().any(|path| path_enters(path, window)) || part.holds(window.min);
+    for part in shape.parts().filter(comes_to_it) {
         for path in part.paths().filter(|path| Bounds::of(path).meets(window)) {
-            shortened(window, path.iter().copied(), |point| shapes.push(point));
+            simplify_beyond(window, path.iter().copied(), |point| shapes.push(point));
             shapes.end_path();
         }
         shapes.end_part(part.dimension());

@@ -8,7 +8,7 @@ use super::header;
 use super::table::Table;
 use crate::formats::options::Boxes;
 use crate::kernel::{Bounds, Point};
-use crate::overlay::Excerpt;
+use crate::operations::Excerpt;
 use crate::{Error, Result};
 
 /// Four sides and an offset.

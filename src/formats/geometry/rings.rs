@@ -3,16 +3,10 @@
 //! Esri's formats tell holes from shells by their direction, but real files get it wrong and list rings in any
 //! order. So nesting decides: a ring directly inside a shell is a hole, and one inside a hole is a shell.
 
-use std::cell::OnceCell;
-
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
-
 use crate::Result;
-use crate::kernel::{Bounds, Dimension, Point, ShapesBuilder, Side, Vertex, Vertices};
-
-/// Edges under one box, so that a test against a long ring can skip most of it.
-const STRETCH: usize = 64;
+use crate::index::BoxTree;
+use crate::index::paths::PathTree;
+use crate::kernel::{Bounds, Containment, Dimension, Point, ShapesBuilder, Vertex, Vertices};
 
 /// Vertices to ask before a ring counts as inside one of its own direction.
 const WITNESSES: usize = 16;
@@ -46,22 +40,16 @@ fn group(paths: &[Vertices<'_>]) -> Result<Vec<Vec<usize>>> {
     let rings: Vec<_> = paths.iter().map(|path| Ring::new(path.points)).collect();
     let mut by_size: Vec<_> = (0..rings.len()).collect();
     by_size.sort_by(|&a, &b| rings[b].area.abs().total_cmp(&rings[a].area.abs()));
-    let boxes = by_size
-        .iter()
-        .enumerate()
-        .map(|(rank, &ring)| GeomWithData::new(Rectangle::from(rings[ring].envelope), rank));
-    let boxes = RTree::bulk_load(boxes.collect());
+    let boxes = BoxTree::new(by_size.iter().map(|&ring| rings[ring].bounds).zip(0..).collect());
 
     let mut shell_of: Vec<_> = (0..rings.len()).collect();
     let mut around = Vec::new();
     for (rank, &index) in by_size.iter().enumerate() {
         let ring = &rings[index];
         around.clear();
-        around.extend(
-            boxes
-                .locate_all_at_point(ring.envelope.lower())
-                .map(|found| found.data)
-                .filter(|&other| other < rank),
+        boxes.for_each(
+            |bounds| bounds.union(ring.bounds) == bounds,
+            |&other| around.extend((other < rank).then_some(other)),
         );
         around.sort_unstable();
         let parent = around.iter().rev().map(|&rank| by_size[rank]).find(|&other| rings[other].holds(ring));
@@ -80,24 +68,24 @@ fn group(paths: &[Vertices<'_>]) -> Result<Vec<Vec<usize>>> {
 struct Ring<'a> {
     points: &'a [Point],
     area: f64,
-    envelope: AABB<[f64; 2]>,
-    stretches: OnceCell<Vec<Bounds>>,
+    bounds: Bounds,
+    tree: PathTree,
 }
 
 impl<'a> Ring<'a> {
     fn new(points: &'a [Point]) -> Self {
-        let Bounds { min, max } = Bounds::of(points);
-        let envelope = AABB::from_corners([min.x, min.y], [max.x, max.y]);
-        Self { points, area: Point::signed_area(points), envelope, stretches: OnceCell::new() }
+        Self {
+            points,
+            area: Point::signed_area(points),
+            bounds: Bounds::of(points),
+            tree: PathTree::default(),
+        }
     }
 
     /// A ring that runs against this one is taken at its word once one vertex is inside. A ring that runs the
     /// same way may be a second shell that overlaps, so it has more to prove.
     fn holds(&self, inner: &Self) -> bool {
         let is_opposed = (self.area > 0.0) != (inner.area > 0.0);
-        if !rstar::Envelope::contains_envelope(&self.envelope, &inner.envelope) {
-            return false;
-        }
         let vertices = inner.points.iter().step_by(inner.points.len().div_ceil(WITNESSES)).copied();
         let middles = inner.points.array_windows().take(WITNESSES);
         let middles = middles.map(|[a, b]| Point::new(a.x.midpoint(b.x), a.y.midpoint(b.y)));
@@ -110,25 +98,14 @@ impl<'a> Ring<'a> {
 
     /// `None` for a point on the ring.
     fn encloses(&self, point: Point) -> Option<bool> {
-        let stretch =
-            |index: usize| &self.points[index * STRETCH..self.points.len().min((index + 1) * STRETCH + 1)];
-        let count = self.points.len().div_ceil(STRETCH);
-        let stretches =
-            self.stretches.get_or_init(|| (0..count).map(|index| Bounds::of(stretch(index))).collect());
-        let ray = Bounds { min: point, max: Point::new(f64::INFINITY, point.y) };
-        let near = (0..count).filter(|&index| stretches[index].meets(ray));
-        let closing = [self.points[self.points.len() - 1], self.points[0]];
-        let mut is_inside = false;
-        for edge @ &[a, b] in near.flat_map(|index| stretch(index).array_windows()).chain([&closing]) {
-            let bounds = Bounds::of(edge);
-            if bounds.meets(ray) {
-                let side = Side::of(a, b, point);
-                if side == Side::On && bounds.min.x <= point.x {
-                    return None;
-                }
-                is_inside ^= (a.y > point.y) != (b.y > point.y) && (side == Side::Left) == (b.y > a.y);
-            }
-        }
-        Some(is_inside)
+        let (mut containment, mut last) = (Containment::default(), self.points[0]);
+        let mut add_edge_to = |place: usize| {
+            let next = self.points[place];
+            containment.add_edge([std::mem::replace(&mut last, next), next], point);
+        };
+        self.tree.simplify(self.points, Bounds::at(point), &mut add_edge_to);
+        // The ring may be open.
+        add_edge_to(0);
+        containment.borders.is_empty().then(|| containment.holds_point())
     }
 }

@@ -5,7 +5,7 @@ use super::{Sql, index_name, quoted};
 use crate::Result;
 use crate::formats::options::Boxes;
 use crate::kernel::Bounds;
-use crate::overlay::Excerpt;
+use crate::operations::Excerpt;
 
 pub(super) struct Found {
     pub keys: Vec<i64>,

@@ -15,7 +15,7 @@ use crate::formats::draft::{Block, Draft, could_be_degrees};
 use crate::formats::geometry::columns::{self, Geometry};
 use crate::formats::options::ReadOptions;
 use crate::kernel::Kind;
-use crate::overlay::Excerpt;
+use crate::operations::Excerpt;
 use crate::table::marks::value_type;
 use crate::{Result, parallel};
 

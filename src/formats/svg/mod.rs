@@ -92,8 +92,7 @@ impl<'a> Map<'a> {
         }
         let limit = MAX_HOVER_PIECES.min(MAX_HOVER_LINES / (1 + layer.columns().len().min(MAX_HOVER_FIELDS)));
         let visible = (0..layer.len()).filter(|&row| outlines[row].iter().any(|outline| !outline.is_empty()));
-        let mut by_size: Vec<_> =
-            visible.map(|row| (crate::formats::geometry::area(layer.shapes.get(row)), row)).collect();
+        let mut by_size: Vec<_> = visible.map(|row| (layer.shapes.get(row).area(), row)).collect();
         by_size.sort_by(|(a, _), (b, _)| b.total_cmp(a));
         let mut has_hover = vec![false; layer.len()];
         by_size.iter().take(limit).for_each(|&(_, row)| has_hover[row] = true);

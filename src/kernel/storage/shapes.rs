@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::Result;
-use crate::kernel::{Axes, Bounds, Point, Side, Vertex, Vertices, Zm};
+use crate::kernel::{Axes, Bounds, Containment, Point, Vertex, Vertices, Zm};
 
 /// How many points a block holds, where we are free to choose.
 const BLOCK_POINTS: usize = 1 << 16;
@@ -395,13 +395,9 @@ impl<'a> Shape<'a> {
         Bounds::of(self.points())
     }
 
-    /// The planar area of its shells less that of their holes, which is the true one if it is valid.
+    /// The sum of [`Part::area`].
     pub fn area(self) -> f64 {
-        let area = |polygon: Part<'_>| {
-            let rings = polygon.paths().map(|ring| Point::signed_area(ring).abs());
-            rings.reduce(|shell, hole| shell - hole).unwrap_or(0.0)
-        };
-        self.parts().filter(|part| part.dimension() == Dimension::Polygon).map(area).sum()
+        self.parts().map(Part::area).sum()
     }
 }
 
@@ -417,12 +413,15 @@ impl<'a> Part<'a> {
         self.paths().flat_map(<[Point]>::array_windows).copied()
     }
 
+    /// The planar area of a polygon's shell less that of its holes, which is the true one if it is valid.
+    pub fn area(self) -> f64 {
+        let rings = self.paths().filter(|_| self.dimension() == Dimension::Polygon);
+        rings.map(|ring| Point::signed_area(ring).abs()).reduce(|shell, hole| shell - hole).unwrap_or(0.0)
+    }
+
     /// Whether it is a polygon with this point inside. One on its boundary may count either way.
     pub fn holds(self, point: Point) -> bool {
-        let is_below = |&[a, b]: &[Point; 2]| {
-            (a.x <= point.x) != (b.x <= point.x) && (Side::of(a, b, point) == Side::Left) == (a.x < b.x)
-        };
-        self.dimension() == Dimension::Polygon && self.edges().filter(is_below).count() % 2 == 1
+        self.dimension() == Dimension::Polygon && Containment::of(self.edges(), point).holds_side(point, None)
     }
 
     #[inline]

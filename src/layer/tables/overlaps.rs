@@ -11,8 +11,8 @@ use crate::kernel::{Dimension, Shapes};
 use crate::layer::fields::Located;
 use crate::layer::measuring::Measured;
 use crate::layer::{Layer, align};
-use crate::overlay::Input;
-use crate::overlay::tables::{Overlaps, measure_overlaps};
+use crate::operations::Input;
+use crate::operations::tables::{Overlaps, measure_overlaps};
 use crate::table::table_of;
 use crate::{Options, Result};
 

@@ -14,8 +14,10 @@ use crate::layer::key::Key;
 use crate::layer::measuring::Measured;
 use crate::layer::{Layer, align};
 use crate::monitor::Monitor;
-use crate::overlay::Input;
-use crate::overlay::tables::{Categories, Fields, Layers, Numbers, Statistic, Statistics, summarize_shapes};
+use crate::operations::Input;
+use crate::operations::tables::{
+    Categories, Fields, Layers, Numbers, Statistic, Statistics, summarize_shapes,
+};
 use crate::table::table_of;
 use crate::{Options, Result};
 

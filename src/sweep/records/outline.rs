@@ -20,14 +20,14 @@ pub(crate) const FIRST_PARTIAL: Source = 1 << 31;
 
 /// One side of a ring. It ends where its segment meets that of the next side: at an end of both, or where they cross.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Stretch {
+pub(crate) struct OutlineEdge {
     /// Where it starts, rounded.
     pub start: Point,
     pub segment: [Point; 2],
 }
 
 /// The rings of one polygon. Its interior is even-odd.
-pub(crate) type Outline = Lists<Stretch>;
+pub(crate) type Outline = Lists<OutlineEdge>;
 
 /// A point at which a segment starts or stops being part of an outline.
 #[derive(Clone, Copy)]
@@ -69,10 +69,10 @@ impl Partials {
     ) {
         let mut turns = Vec::new();
         for ring in outline.iter() {
-            for (place, own @ Stretch { segment: [from, to], .. }) in ring.iter().enumerate() {
+            for (place, own @ OutlineEdge { segment: [from, to], .. }) in ring.iter().enumerate() {
                 let (previous, next) =
                     (&ring[(place + ring.len() - 1) % ring.len()], &ring[(place + 1) % ring.len()]);
-                let turn = |point: Point, is_at_end: bool, corner: Point, other: &Stretch| {
+                let turn = |point: Point, is_at_end: bool, corner: Point, other: &OutlineEdge| {
                     if is_at_end {
                         Turn { point, crossed: None }
                     } else {

@@ -17,7 +17,10 @@ type Numbers = Vec<Option<f64>>;
 
 /// `piled` has a bit for each layer that is to be swept apart, and a third for chords and located points.
 fn route(piled: u64) -> Options {
-    Run::new(Options::default().threads(rayon::current_num_threads())).force_piled(piled).options().clone()
+    Run::new(Options::default().threads(rayon::current_num_threads()))
+        .force_route(piled & 3, piled & 4 != 0)
+        .options()
+        .clone()
 }
 
 fn numbers(layer: &Layer, field: &str) -> Numbers {

@@ -13,7 +13,7 @@ use crate::crs::Crs;
 use crate::formats::draft::Draft;
 use crate::formats::location::Location;
 use crate::kernel::Bounds;
-use crate::overlay::Excerpt;
+use crate::operations::Excerpt;
 use crate::table::{Cells, Column, Declared, Value, build_column, categories};
 use crate::{Error, Result, parallel};
 use folder::Member;

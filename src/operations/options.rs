@@ -1,0 +1,344 @@
+//! The settings of an overlay.
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::panic::AssertUnwindSafe;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use crate::collect::sizes::measure::Metric;
+use crate::collect::sizes::projection::Projection;
+use crate::faces::sources::LayerSet;
+use crate::kernel::{Dimension, Shapes};
+use crate::memory::Budget;
+use crate::monitor::{Callback, Monitor, Progress};
+use crate::plan::{Demands, Operation, Route, Selection, by_name};
+use crate::{Error, Result};
+
+/// What one row of a result stands for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Rows {
+    /// What one feature from each layer have in common, or what is left of a feature. Rows overlap wherever the
+    /// features of one layer do.
+    #[default]
+    Pairs,
+    /// One connected area that the same features cover throughout. Rows never overlap. For polygons only.
+    Faces,
+}
+
+/// Its name on the command line.
+impl fmt::Display for Rows {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Pairs => "pairs",
+            Self::Faces => "faces",
+        })
+    }
+}
+
+/// Reads `pairs` or `faces`.
+impl FromStr for Rows {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        by_name("kind of rows", name, &[Self::Pairs, Self::Faces])
+    }
+}
+
+/// Which of its features an overlap goes to when a layer is cleaned. The first feature wins a tie.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum OverlapRule {
+    /// The one whose own area has the longest border with it.
+    #[default]
+    LongestBorder,
+    /// The one with the largest area.
+    Largest,
+    /// The one with the smallest area.
+    Smallest,
+    /// The one that comes first in the layer.
+    First,
+}
+
+/// Its name on the command line.
+impl fmt::Display for OverlapRule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::LongestBorder => "longest-border",
+            Self::Largest => "largest",
+            Self::Smallest => "smallest",
+            Self::First => "first",
+        })
+    }
+}
+
+/// Reads the name on the command line, or that in Python: `longest-border` or `longest_border`.
+impl FromStr for OverlapRule {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        by_name("rule for overlaps", name, &[Self::LongestBorder, Self::Largest, Self::Smallest, Self::First])
+    }
+}
+
+/// An option that only some operations take.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Setting {
+    /// Those that shape the rows of an overlay.
+    Overlay,
+    Snap,
+    Apportion,
+    MaxGap,
+    Overlaps,
+}
+
+/// The settings of an overlay. By default nothing is moved or merged.
+///
+/// ```
+/// use overlace::{Options, Rows};
+///
+/// let options = Options::default().rows(Rows::Faces).grid_size(0.01).threads(4);
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) rows: Rows,
+    pub(crate) keep_lower_dimensions: bool,
+    pub(crate) samples_touches: bool,
+    /// Whether the Arrow tables of a run are read with their Z and M.
+    #[cfg(feature = "geoparquet")]
+    pub(crate) keeps_zm: bool,
+    pub(crate) grid_size: Option<f64>,
+    pub(crate) snap: Option<f64>,
+    pub(crate) min_area: Option<f64>,
+    pub(crate) max_gap: Option<f64>,
+    pub(crate) overlaps: Option<OverlapRule>,
+    pub(crate) geodesic: Option<bool>,
+    /// That of the layers, once it is known that sizes are to be measured through it.
+    pub(crate) projection: Option<Arc<Projection>>,
+    pub(crate) apportion: Vec<String>,
+    /// The layers that are known to have none of those fields, and need no shares.
+    pub(crate) unapportioned: LayerSet,
+    #[cfg_attr(not(feature = "layer"), expect(dead_code))]
+    pub(crate) assume_same_crs: bool,
+    pub(crate) route: Route,
+    /// Whether the first layer has each dimension, where only a tile of it is at hand.
+    pub(crate) first_dimensions: Option<[bool; 3]>,
+    pub(crate) threads: Option<usize>,
+    pub(crate) memory_limit: Option<u64>,
+    pub(crate) monitor: Option<Arc<Monitor>>,
+    pub(crate) callback: Option<Arc<Callback>>,
+}
+
+impl Options {
+    /// Chooses what a row stands for.
+    pub fn rows(self, rows: Rows) -> Self {
+        Self { rows, ..self }
+    }
+
+    /// Keeps results of every dimension, such as the lines and points where features only touch. Otherwise a
+    /// result keeps the dimension of the first layer.
+    pub fn keep_lower_dimensions(self, keep: bool) -> Self {
+        Self { keep_lower_dimensions: keep, ..self }
+    }
+
+    /// Snap-rounds the result to a grid of this spacing, in the units of the coordinates.
+    pub fn grid_size(self, size: f64) -> Self {
+        Self { grid_size: Some(size), ..self }
+    }
+
+    /// Moves later layers onto the first where they are within this distance, in the units of the coordinates.
+    /// In a cleaning it joins the borders of neighbours, and in a cut it lengthens lines that stop short.
+    pub fn snap(self, distance: f64) -> Self {
+        Self { snap: Some(distance), ..self }
+    }
+
+    /// Merges each face smaller than this into the neighbour with which it shares the longest border.
+    pub fn min_area(self, area: f64) -> Self {
+        Self { min_area: Some(area), ..self }
+    }
+
+    /// In a check or a cleaning, takes each hole to be a gap if no wider circle fits in it. In the units of the
+    /// coordinates.
+    pub fn max_gap(self, width: f64) -> Self {
+        Self { max_gap: Some(width), ..self }
+    }
+
+    /// Chooses which of its features an overlap goes to in a cleaning.
+    pub fn overlaps(self, rule: OverlapRule) -> Self {
+        Self { overlaps: Some(rule), ..self }
+    }
+
+    /// Says whether areas and lengths are measured on the WGS 84 ellipsoid, in metres. By default they are if the CRS is
+    /// longitude and latitude. Edges stay straight in the coordinates. With `true`, geometries that have no CRS are taken
+    /// to be in longitude and latitude.
+    pub fn geodesic(self, geodesic: bool) -> Self {
+        Self { geodesic: Some(geodesic), ..self }
+    }
+
+    /// Scales these numeric fields by each piece's share of its source feature. For layers with attributes only.
+    pub fn apportion(self, fields: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { apportion: fields.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Takes all layers to be in the CRS of the first, and reprojects none.
+    pub fn assume_same_crs(self, assume: bool) -> Self {
+        Self { assume_same_crs: assume, ..self }
+    }
+
+    /// Runs on this many threads, and not in the current `rayon` pool. The result is the same.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Ends the run with [`OutOfMemory`](crate::ErrorKind::OutOfMemory) once it would add more than so many bytes to the resident memory of the
+    /// process. What other threads add meanwhile counts too. By default there is no limit.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self { memory_limit: Some(bytes), ..self }
+    }
+
+    /// Calls a function as each stage starts, and often during the long ones. Any thread of the run may call it, even
+    /// several at once. If it breaks, the run ends with [`Cancelled`](crate::ErrorKind::Cancelled).
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// use std::time::{Duration, Instant};
+    ///
+    /// let deadline = Instant::now() + Duration::from_secs(60);
+    /// let options = overlace::Options::default().on_progress(move |progress| {
+    ///     eprintln!("{} {:?}", progress.stage(), progress.fraction());
+    ///     if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    /// });
+    /// ```
+    pub fn on_progress(self, callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static) -> Self {
+        Self { callback: Some(Arc::new(Callback(AssertUnwindSafe(Box::new(callback))))), ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        for (name, size) in [
+            ("grid size", self.grid_size),
+            ("snap distance", self.snap),
+            ("minimum area", self.min_area),
+            ("gap width", self.max_gap),
+        ] {
+            if let Some(size) = size.filter(|size| !(size.is_finite() && *size > 0.0)) {
+                return Err(Error::usage(format!(
+                    "the {name} must be a finite number above zero, not {size}"
+                )));
+            }
+        }
+        if self.threads == Some(0) {
+            return Err(Error::usage("the number of threads must be at least 1"));
+        }
+        if self.memory_limit == Some(0) {
+            return Err(Error::usage("the memory limit must be above zero"));
+        }
+        if self.rows == Rows::Faces && (self.keep_lower_dimensions || !self.apportion.is_empty()) {
+            return Err(Error::usage(
+                "rows of faces have no fields to apportion and no lower dimensions to keep",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether any option needs areas or lengths.
+    pub(crate) fn measures(&self) -> bool {
+        self.min_area.is_some() || !self.apportion.is_empty()
+    }
+
+    pub(crate) fn metric(&self) -> Metric<'_> {
+        match (self.geodesic, &self.projection) {
+            (Some(true), Some(projection)) => Metric::Unprojected(projection),
+            (Some(true), None) => Metric::Ellipsoidal,
+            _ => Metric::Planar,
+        }
+    }
+
+    /// The rows that an operation has on some layers.
+    pub(crate) fn selection(&self, operation: Operation, layers: &[&Shapes]) -> Selection {
+        let mut selection = Selection::new(operation, layers.len(), self.dimensions_kept(layers[0]));
+        (selection.keeps_touches, selection.samples_touches) =
+            (self.keep_lower_dimensions, self.samples_touches);
+        selection
+    }
+
+    /// What they ask of the plan for some layers.
+    pub(crate) fn demands(&self, layers: &[&Shapes]) -> Demands {
+        // Shares add up on a grid only if all are cut by the same pixels. And only one sweep shows how far a line
+        // travels along another.
+        let line_layers = layers.iter().filter(|layer| layer.has(Dimension::Line)).count();
+        let shares_need_it = !self.apportion.is_empty() && (self.grid_size.is_some() || line_layers > 1);
+        Demands {
+            grid_size: self.grid_size,
+            needs_one_sweep: self.rows == Rows::Faces
+                || self.snap.or(self.min_area).is_some()
+                || shares_need_it,
+            measures: self.measures(),
+            route: self.route,
+        }
+    }
+
+    /// Whether rows may have each dimension, given the first layer.
+    pub(crate) fn dimensions_kept(&self, first: &Shapes) -> [bool; 3] {
+        let of_first = self.first_dimensions.unwrap_or(Dimension::ALL.map(|dimension| first.has(dimension)));
+        if self.keep_lower_dimensions || !of_first.contains(&true) { [true; 3] } else { of_first }
+    }
+
+    pub(crate) fn refuse_fields(&self) -> Result<()> {
+        match self.apportion.first() {
+            Some(field) => {
+                Err(Error::usage(format!("plain geometries have no field {field:?} to apportion")))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Whether any option but the grid size bears on the pieces.
+    fn shapes_pieces(&self) -> bool {
+        self.measures() || self.snap.is_some() || self.keep_lower_dimensions || self.rows != Rows::Pairs
+    }
+
+    pub(crate) fn refuse_all_but(&self, operation: &str, taken: &[Setting]) -> Result<()> {
+        let settings = [
+            (Setting::Overlay, "rows of faces", self.rows != Rows::Pairs),
+            (Setting::Overlay, "lower dimensions to keep", self.keep_lower_dimensions),
+            (Setting::Overlay, "grid size", self.grid_size.is_some()),
+            (Setting::Overlay, "minimum area", self.min_area.is_some()),
+            (Setting::Snap, "snap distance", self.snap.is_some()),
+            (Setting::Apportion, "fields to apportion", !self.apportion.is_empty()),
+            (Setting::MaxGap, "gap width", self.max_gap.is_some()),
+            (Setting::Overlaps, "rule for overlaps", self.overlaps.is_some()),
+        ];
+        match settings.into_iter().find(|(setting, _, is_set)| *is_set && !taken.contains(setting)) {
+            Some((_, name, _)) => Err(Error::usage(format!("{operation} takes no {name}"))),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn refuse_all_but_the_grid(&self) -> Result<()> {
+        if self.shapes_pieces() {
+            return Err(Error::usage("dissolve takes no options but the grid size and the threads"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn refuse_all_that_shape_pieces(&self) -> Result<()> {
+        if self.shapes_pieces() || self.grid_size.is_some() {
+            return Err(Error::usage(
+                "a table has no pieces, and takes no tolerance or other option for them",
+            ));
+        }
+        Ok(())
+    }
+
+    /// Checks the options, then does the work on the threads that they ask for.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Monitor) -> Result<T> + Send) -> Result<T> {
+        self.check()?;
+        let budget = || self.memory_limit.map(|limit| Budget::new(Some(limit)));
+        let monitor =
+            self.monitor.clone().unwrap_or_else(|| Monitor::new(self.callback.clone(), budget()).into());
+        let Some(threads) = self.threads else { return work(&monitor) };
+        monitor.pool(threads)?.install(|| work(&monitor))
+    }
+}

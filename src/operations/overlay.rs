@@ -1,0 +1,159 @@
+//! The stages of an overlay, in order.
+
+use rayon::prelude::*;
+
+use super::flaws::Flaws;
+use super::tolerances::slivers::{Merged, merge_slivers};
+use super::tolerances::snap::Snapped;
+use super::zm::Origin;
+use super::{Input, Options, Rows};
+use crate::Result;
+use crate::collect::rows::cells::Batch;
+use crate::collect::rows::collector::collect_rows;
+use crate::collect::rows::lines::Passes;
+use crate::collect::rows::touches::lines_and_points;
+use crate::collect::rows::{Pieces, pair_cells};
+use crate::collect::sizes::shares::{Sizes, shares_of_wholes};
+use crate::collect::sums::distinct;
+use crate::faces::overlay::{Overlay, Wanted};
+use crate::kernel::Shapes;
+use crate::monitor::Monitor;
+use crate::plan::{Demands, Operation, Plan, Selection};
+
+pub(crate) struct Outcome {
+    pub pieces: Pieces,
+    /// For each layer, each piece's share of its source feature. Empty unless there are fields to apportion.
+    pub shares: Vec<Vec<f64>>,
+    pub merged: Option<Merged>,
+    /// The features that each layer lost, such as flat rings.
+    pub flaws: Vec<Flaws>,
+    /// Whether there are no pieces, and would be some if lower dimensions were kept.
+    #[cfg_attr(not(feature = "layer"), expect(dead_code))]
+    pub only_touches: bool,
+}
+
+pub(crate) fn overlay_shapes(
+    inputs: &[Input<'_>],
+    operation: Operation,
+    options: &Options,
+    monitor: &Monitor,
+) -> Result<Outcome> {
+    operation.check_layer_count(inputs.len())?;
+    inputs.iter().try_for_each(|input| input.check_against(options))?;
+    Input::announce(inputs, monitor);
+    let given: Vec<&Shapes> = inputs.iter().map(|input| input.shapes).collect();
+    let snap = |distance| monitor.stage("snap", || Snapped::new(&given, distance));
+    let (snapped, selection) = (options.snap.map(snap).transpose()?, options.selection(operation, &given));
+    let layers = snapped.as_ref().map_or(given.clone(), Snapped::layers);
+    let plan =
+        monitor.stage("plan", || Ok(Plan::new(&layers, selection, options.demands(&layers), monitor)))?;
+
+    let job = Job { given: &given, plan: &plan, selection, options, monitor };
+    let moves_faces = options.snap.or(options.min_area).is_some();
+    let mut outcome = match plan.one_sweep(if moves_faces { Wanted::All } else { selection.cells() }, monitor)
+    {
+        Some(overlay) => job.of_one_sweep(overlay?, snapped.as_ref())?,
+        None => job.of_many_tasks()?,
+    };
+    let mut origins: Vec<_> = given.iter().map(|layer| Origin::on_grid(layer, options)).collect();
+    origins[1..].iter_mut().for_each(|later| *later = later.snapped(options));
+    outcome.pieces.take_zm(&origins, monitor).map(|()| outcome)
+}
+
+/// An overlay that has been checked and planned.
+struct Job<'a> {
+    /// The layers before any snapping.
+    given: &'a [&'a Shapes],
+    plan: &'a Plan<'a>,
+    selection: Selection,
+    options: &'a Options,
+    monitor: &'a Monitor,
+}
+
+impl Job<'_> {
+    fn of_one_sweep(&self, mut overlay: Overlay<'_>, snapped: Option<&Snapped>) -> Result<Outcome> {
+        let &Self { given, plan, selection, options, monitor } = self;
+        // Rings that are simplified may vanish, and are in no row anyway.
+        let extended = |layer| {
+            if plan.is_simplified(layer) { plan.rows[layer].clone() } else { overlay.extended_rows(layer) }
+        };
+        let mut flaws = self.flaws(|layer| Ok(extended(layer)))?;
+        if let Some(snapped) = snapped {
+            monitor.stage("untangle", || snapped.untangle(&mut overlay, given, &mut flaws, monitor))?;
+        }
+        let merge = |area| {
+            monitor.stage("slivers", || Ok(merge_slivers(&mut overlay, selection, area, options.metric())))
+        };
+        let merged = options.min_area.map(merge).transpose()?;
+        if options.rows == Rows::Faces {
+            let pieces = monitor.stage("rows", || Pieces::of_faces(overlay, selection, monitor))?;
+            return Ok(Outcome { pieces, shares: Vec::new(), merged, flaws, only_touches: false });
+        }
+
+        let cells = monitor.stage("cells", || Ok(pair_cells(&overlay, selection)))?;
+        let only_touches = cells.rows.is_empty()
+            && !selection.keeps_touches
+            && !lines_and_points(&overlay, selection.with_touches()).iter().all(Batch::is_empty);
+        let row_counts =
+            (0..given.len()).map(|layer| if self.apportions(layer) { given[layer].len() } else { 0 });
+        let measure = || {
+            monitor
+                .stage("sizes", || Ok(Sizes::new(&overlay, &cells, selection, row_counts, options.metric())))
+        };
+        let sizes = (!options.apportion.is_empty()).then(measure).transpose()?;
+        let pieces = monitor.stage("rows", || Pieces::of_pairs(overlay, cells, Passes::All, monitor))?;
+        let shares = sizes.map(|sizes| monitor.stage("shares", || Ok(sizes.shares(&pieces)))).transpose()?;
+        Ok(Outcome { pieces, shares: shares.unwrap_or_default(), merged, flaws, only_touches })
+    }
+
+    /// No task has every feature whole, so those that are asked about are swept again by themselves.
+    fn of_many_tasks(&self) -> Result<Outcome> {
+        let &Self { given, plan, selection, options, monitor } = self;
+        let pieces = collect_rows(plan, selection, monitor)?;
+        let only_touches = pieces.shapes.len() == 0
+            && !selection.keeps_touches
+            && collect_rows(plan, selection.with_touches(), monitor)?.shapes.len() > 0;
+        let in_pieces = |layer| distinct(pieces.first_sources(layer).flatten());
+        let flaws = self.flaws(|layer| {
+            if options.grid_size.is_none() {
+                return Ok(plan.rows[layer].clone());
+            }
+            let present = in_pieces(layer);
+            let absent = plan.rows[layer].iter().copied().filter(|row| present.binary_search(row).is_err());
+            let alone = self.alone(layer, absent.collect())?;
+            Ok(distinct(alone.first_sources(0).flatten().chain(present)))
+        })?;
+        let shares_in = |layer: usize| match self.apportions(layer) {
+            true => {
+                Ok(shares_of_wholes(&pieces, layer, &self.alone(layer, in_pieces(layer))?, options.metric()))
+            }
+            false => Ok(Vec::new()),
+        };
+        let layers = (0..given.len()).filter(|_| !options.apportion.is_empty());
+        let shares = monitor.stage("shares", || layers.map(shares_in).collect())?;
+        Ok(Outcome { pieces, shares, merged: None, flaws, only_touches })
+    }
+
+    /// Some features of a layer, each as it is by itself.
+    fn alone(&self, layer: usize, rows: Vec<u32>) -> Result<Pieces> {
+        let (monitor, Options { grid_size, route, .. }) = (&self.monitor.for_part()?, self.options);
+        let demands = Demands { grid_size: *grid_size, route: route.of_layer(layer), ..Demands::default() };
+        collect_rows(
+            &Plan::of_features(self.given[layer], rows, demands, monitor),
+            Selection::everything(1),
+            monitor,
+        )
+    }
+
+    /// `extended` lists the features of a layer that still have some extent.
+    fn flaws(&self, extended: impl Fn(usize) -> Result<Vec<u32>> + Sync) -> Result<Vec<Flaws>> {
+        let flaws_in = |(layer, shapes): (usize, &&Shapes)| {
+            Ok(Flaws::of(shapes).with_collapsed(shapes, &self.plan.rows[layer], &extended(layer)?))
+        };
+        self.monitor.stage("flaws", || self.given.par_iter().enumerate().map(flaws_in).collect())
+    }
+
+    fn apportions(&self, layer: usize) -> bool {
+        self.options.unapportioned >> layer & 1 == 0
+    }
+}

@@ -1,0 +1,57 @@
+//! The area of a layer as an overlay sees its features: even-odd over the rings of a polygon, and each place once.
+
+use super::pairing::add_wholes;
+use crate::Result;
+use crate::collect::cells::Cell;
+use crate::collect::sums::Sums;
+use crate::collect::tally::tally;
+use crate::kernel::{Dimension, Point, Shape, Shapes, Side};
+use crate::monitor::Monitor;
+use crate::operations::{Input, Options};
+use crate::parallel::{runs, try_map};
+use crate::plan::{Demands, Plan, Selection};
+
+/// Features are swept in blocks of about so many points, so that a large layer takes no more memory than it has.
+const BLOCK_POINTS: usize = 1 << 15;
+
+/// The sum of the areas of the features.
+pub(crate) fn total_area(input: &Input<'_>, options: &Options, monitor: &Monitor) -> Result<f64> {
+    let (layer, metric) = (input.shapes, input.metric(options)?);
+    let of_block = |rows: std::ops::Range<usize>| {
+        let (mut area, mut others) = (0.0, Vec::new());
+        for (row, shape) in rows.map(|row| (row as u32, layer.get(row))) {
+            if is_convex(shape) {
+                area += metric.signed_area(shape.points()).abs();
+            } else if shape.parts().any(|part| part.dimension() == Dimension::Polygon) {
+                others.push(row);
+            }
+        }
+        Ok(area + swept_area(&layer.select(&others), options, &monitor.for_part()?)?)
+    };
+    let blocks = runs(layer.iter().map(|shape| shape.points().len() + 1), BLOCK_POINTS);
+    Ok(try_map(blocks, of_block)?.into_iter().fold(0.0, |sum, area| sum + area))
+}
+
+fn swept_area(layer: &Shapes, options: &Options, monitor: &Monitor) -> Result<f64> {
+    let add_area = |cell: &Cell, sums: &mut Sums| {
+        if cell.dimension == Dimension::Polygon {
+            add_wholes(cell, 0, sums);
+        }
+    };
+    let plan = Plan::new(&[layer], Selection::everything(1), Demands::default(), monitor);
+    Ok(tally(&plan.pairs(), options.metric(), &add_area, monitor)?.wholes(0, layer.len()).into_iter().sum())
+}
+
+/// Whether it is one ring that turns the same way at each corner and goes round once, and so needs no sweep.
+fn is_convex(shape: Shape<'_>) -> bool {
+    let is_one_ring =
+        shape.parts().map(|part| (part.dimension(), part.paths().len())).eq([(Dimension::Polygon, 1)]);
+    let ring @ &[first, second, .., last, _] = shape.points() else { return false };
+    let corners = || ring.array_windows().copied().chain([[last, first, second]]);
+    let is_leftmost = |&[before, own, after]: &[Point; 3]| own < before && own < after;
+    let turn = Side::of(last, first, second);
+    is_one_ring
+        && turn != Side::On
+        && corners().all(|[before, own, after]| Side::of(before, own, after) == turn)
+        && corners().filter(is_leftmost).count() == 1
+}

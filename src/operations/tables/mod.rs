@@ -1,0 +1,18 @@
+//! Tables of overlaps, and summaries. Faces know their owners, so these are sums of the sizes of cells, and no ring is
+//! traced.
+
+#[cfg(feature = "cli")]
+pub(crate) mod area;
+mod covers;
+mod distribution;
+mod overlaps;
+mod pairing;
+#[cfg(feature = "geoparquet")]
+pub(crate) mod partial;
+mod subject;
+mod summary;
+
+pub use overlaps::Overlaps;
+pub(crate) use overlaps::measure_overlaps;
+pub use summary::{Categories, Fields, Numbers, Statistic, Statistics};
+pub(crate) use summary::{Layers, summarize_shapes};

@@ -1,0 +1,330 @@
+//! Every shortcut for layers that pile up, against the whole arrangement.
+
+use std::f64::consts::TAU;
+
+use geo::{
+    Area, Coord, CoordsIter, Euclidean, Geometry, Length, LineString, MultiLineString, MultiPoint,
+    MultiPolygon, Polygon, Validation,
+};
+use overlace::flat::Run;
+use overlace::{Operation, Options, Piece, dissolve, overlay, overlay_all};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use rstest::rstest;
+
+use crate::oracle::{assert_complete, assert_noded, assert_same_cover, ulp};
+use crate::support::{Corner, Placement, corner, dirty_layers, on_any_threads, polygons, rect, seeded};
+
+const OPERATIONS: [Operation; 7] = [
+    Operation::Union,
+    Operation::Intersection,
+    Operation::Identity,
+    Operation::Difference,
+    Operation::SymmetricDifference,
+    Operation::Update,
+    Operation::Clip,
+];
+
+/// `piled` has one bit for each layer.
+fn forced(layers: &[Vec<Geometry>; 2], operation: Operation, options: &Options, piled: u64) -> Vec<Piece> {
+    overlay_all(layers, operation, Run::new(options.clone()).force_route(piled & 3, piled & 4 != 0).options())
+        .unwrap()
+}
+
+fn ring(placement: Placement, (corners, shift): (Vec<Corner>, [i32; 2])) -> LineString {
+    corners.into_iter().map(|([x, y], ulps)| placement.place(([x + shift[0], y + shift[1]], ulps))).collect()
+}
+
+/// Small dirty rings, scattered so that a union has holes and bays.
+fn pile(placement: Placement, count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Geometry>> {
+    let polygon = (vec(corner(), 3..5), [0..7, 0..7]);
+    vec(polygon.prop_map(move |corners| Polygon::new(ring(placement, corners), Vec::new()).into()), count)
+}
+
+/// Polygons, lines and points.
+fn mixed(placement: Placement) -> impl Strategy<Value = Vec<Geometry>> {
+    let feature = (0..4, (vec(corner(), 2..6), [0..3, 0..3])).prop_map(move |(kind, corners)| match kind {
+        0 => MultiPoint::from(ring(placement, corners).into_points()).into(),
+        1 => ring(placement, corners).into(),
+        _ => Polygon::new(ring(placement, corners), Vec::new()).into(),
+    });
+    vec(feature, 1..12)
+}
+
+/// The number of points, the length and the area.
+fn sizes(geometry: &Geometry) -> [f64; 3] {
+    match geometry {
+        Geometry::Point(_) => [1.0, 0.0, 0.0],
+        Geometry::MultiPoint(points) => [points.0.len() as f64, 0.0, 0.0],
+        Geometry::LineString(line) => [0.0, Euclidean.length(line), 0.0],
+        Geometry::MultiLineString(lines) => [0.0, Euclidean.length(lines), 0.0],
+        Geometry::GeometryCollection(all) => all
+            .iter()
+            .map(sizes)
+            .fold([0.0; 3], |sum, own| [0, 1, 2].map(|dimension| sum[dimension] + own[dimension])),
+        polygon => [0.0, 0.0, polygon.unsigned_area()],
+    }
+}
+
+/// Rows that are swept apart owe each other no vertex. `geo` takes long sides an ulp apart for one, so it cannot judge.
+fn each_is_valid(pieces: &[Piece]) {
+    pieces.chunks(1).for_each(assert_noded);
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn rows_swept_apart_have_their_true_areas(layers in dirty_layers(Placement::any()), piled in 1..4u64) {
+        let pieces = forced(&layers, Operation::Union, &Options::default(), piled);
+        each_is_valid(&pieces);
+        assert_complete(&layers, &pieces, ulp(&layers));
+    }
+
+    #[test]
+    fn rows_against_an_outline_are_those_of_one_sweep(
+        layers in Placement::any().prop_flat_map(|placement| [pile(placement, 1..3), pile(placement, 9..30)]),
+        operation in proptest::sample::select(&[Operation::Difference, Operation::Clip][..]),
+        piled in 2..4u64,
+    ) {
+        let [whole, apart] = [0, piled].map(|piled| forced(&layers, operation, &Options::default(), piled));
+        each_is_valid(&apart);
+        assert_same_cover(&layers, &whole, &apart);
+    }
+
+    #[test]
+    fn a_tree_of_outlines_dissolves_as_one_sweep_does(
+        layer in Placement::any().prop_flat_map(|placement| pile(placement, 9..90)),
+        groups in 1..3usize,
+    ) {
+        let run = |piled| {
+            let features = layer.iter().enumerate().map(|(row, feature)| (row % groups, feature));
+            let pieces = dissolve(features, Run::new(Options::default()).force_route(piled & 3, piled & 4 != 0).options()).unwrap();
+            Vec::from_iter(pieces.into_iter().filter(|piece| !matches!(piece.geometry(), Geometry::GeometryCollection(_))))
+        };
+        let (whole, apart) = (run(0), run(1));
+        each_is_valid(&apart);
+        assert_same_cover(&[layer, Vec::new()], &whole, &apart);
+    }
+
+    #[test]
+    fn an_outline_goes_on_the_grid_within_a_step_of_the_true_one(
+        layer in pile(Placement::Exact, 9..40),
+        size in proptest::sample::select(&[1.0, 0.3, 0.1, 1e-3][..]),
+    ) {
+        let run = |options| dissolve(layer.iter().map(|feature| ((), feature)), Run::new(options).force_route(1, false).options());
+        let pieces = [Options::default(), Options::default().grid_size(size)].map(|options| run(options).unwrap());
+        each_is_valid(&pieces[1]);
+        let [exact, snapped] = pieces.each_ref().map(|pieces| polygons(pieces[0].geometry()));
+        let is_on_grid = |value: f64| (value / size - (value / size).round()).abs() < 1e-6;
+        prop_assert!(snapped.iter().flat_map(Polygon::coords_iter).all(|coord| is_on_grid(coord.x) && is_on_grid(coord.y)));
+        let rings = exact.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
+        let area = |polygons: &[Polygon]| polygons.iter().map(Polygon::unsigned_area).sum::<f64>();
+        prop_assert!((area(exact) - area(snapped)).abs() <= size * rings.map(|ring| Euclidean.length(ring) + size).sum::<f64>());
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    /// On a lattice every part that exists is far larger than rounding, so even the rows must agree.
+    #[test]
+    fn every_operation_gives_the_same_rows_in_every_dimension(
+        layers in [mixed(Placement::Exact), mixed(Placement::Exact)],
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        keeps_touches: bool,
+        piled in 1..4u64,
+    ) {
+        let options = Options::default().keep_lower_dimensions(keeps_touches);
+        let [whole, apart] = [0, piled].map(|piled| forced(&layers, operation, &options, piled));
+        let keys = |pieces: &[Piece]| Vec::from_iter(pieces.iter().map(|piece| [piece.source(0), piece.source(1)]));
+        prop_assert_eq!(keys(&whole), keys(&apart));
+        for (whole, apart) in whole.iter().zip(&apart) {
+            prop_assert_eq!(apart.geometry().check_validation().is_ok(), whole.geometry().check_validation().is_ok());
+            let (expected, found) = (sizes(whole.geometry()), sizes(apart.geometry()));
+            prop_assert!((0..3).all(|dimension| (expected[dimension] - found[dimension]).abs() < 1e-12), "{whole:?} {apart:?}");
+        }
+    }
+}
+
+/// A path in small steps on a fine lattice, which often meets itself, pauses and runs along the edges of others.
+fn walk(steps: std::ops::Range<usize>) -> impl Strategy<Value = LineString> {
+    ([0..40, 0..40], vec([-1..2, -1..2], steps), any::<bool>()).prop_map(|(start, steps, is_closed)| {
+        let points = steps.iter().scan(start, |[x, y], [dx, dy]| {
+            (*x, *y) = (*x + dx, *y + dy);
+            Some((f64::from(*x) / 8.0, f64::from(*y) / 8.0))
+        });
+        let mut line: LineString = points.collect();
+        if is_closed {
+            line.close();
+        }
+        line
+    })
+}
+
+/// Asks for chords, and for points and far features to be located.
+const SHORTCUTS: u64 = 4;
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn lines_with_chords_come_out_as_in_one_sweep(
+        lines in vec(vec(walk(40..90), 1..3).prop_map(|lines| MultiLineString(lines).into()), 1..6),
+        others in mixed(Placement::Exact),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        (keeps_touches, piles_up, place) in (any::<bool>(), 0..2u64, 0..2usize),
+    ) {
+        let mut layers = [lines, others];
+        layers.rotate_left(place);
+        let options = Options::default().keep_lower_dimensions(keeps_touches);
+        let [whole, short] = [0, SHORTCUTS].map(|chords| forced(&layers, operation, &options, piles_up << place | chords));
+        prop_assert_eq!(lines_and_points(&whole), lines_and_points(&short));
+    }
+
+    #[test]
+    fn features_far_from_every_edge_are_kept_or_dropped_as_in_one_sweep(
+        small in vec(walk(3..9).prop_map(|ring| Polygon::new(ring, Vec::new()).into()), 40..60),
+        large in pile(Placement::Exact, 1..4),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        place in 0..2usize,
+    ) {
+        let mut layers = [small, large];
+        layers.rotate_left(place);
+        let [whole, sifted] = [0, SHORTCUTS].map(|shortcuts| forced(&layers, operation, &Options::default(), shortcuts));
+        let rows = |pieces: &[Piece]| Vec::from_iter(pieces.iter().map(|piece| (piece.source(0), piece.source(1), piece.geometry().clone())));
+        prop_assert_eq!(rows(&whole), rows(&sifted));
+    }
+
+    #[test]
+    fn points_are_located_as_in_one_sweep(
+        rings in vec(vec(walk(2..150), 1..3).prop_map(|mut rings| Polygon::new(rings.remove(0), rings)), 2..9),
+        points in vec(prop_oneof![
+            walk(1..30).prop_map(|path| MultiPoint::from(path.into_points()).into()),
+            ([0..80, 0..80]).prop_map(|[x, y]| geo::Point::new(f64::from(x) / 16.0, f64::from(y) / 16.0).into()),
+        ], 100),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        (keeps_touches, place) in (any::<bool>(), 0..2usize),
+    ) {
+        let mut layers = [points, rings.chunks(2).map(|parts| MultiPolygon(parts.to_vec()).into()).collect()];
+        layers.rotate_left(place);
+        let options = Options::default().keep_lower_dimensions(keeps_touches);
+        let [whole, located] = [0, SHORTCUTS].map(|shortcuts| forced(&layers, operation, &options, shortcuts));
+        prop_assert_eq!(lines_and_points(&whole), lines_and_points(&located));
+    }
+
+    #[test]
+    fn rings_with_chords_hold_the_same_lines_and_points(
+        rings in vec(walk(100..200).prop_map(|ring| Polygon::new(ring, Vec::new()).into()), 2..6),
+        others in vec(prop_oneof![
+            walk(2..6).prop_map(Geometry::from),
+            walk(2..6).prop_map(|path| MultiPoint::from(path.into_points()).into()),
+        ], 1..12),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        keeps_touches: bool,
+    ) {
+        let (layers, options) = ([others, rings], Options::default().keep_lower_dimensions(keeps_touches));
+        let [whole, short] = [0, SHORTCUTS].map(|chords| forced(&layers, operation, &options, chords));
+        prop_assert_eq!(lines_and_points(&whole), lines_and_points(&short));
+    }
+}
+
+/// The sources of each row, with the very coordinates of its lines and points.
+fn lines_and_points(pieces: &[Piece]) -> Vec<([Option<usize>; 2], Vec<Geometry>)> {
+    let parts = |piece: &Piece| {
+        let parts = match piece.geometry() {
+            Geometry::GeometryCollection(all) => all.0.clone(),
+            other => vec![other.clone()],
+        };
+        let is_lower = |part: &Geometry| !matches!(part, Geometry::Polygon(_) | Geometry::MultiPolygon(_));
+        ([piece.source(0), piece.source(1)], parts.into_iter().filter(is_lower).collect())
+    };
+    pieces.iter().map(parts).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(6))]
+
+    /// Frames around one hole lie deep enough for a sample to be merged first. A few others plug the hole or jut out.
+    #[test]
+    fn a_deep_pile_loses_nothing_beyond_its_sample(
+        frames in vec([0..6, 0..6], 130..160),
+        others in vec(([0..56, 0..56], [1..9, 1..9], 0..130usize), 4..12),
+    ) {
+        let square = |[x, y]: [i32; 2], [width, height]: [i32; 2]| {
+            geo::Rect::new((f64::from(x), f64::from(y)), (f64::from(x + width), f64::from(y + height))).to_polygon()
+        };
+        let frame = |[x, y]: [i32; 2]| {
+            let [shell, hole] = [square([x, y], [48, 48]), square([x + 16, y + 16], [14, 14])].map(|ring| ring.into_inner().0);
+            Geometry::from(Polygon::new(shell, vec![hole]))
+        };
+        let mut layer: Vec<Geometry> = frames.into_iter().map(frame).collect();
+        others.into_iter().for_each(|(corner, size, row)| layer.insert(row, square(corner, size).into()));
+        layer.insert(1, square([15, 15], [21, 21 - layer.len() as i32 % 2 * 12]).into());
+        let [whole, apart] = [0, 1].map(|piled| {
+            let run = Run::new(Options::default()).force_route(piled & 3, piled & 4 != 0);
+            dissolve(layer.iter().map(|feature| ((), feature)), run.options()).unwrap()
+        });
+        prop_assert_eq!(whole[0].geometry().unsigned_area(), apart[0].geometry().unsigned_area());
+    }
+}
+
+/// So few and small features are worth less than the outline of the whole mask, so each gets that of its own surroundings.
+#[rstest]
+fn small_features_meet_a_pile_of_thin_ones_as_in_one_sweep(
+    #[values(Operation::Difference, Operation::Clip)] operation: Operation,
+    #[values(0.0, 0.25)] width: f64,
+) {
+    let strip = |strip: i32| {
+        let [left, right] = [strip * 7 % 64, strip * 29 % 61].map(|y| f64::from(y) / 4.0);
+        let corners = vec![(0.0, left), (16.0, right), (16.0, right + 0.125), (0.0, left + 0.125)];
+        Polygon::new(corners.into(), Vec::new()).into()
+    };
+    let feature = |place: i32| {
+        let (x, y) = (f64::from(place * 3 + 1), f64::from(place * 5 % 13 + 2));
+        if width > 0.0 {
+            rect(x, y, x + width, y + 0.5)
+        } else {
+            LineString::from(vec![(x, y), (x, y + 0.5)]).into()
+        }
+    };
+    let layers = [(0..5).map(feature).collect(), (0..120).map(strip).collect()];
+    let [whole, apart] = [0, 2].map(|piled| forced(&layers, operation, &Options::default(), piled));
+    assert_eq!((whole.len(), whole.is_empty()), (apart.len(), false));
+    for (whole, apart) in whole.iter().zip(&apart) {
+        let differences =
+            sizes(whole.geometry()).into_iter().zip(sizes(apart.geometry())).map(|(a, b)| (a - b).abs());
+        assert!(
+            whole.source(0) == apart.source(0) && differences.sum::<f64>() < 1e-12,
+            "{whole:?} {apart:?}"
+        );
+    }
+}
+
+fn discs(count: usize, spacing: f64) -> Vec<Geometry> {
+    let disc = |disc: usize| {
+        let centre = Coord { x: (disc % 12) as f64, y: (disc / 12) as f64 } * spacing;
+        let corners = (0..16)
+            .map(|corner| centre + Coord::from((f64::from(corner) * TAU / 16.0 + disc as f64).sin_cos()));
+        Polygon::new(corners.collect(), Vec::new()).into()
+    };
+    (0..count).map(disc).collect()
+}
+
+#[rstest]
+#[case::deep(0.1, true)]
+#[case::shallow(1.5, false)]
+fn only_features_that_pile_up_gain_no_vertex_from_each_other(#[case] spacing: f64, #[case] piles_up: bool) {
+    let pieces = on_any_threads(|| {
+        overlay(discs(144, spacing), [rect(-5.0, -5.0, 50.0, 50.0)], Operation::Intersection).unwrap()
+    });
+    assert_eq!(pieces.len(), 144);
+    assert_eq!(pieces.iter().all(|piece| polygons(piece.geometry())[0].exterior().0.len() == 17), piles_up);
+}
+
+#[test]
+fn a_pile_dissolves_alike_on_any_threads() {
+    on_any_threads(|| {
+        dissolve(discs(600, 0.2).into_iter().map(|disc| ((), disc)), &Options::default()).unwrap()
+    });
+}
