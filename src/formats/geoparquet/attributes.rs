@@ -22,7 +22,7 @@ use parquet::file::serialized_reader::SerializedPageReader;
 use parquet::file::writer::TrackedWrite;
 use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor};
 
-use super::{pages, types};
+use super::{pages, statistics, types};
 use crate::table::categories::{Categorical, categories};
 use crate::table::nested::{leaf_arrays, map_leaves, with_leaves};
 
@@ -147,9 +147,13 @@ impl Attributes {
                 let shift = out.bytes_written() as i64 - from as i64;
                 out.write_all(&bytes[from as usize..][..length as usize])?;
                 let (data, dictionary) = (chunk.data_page_offset(), chunk.dictionary_page_offset());
-                (chunk.into_builder().set_data_page_offset(data + shift))
-                    .set_dictionary_page_offset(dictionary.map(|offset| offset + shift))
-                    .build()
+                let of_floats = statistics::in_type_order(&chunk);
+                let chunk = (chunk.into_builder().set_data_page_offset(data + shift))
+                    .set_dictionary_page_offset(dictionary.map(|offset| offset + shift));
+                match of_floats {
+                    Some(statistics) => chunk.set_statistics(statistics).build(),
+                    None => chunk.build(),
+                }
             });
         appended.collect()
     }

@@ -20,7 +20,7 @@ use super::damaged;
 use super::file::ParquetFile;
 use super::metadata::{GeometryColumn, SIDES};
 use crate::formats::options::Boxes;
-use crate::kernel::{Bounds, Kind, Point, Shapes};
+use crate::kernel::{Bounds, Point, Shapes};
 use crate::{Result, parallel};
 
 /// Small enough to stay in the cache.
@@ -162,17 +162,17 @@ fn bounds([west, south, east, north]: [f64; 4]) -> Bounds {
     Bounds { min: Point::new(west, south), max: Point::new(east, north) }
 }
 
-/// The covering column of a layer. A null geometry has a null box, and an empty one has NaN for its sides.
+/// The covering column of a layer. A geometry that is null or empty has a null box.
 pub(super) fn column(name: &str, shapes: &Shapes) -> (Field, ArrayRef) {
-    let sides = |Bounds { min, max }: Bounds| {
-        if min.x > max.x { [f64::NAN; 4] } else { [min.x, min.y, max.x, max.y] }
-    };
+    let sides = |Bounds { min, max }: Bounds| [min.x, min.y, max.x, max.y];
     let boxes: Vec<_> = shapes.par_iter().map(|shape| sides(shape.bounds())).collect();
+    let nulls: NullBuffer = boxes.iter().map(|[west, _, east, _]| west <= east).collect();
+    let nulls = Some(nulls).filter(|nulls| nulls.null_count() > 0);
     let member = |side: usize| -> ArrayRef {
-        Arc::new(Float64Array::from_iter_values(boxes.iter().map(|sides| sides[side])))
+        Arc::new(Float64Array::new(boxes.iter().map(|sides| sides[side]).collect(), nulls.clone()))
     };
-    let nulls: NullBuffer = shapes.iter().map(|shape| shape.kind() != Kind::Null).collect();
-    let fields = SIDES.iter().map(|&side| Field::new(side, DataType::Float64, false)).collect();
-    let array = StructArray::new(fields, (0..4).map(member).collect(), Some(nulls));
+    // Polars 1.0 cannot read a null struct whose members are required.
+    let fields = SIDES.iter().map(|&side| Field::new(side, DataType::Float64, true)).collect();
+    let array = StructArray::new(fields, (0..4).map(member).collect(), nulls);
     (Field::new(name, array.data_type().clone(), true), Arc::new(array))
 }

@@ -8,6 +8,7 @@ mod geometry;
 mod metadata;
 mod pages;
 mod read;
+mod statistics;
 mod table;
 mod types;
 mod write;

@@ -22,7 +22,7 @@ use parquet::schema::types::SchemaDescPtr;
 
 use super::attributes::{Attributes, Encoded};
 use super::pages::{self, with_length};
-use super::{MAGIC, covering, metadata, parquet_error, types};
+use super::{MAGIC, covering, metadata, parquet_error, statistics, types};
 use crate::formats::chunks;
 use crate::formats::destination::Output;
 use crate::formats::geometry::wkb;
@@ -163,10 +163,12 @@ impl<W: Write + Send> FileWriter<W> {
     fn finish(mut self, entries: Vec<KeyValue>) -> ParquetResult<()> {
         let rows = self.groups.iter().map(RowGroupMetaData::num_rows).sum();
         let creator = concat!("overlace version ", env!("CARGO_PKG_VERSION")).to_owned();
+        let columns = self.schema.num_columns();
         let file = FileMetaData::new(1, rows, Some(creator), Some(entries), self.schema, None);
         // The footer's own writer would hide a failure of its last flush.
         let mut footer = Vec::new();
         ParquetMetaDataWriter::new(&mut footer, &ParquetMetaData::new(file, self.groups)).finish()?;
+        statistics::mark_type_order(&mut footer, columns)?;
         self.out.write_all(&footer)?;
         Ok(self.out.flush()?)
     }

@@ -1,5 +1,6 @@
 mod any_type;
 mod geometry;
+mod statistics;
 mod types;
 
 use std::fs::File;
