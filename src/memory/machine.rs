@@ -1,7 +1,7 @@
 //! The memory that the machine, and the container around the process, can still give.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
@@ -36,26 +36,60 @@ fn less_margin(room: u64, total: u64) -> u64 {
 fn room_in_groups(root: &Path, groups: &str, swap: u64) -> u64 {
     let rooms = groups.lines().filter_map(|line| {
         let (controllers, path) = line.split_once(':')?.1.split_once(":/")?;
-        let (root, [limit, usage, prefix]) = match controllers {
-            "" => (root.to_owned(), ["memory.max", "memory.current", ""]),
-            "memory" => (root.join("memory"), ["memory.limit_in_bytes", "memory.usage_in_bytes", "total_"]),
+        let (root, room_in): (_, fn(&Group, u64) -> _) = match controllers {
+            "" => (root.to_owned(), Group::room_in_version_2),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                (root.join(controllers), Group::room_in_version_1)
+            }
             _ => return None,
         };
         // A container has its own group mounted as the root, where the longer paths are missing.
-        let room_in = |group: &Path| {
-            let read = |name: &str| fs::read_to_string(root.join(group).join(name)).ok();
-            let number = |name| entry(&read(name)?, "");
-            let (limit, usage, stat) = (number(limit)?, number(usage)?, read("memory.stat")?);
-            let reclaimable = ["active_file ", "inactive_file ", "slab_reclaimable "];
-            let cache: u64 =
-                reclaimable.iter().filter_map(|name| entry(&stat, &format!("{prefix}{name}"))).sum();
-            let own_swap = number("memory.swap.max").zip(number("memory.swap.current"));
-            let swap = own_swap.map_or(swap, |(limit, usage)| swap.min(limit.saturating_sub(usage)));
-            Some(less_margin(limit.saturating_sub(usage.saturating_sub(cache)).saturating_add(swap), limit))
-        };
-        Path::new(path).ancestors().filter_map(room_in).min()
+        Path::new(path).ancestors().filter_map(|group| room_in(&Group::at(root.join(group))?, swap)).min()
     });
     rooms.min().unwrap_or(u64::MAX)
+}
+
+/// A control group that accounts for memory.
+struct Group {
+    folder: PathBuf,
+    stat: String,
+}
+
+impl Group {
+    fn at(folder: PathBuf) -> Option<Self> {
+        Some(Self { stat: fs::read_to_string(folder.join("memory.stat")).ok()?, folder })
+    }
+
+    fn number(&self, name: &str) -> Option<u64> {
+        entry(&fs::read_to_string(self.folder.join(format!("memory.{name}"))).ok()?, "")
+    }
+
+    /// The room under a limit. Cached files give way, and `memory.stat` names them with this `prefix`.
+    fn room_under(&self, limit: u64, usage: &str, prefix: &str) -> Option<u64> {
+        let reclaimable = ["active_file ", "inactive_file ", "slab_reclaimable "];
+        let cache = reclaimable.iter().filter_map(|name| entry(&self.stat, &format!("{prefix}{name}"))).sum();
+        Some(limit.saturating_sub(self.number(usage)?.saturating_sub(cache)))
+    }
+
+    /// Version 1 has one limit on memory, and another on memory and swap together.
+    fn room_in_version_1(&self, swap: u64) -> Option<u64> {
+        // `memory.stat` also has the limits of the groups above, which a container cannot see.
+        let limit = |own, inherited| self.number(own).into_iter().chain(entry(&self.stat, inherited)).min();
+        let memory = limit("limit_in_bytes", "hierarchical_memory_limit ")?;
+        let swap = if self.number("swappiness") == Some(0) { 0 } else { swap };
+        let room = self.room_under(memory, "usage_in_bytes", "total_")?.saturating_add(swap);
+        let together = limit("memsw.limit_in_bytes", "hierarchical_memsw_limit ")
+            .and_then(|limit| self.room_under(limit, "memsw.usage_in_bytes", "total_"));
+        Some(less_margin(together.map_or(room, |together| together.min(room)), memory))
+    }
+
+    /// Version 2 has one limit on memory, and another on swap.
+    fn room_in_version_2(&self, swap: u64) -> Option<u64> {
+        let memory = self.number("max")?;
+        let own_swap = self.number("swap.max").zip(self.number("swap.current"));
+        let swap = own_swap.map_or(swap, |(limit, usage)| swap.min(limit.saturating_sub(usage)));
+        Some(less_margin(self.room_under(memory, "current", "")?.saturating_add(swap), memory))
+    }
 }
 
 #[cfg(test)]
@@ -68,6 +102,9 @@ mod tests {
     #[case("0::/job/step", 0, 1024 - 400 + 100 - 32)]
     #[case("0::/job/step", 500, 1024 - 400 + 100 + 50 - 32)]
     #[case("5:cpu:/\n4:memory:/docker/1\n0::/", 0, 512 - 200 + 30 - 16)]
+    #[case::memory_and_swap("4:memory:/", 1000, 600 - 250 + 30 - 16)]
+    #[case::little_swap("4:memory:/", 10, 512 - 200 + 30 + 10 - 16)]
+    #[case::no_swapping("4:cpu,memory:/", 1000, 256 - 100 - 16)]
     #[case("0::/other", 0, u64::MAX >> 20)]
     fn a_group_has_room_for_what_is_free_or_cached(
         #[case] groups: &str,
@@ -84,6 +121,12 @@ mod tests {
             ("job/memory.swap.current", "", 0),
             ("memory/memory.limit_in_bytes", "", 512),
             ("memory/memory.usage_in_bytes", "", 200),
+            ("memory/memory.memsw.limit_in_bytes", "", 600),
+            ("memory/memory.memsw.usage_in_bytes", "", 250),
+            ("cpu,memory/memory.limit_in_bytes", "", 512),
+            ("cpu,memory/memory.usage_in_bytes", "", 100),
+            ("cpu,memory/memory.swappiness", "", 0),
+            ("cpu,memory/memory.stat", "hierarchical_memory_limit ", 256),
             ("memory/memory.stat", "active_file 1\ntotal_active_file ", 30_u64),
         ];
         for (name, text, megabytes) in files {
