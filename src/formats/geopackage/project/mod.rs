@@ -49,11 +49,10 @@ pub(super) fn insert(staged: &Path, output: &Location) -> Result<Vec<String>> {
         }
         // Styles and metadata know the older layer by its own spelling.
         copy::layer(&new, project, replaced.as_ref().map_or(&name, |replaced| &replaced.name))?;
-        let mut notices = replaced.map_or(Ok(Vec::new()), |replaced| replaced.hand_over(project))?;
+        let notices = replaced.map_or(Ok(Vec::new()), |replaced| replaced.hand_over(project))?;
         // The room that the staged file took is what the project needs to grow.
         drop(new);
         std::fs::remove_file(staged)?;
-        notices.extend(transaction.commit()?);
-        Ok(notices)
+        transaction.commit().map(|()| notices)
     })
 }

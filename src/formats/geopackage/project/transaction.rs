@@ -4,55 +4,87 @@
 //! goes through a write-ahead log, of which every reader takes just what was committed.
 
 use std::fs::File;
-use std::io::{Read, Seek, Write};
+use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::Path;
 
-use crate::Result;
 use crate::formats::geopackage::Sql;
 use crate::formats::geopackage::database::{Database, STEPS_PER_CALL};
 use crate::formats::staging::is_abandoned;
+use crate::{Error, ErrorKind, Result};
 
 const HEADER_SIZE: usize = 100;
 
 /// Dropping it undoes the edit.
 pub(super) struct Transaction {
     pub database: Database,
-    /// The file, if it has no log of its own and is ours alone until the end. It is closed after the database, since
-    /// closing any handle gives up the locks of all.
-    alone: Option<File>,
+    /// The file, open for appending. Both handles are closed after the database, since closing any gives up the locks of
+    /// all.
+    end: File,
+    file: File,
+    /// Whether the file has no log of its own, and is ours alone until the end.
+    is_alone: bool,
 }
 
 impl Transaction {
     pub fn begin(path: &Path) -> Result<Self> {
-        let mut transaction = Self { database: Database::open_to_edit(path)?, alone: None };
-        let Self { database, alone } = &mut transaction;
+        let (end, file) =
+            (File::options().append(true).open(path)?, File::options().read(true).write(true).open(path)?);
+        let database = Database::open_to_edit(path)?;
+        let mut transaction = Self { database, end, file, is_alone: false };
+        let Self { database, file, is_alone, .. } = &mut transaction;
         // With foreign keys on, dropping a table would delete rows of others.
         database.run_all("PRAGMA foreign_keys = OFF; PRAGMA wal_autocheckpoint = 0; BEGIN EXCLUSIVE")?;
-        if database.texts("PRAGMA journal_mode", [])? != ["wal"] {
-            borrow_log(database, alone.insert(File::options().read(true).write(true).open(path)?))?;
+        *is_alone = database.texts("PRAGMA journal_mode", [])? != ["wal"];
+        if *is_alone {
+            borrow_log(database, file)?;
         }
         database.connection.progress_handler(STEPS_PER_CALL.into(), Some(is_abandoned)).map_err(Sql)?;
         Ok(transaction)
     }
 
-    /// Returns a notice if the edit is committed but still in the log.
-    pub fn commit(self) -> Result<Option<String>> {
-        let Some(file) = &self.alone else {
-            // The programs that hold the file open may keep the checkpoint from ending. The last of them does the rest.
-            return self.database.run_all("COMMIT").map(|()| {
-                let _ = self.database.run_all("PRAGMA wal_checkpoint");
-                None
-            });
-        };
-        // A file that may not grow so far must fail before the commit.
+    pub fn commit(self) -> Result<()> {
+        // The checkpoint cannot be undone, so the room that it needs is taken before the commit.
+        let older_size = self.file.metadata()?.len();
+        (self.grow_to(self.size()?).and_then(|()| self.database.run_all("COMMIT")))
+            .inspect_err(|_| drop(self.shrink_to(older_size)))?;
+        // Programs that hold the file open may keep the checkpoint from ending, which is no error. The last does the rest.
+        let checkpoint = if self.is_alone { "PRAGMA journal_mode = OFF" } else { "PRAGMA wal_checkpoint" };
+        self.database.run_all(checkpoint).map_err(|error| {
+            let cause = format!(
+                "part of the new layer is still in the -wal file beside it ({error}); keep the two together, make room \
+                 on the disk, and open it once for editing"
+            );
+            Error::new(ErrorKind::Io, cause)
+        })
+    }
+
+    /// Gives the room back. A failed commit has let other programs write, so their pages are counted under a new lock.
+    fn shrink_to(&self, size: u64) -> Result<()> {
+        let undo = if self.database.connection.is_autocommit() { "" } else { "ROLLBACK;" };
+        self.database.run_all(&format!("{undo} BEGIN EXCLUSIVE"))?;
+        Ok(self.file.set_len(size.max(self.size()?))?)
+    }
+
+    /// The bytes of the database, with what is in its log.
+    fn size(&self) -> Result<u64> {
         let sql = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size";
-        let size: i64 = self.database.connection.query_one(sql, [], |row| row.get(0)).map_err(Sql)?;
-        let older_size = file.metadata()?.len();
-        file.set_len(older_size.max(size as u64))?;
-        self.database.run_all("COMMIT").inspect_err(|_| drop(file.set_len(older_size)))?;
-        Ok(self.database.run_all("PRAGMA journal_mode = OFF").err().map(|error| {
-            format!("part of the layer is still in the -wal file beside it, which must stay with it: {error}")
-        }))
+        Ok(self.database.connection.query_one(sql, [], |row| row.get::<_, i64>(0)).map_err(Sql)? as u64)
+    }
+
+    /// Takes real room on the disk. A length alone does that on Windows, and elsewhere leaves a hole.
+    fn grow_to(&self, size: u64) -> Result<()> {
+        let missing = size.saturating_sub(self.file.metadata()?.len());
+        if missing == 0 {
+            return Ok(());
+        } else if cfg!(windows) {
+            return Ok(self.file.set_len(size)?);
+        }
+        // Appending overwrites nothing, even while another program moves its own log into the file.
+        let mut end = BufWriter::with_capacity(1 << 20, &self.end);
+        io::copy(&mut io::repeat(0).take(missing), &mut end)?;
+        end.flush()?;
+        // A network drive tells only now that it is full.
+        Ok(self.end.sync_data()?)
     }
 }
 
@@ -70,7 +102,7 @@ fn borrow_log(database: &Database, file: &mut File) -> Result<()> {
     file.write_all(&header)?;
     opened?;
     if database.texts("PRAGMA journal_mode", [])? != ["wal"] {
-        return Err(std::io::Error::other("cannot start a write-ahead log beside it").into());
+        return Err(io::Error::other("cannot start a write-ahead log beside it").into());
     }
     database.run_all("PRAGMA shrink_memory; PRAGMA synchronous = FULL; BEGIN EXCLUSIVE")
 }
