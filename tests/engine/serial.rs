@@ -91,20 +91,30 @@ proptest! {
     }
 }
 
+/// `stored` with some of its numbers changed, if that is another map and is not refused.
+fn still_readable(changes: Vec<(usize, usize)>) -> Option<Value> {
+    let mut changed = stored();
+    for (place, choice) in changes {
+        let mut numbers = numbers(&mut changed);
+        let number = numbers.swap_remove(place % numbers.len());
+        let reals = [0.0, 3.0, 4.0, 9.0, -1.0, 5e-324, 1e300, f64::MIN];
+        *number = if number.is_f64() { json!(reals[choice]) } else { json!(choice / 2) };
+    }
+    Some(changed).filter(|changed| *changed != stored() && read(changed.clone()).is_ok())
+}
+
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded(100))]
 
     #[test]
-    fn what_is_read_can_be_edited(changes in proptest::collection::vec((0..99usize, 0..8usize), 1..4)) {
-        let mut stored = stored();
-        for (place, choice) in changes {
-            let mut numbers = numbers(&mut stored);
-            let number = numbers.swap_remove(place % numbers.len());
-            *number = if number.is_f64() { json!([0.0, 3.0, 4.0, 9.0, -1.0, 5e-324, 1e300, f64::MIN][choice]) } else { json!(choice / 2) };
-        }
-        if let Ok(mut map) = read(stored) {
-            map.insert_polyline([(-1.0, -2.0), (5.0, 11.0)], |part| part.data().clone()).unwrap();
-            map.check().unwrap();
-        }
+    fn what_is_read_is_as_stored_and_can_be_edited(
+        changed in proptest::collection::vec((0..99usize, 0..8usize), 1..4).prop_filter_map("refused", still_readable)
+    ) {
+        let mut map = read(changed.clone()).unwrap();
+        let back = serde_json::to_value(&map).unwrap();
+        prop_assert_eq!([&back["vertices"], &back["faces"]], [&changed["vertices"], &changed["faces"]]);
+        map.insert_polyline([(-1.0, -2.0), (5.0, 11.0)], |part| part.data().clone()).unwrap();
+        prop_assert!(["-1.0 -2.0", "5.0 11.0"].iter().all(|end| map.canonical_text().contains(end)));
+        map.check().unwrap();
     }
 }
