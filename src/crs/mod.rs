@@ -9,6 +9,7 @@ mod read;
 mod registry;
 #[cfg(feature = "reproject")]
 mod reproject;
+mod vertical;
 mod write;
 
 use std::fmt;
@@ -19,10 +20,11 @@ use serde_json::Value as Json;
 use crate::Error;
 use crate::kernel::{Bounds, Shapes};
 use definition::Definition;
-use read::Form;
+use read::{Form, Node};
 use registry::System;
 #[cfg(feature = "reproject")]
 pub(super) use reproject::{projection, reach, reproject};
+use vertical::Vertical;
 use write::Dialect;
 
 const CRS84: &str = "OGC:CRS84";
@@ -33,9 +35,11 @@ pub(crate) struct Crs {
     form: Form,
     /// The code that the text or its file gives. It counts only if the definition bears it out.
     claimed: Option<String>,
-    /// `AUTHORITY:CODE`, as claimed or else as found in the registry.
+    /// `AUTHORITY:CODE`, as claimed or else as found in the registry. A vertical CRS may add `+CODE`.
     code: OnceLock<Option<String>>,
     definition: OnceLock<Result<Definition, String>>,
+    /// The coordinate epoch, as a decimal year.
+    epoch: Option<f64>,
 }
 
 /// How much of a layer must arrive in the other system.
@@ -63,7 +67,18 @@ impl Crs {
     pub fn parse(text: &str) -> Option<Self> {
         let text =
             text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\0' | '\u{feff}'));
-        Some(Self::new(text.to_owned(), Form::of(text))).filter(|crs| !crs.says_unknown())
+        let (text, epoch) = read::epoch::split(text).unwrap_or_else(|| (text.to_owned(), None));
+        let form = Form::of(&text);
+        Some(Self::new(text, form).at_epoch(epoch)).filter(|crs| !crs.says_unknown())
+    }
+
+    /// The same CRS with a coordinate epoch, if one is given. GDAL gives 0 for none.
+    pub fn at_epoch(self, epoch: Option<f64>) -> Self {
+        Self { epoch: epoch.filter(|&year| year > 0.0 && year.is_finite()).or(self.epoch), ..self }
+    }
+
+    pub fn epoch(&self) -> Option<f64> {
+        self.epoch
     }
 
     /// A system that the user names.
@@ -78,7 +93,7 @@ impl Crs {
             .parse::<u32>()
             .map_or_else(|_| Self::given(text), |code| Ok(Self::from_code("EPSG", code)))?;
         let is_known = match &crs.form {
-            Form::Code(code) => {
+            Form::Code(code) | Form::Codes(code, _) => {
                 System::find(code).is_some() || !["EPSG:", "ESRI:"].iter().any(|ours| code.starts_with(ours))
             }
             Form::Other(_) => crs.definition().is_ok(),
@@ -91,7 +106,8 @@ impl Crs {
     }
 
     fn new(text: String, form: Form) -> Self {
-        Self { text, claimed: form.code(), form, code: OnceLock::new(), definition: OnceLock::new() }
+        let (code, definition) = Default::default();
+        Self { text, claimed: form.code(), form, code, definition, epoch: None }
     }
 
     fn says_unknown(&self) -> bool {
@@ -101,7 +117,7 @@ impl Crs {
         let is_hollow = match &self.form {
             Form::Wkt(root) => matches!(root.keyword.as_str(), "LOCAL_CS" | "ENGCRS"),
             Form::Projjson(json) => json["type"] == "EngineeringCRS",
-            Form::Code(_) | Form::Other(_) => true,
+            Form::Code(_) | Form::Codes(..) | Form::Other(_) => true,
         };
         name.starts_with("undefined") || is_hollow && ["", "unknown", ESRI_UNKNOWN].contains(&name.as_str())
     }
@@ -118,7 +134,11 @@ impl Crs {
         match (has_code.then(|| Self::from_code(authority, code)), Self::parse(text)) {
             (Some(coded), Some(stated)) if System::find(&coded.text).is_some() => {
                 let is_unreadable = matches!(stated.form, Form::Other(_)) && stated.definition().is_err();
-                Some(if is_unreadable { coded } else { Self { claimed: coded.claimed, ..stated } })
+                Some(if is_unreadable {
+                    coded.at_epoch(stated.epoch)
+                } else {
+                    Self { claimed: coded.claimed, ..stated }
+                })
             }
             (coded, stated) => stated.or(coded),
         }
@@ -138,15 +158,38 @@ impl Crs {
     }
 
     pub fn code(&self) -> Option<&str> {
-        let identified = || Some(System::identify(self.definition().ok()?)?.code().to_owned());
-        self.code.get_or_init(|| self.confirmed_code().or_else(identified)).as_deref()
+        let find = || match self.form.vertical() {
+            Some(vertical) => self.code_with(&vertical),
+            None => self.confirmed_code().or_else(|| self.identified_code()),
+        };
+        self.code.get_or_init(find).as_deref()
     }
 
-    /// The claimed code, unless the definition is known to be another.
+    fn identified_code(&self) -> Option<String> {
+        Some(System::identify(self.definition().ok()?)?.code().to_owned())
+    }
+
+    /// The code of a CRS whose text spells out these heights: one for the whole, or else those of the two parts.
+    fn code_with(&self, vertical: &Vertical) -> Option<String> {
+        let has_them = |code: &String| read::coded_vertical(code).is_some_and(|own| own.is_same_as(vertical));
+        self.confirmed_code().filter(has_them).or_else(|| {
+            let horizontal = self.horizontal_code()?;
+            match System::find(&horizontal).and_then(|system| system.with_heights(vertical)) {
+                Some(whole) => Some(whole.code().into()),
+                None => {
+                    let (authority, second) =
+                        (horizontal.split_inclusive(':').next()?, vertical.code.as_ref()?);
+                    Some(format!("{horizontal}+{}", second.trim_start_matches(authority)))
+                }
+            }
+        })
+    }
+
+    /// The claimed code, unless the horizontal definition is known to be another.
     fn confirmed_code(&self) -> Option<String> {
         let claimed = self.claimed.as_ref()?;
         let Some(system) = System::find(claimed) else { return Some(claimed.clone()) };
-        let is_confirmed = matches!(self.form, Form::Code(_))
+        let is_confirmed = matches!(self.form, Form::Code(_) | Form::Codes(..))
             || self.definition().map_or_else(|_| system.definition().is_err(), |own| system.agrees_with(own));
         is_confirmed.then(|| system.code().to_owned())
     }
@@ -156,11 +199,45 @@ impl Crs {
     }
 
     /// The code of the horizontal part, which is all that a definition holds.
-    fn flat_code(&self) -> Option<&str> {
-        match self.code().and_then(System::find) {
-            Some(system) if system.has_heights() => Some(System::identify(self.definition().ok()?)?.code()),
-            _ => self.code(),
+    fn horizontal_code(&self) -> Option<String> {
+        let confirmed = self.confirmed_code().and_then(|code| match System::find(&code) {
+            Some(system) => Some(system.horizontal()?.code().to_owned()),
+            // A code that we do not know may stand for the heights too.
+            None => (self.vertical().is_none() || matches!(self.form, Form::Codes(..))).then_some(code),
+        });
+        confirmed.or_else(|| self.identified_code())
+    }
+
+    /// The code, unless it is a pair of them.
+    fn single_code(&self) -> Option<&str> {
+        self.code().filter(|code| !code.contains('+'))
+    }
+
+    fn vertical(&self) -> Option<Vertical> {
+        self.form.vertical().or_else(|| read::coded_vertical(&self.confirmed_code()?))
+    }
+
+    /// Whether both have the same vertical CRS, or neither has one.
+    pub fn has_heights_of(&self, other: &Self) -> bool {
+        match (self.vertical(), other.vertical()) {
+            (Some(one), Some(another)) => one.is_same_as(&another),
+            (one, another) => one.is_none() && another.is_none(),
         }
+    }
+
+    /// A notice of what is lost or changes its meaning when coordinates of this CRS count as those of `to`. Neither
+    /// heights nor epochs are ever converted.
+    pub fn unconverted(&self, to: &Self, has_z: bool) -> Option<String> {
+        let heights = has_z.then(|| self.vertical()).flatten().and_then(|own| match to.vertical() {
+            Some(other) if own.is_same_as(&other) => None,
+            Some(other) => Some(format!("Z is in {own}, and was not converted to {other}")),
+            None => Some(format!("Z is in {own}, which the result's CRS does not name")),
+        });
+        let epoch = self.epoch.filter(|_| self.epoch != to.epoch).map(|own| match to.epoch {
+            Some(other) => format!("its coordinates are of the epoch {own}, and were not moved to {other}"),
+            None => format!("its coordinate epoch, {own}, is not part of the result's CRS"),
+        });
+        heights.into_iter().chain(epoch).reduce(|heights, epoch| format!("{heights}; {epoch}"))
     }
 
     /// As it was given.
@@ -205,7 +282,7 @@ impl Crs {
         self.is_geographic() && self.definition().is_ok_and(|definition| definition.angle_unit != 1.0)
     }
 
-    /// Whether the same coordinates mean the same place in both, however they are spelled.
+    /// Whether the same x and y mean the same place in both, however they are spelled.
     pub fn is_same_as(&self, other: &Self) -> bool {
         self.text == other.text
             || matches!((&self.form, &other.form), (Form::Wkt(a), Form::Wkt(b)) if a.means_the_same(b))
@@ -216,20 +293,32 @@ impl Crs {
     }
 
     pub fn to_projjson(&self) -> Option<Json> {
-        let official = || read::official(self.code()?);
-        match (&self.form, self.definition()) {
-            (Form::Projjson(json), _) if self.is_true_to_its_code() => Some(json.clone()),
-            (_, Ok(own)) => {
-                // The EPSG's own text also has the area of use, and any heights.
-                let agrees = |json: &Json| {
+        let definition = self.definition();
+        if let Form::Projjson(json) = &self.form
+            && (self.is_true_to_its_code() || definition.is_err())
+        {
+            return Some(json.clone());
+        }
+        // The EPSG's own text also has the area of use.
+        let official = |code: Option<&str>| {
+            read::official(code?).filter(|json| {
+                definition.ok().is_none_or(|own| {
                     own.datum.shift_of_its_own().is_none()
                         && Form::Projjson(json.clone()).definition().is_ok_and(|other| other.is_same_as(own))
-                };
-                Some(official().filter(agrees).unwrap_or_else(|| write::to_projjson(own, self.flat_code())))
-            }
-            (Form::Projjson(json), Err(_)) => Some(json.clone()),
-            (_, Err(_)) => official().or_else(|| read::transcribed(&self.text)),
-        }
+                })
+            })
+        };
+        let from_parts = || {
+            let code = self.horizontal_code();
+            let written = || Some(write::to_projjson(definition.ok()?, code.as_deref()));
+            let horizontal = official(code.as_deref()).or_else(written)?;
+            Some(match self.vertical() {
+                Some(vertical) => write::projjson_with_heights(horizontal, &vertical, self.single_code()),
+                None => horizontal,
+            })
+        };
+        // PROJ refuses many of the EPSG's compound texts, such as those with heights in feet.
+        from_parts().or_else(|| official(self.code())).or_else(|| read::transcribed(&self.text))
     }
 
     /// WKT for a format that holds the code beside it, with a notice if there is neither.
@@ -256,14 +345,24 @@ impl Crs {
 
     /// WKT 1, since every program reads that version. A system that we cannot read keeps the WKT that it has.
     fn in_dialect(&self, dialect: Dialect) -> Option<String> {
+        let vertical = self.vertical();
+        let can_stay = |root: &Node| match (&vertical, dialect) {
+            // The heights may be in its code alone.
+            (Some(_), _) if self.form.vertical().is_none() => false,
+            (Some(_), Dialect::Gdal) => root.keyword == "COMPD_CS" && self.is_true_to_its_code(),
+            (None, Dialect::Gdal) if root.is_version_1() && self.is_true_to_its_code() => true,
+            _ => root.is_in_esri_style(),
+        };
         match (&self.form, self.definition()) {
-            (Form::Wkt(root), _) if root.is_in_esri_style() => Some(self.text.clone()),
-            (Form::Wkt(root), _)
-                if root.is_version_1() && dialect == Dialect::Gdal && self.is_true_to_its_code() =>
-            {
-                Some(self.text.clone())
+            (Form::Wkt(root), _) if can_stay(root) => Some(self.text.clone()),
+            (_, Ok(definition)) => {
+                let horizontal_code = self.horizontal_code();
+                let codes = [horizontal_code.as_deref(), self.single_code()];
+                Some(match &vertical {
+                    Some(vertical) => write::wkt1_with_heights(definition, vertical, codes, dialect),
+                    None => write::to_wkt1(definition, codes[0], dialect),
+                })
             }
-            (_, Ok(definition)) => Some(write::to_wkt1(definition, self.flat_code(), dialect)),
             (Form::Wkt(_), Err(_)) => Some(self.text.clone()),
             (_, Err(_)) => {
                 Some(epsg_utils::parse_projjson(&self.to_projjson()?.to_string()).ok()?.to_string())

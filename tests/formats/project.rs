@@ -219,6 +219,29 @@ fn a_system_takes_a_number_that_means_nothing_else() {
     );
 }
 
+#[test]
+fn a_crs_has_a_number_for_each_epoch() {
+    let folder = project("");
+    let layers = [("c", "@2021.3"), ("d", ""), ("e", "@2010"), ("f", "@2021.3")];
+    for (name, epoch) in layers {
+        let layer = sample().with_crs(&format!("EPSG:4326{epoch}")).unwrap();
+        layer.write(folder.path(&format!("m.gpkg#{name}"))).unwrap();
+    }
+    let sql = "SELECT table_name, srs_id, organization_coordsys_id, epoch FROM gpkg_contents
+               JOIN gpkg_spatial_ref_sys USING (srs_id) WHERE table_name BETWEEN 'c' AND 'f' ORDER BY table_name";
+    assert_eq!(
+        query(&folder, sql),
+        [
+            "c 100000 4326 Real(2021.3)",
+            "d 4326 4326 Null",
+            "e 100001 4326 Real(2010.0)",
+            "f 100000 4326 Real(2021.3)"
+        ]
+    );
+    let sql = "SELECT column_name FROM gpkg_extensions WHERE extension_name = 'gpkg_crs_wkt_1_1' ORDER BY 1";
+    assert_eq!(query(&folder, sql), ["definition_12_063", "epoch"]);
+}
+
 #[rstest]
 #[case(10200, "1 2 3 4")]
 #[case(10400, "2 4 5 6 7")]
@@ -257,8 +280,12 @@ fn a_locked_file_stays_as_it_was(#[values("delete", "wal")] mode: &str) {
 /// The limits stop the staged file, and then the project's own growth.
 #[cfg(unix)]
 #[rstest]
-fn a_full_disk_leaves_every_byte(#[values(100, 2000, 4200)] blocks: u32) {
-    let folder = project("CREATE TABLE ballast AS SELECT zeroblob(1900000)");
+fn a_full_disk_leaves_every_byte(
+    #[values(100, 2000, 4200)] blocks: u32,
+    #[values("delete", "wal")] mode: &str,
+) {
+    let folder =
+        project(&format!("CREATE TABLE ballast AS SELECT zeroblob(1900000); PRAGMA journal_mode = {mode}"));
     folder.put("in.csv", points(1000));
     let before = (folder.bytes("m.gpkg"), folder.names());
     let output = folder.shell(&format!("ulimit -f {blocks}; exec \"$OVERLACE\" convert in.csv -o m.gpkg#b"));

@@ -1,5 +1,6 @@
 //! Reads the spellings of a coordinate system. Whatever bears on where a point lies is used, or refused.
 
+pub(super) mod epoch;
 mod proj_string;
 mod projjson;
 mod tree;
@@ -9,7 +10,8 @@ use serde_json::{Value as Json, json};
 
 use super::definition::Definition;
 use super::registry::System;
-use tree::Node;
+use super::vertical::Vertical;
+pub(super) use tree::Node;
 
 #[derive(Clone, Debug)]
 pub(super) enum Form {
@@ -17,6 +19,8 @@ pub(super) enum Form {
     Projjson(Json),
     /// `AUTHORITY:CODE`, from a code, a URN or an address.
     Code(String),
+    /// The codes of a horizontal and of a vertical CRS.
+    Codes(String, String),
     /// A PROJ string, or nothing that we know.
     Other(String),
 }
@@ -28,6 +32,7 @@ impl Form {
         }
         (Node::parse(text).map(Self::Wkt))
             .or_else(|| code_in(text).map(Self::Code))
+            .or_else(|| codes_in(text).map(|(horizontal, vertical)| Self::Codes(horizontal, vertical)))
             .unwrap_or_else(|| Self::Other(text.into()))
     }
 
@@ -39,12 +44,12 @@ impl Form {
         }
     }
 
-    /// The code that the text claims to be.
+    /// The code that the text claims for itself, or else for its horizontal part.
     pub fn code(&self) -> Option<String> {
         match self {
-            Self::Wkt(root) => wkt::unbound(root).code(),
-            Self::Projjson(json) => projjson::code(projjson::unbound(json)),
-            Self::Code(code) => Some(code.clone()),
+            Self::Wkt(root) => wkt::claimed_code(root),
+            Self::Projjson(json) => projjson::claimed_code(json),
+            Self::Code(code) | Self::Codes(code, _) => Some(code.clone()),
             Self::Other(_) => None,
         }
     }
@@ -53,10 +58,25 @@ impl Form {
         match self {
             Self::Wkt(root) => wkt::read(root),
             Self::Projjson(json) => projjson::read(json),
-            Self::Code(code) => coded(code),
+            Self::Code(code) | Self::Codes(code, _) => coded(code),
             Self::Other(text) => proj_string::read(text, coded),
         }
     }
+
+    /// The vertical CRS that the text spells out.
+    pub fn vertical(&self) -> Option<Vertical> {
+        match self {
+            Self::Wkt(root) => wkt::vertical(root).map(Vertical::recognised),
+            Self::Projjson(json) => projjson::vertical(json).map(Vertical::recognised),
+            Self::Codes(_, vertical) => Vertical::find(vertical),
+            Self::Code(_) | Self::Other(_) => None,
+        }
+    }
+}
+
+/// The vertical CRS that is part of the CRS with this code.
+pub(super) fn coded_vertical(code: &str) -> Option<Vertical> {
+    System::find(code).map_or_else(|| Form::Projjson(official(code)?).vertical(), System::vertical)
 }
 
 fn coded(code: &str) -> Result<Definition, String> {
@@ -103,4 +123,12 @@ fn code_in(text: &str) -> Option<String> {
         }
         _ => None,
     }
+}
+
+/// Finds the codes in `EPSG:26915+5703` or `urn:ogc:def:crs,crs:EPSG::26915,crs:EPSG::5703`.
+fn codes_in(text: &str) -> Option<(String, String)> {
+    let (first, second) = text.trim_start_matches("urn:ogc:def:crs,").split_once(['+', ','])?;
+    let horizontal = code_in(first)?;
+    let vertical = code_in(second).or_else(|| Some(format!("{}:{second}", horizontal.split_once(':')?.0)))?;
+    Vertical::find(&vertical).map(|_| (horizontal, vertical))
 }

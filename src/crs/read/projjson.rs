@@ -6,15 +6,43 @@ use crate::crs::datum::{Datum, Ellipsoid, stated_shift};
 use crate::crs::definition::Definition;
 use crate::crs::projection::{Axes, Projection, Stated, Statement, degrees_in};
 use crate::crs::registry;
+use crate::crs::vertical::Vertical;
 
 /// The system itself, without the shift that may be wrapped around it.
 pub(super) fn unbound(system: &Json) -> &Json {
     system.get("source_crs").unwrap_or(system)
 }
 
-pub(super) fn code(item: &Json) -> Option<String> {
+fn code(item: &Json) -> Option<String> {
     let id = item.get("id").unwrap_or(&item["ids"][0]);
     Some(format!("{}:{}", id["authority"].as_str()?.to_uppercase(), id["code"].to_string().trim_matches('"')))
+}
+
+/// The code of the whole CRS, or else of its horizontal part.
+pub(super) fn claimed_code(root: &Json) -> Option<String> {
+    code(unbound(root)).or_else(|| code(unbound(&unbound(root)["components"][0])))
+}
+
+pub(super) fn vertical(root: &Json) -> Option<Vertical> {
+    let system = unbound(root);
+    let metres = |axis| unit(axis).ok().flatten().unwrap_or(1.0);
+    let Some(part) = list(&system["components"])
+        .iter()
+        .map(unbound)
+        .find(|part| part["coordinate_system"]["subtype"] == "vertical")
+    else {
+        let third = &system["coordinate_system"]["axis"][2];
+        return (third["direction"] == "up").then(|| Vertical::ellipsoidal(metres(third)));
+    };
+    // A CRS in feet or of depths may be derived from one that has the datum.
+    let (axis, base) = (&part["coordinate_system"]["axis"][0], part.get("base_crs").unwrap_or(part));
+    Some(Vertical {
+        name: name(part).into(),
+        code: code(part),
+        datum: Some(name(base.get("datum").or(base.get("datum_ensemble")).unwrap_or(part)).into()),
+        unit: metres(axis),
+        is_depth: axis["direction"] == "down",
+    })
 }
 
 pub(super) fn read(system: &Json) -> Result<Definition, String> {

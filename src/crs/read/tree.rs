@@ -14,10 +14,18 @@ pub(in crate::crs) struct Node {
 }
 
 impl Node {
-    /// Reads the first tree in `text`. Esri puts a vertical system after the horizontal one.
+    /// Reads the first tree in `text`. Esri puts a vertical CRS after it, which becomes its last child.
     pub fn parse(mut text: &str) -> Option<Self> {
-        let keyword = token(&mut text)?;
-        Self::parse_body(keyword, &mut text, 0)
+        let mut root = Self::take(&mut text)?;
+        let next = Self::take(&mut text.trim_start_matches(','));
+        root.children.extend(next.filter(|next| next.keyword == "VERTCS"));
+        Some(root)
+    }
+
+    /// Takes one tree off the start of a text.
+    pub fn take(rest: &mut &str) -> Option<Self> {
+        let keyword = token(rest)?;
+        Self::parse_body(keyword, rest, 0)
     }
 
     fn parse_body(keyword: &str, rest: &mut &str, depth: usize) -> Option<Self> {
@@ -78,7 +86,7 @@ impl Node {
     /// Whether it is version 1 with no code and no axes, as Esri writes it.
     pub fn is_in_esri_style(&self) -> bool {
         fn is_plain(node: &Node) -> bool {
-            !["AUTHORITY", "AXIS", "EXTENSION"].contains(&node.keyword.as_str())
+            !["AUTHORITY", "AXIS", "COMPD_CS", "EXTENSION"].contains(&node.keyword.as_str())
                 && node.children.iter().all(is_plain)
         }
         self.is_version_1() && is_plain(self)

@@ -8,15 +8,70 @@ use crate::crs::methods::Formula;
 use crate::crs::names::{are_alike, underscored};
 use crate::crs::projection::{Axes, Projection, Stated, Statement, degrees_in};
 use crate::crs::registry::{self, System};
+use crate::crs::vertical::Vertical;
 
 const GEOGRAPHIC: &[&str] =
     &["GEOGCS", "GEOGCRS", "GEODCRS", "GEOGRAPHICCRS", "GEODETICCRS", "BASEGEOGCRS", "BASEGEODCRS"];
 const PROJECTED: &[&str] = &["PROJCS", "PROJCRS", "PROJECTEDCRS"];
+const COMPOUND: &[&str] = &["COMPD_CS", "COMPOUNDCRS"];
+const VERTICAL: &[&str] = &["VERT_CS", "VERTCS", "VERTCRS", "VERTICALCRS"];
 const UNITS: &[&str] = &["UNIT", "ANGLEUNIT", "LENGTHUNIT", "SCALEUNIT"];
 
 /// The system itself, without the shift that may be wrapped around it.
 pub(super) fn unbound(root: &Node) -> &Node {
     root.child(&["SOURCECRS"]).and_then(|source| source.children.first()).unwrap_or(root)
+}
+
+/// The code of the whole CRS, or else of its horizontal part.
+pub(super) fn claimed_code(root: &Node) -> Option<String> {
+    let system = unbound(root);
+    let horizontal = system.children.first().filter(|_| COMPOUND.contains(&system.keyword.as_str()));
+    system.code().or_else(|| unbound(horizontal?).code())
+}
+
+pub(super) fn vertical(root: &Node) -> Option<Vertical> {
+    let system = unbound(root);
+    let is_vertical = |part: &&Node| VERTICAL.contains(&part.keyword.as_str());
+    let Some(part) = system.children.iter().map(unbound).find(is_vertical) else {
+        return third_axis(system);
+    };
+    let axis = part.child(&["AXIS"]);
+    let metres = [axis, Some(part)].into_iter().find_map(|node| unit(node?).ok()?).unwrap_or(1.0);
+    let base = part.child(&["BASEVERTCRS"]).unwrap_or(part);
+    let datum = base.child(&["VERT_DATUM", "VDATUM", "VERTICALDATUM", "VRF", "ENSEMBLE"]);
+    // Esri marks heights above the ellipsoid with a horizontal datum, and GDAL with this type.
+    if part.child(&["DATUM"]).is_some() || datum.and_then(|datum| datum.value(1)) == Some("2002") {
+        return Some(Vertical::ellipsoidal(metres));
+    }
+    let parameter = |name| {
+        part.all(&["PARAMETER"]).find(|own| are_alike(name, own.name().unwrap_or_default()))?.number(1).ok()
+    };
+    let name = part.name().unwrap_or_default();
+    let datum = datum.and_then(Node::name).unwrap_or(name);
+    // Only Esri can state a shift, so elsewhere the datum's name must carry it.
+    let shift = parameter("Vertical_Shift").filter(|&shift| shift != 0.0);
+    Some(Vertical {
+        name: name.into(),
+        code: part.code(),
+        datum: Some(shift.map_or_else(|| datum.into(), |shift| format!("{datum} shifted by {shift}"))),
+        unit: metres,
+        is_depth: axis.is_some_and(|axis| points(axis, "down")) || parameter("Direction") == Some(-1.0),
+    })
+}
+
+/// The heights of a 3D CRS. Esri gives only their unit.
+fn third_axis(system: &Node) -> Option<Vertical> {
+    let metres = match system.all(&["AXIS"]).nth(2).filter(|axis| points(axis, "up")) {
+        Some(axis) => {
+            unit(axis).ok()?.or_else(|| system.child(&["LENGTHUNIT"])?.number(1).ok()).unwrap_or(1.0)
+        }
+        None => system.child(&["LINUNIT"])?.number(1).ok()?,
+    };
+    Some(Vertical::ellipsoidal(metres))
+}
+
+fn points(axis: &Node, direction: &str) -> bool {
+    axis.value(1).is_some_and(|own| own.eq_ignore_ascii_case(direction))
 }
 
 pub(super) fn read(root: &Node) -> Result<Definition, String> {

@@ -97,7 +97,7 @@ def system(code: str, is_deprecated: bool) -> Row | None:
     crs = whole.sub_crs_list[0] if whole.is_compound else whole
     if not (crs.is_projected or crs.is_geographic):
         return None
-    standing = "3D" if len(whole.axis_info) > 2 else "old" if is_deprecated else ""
+    standing = " ".join(["old"] * is_deprecated + ["3D"] * (len(whole.axis_info) > 2))
     axes = "".join(axis.direction[0] for axis in crs.axis_info[:2])
     if axes in ("nn", "ss"):
         axes = "ne" if crs.axis_info[0].name == "Northing" else "en"
@@ -116,6 +116,24 @@ def systems() -> Iterator[Row]:
     tables = "('geodetic_crs', 'projected_crs', 'compound_crs')"
     rows = query(f"select * from crs_view where auth_name in {AUTHORITIES} and table_name in {tables}")
     yield from sorted(filter(None, (system(key(row), row["deprecated"]) for row in rows)))
+
+
+def verticals() -> Iterator[Row]:
+    """Code, name, datum, unit, direction, and Esri's names for it and for its datum."""
+    for row in query(f"""
+        select * from vertical_crs where auth_name in {AUTHORITIES} and datum_code not like 'from_geogdatum%'
+        order by deprecated, auth_name, code"""):
+        code, datum = key(row), key(row, "datum_")
+        (axis,) = pyproj.CRS(code).axis_info
+        ((name,),) = query("select name from vertical_datum where auth_name = ? and code = ?", *datum.split(":"))
+        esri = [(aliases(*item, "ESRI") or [""])[0] for item in (("vertical_crs", code), ("vertical_datum", datum))]
+        yield code, row["name"], name, number(axis.unit_conversion_factor), axis.direction, *esri
+
+
+def compounds() -> Iterator[Row]:
+    """The codes of a compound CRS, of its horizontal part and of its vertical part."""
+    for row in query(f"select * from compound_crs where auth_name in {AUTHORITIES} order by deprecated, code"):
+        yield key(row), key(row, "horiz_crs_"), key(row, "vertical_crs_")
 
 
 def shifts() -> Iterator[Row]:
@@ -164,5 +182,5 @@ def write(name: str, rows: Iterable[Row]) -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for table in (datums, systems, shifts, ellipsoids):
+    for table in (datums, systems, verticals, compounds, shifts, ellipsoids):
         write(table.__name__, table())

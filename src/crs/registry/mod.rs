@@ -1,6 +1,8 @@
 //! The systems, datums and shifts of the EPSG and Esri. `extract.py` writes the tables and names their columns.
 //! They are searched as the text that they are, so nothing is loaded at start-up.
 
+mod heights;
+
 use std::collections::BTreeSet;
 
 use super::datum::{Datum, Ellipsoid, Helmert, Registered, are_same_shift};
@@ -67,8 +69,12 @@ impl System {
         self.cell(2).is_empty()
     }
 
-    pub fn has_heights(self) -> bool {
-        self.cell(2) == "3D"
+    fn has_heights(self) -> bool {
+        self.cell(2).ends_with("3D")
+    }
+
+    fn is_deprecated(self) -> bool {
+        self.cell(2).starts_with("old")
     }
 
     /// The geographic system that a projected one is based on.

@@ -3,8 +3,18 @@
 mod projjson;
 mod wkt;
 
-pub(super) use projjson::to_projjson;
-pub(super) use wkt::{Dialect, to_wkt1};
+use super::vertical::Vertical;
+pub(super) use projjson::{projjson_with_heights, to_projjson};
+pub(super) use wkt::{Dialect, to_wkt1, wkt1_with_heights};
+
+/// The name and the direction of the axis of a vertical CRS.
+fn vertical_axis(vertical: &Vertical) -> [&'static str; 2] {
+    match (&vertical.datum, vertical.is_depth) {
+        (None, _) => ["Ellipsoidal height", "up"],
+        (_, false) => ["Gravity-related height", "up"],
+        (_, true) => ["Depth", "down"],
+    }
+}
 
 /// Undoes the rounding of a conversion to metres or degrees and back.
 fn tidy(value: f64) -> f64 {

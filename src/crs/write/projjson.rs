@@ -2,12 +2,13 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{angle_names, length_names, tidy};
+use super::{angle_names, length_names, tidy, vertical_axis};
 use crate::crs::datum::{Datum, HELMERT_NAMES, Helmert};
 use crate::crs::definition::Definition;
 use crate::crs::methods::{Parameter, Quantity};
 use crate::crs::projection::{Axes, Projection};
 use crate::crs::registry::System;
+use crate::crs::vertical::Vertical;
 
 pub(in crate::crs) fn to_projjson(definition: &Definition, code: Option<&str>) -> Json {
     let mut system = match &definition.projection {
@@ -16,6 +17,47 @@ pub(in crate::crs) fn to_projjson(definition: &Definition, code: Option<&str>) -
     };
     identify(&mut system, code);
     definition.datum.shift_of_its_own().and_then(|shift| bound(&system, shift)).unwrap_or(system)
+}
+
+/// A compound or 3D CRS, which has this `code`.
+pub(in crate::crs) fn projjson_with_heights(
+    mut horizontal: Json,
+    vertical: &Vertical,
+    code: Option<&str>,
+) -> Json {
+    let [name, direction] = vertical_axis(vertical);
+    let length = unit("LinearUnit", length_names(vertical.unit)[0], vertical.unit);
+    let mut axis = json!({"name": name, "abbreviation": "H", "direction": direction, "unit": length});
+    let is_bound = horizontal.get("source_crs").is_some();
+    let unbound = if is_bound { &mut horizontal["source_crs"] } else { &mut horizontal };
+    let Some(datum) = &vertical.datum else {
+        axis["abbreviation"] = "h".into();
+        add_axis(unbound, &axis);
+        identify(unbound, code);
+        return horizontal;
+    };
+    let mut part = json!({
+        "type": "VerticalCRS",
+        "name": vertical.name,
+        "datum": {"type": "VerticalReferenceFrame", "name": datum},
+        "coordinate_system": {"subtype": "vertical", "axis": [axis]},
+    });
+    identify(&mut part, vertical.code.as_deref());
+    let name = format!("{} + {}", unbound["name"].as_str().unwrap_or_default(), vertical.name);
+    let mut compound = json!({"type": "CompoundCRS", "name": name, "components": [horizontal, part]});
+    identify(&mut compound, code);
+    compound
+}
+
+/// Makes a CRS 3D, along with its base. Their codes stand for two axes, and go.
+fn add_axis(system: &mut Json, axis: &Json) {
+    if let Some(Json::Array(axes)) = system.pointer_mut("/coordinate_system/axis") {
+        axes.push(axis.clone());
+    }
+    if let Json::Object(members) = system {
+        members.shift_remove("id");
+        members.get_mut("base_crs").into_iter().for_each(|base| add_axis(base, axis));
+    }
 }
 
 fn identify(item: &mut Json, code: Option<&str>) {

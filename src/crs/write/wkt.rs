@@ -1,6 +1,6 @@
 //! Well-known text, version 1, which every program reads.
 
-use super::{angle_names, length_names, tidy};
+use super::{angle_names, length_names, tidy, vertical_axis};
 use crate::crs::datum::{Datum, Ellipsoid};
 use crate::crs::definition::Definition;
 use crate::crs::methods::Role::*;
@@ -8,6 +8,7 @@ use crate::crs::methods::*;
 use crate::crs::names::{bare, underscored};
 use crate::crs::projection::{Axes, Projection};
 use crate::crs::registry::System;
+use crate::crs::vertical::Vertical;
 
 /// Whose names are used. A .prj has Esri's, and everything else GDAL's.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +29,44 @@ pub(in crate::crs) fn to_wkt1(definition: &Definition, code: Option<&str>, diale
     format!("{body}{}]", authority(code))
 }
 
+/// A compound or 3D CRS, with the codes of its horizontal part and of the whole.
+pub(in crate::crs) fn wkt1_with_heights(
+    definition: &Definition,
+    vertical: &Vertical,
+    [horizontal_code, code]: [Option<&str>; 2],
+    dialect: Dialect,
+) -> String {
+    let horizontal = to_wkt1(definition, horizontal_code, dialect);
+    let unit = format!("UNIT[{},{:?}]", quoted(length_names(vertical.unit)[dialect as usize]), vertical.unit);
+    let own_code = authority(vertical.code.as_deref());
+    if dialect == Dialect::Esri {
+        if vertical.datum.is_none() && definition.projection.is_none() {
+            return format!("{},LIN{unit}{}]", geographic(definition, dialect), authority(code));
+        }
+        let [name, datum_name] = vertical.esri_names().unwrap_or_default();
+        let spelled = |esri, own| quoted(&esri_or(Some(esri), underscored(own)));
+        let datum = match &vertical.datum {
+            Some(own) => format!("VDATUM[{}]", spelled(datum_name, own)),
+            None => datum(&definition.datum, dialect),
+        };
+        let (name, sign) = (spelled(name, &vertical.name), if vertical.is_depth { -1.0 } else { 1.0 });
+        let parameters = format!(r#"PARAMETER["Vertical_Shift",0.0],PARAMETER["Direction",{sign:?}]"#);
+        return format!("{horizontal},VERTCS[{name},{datum},{parameters},{unit}{own_code}]");
+    }
+    // These numbers are the types of datum: a geoid, or the ellipsoid.
+    let (datum, kind) = vertical.datum.as_deref().map_or(("Ellipsoid", 2002), |name| (name, 2005));
+    let [axis, direction] = vertical_axis(vertical);
+    format!(
+        "COMPD_CS[{},{horizontal},VERT_CS[{},VERT_DATUM[{},{kind}],{unit},AXIS[{},{}]{own_code}]{}]",
+        quoted(&format!("{} + {}", definition.name, vertical.name)),
+        quoted(&vertical.name),
+        quoted(datum),
+        quoted(axis),
+        direction.to_uppercase(),
+        authority(code),
+    )
+}
+
 fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "'"))
 }
@@ -37,46 +76,58 @@ fn authority(code: Option<&str>) -> String {
     parts.map(|(name, code)| format!(",AUTHORITY[{},{}]", quoted(name), quoted(code))).unwrap_or_default()
 }
 
+/// Esri's name where the registry has one.
+fn esri_or(esri: Option<&str>, other: String) -> String {
+    esri.filter(|name| !name.is_empty()).map_or(other, Into::into)
+}
+
 /// Without its closing bracket.
 fn geographic(definition: &Definition, dialect: Dialect) -> String {
-    let Definition { datum, angle_unit, .. } = definition;
-    let Datum { ellipsoid: Ellipsoid { radius, inverse_flattening }, meridian, registered, .. } = datum;
-    let or =
-        |esri: Option<&str>, other: String| esri.filter(|name| !name.is_empty()).map_or(other, Into::into);
+    let Definition { datum: own, angle_unit, base_name, .. } = definition;
+    let name = match dialect {
+        Dialect::Gdal => base_name.clone(),
+        Dialect::Esri => {
+            let known = System::geographic(own, *angle_unit).and_then(System::esri_name);
+            // Readers tell the dialect by this prefix.
+            format!("GCS_{}", esri_or(known, underscored(base_name)).trim_start_matches("GCS_"))
+        }
+    };
+    format!(
+        "GEOGCS[{},{},PRIMEM[{},{:?}],UNIT[{},{:?}]",
+        quoted(&name),
+        datum(own, dialect),
+        quoted(&own.meridian_name),
+        own.meridian,
+        quoted(angle_names(*angle_unit)[dialect as usize]),
+        tidy(angle_unit.to_radians()),
+    )
+}
+
+fn datum(datum: &Datum, dialect: Dialect) -> String {
+    let Datum { ellipsoid: Ellipsoid { radius, inverse_flattening }, registered, .. } = datum;
     let plain = underscored(bare(&datum.name));
-    let (name, datum_name, ellipsoid_name) = match dialect {
+    let (name, ellipsoid_name) = match dialect {
         Dialect::Gdal => {
-            let datum_name = match registered.map(|known| known.code) {
+            let name = match registered.map(|known| known.code) {
                 Some(Datum::WGS84) => "WGS_1984".into(),
                 Some(code) if code.starts_with("ESRI") => datum.name.clone(),
                 _ => plain,
             };
-            (definition.base_name.clone(), datum_name, datum.ellipsoid_name.clone())
+            (name, datum.ellipsoid_name.clone())
         }
-        Dialect::Esri => {
-            let known = System::geographic(datum, *angle_unit).and_then(System::esri_name);
-            // Readers tell the dialect by this prefix.
-            let name =
-                format!("GCS_{}", or(known, underscored(&definition.base_name)).trim_start_matches("GCS_"));
-            (
-                name,
-                or(registered.map(|known| known.esri_name), format!("D_{plain}")),
-                or(registered.map(|known| known.esri_ellipsoid_name), underscored(&datum.ellipsoid_name)),
-            )
-        }
+        Dialect::Esri => (
+            esri_or(registered.map(|known| known.esri_name), format!("D_{plain}")),
+            esri_or(registered.map(|known| known.esri_ellipsoid_name), underscored(&datum.ellipsoid_name)),
+        ),
     };
     let shift =
         datum.shift_of_its_own().map(|shift| format!(",TOWGS84{:?}", shift.map(tidy)).replace(' ', ""));
     format!(
-        "GEOGCS[{},DATUM[{},SPHEROID[{},{radius:?},{inverse_flattening:?}]{}{}],PRIMEM[{},{meridian:?}],UNIT[{},{:?}]",
+        "DATUM[{},SPHEROID[{},{radius:?},{inverse_flattening:?}]{}{}]",
         quoted(&name),
-        quoted(&datum_name),
         quoted(&ellipsoid_name),
         shift.unwrap_or_default(),
         authority(registered.map(|known| known.code).filter(|_| dialect == Dialect::Gdal)),
-        quoted(&datum.meridian_name),
-        quoted(angle_names(*angle_unit)[dialect as usize]),
-        tidy(angle_unit.to_radians()),
     )
 }
 

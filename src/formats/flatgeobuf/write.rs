@@ -106,7 +106,16 @@ fn encode_header(
 fn encode_crs(crs: &Crs, builder: &mut FlatBufferBuilder, notices: &mut Vec<String>) -> Offset {
     let code = crs.numeric_code();
     let authority = code.map(|(authority, _)| builder.create_string(authority));
-    let wkt = crs.to_wkt(notices).map(|wkt| builder.create_string(&wkt));
+    let wkt = match (crs.to_wkt(notices), crs.epoch()) {
+        (Some(wkt), Some(epoch)) => Some(format!("COORDINATEMETADATA[{wkt},EPOCH[{epoch:?}]]")),
+        (wkt, epoch) => {
+            notices.extend(
+                epoch.map(|epoch| format!("the coordinate epoch {epoch} was left out; .parquet keeps it")),
+            );
+            wkt
+        }
+    };
+    let wkt = wkt.map(|wkt| builder.create_string(&wkt));
     let table = builder.start_table();
     push_optional(builder, crs::ORG, authority);
     push_optional(builder, crs::CODE, code.map(|(_, code)| code));

@@ -94,12 +94,15 @@ impl Database {
             true => "iif(definition = 'undefined', definition_12_063, definition)",
             false => "definition",
         };
+        let epoch =
+            if self.has_column("gpkg_spatial_ref_sys", "epoch")? { "CAST(epoch AS REAL)" } else { "NULL" };
         let sql = format!(
-            "SELECT organization, organization_coordsys_id, {definition} FROM gpkg_spatial_ref_sys WHERE srs_id = ?"
+            "SELECT organization, organization_coordsys_id, {definition}, {epoch} FROM gpkg_spatial_ref_sys
+             WHERE srs_id = ?"
         );
-        let found = self.all(&sql, [srs_id], |row| <(String, i64, Option<String>)>::try_from(row))?.pop();
-        Ok(found.filter(|_| srs_id > 0).and_then(|(authority, code, text)| {
-            Crs::from_code_and_text(&authority, code, &text.unwrap_or_default())
+        let found = self.all(&sql, [srs_id], |row| <(String, i64, Option<String>, _)>::try_from(row))?.pop();
+        Ok(found.filter(|_| srs_id > 0).and_then(|(authority, code, text, epoch)| {
+            Some(Crs::from_code_and_text(&authority, code, &text.unwrap_or_default())?.at_epoch(epoch))
         }))
     }
 }

@@ -2,6 +2,7 @@
 
 mod blob;
 mod database;
+mod epoch;
 mod functions;
 mod index;
 mod layers;

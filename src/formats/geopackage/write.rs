@@ -4,7 +4,7 @@ use arrow_schema::DataType;
 use rusqlite::types::Null;
 use rusqlite::{Connection, Statement};
 
-use super::{CUSTOM_SRS, Names, Sql, blob, companion, index, quoted};
+use super::{CUSTOM_SRS, Names, Sql, blob, companion, epoch, index, quoted};
 use crate::crs::Crs;
 use crate::formats::chunks;
 use crate::formats::destination::Output;
@@ -87,13 +87,15 @@ impl Writer<'_> {
     }
 
     fn add_crs(&self, crs: &Crs, notices: &mut Vec<String>) -> rusqlite::Result<i32> {
-        let (authority, srs_id) =
+        let (authority, code) =
             crs.numeric_code().filter(|(_, code)| *code > 0).unwrap_or(("NONE", CUSTOM_SRS));
-        let wkt = crs.to_wkt(notices);
+        // Programs take the row that has a code as its number for that CRS with no epoch.
+        let srs_id = if crs.epoch().is_some() { CUSTOM_SRS } else { code };
         self.database.execute(
-            "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?1, ?2, ?3, ?2, ifnull(?4, 'undefined'), NULL)",
-            (crs.name().or(crs.code()).unwrap_or("unnamed"), srs_id, authority, wkt),
+            "INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ifnull(?, 'undefined'), NULL)",
+            (crs.name().or(crs.code()).unwrap_or("unnamed"), srs_id, authority, code, crs.to_wkt(notices)),
         )?;
+        crs.epoch().map_or(Ok(()), |year| epoch::set(&self.database, srs_id.into(), year))?;
         Ok(srs_id)
     }
 

@@ -58,7 +58,14 @@ impl GeometryColumn {
         if let Some(column) = geo.and_then(|geo| Self::from_entry(geo, None, None, fields, &mut told).ok()) {
             notices.extend(told);
             return Ok(match Self::from_type(column.index, None, fields, &mut Vec::new()) {
-                Some(typed) => Self { native: typed.native, crs: typed.crs.or(column.crs), ..column },
+                Some(typed) => {
+                    // GeoArrow has no epoch. That of the entry holds unless the CRS has changed since.
+                    let dated = |own: Crs| {
+                        let stated = column.crs.as_ref().filter(|stated| stated.is_same_as(&own));
+                        own.at_epoch(stated.and_then(Crs::epoch))
+                    };
+                    Self { native: typed.native, crs: typed.crs.map(dated).or(column.crs), ..column }
+                }
                 None => column,
             });
         }
@@ -167,6 +174,7 @@ impl GeometryColumn {
                 Some(Crs::crs84()),
             ),
         };
+        let [crs, implied_crs] = [crs, implied_crs].map(|crs| Some(crs?.at_epoch(column["epoch"].as_f64())));
         Ok(Self { index, native, covering, sides, crs, implied_crs })
     }
 }
@@ -270,6 +278,9 @@ pub(super) fn describe(
                 crs.code_or_text().into()
             });
         }
+    }
+    if let Some(epoch) = crs.and_then(Crs::epoch) {
+        column["epoch"] = epoch.into();
     }
     json!({"version": "1.1.0", "primary_column": name, "columns": {name: column}}).to_string()
 }

@@ -1,6 +1,7 @@
 //! Coordinate systems.
 
 mod definitions;
+mod heights_and_epochs;
 mod shapes;
 mod shifts;
 mod written;

@@ -26,6 +26,7 @@ pub(super) fn layer(new: &Database, project: &Database, name: &str) -> Result<()
         let count = copy.rows(&format!("SELECT * FROM {table}"), name, None)?;
         return copy.register(None, count);
     };
+    copy.provide("gpkg_extensions")?;
     let srs_id = systems::number_in(project, new, layer.srs_id)?;
     let renumbered = (srs_id != layer.srs_id).then_some(srs_id as i32);
     let count = copy.rows(&format!("SELECT * FROM {table}"), name, renumbered)?;
