@@ -1,5 +1,6 @@
 mod any_type;
 mod geometry;
+mod mixed_types;
 mod statistics;
 mod types;
 

@@ -1,12 +1,13 @@
 //! Reads a dataset as one layer: a file, or a folder of files that agree in their fields and their system.
 
 mod folder;
+mod widen;
 
 use std::collections::HashSet;
 use std::path::Path;
 
-use arrow_array::{Array, ArrayRef, UInt32Array, new_null_array};
-use arrow_schema::{DataType, Field};
+use arrow_array::{Array, ArrayRef, UInt32Array};
+use arrow_schema::Field;
 
 use super::read::{self, Part};
 use crate::crs::Crs;
@@ -39,7 +40,7 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     if source.options.crs.as_ref().is_some_and(|given| !given.is_shared) {
         parts.iter_mut().for_each(|part| (part.draft.crs, part.draft.implied_crs) = (None, None));
     }
-    Dataset { folder: &source.path, members, parts }.into_draft()
+    Dataset { folder: &source.path, members, parts }.into_draft(source.options.keep_zm)
 }
 
 #[cfg(feature = "cli")]
@@ -83,12 +84,13 @@ struct Dataset<'a> {
 }
 
 impl Dataset<'_> {
-    fn into_draft(self) -> Result<Draft> {
+    fn into_draft(self, keep_zm: bool) -> Result<Draft> {
         self.check_agreement()?;
         let mut draft = Draft::default();
         let mut told = HashSet::new();
         let notices = self.parts.iter().flat_map(|part| &part.draft.notices);
         draft.notices.extend(notices.filter(|&notice| told.insert(notice)).cloned());
+        draft.notices.extend((1..self.parts.len()).find_map(|part| self.unconverted(part, keep_zm)));
         let columns = parallel::try_map(0..self.parts[0].draft.columns.len(), |place| self.column(place))?;
         for (column, notices) in columns {
             draft.columns.push(column);
@@ -168,11 +170,22 @@ impl Dataset<'_> {
         Ok(())
     }
 
+    /// A notice if a file has another vertical CRS or coordinate epoch than the first, whose CRS the layer takes.
+    fn unconverted(&self, part: usize, has_z: bool) -> Option<String> {
+        Some(format!(
+            "{}: {}",
+            self.name(part),
+            self.parts[part].crs()?.unconverted(self.parts[0].crs()?, has_z)?
+        ))
+    }
+
+    fn name(&self, part: usize) -> std::path::Display<'_> {
+        let path = &self.members[part].path;
+        path.strip_prefix(self.folder).unwrap_or(path).display()
+    }
+
     fn disagreement(&self, sides: [(usize, String); 2]) -> Error {
-        let [one, other] = sides.map(|(part, what)| {
-            let path = &self.members[part].path;
-            format!("{} has {what}", path.strip_prefix(self.folder).unwrap_or(path).display())
-        });
+        let [one, other] = sides.map(|(part, what)| format!("{} has {what}", self.name(part)));
         Error::data(format!("its files disagree: {one}, and {other}"))
     }
 
@@ -185,20 +198,33 @@ impl Dataset<'_> {
             part.draft.columns.iter().filter(|(field, _)| field.name() == name).nth(namesakes)
         });
         let owns: Vec<_> = owns.collect();
-        // A file in which a field is always null may have no type for it.
-        let typed = owns.iter().position(|(field, _)| *field.data_type() != DataType::Null).unwrap_or(0);
-        let field = &owns[typed].0;
-        let arrays = owns.iter().enumerate().map(|(part, (own, array))| match own.data_type() {
-            same if same == field.data_type() => Ok(array.clone()),
-            DataType::Null => Ok(new_null_array(field.data_type(), array.len())),
-            _ => Err(self.disagreement(
-                [typed, part].map(|part| (part, format!("{name:?} as {}", owns[part].0.data_type()))),
-            )),
+        // A file in which a field is always null had no values to take its type from, so it need not agree.
+        let is_blank = |part: usize| owns[part].1.logical_null_count() == owns[part].1.len();
+        let first = (0..owns.len()).find(|&part| !is_blank(part)).unwrap_or(0);
+        let mut field = owns[first].0.clone();
+        for (part, (own, _)) in owns.iter().enumerate() {
+            match widen::common_field(&field, own) {
+                Some(common) => field = common,
+                None if is_blank(part) => field.set_nullable(true),
+                None => {
+                    let typed = |part: usize| (part, format!("{name:?} as {}", owns[part].0.data_type()));
+                    let clashes = |&other: &usize| {
+                        !is_blank(other) && widen::common_field(&owns[other].0, own).is_none()
+                    };
+                    return Err(
+                        self.disagreement([(0..part).find(clashes).unwrap_or(first), part].map(typed))
+                    );
+                }
+            }
+        }
+        let fault = |cause| Error::data(format!("field {name:?}: {cause}"));
+        let arrays = owns.iter().zip(&self.members).map(|((_, array), Member { path, .. })| {
+            widen::widened(array, field.data_type()).map_err(|cause| fault(cause).in_input(path.display()))
         });
         let mut notices = Vec::new();
-        let array = categories::concat(field, &arrays.collect::<Result<Vec<_>>>()?, &mut notices)
-            .map_err(|cause| Error::data(format!("field {name:?}: {cause}")))?;
-        Ok(((field.clone(), array), notices))
+        let array =
+            categories::concat(&field, &arrays.collect::<Result<Vec<_>>>()?, &mut notices).map_err(fault)?;
+        Ok(((field, array), notices))
     }
 
     fn key_column(&self, place: usize) -> Result<(Field, ArrayRef)> {
