@@ -16,6 +16,7 @@ mod leftovers;
 mod limits;
 mod location;
 mod options;
+mod replacement;
 mod staging;
 #[cfg(any(
     feature = "csv",

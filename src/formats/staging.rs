@@ -8,8 +8,12 @@ use std::time::{Duration, Instant};
 use std::{fs, io};
 
 use super::leftovers;
+use super::replacement::Replacement;
 use crate::memory::failures;
 use crate::{Error, Result};
+
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
 
 /// The hidden folders in use. The lock is held through a commit, so an interrupt never splits one.
 static FOLDERS: Mutex<Vec<Folder>> = Mutex::new(Vec::new());
@@ -78,9 +82,24 @@ fn remove_for_good(mut folders: MutexGuard<'_, Vec<Folder>>) {
         }
         *lock = None;
         // A writer may add a file while the folder is being emptied.
-        let _ = (0..10).any(|_| fs::remove_dir_all(&path).is_ok());
+        let _ = (0..10).any(|_| leftovers::remove(path).is_ok());
     }
     std::mem::forget(folders);
+}
+
+fn clear_leftovers(parent: &Path, in_use: &[Folder]) -> Vec<String> {
+    leftovers::clear(parent, |path| in_use.iter().any(|own| own.path.file_name() == path.file_name()))
+}
+
+/// Where a path leads. `canonicalize` would fail on a link whose file is set aside.
+fn target_of(path: &Path) -> PathBuf {
+    let follow = |link: &PathBuf| Some(link.with_file_name(fs::read_link(link).ok()?));
+    std::iter::successors(std::path::absolute(path).ok(), follow).take(MAX_LINKS).last().unwrap_or_default()
+}
+
+/// Puts back the files that killed runs were replacing in the folder of `path`. Returns notices.
+pub(super) fn recover_beside(path: &Path) -> Vec<String> {
+    target_of(path).parent().map_or(Vec::new(), |parent| clear_leftovers(parent, &folders()))
 }
 
 pub(super) struct Staging {
@@ -93,7 +112,7 @@ pub(super) struct Staging {
 impl Staging {
     pub fn new(parent: &Path) -> Result<Self> {
         let mut folders = folders();
-        leftovers::clear(parent, |path| folders.iter().any(|own| own.path.file_name() == path.file_name()));
+        clear_leftovers(parent, &folders);
         let folder =
             tempfile::Builder::new().prefix(leftovers::PREFIX).tempdir_in(parent).map_err(|error| {
                 let cause = format!("cannot write in the folder {}: {}", parent.display(), error.kind());
@@ -149,42 +168,18 @@ impl Staging {
         self.retired.push(path.into());
     }
 
-    /// Moves the new files into place, and undoes every move if one fails.
+    /// Moves the new files into place, and undoes every move if one fails. The main file is the last that got a stand-in.
     pub fn commit(self) -> Result<()> {
         let _uninterrupted = folders();
-        let mut done = Vec::new();
-        let outcome = self.move_all(&mut done);
-        HAS_WRITTEN.store(outcome.is_ok(), Relaxed);
-        if outcome.is_err() {
-            for (from, to) in done.iter().rev() {
-                let _ = fs::rename(to, from);
-            }
-        }
-        Ok(outcome?)
-    }
-
-    fn move_all(&self, done: &mut Vec<(PathBuf, PathBuf)>) -> io::Result<()> {
         for (new, path) in &self.moves {
             if let Ok(older) = fs::metadata(path) {
                 // Some file systems have no permissions to keep.
                 let _ = fs::set_permissions(new, older.permissions());
             }
         }
-        // The last move replaces its older file in one step. The others set theirs aside, to allow an undo.
-        let set_aside = self.moves.iter().rev().skip(1).map(|(_, path)| path).chain(&self.retired);
-        let last = self.moves.last().map(|(_, path)| path);
-        for (index, path) in set_aside.enumerate() {
-            if Some(path) != last && path.is_file() {
-                let aside = self.folder.join(format!("old-{index}"));
-                fs::rename(path, &aside)?;
-                done.push((path.clone(), aside));
-            }
-        }
-        for (new, path) in &self.moves {
-            fs::rename(new, path)?;
-            done.push((new.clone(), path.clone()));
-        }
-        Ok(())
+        let outcome = Replacement::in_folder(&self.folder).run(&self.moves, &self.retired);
+        HAS_WRITTEN.store(outcome.is_ok(), Relaxed);
+        Ok(outcome?)
     }
 }
 
@@ -192,6 +187,6 @@ impl Drop for Staging {
     fn drop(&mut self) {
         let mut folders = folders();
         folders.retain(|folder| folder.path != self.folder);
-        let _ = fs::remove_dir_all(&self.folder);
+        let _ = leftovers::remove(&self.folder);
     }
 }

@@ -18,6 +18,7 @@ mod ogr2ogr;
 mod output;
 mod parquet;
 mod project;
+mod recovery;
 mod released;
 mod round_trip;
 mod shapefile;
