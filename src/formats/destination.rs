@@ -4,7 +4,7 @@ use std::path::Path;
 use std::{fmt, fs};
 
 use super::location::{Location, folder_of};
-use super::staging::Staging;
+use super::staging::{self, Staging};
 use super::{Project, WriteOptions};
 use crate::layer::Layer;
 use crate::{Error, ErrorKind, Result};
@@ -13,6 +13,8 @@ pub(crate) struct Destination {
     name: String,
     location: Location,
     options: WriteOptions,
+    /// What was done about the files of killed runs.
+    notices: Vec<String>,
 }
 
 pub(crate) struct Written {
@@ -32,11 +34,13 @@ impl Destination {
         options: &WriteOptions,
     ) -> Result<Self> {
         let name = Location::describe(path, "standard output");
-        let checked = || {
+        let mut notices = Vec::new();
+        let mut checked = || {
             let mut location = if has_geometry { Location::parse(path) } else { Location::of_table(path) }?;
             options.check(has_geometry, location.format.name)?;
             location.format.writer()?;
             if !location.is_stream() {
+                notices = staging::recover_beside(&location.path);
                 if location.path.is_symlink() {
                     location.path = fs::canonicalize(&location.path).unwrap_or(location.path);
                 }
@@ -47,7 +51,7 @@ impl Destination {
             Ok(location)
         };
         let location = checked().map_err(|error: Error| error.in_input(&name))?;
-        Ok(Self { name, location, options: options.clone() })
+        Ok(Self { name, location, options: options.clone(), notices })
     }
 
     /// Whether points, lines and polygons cannot share it.
@@ -64,12 +68,20 @@ impl Destination {
 
     /// Writes the layer whole or not at all.
     pub fn write(&self, layer: &Layer) -> Result<Written> {
-        let mut notices = Vec::new();
+        let mut notices = self.notices.clone();
         let layer =
             self.options.applied_to(layer, &mut notices).map_err(|error| error.in_input(&self.name))?;
         notices.extend(self.stage_and_commit(&layer).map_err(|error| error.in_input(&self.name))?);
+        notices.extend(self.lost_epoch(&layer));
         let notices = notices.into_iter().map(|notice| format!("{}: {notice}", self.name)).collect();
         Ok(Written { rows: layer.len(), notices })
+    }
+
+    /// A notice if the layer has a coordinate epoch, and the format has no place for one.
+    fn lost_epoch(&self, layer: &Layer) -> Option<String> {
+        let (epoch, format) = (layer.crs.as_ref()?.epoch()?, self.location.format.name);
+        (layer.has_geometry && !["GeoParquet", "GeoPackage", "FlatGeobuf", "SVG"].contains(&format))
+            .then(|| format!("the coordinate epoch {epoch} was left out; .parquet, .gpkg and .fgb keep it"))
     }
 
     fn stage_and_commit(&self, layer: &Layer) -> Result<Vec<String>> {
@@ -190,7 +202,7 @@ impl Output<'_> {
         let prj = self.location.read_sidecar("prj")?;
         let agrees =
             match (prj.and_then(|prj| crate::crs::Crs::parse(&super::text::decode_sidecar(&prj))), crs) {
-                (Some(theirs), Some(ours)) => theirs.is_same_as(ours),
+                (Some(theirs), Some(ours)) => theirs.is_same_as(ours) && theirs.has_heights_of(ours),
                 (theirs, ours) => theirs.is_none() && ours.is_none(),
             };
         Ok((!agrees).then(|| rival.display().to_string()))
