@@ -60,7 +60,7 @@ fn info_gives_a_first_look() {
     geometry  1 MultiPolygon, 1 Polygon, 1 null
     vertices  17
     bounds    x 0.0 to 21.0, y 0.0 to 9.0
-    area      79.05000005000001
+    area      79.05000005
     crs       EPSG:2154 (RGF93 v1 / Lambert-93)
     fields    6
       fid   text
