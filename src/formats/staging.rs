@@ -133,7 +133,7 @@ impl Staging {
     }
 
     /// A folder for files that go nowhere, which other users cannot look into.
-    #[cfg(feature = "ogr2ogr")]
+    #[cfg(any(feature = "compressed", feature = "ogr2ogr"))]
     pub fn scratch() -> Result<Self> {
         let scratch = Self::new(&std::path::absolute(std::env::temp_dir())?)?;
         #[cfg(unix)]
@@ -141,7 +141,7 @@ impl Staging {
         Ok(scratch)
     }
 
-    #[cfg(feature = "ogr2ogr")]
+    #[cfg(any(feature = "compressed", feature = "ogr2ogr"))]
     pub fn folder(&self) -> &Path {
         &self.folder
     }
