@@ -65,3 +65,9 @@ pub(super) fn clear(parent: &Path, is_ours: impl Fn(&Path) -> bool) -> Vec<Strin
     };
     hidden_in(parent).filter(|folder| !is_ours(folder)).filter_map(clear_one).collect()
 }
+
+/// The hidden folder of a run that has begun to replace this file, and has not finished.
+pub(super) fn replacing(file: &Path) -> Option<PathBuf> {
+    hidden_in(file.parent()?)
+        .find(|folder| Replacement::in_folder(folder).main().as_deref() == file.file_name())
+}

@@ -78,6 +78,13 @@ impl Location {
             || self.path.is_file() && same_file::is_same_file(&self.path, real_path).unwrap_or(false)
     }
 
+    /// Puts back the files of an input that a killed run was replacing. Returns notices.
+    pub fn recover(&self) -> Result<Vec<String>> {
+        // A half-replaced layer has no main file. But a CSV file may share the .prj of a Shapefile.
+        let may_be_affected = !self.is_stream() && (!self.path.exists() || self.format.name == "CSV");
+        if may_be_affected { super::staging::recover_input(&self.path) } else { Ok(Vec::new()) }
+    }
+
     pub fn read(&self) -> Result<Vec<u8>> {
         if !self.is_stream() {
             return Ok(fs::read(&self.path)?);

@@ -161,7 +161,7 @@ pub(crate) fn several_layers(path: &Path) -> Result<Option<Vec<Listed>>> {
     let list = || {
         let source = Location::of_input(path, &ReadOptions::default())?;
         let layers = source.format.layers.as_ref().filter(|_| source.layer.is_none());
-        layers.map(|layers| (layers.list)(&source)).transpose()
+        layers.map(|layers| source.recover().and_then(|_| (layers.list)(&source))).transpose()
     };
     let listed = list().map_err(|error| error.in_input(path.display()))?;
     Ok(listed.filter(|listed| listed.iter().filter(|layer| layer.geometry.is_some()).count() > 1))
@@ -229,7 +229,10 @@ impl Layer {
         let name = Location::describe(path, "standard input");
         let read = || {
             let source = Location::of_input(path, options)?;
-            source.format.reader()?(&source)?.into_layer(&name, options)
+            let recovered = source.recover()?;
+            let mut draft = source.format.reader()?(&source)?;
+            draft.notices.extend(recovered);
+            draft.into_layer(&name, options)
         };
         read().map_err(|error| error.in_input(&name))
     }

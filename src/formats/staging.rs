@@ -102,6 +102,19 @@ pub(super) fn recover_beside(path: &Path) -> Vec<String> {
     target_of(path).parent().map_or(Vec::new(), |parent| clear_leftovers(parent, &folders()))
 }
 
+/// The same before a read. It is an error if this file is one that cannot be put back.
+pub(super) fn recover_input(path: &Path) -> Result<Vec<String>> {
+    let notices = recover_beside(path);
+    let Some(folder) = leftovers::replacing(&target_of(path)).filter(|_| !path.exists()) else {
+        return Ok(notices);
+    };
+    let cause = format!(
+        "another run has not finished replacing it; try again in a minute, or take the older files from {}",
+        folder.display()
+    );
+    Err(Error::new(crate::ErrorKind::Io, cause))
+}
+
 pub(super) struct Staging {
     folder: PathBuf,
     /// Each new file, and the path that it will take.

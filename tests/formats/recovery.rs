@@ -120,3 +120,25 @@ fn a_move_that_fails_undoes_those_before_it() {
     fs::remove_dir(folder.path("a.shx")).unwrap();
     assert!(contents(&folder) == before, "{:?}", folder.names());
 }
+
+#[rstest]
+fn the_next_run_that_reads_gets_the_older_layer(#[values("a.shp", "a.csv")] main: &str) {
+    let older = written(&sample(), main);
+    for moves in 2..killed(main, 0).1 {
+        let (folder, _) = killed(main, moves);
+        let layer = folder.read(main).unwrap();
+        assert_eq!(table(&layer), table(&older.read(main).unwrap()));
+        assert_noted(layer.notices(), "that was undone");
+        assert!(contents(&folder) == contents(&older), "after {moves} moves: {:?}", folder.names());
+    }
+}
+
+#[test]
+fn a_replacement_that_is_under_way_is_left_alone() {
+    let (folder, _) = killed("a.shp", 4);
+    let lock = fs::File::open(folder.path(HIDDEN).join("lock")).unwrap();
+    lock.lock().unwrap();
+    let before = folder.names();
+    assert_fails(folder.read("a.shp"), "another run has not finished replacing it");
+    assert_eq!((write_beside(&folder), folder.names()), (vec![], before));
+}
