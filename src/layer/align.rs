@@ -62,6 +62,8 @@ impl Layer {
         let Some(to) = reference.crs.as_ref().filter(|_| !options.assume_same_crs) else {
             return Ok(unmoved);
         };
+        let unconverted = self.crs.as_ref().and_then(|from| from.unconverted(to, self.shapes.axes().z));
+        notices.extend(unconverted.map(|notice| format!("{}: {notice}", self.name)));
         let (shapes, notice) = match &self.crs {
             None => (
                 unmoved,

@@ -50,6 +50,7 @@ impl Layer {
                 "the layer's system is unknown, so it cannot be reprojected to {to}; --crs names it"
             ))
         })?;
+        notices.extend(from.unconverted(to, self.shapes.axes().z));
         if from.is_same_as(to) {
             return Ok(());
         }

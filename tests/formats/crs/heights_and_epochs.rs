@@ -1,6 +1,6 @@
 //! The vertical CRS and the coordinate epoch reach the output, or a notice says that they do not.
 
-use overlace::ReadOptions;
+use overlace::{ReadOptions, WriteOptions};
 use rstest::rstest;
 
 use super::*;
@@ -126,4 +126,15 @@ fn files_of_a_dataset_that_differ_are_named(#[case] first: &str, #[case] second:
     point_in(second).write(folder.path("b.parquet")).unwrap();
     let both = Layer::read_with(folder.path(""), &ReadOptions::default().keep_zm(true)).unwrap();
     assert_noted(both.notices(), notice);
+}
+
+#[rstest]
+#[case("EPSG:9000@2021.3", "EPSG:9000", "its coordinate epoch, 2021.3, is not part of the result's CRS")]
+#[case("EPSG:9000@2021.3", "EPSG:9000@2010", "were not moved to 2010")]
+#[case("EPSG:7405", "EPSG:27700+5715", "Z is in EPSG:5701 (ODN height), and was not converted to EPSG:5715")]
+#[case("EPSG:4979", "EPSG:3857", "which the result's CRS does not name")]
+fn a_change_of_crs_says_what_it_does_not_convert(#[case] from: &str, #[case] to: &str, #[case] notice: &str) {
+    let (folder, options) = (Folder::new(), WriteOptions::default().to_crs(to));
+    assert_noted(&point_in(from).write_with(folder.path("a.fgb"), &options).unwrap(), notice);
+    assert_noted(union(&point_in(to), &point_in(from)).unwrap().notices(), notice);
 }
