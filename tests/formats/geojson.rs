@@ -105,7 +105,7 @@ fn members_from_arcgis_and_gdal_are_read() {
 #[case(r#""[EPSG:3857]""#, "EPSG:3857", "POINT(3 4)")]
 #[case(r#""http://www.opengis.net/def/crs/EPSG/0/4326""#, "EPSG:4326", "POINT(4 3)")]
 #[case(r#""http://www.opengis.net/def/crs/OGC/0/CRS84h""#, "EPSG:4326", "POINT(3 4)")]
-#[case(r#"[{"type":"Reference","href":"[EPSG:3035]"},"[EPSG:5621]"]"#, "EPSG:3035", "POINT(4 3)")]
+#[case(r#"[{"type":"Reference","href":"[EPSG:3035]"},"[EPSG:5621]"]"#, "EPSG:3035+5621", "POINT(4 3)")]
 #[case(r#""[EPSG:32661]""#, "EPSG:32661", "POINT(4 3)")]
 #[case(r#""[EPSG:3031]""#, "EPSG:3031", "POINT(3 4)")]
 fn a_place_has_the_axis_order_of_its_system(#[case] system: &str, #[case] crs: &str, #[case] point: &str) {

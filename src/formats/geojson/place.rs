@@ -93,7 +93,7 @@ pub(super) fn read(text: &str, outline: &Outline, draft: &mut Draft) -> Result<(
         draft.notices.push("its \"coordRefSys\" names no coordinate system, so the system is unknown".into());
     }
     draft.implied_crs = first.system.is_null().then(Crs::wgs84);
-    draft.crs = crs.map(|crs| if crs.is_wgs84() { Crs::wgs84() } else { crs });
+    draft.crs = crs.map(|crs| if crs.is_wgs84() { Crs::wgs84().at_epoch(crs.epoch()) } else { crs });
     Ok(())
 }
 
@@ -102,11 +102,18 @@ fn named_crs(system: &Json) -> Option<Crs> {
     match system {
         Json::String(name) if name.contains("CRS84") => Some(Crs::crs84()),
         Json::String(name) => Crs::parse(name.trim_matches(['[', ']'])),
-        Json::Array(parts) => named_crs(parts.first()?),
+        Json::Array(parts) => {
+            let horizontal = named_crs(parts.first()?)?;
+            let compound = || {
+                let codes = format!("{}+{}", horizontal.code()?, named_crs(parts.get(1)?)?.code()?);
+                Some(Crs::given_and_known(&codes).ok()?.at_epoch(horizontal.epoch()))
+            };
+            compound().or(Some(horizontal))
+        }
         Json::Object(members) if system["type"] == "PROJJSON" => {
             Crs::parse(&members.get("value")?.to_string())
         }
-        _ => named_crs(system.get("href")?),
+        _ => Some(named_crs(system.get("href")?)?.at_epoch(system["epoch"].as_f64())),
     }
 }
 

@@ -138,3 +138,17 @@ fn a_change_of_crs_says_what_it_does_not_convert(#[case] from: &str, #[case] to:
     assert_noted(&point_in(from).write_with(folder.path("a.fgb"), &options).unwrap(), notice);
     assert_noted(union(&point_in(to), &point_in(from)).unwrap().notices(), notice);
 }
+
+#[test]
+fn json_fg_gives_heights_and_an_epoch() {
+    let address = |code| format!("http://www.opengis.net/def/crs/EPSG/0/{code}");
+    let feature = serde_json::json!({
+        "type": "Feature",
+        "coordRefSys": [{"type": "Reference", "href": address(27700), "epoch": 2016.47}, address(5701)],
+        "place": {"type": "Point", "coordinates": [1, 2, 3]},
+        "geometry": null,
+        "properties": null,
+    });
+    let layer = parse("geojson", feature.to_string()).unwrap();
+    assert_eq!((layer.crs(), &geo_entry(&layer)["epoch"]), (Some("EPSG:7405"), &2016.47.into()));
+}
