@@ -6,6 +6,7 @@ mod check;
 mod curve;
 mod data;
 mod edit;
+mod grid;
 mod handles;
 mod locate;
 mod model;

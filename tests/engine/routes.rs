@@ -1,4 +1,4 @@
-//! Every shortcut for layers that pile up, against the whole arrangement.
+//! Every route of the plan, against one sweep of everything.
 
 use std::f64::consts::TAU;
 
@@ -12,7 +12,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use rstest::rstest;
 
-use crate::oracle::{assert_complete, assert_noded, assert_same_cover, ulp};
+use crate::oracle::{assert_complete, assert_noded, assert_same_cover, sides, ulp};
 use crate::support::{Corner, Placement, corner, dirty_layers, on_any_threads, polygons, rect, seeded};
 
 const OPERATIONS: [Operation; 7] = [
@@ -25,9 +25,9 @@ const OPERATIONS: [Operation; 7] = [
     Operation::Clip,
 ];
 
-/// `piled` has one bit for each layer.
-fn forced(layers: &[Vec<Geometry>; 2], operation: Operation, options: &Options, piled: u64) -> Vec<Piece> {
-    overlay_all(layers, operation, Run::new(options.clone()).force_route(piled & 3, piled & 4 != 0).options())
+/// `deep` has a bit for each layer that is to count as deep, and a third for the other shortcuts.
+fn forced(layers: &[Vec<Geometry>; 2], operation: Operation, options: &Options, deep: u64) -> Vec<Piece> {
+    overlay_all(layers, operation, Run::new(options.clone()).force_route(deep & 3, deep & 4 != 0).options())
         .unwrap()
 }
 
@@ -75,8 +75,8 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn rows_swept_apart_have_their_true_areas(layers in dirty_layers(Placement::any()), piled in 1..4u64) {
-        let pieces = forced(&layers, Operation::Union, &Options::default(), piled);
+    fn rows_swept_apart_have_their_true_areas(layers in dirty_layers(Placement::any()), deep in 1..4u64) {
+        let pieces = forced(&layers, Operation::Union, &Options::default(), deep);
         each_is_valid(&pieces);
         assert_complete(&layers, &pieces, ulp(&layers));
     }
@@ -85,9 +85,9 @@ proptest! {
     fn rows_against_an_outline_are_those_of_one_sweep(
         layers in Placement::any().prop_flat_map(|placement| [pile(placement, 1..3), pile(placement, 9..30)]),
         operation in proptest::sample::select(&[Operation::Difference, Operation::Clip][..]),
-        piled in 2..4u64,
+        deep in 2..4u64,
     ) {
-        let [whole, apart] = [0, piled].map(|piled| forced(&layers, operation, &Options::default(), piled));
+        let [whole, apart] = [0, deep].map(|deep| forced(&layers, operation, &Options::default(), deep));
         each_is_valid(&apart);
         assert_same_cover(&layers, &whole, &apart);
     }
@@ -97,9 +97,9 @@ proptest! {
         layer in Placement::any().prop_flat_map(|placement| pile(placement, 9..90)),
         groups in 1..3usize,
     ) {
-        let run = |piled| {
+        let run = |deep| {
             let features = layer.iter().enumerate().map(|(row, feature)| (row % groups, feature));
-            let pieces = dissolve(features, Run::new(Options::default()).force_route(piled & 3, piled & 4 != 0).options()).unwrap();
+            let pieces = dissolve(features, Run::new(Options::default()).force_route(deep, false).options()).unwrap();
             Vec::from_iter(pieces.into_iter().filter(|piece| !matches!(piece.geometry(), Geometry::GeometryCollection(_))))
         };
         let (whole, apart) = (run(0), run(1));
@@ -133,10 +133,10 @@ proptest! {
         layers in [mixed(Placement::Exact), mixed(Placement::Exact)],
         operation in proptest::sample::select(&OPERATIONS[..]),
         keeps_touches: bool,
-        piled in 1..4u64,
+        deep in 1..4u64,
     ) {
         let options = Options::default().keep_lower_dimensions(keeps_touches);
-        let [whole, apart] = [0, piled].map(|piled| forced(&layers, operation, &options, piled));
+        let [whole, apart] = [0, deep].map(|deep| forced(&layers, operation, &options, deep));
         let keys = |pieces: &[Piece]| Vec::from_iter(pieces.iter().map(|piece| [piece.source(0), piece.source(1)]));
         prop_assert_eq!(keys(&whole), keys(&apart));
         for (whole, apart) in whole.iter().zip(&apart) {
@@ -145,6 +145,119 @@ proptest! {
             prop_assert!((0..3).all(|dimension| (expected[dimension] - found[dimension]).abs() < 1e-12), "{whole:?} {apart:?}");
         }
     }
+}
+
+fn assert_same_rows(whole: &[Piece], apart: &[Piece], layers: usize) {
+    let keys = |pieces: &[Piece]| {
+        Vec::from_iter(
+            pieces.iter().map(|piece| Vec::from_iter((0..layers).map(|layer| piece.source(layer)))),
+        )
+    };
+    assert_eq!(keys(whole), keys(apart));
+    for (whole, apart) in whole.iter().zip(apart) {
+        let (expected, found) = (sizes(whole.geometry()), sizes(apart.geometry()));
+        assert!(
+            (0..3).all(|dimension| (expected[dimension] - found[dimension]).abs() < 1e-11),
+            "{whole:?} {apart:?}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn three_layers_give_the_same_rows_whichever_are_deep(
+        layers in [mixed(Placement::Exact), mixed(Placement::Exact), mixed(Placement::Exact)],
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        deep in 1..8u64,
+    ) {
+        let run = |deep| overlay_all(&layers, operation, Run::new(Options::default()).force_route(deep, false).options());
+        assert_same_rows(&run(0).unwrap(), &run(deep).unwrap(), 3);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(20))]
+
+    #[test]
+    fn a_feature_whose_polygons_overlap_is_merged_first(
+        parts in [pile(Placement::Exact, 9..20), pile(Placement::Exact, 9..20)],
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        deep in 1..4u64,
+    ) {
+        let layers = parts.map(|parts| {
+            let whole = MultiPolygon::from_iter(parts.iter().flat_map(polygons).cloned());
+            vec![parts[0].clone(), whole.into(), parts[1].clone()]
+        });
+        let [whole, apart] = [0, deep].map(|deep| forced(&layers, operation, &Options::default(), deep));
+        each_is_valid(&apart);
+        assert_same_rows(&whole, &apart, 2);
+    }
+
+    /// Long paths have trees, and a large feature is simplified to the box of each small one.
+    #[test]
+    fn large_features_meet_small_ones_as_in_one_sweep(
+        large in vec((walk(520..600), any::<bool>()), 1..3),
+        small in vec(walk(3..9).prop_map(|ring| Polygon::new(ring, Vec::new()).into()), 20),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        (deep, place) in (1..4u64, 0..2usize),
+    ) {
+        let feature = |(path, is_ring): (LineString, bool)| if is_ring { Polygon::new(path, Vec::new()).into() } else { path.into() };
+        let mut layers = [large.into_iter().map(feature).collect(), small];
+        layers.rotate_left(place);
+        let [whole, apart] = [0, deep].map(|deep| forced(&layers, operation, &Options::default(), deep));
+        assert_same_rows(&whole, &apart, 2);
+    }
+
+    #[test]
+    fn deep_layers_go_on_the_grid_within_a_step_of_the_true_rows(
+        layers in [pile(Placement::Exact, 3..12), pile(Placement::Exact, 3..12)],
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        (deep, size) in (1..4u64, proptest::sample::select(&[0.3, 0.1, 1e-3][..])),
+    ) {
+        let snapped = forced(&layers, operation, &Options::default().grid_size(size), deep);
+        each_is_valid(&snapped);
+        let is_on_grid = |value: f64| (value / size - (value / size).round()).abs() < 1e-6;
+        let mut corners = snapped.iter().flat_map(|piece| piece.geometry().coords_iter());
+        prop_assert!(corners.all(|corner| is_on_grid(corner.x) && is_on_grid(corner.y)));
+        for exact in forced(&layers, operation, &Options::default(), 0) {
+            let same = snapped.iter().find(|piece| [0, 1].map(|layer| piece.source(layer)) == [0, 1].map(|layer| exact.source(layer)));
+            let around: f64 = sides(exact.geometry()).map(|side| Euclidean.length(&side) + size).sum();
+            let change = exact.geometry().unsigned_area() - same.map_or(0.0, |piece| piece.geometry().unsigned_area());
+            prop_assert!(change.abs() <= 1.5 * size * around, "{exact:?} {same:?}");
+        }
+    }
+}
+
+#[cfg(feature = "layer")]
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn deep_features_are_split_as_in_one_sweep(
+        features in mixed(Placement::Exact),
+        knives in vec(walk(20..60).prop_map(Geometry::from), 1..4),
+    ) {
+        let features = features.into_iter().filter(|feature| !matches!(feature, Geometry::MultiPoint(_)));
+        let [features, knives] = [features.collect(), knives].map(|layer| overlace::Layer::from_geometries(layer).unwrap());
+        let [whole, apart] = [0, 1].map(|deep| {
+            let pieces = features.split(&knives, Run::new(Options::default()).force_route(deep, false).options()).unwrap();
+            let sizes = crate::support::geometries(&pieces).into_iter().map(|piece| sizes(&piece).map(|size| (size * 1e6).round() as i64));
+            sizes.collect::<Vec<_>>()
+        });
+        prop_assert_eq!(whole, apart);
+    }
+}
+
+#[cfg(feature = "layer")]
+#[test]
+fn a_deep_feature_that_a_grid_collapses_is_told() {
+    let layers = [vec![rect(0.0, 0.0, 4.0, 4.0), rect(1.1, 1.1, 1.2, 1.2)], vec![rect(0.0, 0.0, 3.0, 3.0)]];
+    let [a, b] = layers.map(|layer| overlace::Layer::from_geometries(layer).unwrap());
+    let run = Run::new(Options::default().grid_size(1.0)).force_route(1, false);
+    let told = a.overlay(&b, Operation::Intersection, run.options()).unwrap().notices().concat();
+    assert!(told.contains("1 feature with no area or length once snapped"), "{told}");
 }
 
 /// A path in small steps on a fine lattice, which often meets itself, pauses and runs along the edges of others.
@@ -173,12 +286,12 @@ proptest! {
         lines in vec(vec(walk(40..90), 1..3).prop_map(|lines| MultiLineString(lines).into()), 1..6),
         others in mixed(Placement::Exact),
         operation in proptest::sample::select(&OPERATIONS[..]),
-        (keeps_touches, piles_up, place) in (any::<bool>(), 0..2u64, 0..2usize),
+        (keeps_touches, is_deep, place) in (any::<bool>(), 0..2u64, 0..2usize),
     ) {
         let mut layers = [lines, others];
         layers.rotate_left(place);
         let options = Options::default().keep_lower_dimensions(keeps_touches);
-        let [whole, short] = [0, SHORTCUTS].map(|chords| forced(&layers, operation, &options, piles_up << place | chords));
+        let [whole, short] = [0, SHORTCUTS].map(|chords| forced(&layers, operation, &options, is_deep << place | chords));
         prop_assert_eq!(lines_and_points(&whole), lines_and_points(&short));
     }
 
@@ -261,8 +374,8 @@ proptest! {
         let mut layer: Vec<Geometry> = frames.into_iter().map(frame).collect();
         others.into_iter().for_each(|(corner, size, row)| layer.insert(row, square(corner, size).into()));
         layer.insert(1, square([15, 15], [21, 21 - layer.len() as i32 % 2 * 12]).into());
-        let [whole, apart] = [0, 1].map(|piled| {
-            let run = Run::new(Options::default()).force_route(piled & 3, piled & 4 != 0);
+        let [whole, apart] = [0, 1].map(|deep| {
+            let run = Run::new(Options::default()).force_route(deep & 3, deep & 4 != 0);
             dissolve(layer.iter().map(|feature| ((), feature)), run.options()).unwrap()
         });
         prop_assert_eq!(whole[0].geometry().unsigned_area(), apart[0].geometry().unsigned_area());
@@ -289,7 +402,7 @@ fn small_features_meet_a_pile_of_thin_ones_as_in_one_sweep(
         }
     };
     let layers = [(0..5).map(feature).collect(), (0..120).map(strip).collect()];
-    let [whole, apart] = [0, 2].map(|piled| forced(&layers, operation, &Options::default(), piled));
+    let [whole, apart] = [0, 2].map(|deep| forced(&layers, operation, &Options::default(), deep));
     assert_eq!((whole.len(), whole.is_empty()), (apart.len(), false));
     for (whole, apart) in whole.iter().zip(&apart) {
         let differences =
@@ -314,12 +427,12 @@ fn discs(count: usize, spacing: f64) -> Vec<Geometry> {
 #[rstest]
 #[case::deep(0.1, true)]
 #[case::shallow(1.5, false)]
-fn only_features_that_pile_up_gain_no_vertex_from_each_other(#[case] spacing: f64, #[case] piles_up: bool) {
+fn only_features_that_pile_up_gain_no_vertex_from_each_other(#[case] spacing: f64, #[case] is_deep: bool) {
     let pieces = on_any_threads(|| {
         overlay(discs(144, spacing), [rect(-5.0, -5.0, 50.0, 50.0)], Operation::Intersection).unwrap()
     });
     assert_eq!(pieces.len(), 144);
-    assert_eq!(pieces.iter().all(|piece| polygons(piece.geometry())[0].exterior().0.len() == 17), piles_up);
+    assert_eq!(pieces.iter().all(|piece| polygons(piece.geometry())[0].exterior().0.len() == 17), is_deep);
 }
 
 #[test]
