@@ -243,10 +243,9 @@ proptest! {
         let [features, knives] = [features.collect(), knives].map(|layer| overlace::Layer::from_geometries(layer).unwrap());
         let [whole, apart] = [0, 1].map(|deep| {
             let pieces = features.split(&knives, Run::new(Options::default()).force_route(deep, false).options()).unwrap();
-            let sizes = crate::support::geometries(&pieces).into_iter().map(|piece| sizes(&piece).map(|size| (size * 1e6).round() as i64));
-            sizes.collect::<Vec<_>>()
+            Vec::from_iter(crate::support::geometries(&pieces).iter().flat_map(sizes))
         });
-        prop_assert_eq!(whole, apart);
+        prop_assert!(whole.len() == apart.len() && whole.iter().zip(&apart).all(|(a, b)| (a - b).abs() < 1e-12), "{whole:?} {apart:?}");
     }
 }
 
