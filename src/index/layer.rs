@@ -154,14 +154,9 @@ fn encloses(ring: &[Point], point: Point) -> bool {
 }
 
 impl Path<'_> {
-    /// Visits its edges near a window, and between those the chords that stand for the rest.
     #[inline]
-    fn for_each_edge(&self, window: Bounds, mut visit: impl FnMut([Point; 2])) {
-        let mut last = self.points[0];
-        self.tree.simplify(self.points, window, |place| {
-            let next = self.points[place];
-            visit([std::mem::replace(&mut last, next), next]);
-        });
+    fn for_each_edge(&self, window: Bounds, visit: impl FnMut([Point; 2])) {
+        self.tree.for_each_edge(self.points, window, visit);
     }
 }
 

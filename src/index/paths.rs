@@ -24,6 +24,13 @@ const FEW_POINTS: usize = 2 * FAN_OUT + 1;
 pub(crate) struct PathTree(OnceLock<Box<BoxTree<()>>>);
 
 impl PathTree {
+    /// Visits the edges near a window, and between those the chords that stand for the rest.
+    #[inline]
+    pub fn for_each_edge(&self, path: &[Point], window: Bounds, mut visit: impl FnMut([Point; 2])) {
+        let mut last = path[0];
+        self.simplify(path, window, |place| visit([std::mem::replace(&mut last, path[place]), path[place]]));
+    }
+
     /// Visits, in order, the places of the points that are kept after the first.
     #[inline]
     pub fn simplify(&self, path: &[Point], window: Bounds, mut keep: impl FnMut(usize)) {

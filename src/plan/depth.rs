@@ -7,10 +7,11 @@ use rayon::prelude::*;
 use super::route::Route;
 use crate::faces::sources::LayerSet;
 use crate::index::OccupancyGrid;
-use crate::kernel::{Bounds, Dimension, Part, Point, Shapes, Side, crosses, is_inside};
+use crate::index::paths::PathTree;
+use crate::kernel::{Bounds, Contact, Containment, Dimension, Part, Point, Shapes, Side, contact, crosses};
 use crate::monitor::Monitor;
 
-/// A layer overlaps deeply if its edges, on average, cross or lie inside more than so many other polygons and lines of it.
+/// A layer overlaps deeply if its edges, on average, cross, lie inside or run along more than so many other polygons and lines of it.
 const DEPTH: usize = 4;
 /// Many lines with no polygon among them do so sooner: from one crossing in so many edges on.
 const EDGES_PER_CROSSING: usize = 2;
@@ -93,9 +94,12 @@ impl<'a> Census<'a> {
                 .iter()
                 .zip(&samples[first..])
                 .take_while(|(sample, _)| sample.min.x <= bounds.max.x);
+            let (mut trees, new_trees) = (None, || Vec::from_iter(part.paths().map(|_| PathTree::default())));
             let count = level
                 .filter(|(edge, sample)| edge.meets(bounds) && sample.part != own)
-                .filter(|(_, sample)| by_boxes || enters(sample.edge, part))
+                .filter(|(_, sample)| {
+                    by_boxes || enters(sample.edge, part, trees.get_or_insert_with(new_trees))
+                })
                 .count();
             count > 0 && total.fetch_add(count, Relaxed) + count > limit
         });
@@ -130,17 +134,23 @@ pub(crate) fn samples(layer: &Shapes) -> Vec<Sample> {
     samples
 }
 
-/// Whether an edge lies in a polygon, crosses a part, or runs along some of one edge of a line.
-fn enters(edge @ [from, to]: [Point; 2], part: Part<'_>) -> bool {
-    let bounds = Bounds::of(&edge);
+/// Whether an edge lies in a polygon, crosses a part, or runs along a line. `trees` has one for each path of the part.
+fn enters(edge @ [from, to]: [Point; 2], part: Part<'_>, trees: &[PathTree]) -> bool {
+    let (window, middle) = (Bounds::of(&edge), from.towards(to, 0.5));
     let runs_along = |other: [Point; 2]| {
         part.dimension() == Dimension::Line
+            && from != to
+            && other[0] != other[1]
             && other.iter().all(|&end| Side::of(from, to, end) == Side::On)
-            && (other.iter().any(|&end| is_inside(end, edge))
-                || edge.iter().any(|&end| is_inside(end, other)))
+            && contact(edge, other) == Contact::Inside
     };
-    part.holds(from.towards(to, 0.5))
-        || part
-            .edges()
-            .any(|other| Bounds::of(&other).meets(bounds) && (crosses(edge, other) || runs_along(other)))
+    let (mut is_met, mut containment) = (false, Containment::default());
+    for (path, tree) in part.paths().zip(trees) {
+        tree.for_each_edge(path, window, |other| {
+            containment.add_edge(other, middle);
+            is_met =
+                is_met || Bounds::of(&other).meets(window) && (crosses(edge, other) || runs_along(other));
+        });
+    }
+    is_met || part.dimension() == Dimension::Polygon && containment.holds_side(middle, None)
 }

@@ -98,14 +98,10 @@ impl<'a> Ring<'a> {
 
     /// `None` for a point on the ring.
     fn encloses(&self, point: Point) -> Option<bool> {
-        let (mut containment, mut last) = (Containment::default(), self.points[0]);
-        let mut add_edge_to = |place: usize| {
-            let next = self.points[place];
-            containment.add_edge([std::mem::replace(&mut last, next), next], point);
-        };
-        self.tree.simplify(self.points, Bounds::at(point), &mut add_edge_to);
+        let mut containment = Containment::default();
+        self.tree.for_each_edge(self.points, Bounds::at(point), |edge| containment.add_edge(edge, point));
         // The ring may be open.
-        add_edge_to(0);
+        containment.add_edge([self.points[self.points.len() - 1], self.points[0]], point);
         containment.borders.is_empty().then(|| containment.holds_point())
     }
 }
