@@ -5,6 +5,8 @@
 mod assemble;
 mod build;
 pub(crate) mod categories;
+#[cfg(any(feature = "csv", feature = "ogr2ogr"))]
+mod codes;
 mod column;
 pub(crate) mod marks;
 mod names;
@@ -16,6 +18,8 @@ mod value;
 
 pub(crate) use assemble::{check_fields, rows_of, table_of, with_column};
 pub(crate) use build::{Cells, Declared, build_column};
+#[cfg(any(feature = "csv", feature = "ogr2ogr"))]
+pub(crate) use codes::merging_rows;
 pub(crate) use column::Column;
 pub(crate) use names::UniqueNames;
 pub(crate) use numbers::{DecimalMark, is_ambiguous, is_missing};

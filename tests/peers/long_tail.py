@@ -154,6 +154,13 @@ def fields(harness):
         )
         rows, notices = read(harness, path)
         assert rows == [{"Name": "N", **data}] and "Z and M" in notices, rows
+    with harness.case("GML codes that would be one number"):
+        text = gml("<x:plot>1.1</x:plot>")
+        member = text[text.index("<gml:featureMember>") : text.index("</gml:featureMember>")] + "</gml:featureMember>"
+        path = put(harness, "codes.gml", text.replace(member, member + member.replace(">1.1<", ">1.10<")))
+        rows = json.loads(harness.run("dissolve", path, "--by", "plot", "-o", "-").stdout)["features"]
+        assert [row["properties"]["plot"] for row in rows] == ["1.1", "1.10"]
+
     with harness.case("GML with no schema, in a code page"):
         text = gml(
             '<x:code>007</x:code><x:n uom="m">1.5</x:n><x:t2>Київ</x:t2>',

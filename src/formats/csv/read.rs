@@ -118,8 +118,9 @@ fn coordinate_mark(
     let cell = layout.cell_at(row, column);
     match shown {
         _ if locale.basis == Basis::Given && mark == locale.mark => {}
-        Some(_) => notices
-            .push(format!("the coordinate {cell} was read as thousands, since others have a decimal {mark}")),
+        Some(_) => notices.push(format!(
+            "the coordinate {cell} was read as thousands, since others show that the decimal mark is a {mark}"
+        )),
         None => {
             return Err(Error::data(format!(
                 "the coordinate {cell} may have decimals or thousands; --decimal-mark point or comma settles it"

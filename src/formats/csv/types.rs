@@ -5,10 +5,10 @@ use std::borrow::Cow;
 use arrow_schema::DataType;
 
 use super::is_formula;
-use super::numbers::{Basis, Locale, first_ambiguous, looks_grouped, merging_rows, plain_number};
+use super::numbers::{Basis, Locale, first_ambiguous, looks_grouped, plain_number};
 use super::records::Cell;
 use crate::formats::geometry::coordinate;
-use crate::table::{Cells, DecimalMark, Declared, Value, is_date_or_instant, is_missing};
+use crate::table::{Cells, DecimalMark, Declared, Value, is_date_or_instant, is_missing, merging_rows};
 
 /// The types of a .csvt file. Of two names that fit, the first counts.
 pub(super) const CSVT_TYPES: [(&str, Declared); 11] = [

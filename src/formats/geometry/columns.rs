@@ -47,10 +47,11 @@ impl Geometry {
     }
 }
 
-/// The first column with one of these names, in any letter case and with any punctuation.
+/// The first column with one of these names, in any letter case, with any punctuation, and with any unit in brackets.
 pub(crate) fn find(columns: &[&str], names: &[&str]) -> Option<usize> {
     let is_named = |column: &str, name: &str| {
-        let letters = column.bytes().filter(|byte| !b" _-.".contains(byte));
+        let letters =
+            column.bytes().take_while(|byte| !b"([".contains(byte)).filter(|byte| !b" _-.".contains(byte));
         letters.map(|letter| letter.to_ascii_lowercase()).eq(name.bytes())
     };
     names.iter().find_map(|name| columns.iter().position(|column| is_named(column, name)))

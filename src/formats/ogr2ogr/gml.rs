@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::fs;
 use std::path::Path;
 
+use arrow_array::Array;
 use arrow_array::cast::AsArray;
 
 use crate::Result;
@@ -11,7 +12,7 @@ use crate::formats::draft::Draft;
 use crate::formats::location::Location;
 use crate::formats::xml::{self, Cursor, Element, Tag};
 use crate::layer::counted;
-use crate::table::{Cells, Declared, Value, build_column};
+use crate::table::{Cells, Declared, Value, build_column, merging_rows};
 
 /// The elements that hold features.
 const MEMBERS: [&str; 3] = ["member", "featureMember", "featureMembers"];
@@ -72,7 +73,7 @@ pub(super) fn settle(draft: &mut Draft, placed: &Path, schemas: &Schemas, layer:
     Ok(())
 }
 
-/// With no schema, all values come as text. A field is one of numbers if no code such as `007` is among them.
+/// With no schema, all values come as text. A field is one of numbers unless it has codes such as `007`, or 1.1 and 1.10.
 fn find_numbers(draft: &mut Draft) {
     for column in &mut draft.columns {
         let Some(texts) = column.1.as_string_opt::<i32>() else { continue };
@@ -82,10 +83,20 @@ fn find_numbers(draft: &mut Draft) {
                 .and_then(|_| Value::parse_number(text))
                 .map(Value::into_owned)
         };
-        let numbers: Option<Cells> =
+        let numbers: Option<Vec<Value<'_>>> =
             texts.iter().map(|text| text.map_or(Some(Value::Null), number)).collect();
-        if let Some(numbers) = numbers {
-            *column = build_column(column.0.name(), &Declared::Nothing, &numbers, column.1.len());
+        let Some(numbers) = numbers else { continue };
+        let cells = (0..texts.len())
+            .filter(|&row| texts.is_valid(row))
+            .map(|row| (row, texts.value(row), &numbers[row]));
+        if let Some([one, other]) = merging_rows(cells).map(|rows| rows.map(|row| texts.value(row))) {
+            draft.notices.push(format!(
+                "{:?} stays text, since {one} and {other} would be one number",
+                column.0.name()
+            ));
+        } else {
+            *column =
+                build_column(column.0.name(), &Declared::Nothing, &Cells::from_iter(numbers), texts.len());
         }
     }
 }
