@@ -170,7 +170,7 @@ impl Options {
         Self { overlaps: Some(rule), ..self }
     }
 
-    /// Says whether areas and lengths are measured on the WGS 84 ellipsoid, in metres. By default they are if the CRS is
+    /// Says whether areas and lengths are measured on the ellipsoid, in metres. By default they are if the CRS is
     /// longitude and latitude. Edges stay straight in the coordinates. With `true`, geometries that have no CRS are taken
     /// to be in longitude and latitude.
     pub fn geodesic(self, geodesic: bool) -> Self {

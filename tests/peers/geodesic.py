@@ -25,6 +25,7 @@ HARD = {
     "ESRI:54009": (-9e6, -6e6, 9e6, 6e6),
     "EPSG:5513": (1.0e6, 5e5, 1.2e6, 8e5),
     "EPSG:2053": (-1e5, 2.8e6, 1e5, 3e6),
+    "EPSG:2056": (2.6e6, 1.2e6, 2.61e6, 1.21e6),
     "EPSG:2263": (9e5, 1e5, 1.1e6, 3e5),
 }
 
@@ -33,13 +34,13 @@ def true_size(geometry, crs):
     """Richardson's step takes out the error that falls with the square of the number of cuts."""
     back = pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
     degrees = np.degrees(crs.geodetic_crs.axis_info[0].unit_conversion_factor)
-    corners = shapely.get_coordinates(geometry)
+    corners, geod = shapely.get_coordinates(geometry), crs.get_geod() if crs.get_geod().f else WGS84
 
     def size(cuts):
         steps = np.arange((len(corners) - 1) * cuts + 1) / cuts
         x, y = (np.interp(steps, np.arange(len(corners)), corners[:, axis]) for axis in (0, 1))
         lon, lat = (degrees * angles for angles in back.transform(x, y))
-        return abs(WGS84.polygon_area_perimeter(lon, lat)[0]) if geometry.area else WGS84.line_length(lon, lat)
+        return abs(geod.polygon_area_perimeter(lon, lat)[0]) if geometry.area else geod.line_length(lon, lat)
 
     cuts = int(np.clip(geometry.length / 2000, 1, 2000))
     return (4 * size(2 * cuts) - size(cuts)) / 3

@@ -10,8 +10,6 @@ use rayon::prelude::*;
 use crate::kernel::{Point, Shapes};
 
 const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
-/// That of the sphere with the area of the ellipsoid.
-pub(super) const AUTHALIC_RADIUS: f64 = 6_371_007.180_918_475;
 /// Of the equator.
 const METRES_PER_DEGREE: f64 = EQUATORIAL_RADIUS.to_radians();
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
@@ -39,24 +37,54 @@ pub(crate) fn first_off_the_globe(shapes: &Shapes) -> Option<usize> {
     shapes.par_iter().position_first(|shape| shape.points().iter().any(is_off))
 }
 
-/// A longitude and latitude, in metres from the centre of the earth.
-pub(super) fn geocentric(place: Point) -> [f64; 3] {
-    let ((east, ahead), (up, level)) = (place.x.to_radians().sin_cos(), place.y.to_radians().sin_cos());
-    let radius = EQUATORIAL_RADIUS * bulge(level).sqrt();
-    [radius * level * ahead, radius * level * east, radius * (1.0 - ECCENTRICITY_SQUARED) * up]
+/// The figure of the earth that a projection is drawn from.
+#[derive(Clone, Copy)]
+pub(crate) struct Spheroid {
+    radius: f64,
+    eccentricity_squared: f64,
 }
 
-/// In radians: the latitude on the sphere below which there is the same area. Unlike the closed form, this series keeps
-/// its digits at the poles. It is right to a millimetre.
-pub(super) fn authalic_latitude(degrees: f64) -> f64 {
-    let [e2, e4, e6] = [1, 2, 3].map(|power| ECCENTRICITY_SQUARED.powi(power));
-    let terms = [
-        (2.0, -(e2 / 3.0 + 31.0 * e4 / 180.0 + 59.0 * e6 / 560.0)),
-        (4.0, 17.0 * e4 / 360.0 + 61.0 * e6 / 1260.0),
-        (6.0, -383.0 * e6 / 45360.0),
-    ];
-    let latitude = degrees.to_radians();
-    latitude + terms.iter().map(|(times, weight)| weight * (times * latitude).sin()).sum::<f64>()
+impl Spheroid {
+    /// A sphere, whose inverse flattening is given as 0, nearly always stands for WGS 84.
+    #[cfg(feature = "reproject")]
+    pub fn new(radius: f64, inverse_flattening: f64) -> Self {
+        let (radius, flattening) = if inverse_flattening == 0.0 {
+            (EQUATORIAL_RADIUS, FLATTENING)
+        } else {
+            (radius, inverse_flattening.recip())
+        };
+        Self { radius, eccentricity_squared: flattening * (2.0 - flattening) }
+    }
+
+    /// A longitude and latitude, in metres from the centre of the earth.
+    pub(super) fn geocentric(self, place: Point) -> [f64; 3] {
+        let ((east, ahead), (up, level)) = (place.x.to_radians().sin_cos(), place.y.to_radians().sin_cos());
+        let radius = self.radius / (1.0 - self.eccentricity_squared * up * up).sqrt();
+        [radius * level * ahead, radius * level * east, radius * (1.0 - self.eccentricity_squared) * up]
+    }
+
+    /// That of the sphere with the same area.
+    pub(super) fn authalic_radius(self) -> f64 {
+        let [e2, e4, e6] = self.powers();
+        self.radius * (1.0 - e2 / 6.0 - 17.0 * e4 / 360.0 - 67.0 * e6 / 3024.0)
+    }
+
+    /// In radians: the latitude on that sphere below which there is the same area. Unlike the closed form, this series
+    /// keeps its digits at the poles. It is right to a millimetre.
+    pub(super) fn authalic_latitude(self, degrees: f64) -> f64 {
+        let [e2, e4, e6] = self.powers();
+        let terms = [
+            (2.0, -(e2 / 3.0 + 31.0 * e4 / 180.0 + 59.0 * e6 / 560.0)),
+            (4.0, 17.0 * e4 / 360.0 + 61.0 * e6 / 1260.0),
+            (6.0, -383.0 * e6 / 45360.0),
+        ];
+        let latitude = degrees.to_radians();
+        latitude + terms.iter().map(|(times, weight)| weight * (times * latitude).sin()).sum::<f64>()
+    }
+
+    fn powers(self) -> [f64; 3] {
+        [1, 2, 3].map(|power| self.eccentricity_squared.powi(power))
+    }
 }
 
 /// In metres.

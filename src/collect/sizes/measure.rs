@@ -20,7 +20,7 @@ pub(crate) enum Metric<'a> {
     Planar,
     /// In metres, for longitude and latitude on WGS 84.
     Ellipsoidal,
-    /// In metres on WGS 84, for the coordinates of a projection.
+    /// In metres on the ellipsoid of a projection, for its coordinates.
     Unprojected(&'a Projection),
 }
 

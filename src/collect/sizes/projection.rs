@@ -1,4 +1,4 @@
-//! Sizes on the WGS 84 ellipsoid of shapes whose edges are straight in a projection, and how far the map's own are off.
+//! Sizes on the ellipsoid of shapes whose edges are straight in a projection, and how far the map's own are off.
 //!
 //! Such an edge is a curve on the ground. It is cut into arcs that are so short that a parabola through the ends and
 //! the middle of each follows it to about 1 part in 10⁹.
@@ -8,7 +8,7 @@ use std::panic::AssertUnwindSafe;
 
 use rayon::prelude::*;
 
-use super::ellipsoid::{AUTHALIC_RADIUS, authalic_latitude, geocentric};
+use super::ellipsoid::Spheroid;
 use crate::kernel::{Bounds, Dimension, Point, Shape, Shapes};
 
 /// In metres. A longer arc could bend both ways, which its middle would not show.
@@ -33,6 +33,7 @@ pub(crate) trait Inverse: Send + Sync {
 /// A projected CRS, as far as measuring needs it.
 pub(crate) struct Projection {
     pub inverse: AssertUnwindSafe<Box<dyn Inverse>>,
+    pub spheroid: Spheroid,
     /// The metres in a unit of the coordinates.
     pub unit: f64,
     /// Whether the axes make a mirror image of the ground.
@@ -90,13 +91,15 @@ impl Projection {
     /// A point on an equal-area map that has no cut where this one has none: a cylinder, or a disc around the centre.
     pub fn equal_area(&self, point: Point) -> Point {
         let place = self.place(point);
-        let (longitude, (up, level)) = (place.x.to_radians(), authalic_latitude(place.y).sin_cos());
+        let (longitude, (up, level)) =
+            (place.x.to_radians(), self.spheroid.authalic_latitude(place.y).sin_cos());
         let (x, y) = self.centre.map_or((longitude, up), |centre| {
             let ((east, ahead), (sine, cosine)) = (longitude.sin_cos(), centre.to_radians().sin_cos());
             let scale = (2.0 / (1.0 + sine * up + cosine * level * ahead)).sqrt();
             (scale * level * east, scale * (cosine * up - sine * level * ahead))
         });
-        Point::new(AUTHALIC_RADIUS * if self.is_mirrored { -x } else { x }, AUTHALIC_RADIUS * y)
+        let radius = self.spheroid.authalic_radius();
+        Point::new(radius * if self.is_mirrored { -x } else { x }, radius * y)
     }
 
     fn place(&self, point: Point) -> Point {
@@ -104,7 +107,7 @@ impl Projection {
     }
 
     fn on_the_ground(&self, point: Point) -> Vector {
-        geocentric(self.place(point))
+        self.spheroid.geocentric(self.place(point))
     }
 
     /// Judges by the features that meet a box: the largest, the outermost, and some at even steps. Sizes count only
