@@ -85,6 +85,7 @@ def ellipse(count: int) -> Geometries:
 #: Each job's command, its smaller size, and its layers at a size.
 JOBS: dict[str, tuple[str, int, Callable[[int], list[Geometries]]]] = {
     "points-in-slanted-strips": ("summarize", 1_000, lambda n: [strips(n), points(10 * n)]),
+    "points-clipped-by-strips": ("clip", 1_000, lambda n: [points(10 * n), strips(n)[::2]]),
     "points-in-a-star": ("clip", 2_000, lambda n: [points(5 * n), star(n)]),
     "points-among-lakes": ("identity", 3_000, lambda n: [points(5 * n), lakes(n)]),
     "points-at-one-address": ("identity --apportion v", 10_000, lambda n: [np.repeat(points(1), n), squares(7)]),

@@ -39,7 +39,7 @@ pub(crate) fn deep_layers(layers: &[&Shapes], route: Route, monitor: &Monitor) -
 }
 
 /// Judges by as many edges as the square root of the number of points, taken at even steps.
-fn is_deep(layer: &Shapes) -> bool {
+pub(super) fn is_deep(layer: &Shapes) -> bool {
     let samples = samples(layer);
     if samples.is_empty() {
         return false;

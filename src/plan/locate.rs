@@ -5,8 +5,9 @@
 
 use std::ops::ControlFlow;
 
+use super::depth::is_deep;
 use super::group::{Group, Role};
-use super::masks::crossings_of_thin_polygons;
+use super::masks::cost_of_outline;
 use super::operation::BOTH;
 use super::route::{Route, Shortcuts};
 use super::selection::Selection;
@@ -66,13 +67,23 @@ impl<'a> Locator<'a> {
         };
         let locator = Self { layer, points: groups[layer].shapes, polygons: others().map(index).collect() };
 
-        let points = groups.iter().map(|group| group.shapes.point_count()).sum();
-        let masks = others().filter(|(_, group)| group.role == Role::Merged);
-        let with_outlines =
-            || points + masks.map(|(_, mask)| crossings_of_thin_polygons(mask.shapes)).sum::<f64>() as usize;
+        let cost = |group: &Group<'_, '_>| match group.role {
+            Role::Merged => cost_of_outline(group.shapes),
+            _ => [group.shapes.point_count(), 0],
+        };
+        let costs: Vec<[usize; 2]> = groups.iter().map(cost).collect();
+        let points: usize = costs.iter().map(|[points, _]| points).sum();
+        let deep = || {
+            groups
+                .iter()
+                .zip(&costs)
+                .filter(|(group, [_, crossings])| *crossings > 0 && is_deep(group.shapes))
+        };
         let is_quicker_than = |swept_points| locator.is_quicker_than(groups[layer].rows, swept_points);
-        (route.shortcuts == Shortcuts::Always || is_quicker_than(points) || is_quicker_than(with_outlines()))
-            .then_some(locator)
+        let is_cheaper = route.shortcuts == Shortcuts::Always
+            || is_quicker_than(points)
+            || deep().any(|(_, [_, crossings])| is_quicker_than(points.saturating_add(*crossings)));
+        is_cheaper.then_some(locator)
     }
 
     /// Judges by a sample of some features, and stops as soon as that has taken its share of the time.

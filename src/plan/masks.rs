@@ -4,6 +4,7 @@
 
 use rayon::prelude::*;
 
+use super::outline::GREAT_DEPTH;
 use crate::index::is_thin;
 use crate::kernel::{Bounds, Point, Shape, Shapes};
 
@@ -42,9 +43,12 @@ impl Boxes {
     }
 }
 
-/// What merging a mask costs beyond its points, counted in points.
-pub(super) fn crossings_of_thin_polygons(mask: &Shapes) -> f64 {
-    Boxes::of(mask).crossings()
+/// What merging a mask costs, counted in points: for its vertices, and for the crossings that it has if it is deep.
+pub(super) fn cost_of_outline(mask: &Shapes) -> [usize; 2] {
+    let boxes = Boxes::of(mask);
+    // Where polygons lie very deep, most are only passed over.
+    let swept = (1.0 / PASSED_PER_SWEPT + GREAT_DEPTH / boxes.all.iter().sum::<f64>()).min(1.0);
+    [swept * mask.point_count() as f64, boxes.crossings()].map(|cost| cost as usize)
 }
 
 /// Estimates both costs from how many boxes of the mask each box would meet, if they were spread evenly.

@@ -19,7 +19,7 @@ use crate::sweep::{Outline, Path, Paths, sweep};
 const FAN_IN: usize = u8::BITS as usize;
 
 /// From this mean depth on, one polygon in [`FAN_IN`] covers nearly all that they cover together.
-const GREAT_DEPTH: f64 = 48.0;
+pub(super) const GREAT_DEPTH: f64 = 48.0;
 
 /// A polygon with the area of its shell.
 type Member<'a> = Boxed<(Part<'a>, f64)>;
