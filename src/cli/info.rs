@@ -10,6 +10,7 @@ use serde_json::json;
 use super::inputs::Reading;
 use super::measuring::Measuring;
 use super::report::{Report, printable};
+use crate::crs::Crs;
 use crate::formats::geometry::type_name;
 use crate::formats::{Listed, several_layers};
 use crate::kernel::Bounds;
@@ -119,6 +120,9 @@ impl<'a> Facts<'a> {
         }
         let crs = layer.crs.as_ref().map_or("unknown".to_owned(), ToString::to_string);
         writeln!(out, "crs       {}", printable(&crs))?;
+        if let Some(epoch) = layer.crs.as_ref().and_then(Crs::epoch) {
+            writeln!(out, "epoch     {epoch}")?;
+        }
         print_names("fields", layer.fields().collect(), out)
     }
 }

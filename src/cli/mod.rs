@@ -60,7 +60,7 @@ fn example(arguments: &str) -> String {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Everything that any layer covers, cut by all. With one layer, it cleans or flattens that
+    /// Everything that any layer covers, cut by all. With one layer, it makes each feature valid
     #[command(after_help = example("union counties.geojson zones.geojson -o pieces.geojson"))]
     Union(Overlay),
     /// What all layers cover

@@ -24,8 +24,9 @@ const SYNONYMS: &[(&[&str], &str)] = &[
     (&["cut", "splitwithlines"], "`overlace split A LINES`"),
     (&["reproject", "project", "transform", "tocrs"], "`overlace convert A --to-crs CRS`"),
     (&["explode", "multiparttosingleparts"], "`overlace convert A --explode`"),
-    (&["export", "translate"], "`overlace convert A`"),
-    (&["describe"], "`overlace info A`"),
+    (&["sjoin", "spatialjoin"], "`overlace identity A B`, which also cuts the features of A"),
+    (&["export", "translate", "ogr2ogr"], "`overlace convert A`"),
+    (&["describe", "ogrinfo"], "`overlace info A`"),
 ];
 
 /// The advice for a subcommand that does not exist, if it is known from another tool.

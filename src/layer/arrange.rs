@@ -144,9 +144,10 @@ impl Layer {
         let mut present = Dimension::ALL.into_iter().filter(|&dimension| self.shapes.has(dimension));
         let first = present.next();
         let is_mixed = present.next().is_some();
-        notices.extend(
-            is_mixed.then(|| "it mixes points, lines or polygons, so it has no one geometry type".into()),
-        );
+        let notice = "it mixes points, lines or polygons, so it has no one geometry type".to_owned();
+        if is_mixed && !notices.contains(&notice) {
+            notices.push(notice);
+        }
         first.filter(|_| !is_mixed)
     }
 }

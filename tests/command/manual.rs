@@ -12,7 +12,10 @@ fn commands_run(
     #[values(
         "README.md",
         "docs/cleaning.md",
+        "docs/crs.md",
         "docs/formats.md",
+        "docs/geoparquet.md",
+        "docs/guarantees.md",
         "docs/operations.md",
         "docs/options.md",
         "docs/output.md",

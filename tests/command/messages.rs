@@ -67,3 +67,13 @@ fn a_closed_pipe_is_a_quiet_end(#[case] arguments: &str, #[case] code: i32) {
     child.stderr.take().unwrap().read_to_string(&mut told).unwrap();
     assert_eq!((child.wait().unwrap().code(), told.contains("error")), (Some(code), false), "{told}");
 }
+
+#[test]
+fn a_dead_end_in_a_large_polygon_is_no_near_miss() {
+    let desk = Desk::new();
+    desk.file("county.csv", "WKT\n\"POLYGON ((0 0, 1000 0, 1000 1000, 0 1000))\"\n");
+    assert_eq!(
+        desk.file("lane.csv", "WKT\n\"LINESTRING (9 5, 5 5)\"\n").told("split county.csv lane.csv"),
+        ""
+    );
+}

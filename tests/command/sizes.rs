@@ -65,6 +65,7 @@ fn a_source_need_not_fit_the_map_unless_it_is_shared_out() {
 #[case::a_bow_tie("POLYGON ((0 0, 4 4, 4 0, 0 4, 0 0))", 8.0)]
 #[case::parts_that_overlap("MULTIPOLYGON (((0 0, 2 0, 2 2, 0 2, 0 0)), ((1 0, 3 0, 3 2, 1 2, 1 0)))", 6.0)]
 #[case::a_ring_traced_twice("POLYGON ((0 0, 2 0, 0 2, 0 0, 2 0, 0 2, 0 0))", 0.0)]
+#[case::twice_round_its_centre("POLYGON ((0 0, 4 0, 4 4, 0 4, 0 1, 3 1, 3 3, 0 3, 0 0))", 10.0)]
 #[case::clockwise("POLYGON ((0 0, 0 2, 2 0, 0 0))", 2.0)]
 #[case::with_a_line("GEOMETRYCOLLECTION (POLYGON ((0 0, 2 0, 0 2, 0 0)), LINESTRING (5 5, 9 9))", 2.0)]
 fn info_gives_the_area_that_an_overlay_finds(#[case] wkt: &str, #[case] area: f64) {

@@ -93,6 +93,8 @@ impl System {
 
     pub fn definition(self) -> Result<Definition, String> {
         let ([_, name, _, parent, axes, unit, method], parameters) = cells(self.0);
+        // A compound CRS is named for both its parts, and this is the horizontal one.
+        let name = name.split_once(" + ").map_or(name, |(horizontal, _)| horizontal);
         let Some(base) = self.base() else {
             return Ok(Definition {
                 name: name.into(),

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::domain::Domain;
 use super::plane::Plane;
+use crate::collect::sizes::ellipsoid::Spheroid;
 use crate::collect::sizes::projection::{Inverse, Projection};
 use crate::crs::Crs;
 use crate::crs::projection::Axes;
@@ -16,7 +17,9 @@ pub(crate) fn projection(crs: &Crs) -> Result<Projection, String> {
     let definition = crs.definition()?;
     let projection = definition.projection.as_ref().ok_or("it is no projection")?;
     let plane = Plane::new(definition, Bounds::EMPTY)?;
+    let ellipsoid = definition.datum.ellipsoid;
     Ok(Projection {
+        spheroid: Spheroid::new(ellipsoid.radius, ellipsoid.inverse_flattening),
         unit: plane.unit,
         is_mirrored: matches!(projection.axes, Axes::SouthWest),
         centre: Domain::of(Some(projection)).central_latitude(),

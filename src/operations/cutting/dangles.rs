@@ -8,7 +8,8 @@ use crate::operations::tolerances::snap::undershoots::undershoots;
 use crate::operations::tolerances::thin::exponent_above_rounding;
 use crate::operations::{Name, counted};
 
-/// A line is taken to be meant to reach an edge that it misses by less than this share of the size of a feature.
+/// A line is taken to be meant to reach an edge that it misses by less than this share of the size of a typical line,
+/// and of a typical feature.
 const NEAR_MISS: f64 = 0.01;
 
 /// The half-edges whose origins have no other edge.
@@ -32,7 +33,7 @@ pub(super) fn near_miss_notice(
         return None;
     }
     ends.sort_by(|a, b| a.order(*b));
-    let size = median_diagonal(layer).or_else(|| median_diagonal(lines))?;
+    let size = [layer, lines].into_iter().filter_map(median_diagonal).reduce(f64::min)?;
     let mut misses = undershoots(lines, layer, NEAR_MISS * size);
     misses.retain(|&(end, _)| ends.binary_search_by(|other| other.order(end)).is_ok());
     let exponent = |&(end, gap): &(Point, f64)| {
@@ -41,8 +42,8 @@ pub(super) fn near_miss_notice(
     };
     let (exponent, (Point { x, y }, _)) = (misses.iter().map(exponent).max()?, misses[0]);
     Some(format!(
-        "{name}: {} stopped just short of an edge, and cut nothing off there (first: {x} {y}). \
-         --snap 1e{exponent} closes the gaps",
+        "{name}: {} stopped just short of an edge, and cut nothing off there (first: {x:?} {y:?}). \
+         If they should reach it, --snap 1e{exponent} closes the gaps",
         counted(misses.len(), "line end")
     ))
 }

@@ -20,7 +20,7 @@ pub(crate) fn total_area(input: &Input<'_>, options: &Options, monitor: &Monitor
     let of_block = |rows: std::ops::Range<usize>| {
         let (mut area, mut others) = (0.0, Vec::new());
         for (row, shape) in rows.map(|row| (row as u32, layer.get(row))) {
-            if is_convex(shape) {
+            if is_star_shaped(shape) {
                 area += metric.signed_area(shape.points()).abs();
             } else if shape.parts().any(|part| part.dimension() == Dimension::Polygon) {
                 others.push(row);
@@ -42,16 +42,16 @@ fn swept_area(layer: &Shapes, options: &Options, monitor: &Monitor) -> Result<f6
     Ok(tally(&plan.pairs(), options.metric(), &add_area, monitor)?.wholes(0, layer.len()).into_iter().sum())
 }
 
-/// Whether it is one ring that turns the same way at each corner and goes round once, and so needs no sweep.
-fn is_convex(shape: Shape<'_>) -> bool {
+/// Whether it is one ring that goes once round the mean of its vertices and never turns back, as most parcels do. Such a
+/// ring is simple, and needs no sweep.
+fn is_star_shaped(shape: Shape<'_>) -> bool {
     let is_one_ring =
         shape.parts().map(|part| (part.dimension(), part.paths().len())).eq([(Dimension::Polygon, 1)]);
-    let ring @ &[first, second, .., last, _] = shape.points() else { return false };
-    let corners = || ring.array_windows().copied().chain([[last, first, second]]);
-    let is_leftmost = |&[before, own, after]: &[Point; 3]| own < before && own < after;
-    let turn = Side::of(last, first, second);
+    let ring @ [_, corners @ ..] = shape.points() else { return false };
+    let mean = |axis: fn(&Point) -> f64| corners.iter().map(axis).sum::<f64>() / corners.len() as f64;
+    let (centre, edges) = (Point::new(mean(|point| point.x), mean(|point| point.y)), ring.array_windows());
+    let sides = edges.clone().filter(|[from, to]| from != to).map(|&[from, to]| Side::of(from, to, centre));
     is_one_ring
-        && turn != Side::On
-        && corners().all(|[before, own, after]| Side::of(before, own, after) == turn)
-        && corners().filter(is_leftmost).count() == 1
+        && [Side::Left, Side::Right].iter().any(|&way| sides.clone().all(|side| side == way))
+        && edges.filter(|&&[from, to]| from < centre && centre < to).count() == 1
 }
