@@ -1,4 +1,4 @@
-"""`--geodesic` and the notice on distortion, beside pyproj, over a sample of the registry's projections and the world maps.
+"""`--geodesic` and the notice on distortion, beside pyproj, over a sample of projections and the world maps.
 
 The oracle cuts each edge into many on the map, and adds up the geodesics between their ends.
 """

@@ -128,10 +128,12 @@ impl Projection {
 
         let clamped = |point| within.nearest_to(point);
         sample.into_iter().fold(Distortion::default(), |worst, (shape, bounds)| {
-            let scales = self.scales(shape, bounds, &|point| point);
-            let (least, most) =
-                (scales.iter().copied().reduce(f64::min), scales.into_iter().reduce(f64::max));
-            let errors = self.scales(shape, bounds, &clamped).into_iter().map(|scale| (scale - 1.0).abs());
+            let mut scales = self.scales(shape, bounds, &|point| point);
+            let [least, most] = [f64::min, f64::max].map(|pick| scales.iter().copied().reduce(pick));
+            if [bounds.min, bounds.max].into_iter().any(|corner| clamped(corner) != corner) {
+                scales = self.scales(shape, bounds, &clamped);
+            }
+            let errors = scales.into_iter().map(|scale| (scale - 1.0).abs());
             Distortion {
                 of_sizes: errors.fold(worst.of_sizes, f64::max),
                 of_shares: worst
@@ -145,17 +147,20 @@ impl Projection {
     fn scales(&self, shape: Shape<'_>, bounds: Bounds, place: &dyn Fn(Point) -> Point) -> Vec<f64> {
         /// In metres: far above the error of the inverse, and far below the radius of the earth.
         const STEP: f64 = 100.0;
-        let stepped = |from: Point, [east, north]: [f64; 2]| {
-            let to = Point::new(from.x + east * STEP / self.unit, from.y + north * STEP / self.unit);
-            difference(self.on_the_ground(to), self.on_the_ground(from))
+        let steps_from = |point: Point| {
+            let (from, step) = (place(point), STEP / self.unit);
+            let start = self.on_the_ground(from);
+            move |[east, north]: [f64; 2]| {
+                difference(self.on_the_ground(Point::new(from.x + east * step, from.y + north * step)), start)
+            }
         };
         let of_area = |point: Point| {
-            let [[a, b, c], [d, e, f]] = [[1.0, 0.0], [0.0, 1.0]].map(|way| stepped(place(point), way));
+            let [[a, b, c], [d, e, f]] = [[1.0, 0.0], [0.0, 1.0]].map(steps_from(point));
             STEP * STEP / distance([b * f, c * d, a * e], [c * e, a * f, b * d])
         };
         let of_length = |point: Point, [from, to]: [Point; 2]| {
             let way = [to.x - from.x, to.y - from.y].map(|step| step / from.distance(to));
-            STEP / distance(stepped(place(point), way), [0.0; 3])
+            STEP / distance(steps_from(point)(way), [0.0; 3])
         };
         let highest = shape.parts().map(|part| part.dimension()).max();
         let parts = shape.parts().filter(|part| Some(part.dimension()) == highest);
