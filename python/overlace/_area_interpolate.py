@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
+from numpy.typing import NDArray
 
-from overlace import _engine
-from overlace._arrays import POLYGON, Geometries, Integers, Reals
-from overlace._measuring import grouping, holds_numbers, listed
-from overlace._warn import warn, warn_of_features
+from overlace import _engine, _native
+from overlace._arrays import POLYGON, Integers, Reals
+from overlace._columns import DecimalMark, as_numbers, grouping, listed
+from overlace._guard import ends_before_exit
+from overlace._messages import warn, warn_of_features
 
 
 class Pairs(NamedTuple):
@@ -22,6 +24,7 @@ class Pairs(NamedTuple):
     shares: list[Reals]
 
 
+@ends_before_exit
 def area_interpolate(
     source_df: GeoDataFrame,
     target_df: GeoDataFrame,
@@ -34,8 +37,9 @@ def area_interpolate(
     categorical_variables: Sequence[Hashable] | None = None,
     categorical_frequency: bool = True,
     *,
+    decimal_mark: DecimalMark | None = None,
     threads: int | None = None,
-    memory_limit: int | None = None,
+    memory_limit: int | str | None = None,
 ) -> GeoDataFrame:
     """Move values from one set of polygons to another, as `tobler.area_weighted.area_interpolate` does.
 
@@ -59,7 +63,7 @@ def area_interpolate(
         Columns that give a column for each of their values.
     categorical_frequency
         True gives the share of each target that a value covers, or NaN if it has no area. False gives the area.
-    threads, memory_limit
+    decimal_mark, threads, memory_limit
         As for `overlay`.
     """
     if source_df.crs != target_df.crs:
@@ -72,7 +76,9 @@ def area_interpolate(
     )
     if not (extensive or intensive or categorical):
         raise ValueError("there are no variables to interpolate")
-    counts, rates = ([(column.name, _finite(column)) for column in columns] for columns in (extensive, intensive))
+    counts, rates = (
+        [(column.name, _finite(column, decimal_mark)) for column in columns] for columns in (extensive, intensive)
+    )
 
     if table is None:
         pairs = _measured(
@@ -102,10 +108,13 @@ def area_interpolate(
     return GeoDataFrame(result, geometry=target_df.geometry.array.copy()).set_axis(target_df.index)
 
 
-def _finite(column: pd.Series) -> Reals:
-    if not (holds_numbers(column) or pd.api.types.is_bool_dtype(column.dtype)):
-        raise TypeError(f"cannot interpolate the column {column.name!r}, which is not a number")
-    values: Reals = column.to_numpy(dtype=np.float64, na_value=np.nan)
+def _finite(column: pd.Series, decimal_mark: DecimalMark | None) -> Reals:
+    """As in tobler, a boolean is 0 or 1."""
+    name, given = as_numbers(column.astype("Float64") if pd.api.types.is_bool_dtype(column.dtype) else column)
+    field = _native.Attributes.of_column("source_df", name, given, len(column))
+    values, notices = field.reals(name, "interpolate", decimal_mark)
+    for notice in notices:
+        warn(notice)
     for kind, is_kind in (("nan", np.isnan), ("inf", np.isinf)):
         if is_kind(values).any():
             warn(f"{kind} values in variable: {column.name}, replacing with 0")
@@ -115,16 +124,18 @@ def _finite(column: pd.Series) -> Reals:
 def _measured(source_df: GeoDataFrame, target_df: GeoDataFrame, settings: _engine.Settings) -> Pairs:
     if source_df.crs and source_df.crs.is_geographic:
         warn("Geometry is in a geographic CRS, so areas are in square degrees. `summarize` measures on the ellipsoid.")
-    layers = {name: _polygons(frame, name) for name, frame in (("source_df", source_df), ("target_df", target_df))}
-    rows, areas, shares, _ = _engine.overlaps(layers, settings)
-    return Pairs(rows[0], rows[1], areas, [np.nan_to_num(own) for own in shares])
+    frames = {"source_df": source_df, "target_df": target_df}
+    sources, targets, areas, *shares = _engine.on_frames(_engine.Request("overlaps"), frames, settings)[0].values()
+    has_area = _are_polygons(source_df, "source_df")[sources] & _are_polygons(target_df, "target_df")[targets]
+    return Pairs(
+        sources[has_area], targets[has_area], areas[has_area], [np.nan_to_num(own[has_area]) for own in shares]
+    )
 
 
-def _polygons(frame: GeoDataFrame, name: str) -> Geometries:
-    geometries = np.asarray(frame.geometry.array)
-    has_no_area = shapely.get_dimensions(geometries) != POLYGON
-    warn_of_features(name, has_no_area, "with no polygon had no area")
-    return np.where(has_no_area, None, geometries) if has_no_area.any() else geometries  # type: ignore[call-overload]
+def _are_polygons(frame: GeoDataFrame, name: str) -> NDArray[np.bool_]:
+    dimensions: Integers = shapely.get_dimensions(np.asarray(frame.geometry.array))
+    warn_of_features(name, (dimensions >= 0) & (dimensions < POLYGON), "with no polygon had no area")
+    return np.equal(dimensions, POLYGON)
 
 
 def _given(table: Any, source_df: GeoDataFrame, target_df: GeoDataFrame, needs_shares: bool) -> Pairs:

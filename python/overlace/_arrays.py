@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from shapely import GeometryType
 
 from overlace import _native
-from overlace._warn import warn_of_features
+from overlace._messages import warn_of_features
 
 Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]
@@ -33,7 +33,6 @@ FlatParts = tuple[Reals, Integers, Integers, Integers]
 class FlatLayer(NamedTuple):
     """Features hold parts, parts hold paths, and paths hold points."""
 
-    name: str
     coordinates: Reals
     points_per_path: Integers
     paths_per_part: Integers
@@ -74,7 +73,6 @@ def flatten(geometries: Geometries, name: str, with_zm: bool = False) -> FlatLay
     rings = shapely.get_rings(parts[holes > 0])
     points_per_path[np.repeat(holes > 0, paths_per_part)] = shapely.get_num_coordinates(rings)
     return FlatLayer(
-        name=name,
         coordinates=coordinates.ravel(),
         points_per_path=points_per_path,
         paths_per_part=paths_per_part,
@@ -165,7 +163,7 @@ def _geometries(dimension: int, flat: FlatParts, parts_per_geometry: Integers | 
     if points_of(flat).shape[1] > 2:
         counts = np.ones(len(rows), dtype=np.int64) if parts_per_geometry is None else parts_per_geometry
         dimensions = np.full(len(rows), dimension, dtype=np.int64)
-        layer = FlatLayer("", coordinates, np.diff(path_offsets), np.diff(part_offsets), dimensions, counts)
+        layer = FlatLayer(coordinates, np.diff(path_offsets), np.diff(part_offsets), dimensions, counts)
         with _collector_paused():
             return np.asarray(shapely.from_wkb(np.array(_native.to_wkb(layer), dtype=object)))
     kind, offsets = SINGLE_TYPES[dimension], (path_offsets, part_offsets)[:dimension]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from shapely import GeometryType
 
 from overlace._arrays import FlatParts, Geometries, Reals, offsets_of, points_of
-from overlace._engine import Pieces
+from overlace._engine import Arrays
 
 _LARGEST_COORDINATE = 1e100
 
@@ -28,7 +28,7 @@ def to_mask(bounds: Sequence[float], features: Geometries | None = None) -> Geom
     return np.array([shapely.box(*corners)], dtype=object)
 
 
-def without_border(pieces: Pieces, bounds: Sequence[float], sources: Geometries) -> Pieces:
+def without_border(pieces: Arrays, bounds: Sequence[float], sources: Geometries) -> Arrays:
     """Leaves out the edges of lines and the members of multi-points that lie on the border."""
     points, lines, polygons = pieces.parts
     coordinates, rows = points_of(points), points[3]

@@ -1,14 +1,12 @@
 """`overlace.check`."""
 
-from collections import Counter
 from dataclasses import dataclass, field
 
-import numpy as np
-import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
 
-from overlace import _engine, _join, _measuring, _tables
-from overlace._tables import ArrowStream, Table
+from overlace import _engine, _join, _tables
+from overlace._guard import ends_before_exit
+from overlace._tables import Source, Table
 
 
 @dataclass(frozen=True)
@@ -30,37 +28,39 @@ class Check:
         return not len(self.problems)
 
 
+@ends_before_exit
 def check(
-    gdf: GeoDataFrame | GeoSeries | ArrowStream,
+    gdf: GeoDataFrame | GeoSeries | Source,
     *,
     max_gap: float | None = None,
+    geodesic: bool | None = None,
     keep_zm: bool = False,
     threads: int | None = None,
-    memory_limit: int | None = None,
+    memory_limit: int | str | None = None,
 ) -> Check:
     """Find the invalid features, overlaps, borders whose vertices do not match, and gaps of a layer of polygons.
 
     Parameters
     ----------
     gdf
-        The layer. For an Arrow table, the problems are a `pyarrow.Table`.
+        The layer, or its path. For an Arrow table, the problems are a `pyarrow.Table`.
     max_gap
         A hole is a gap if no wider circle fits in it. In the units of the coordinates. By default none is.
     keep_zm
         Give the problems the Z and M of their features.
-    threads, memory_limit
+    geodesic, threads, memory_limit
         As for `overlay`.
     """
-    settings = _engine.Settings(max_gap=max_gap, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit)
-    if _tables.is_table(gdf):
-        problems, (holes, empty) = _tables.check(gdf, settings)
-        kinds = problems["kind"].to_pylist()
+    request, layers = _engine.Request("check"), {"gdf": gdf}
+    settings = _engine.Settings(
+        max_gap=max_gap, geodesic=geodesic, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
+    )
+    if _tables.is_source(gdf):
+        problems, counts = _tables.run(request, layers, settings)
     else:
-        frame = _measuring.frames({"gdf": gdf})["gdf"]
-        settings = settings._replace(geodesic=_measuring.is_in_degrees(frame))
-        pieces, kinds, (holes, empty) = _engine.check(np.asarray(frame.geometry.array), settings)
-        rows = _join.covering_features(pieces.sources)["features_1"]
-        table = pd.DataFrame({"kind": pd.Series(kinds, dtype=str), "size": pieces.shares[0], "rows": rows})
-        problems = _join.with_geometry(table, pieces.geometries(), frame, keep_layout=False)
-    counts = Counter(kinds)
-    return Check(counts["invalid"], counts["overlap"], counts["mismatch"], counts["gap"], holes, empty, problems)
+        frames = _tables.frames(layers, settings)
+        found, counts = _engine.on_frames(request, frames, settings)
+        table = _join.table_of(found.columns).astype({"kind": str})
+        problems = _join.with_geometry(table, found.geometries(), frames["gdf"], keep_layout=False)
+    invalid, overlaps, mismatches, gaps, holes, empty = counts
+    return Check(invalid, overlaps, mismatches, gaps, holes, empty, problems)

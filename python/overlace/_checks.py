@@ -9,7 +9,7 @@ import shapely
 from shapely import GeometryType
 
 from overlace._arrays import DIMENSION_OF_TYPE, POLYGON, Geometries
-from overlace._warn import warn
+from overlace._messages import warn
 
 HOWS = ["intersection", "union", "identity", "symmetric_difference", "difference"]
 #: Whether each operation keeps what is left of each layer.

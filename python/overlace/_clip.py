@@ -10,14 +10,17 @@ from geopandas import GeoDataFrame, GeoSeries
 
 from overlace import _bounds, _checks, _engine, _tables
 from overlace._arrays import Geometries
-from overlace._join import Frame, with_new_geometry
-from overlace._tables import ArrowStream, Table
+from overlace._engine import Request, Settings
+from overlace._guard import ends_before_exit
+from overlace._join import Frame, in_first_crs, to_read, with_new_geometry
+from overlace._tables import Source, Table
 
-Mask: TypeAlias = GeoDataFrame | GeoSeries | ArrowStream | shapely.Polygon | shapely.MultiPolygon | Sequence[float]
+Mask: TypeAlias = GeoDataFrame | GeoSeries | Source | shapely.Polygon | shapely.MultiPolygon | Sequence[float]
 
 
+@ends_before_exit
 def clip(
-    gdf: Frame | ArrowStream,
+    gdf: Frame | Source,
     mask: Mask,
     keep_geom_type: bool = False,
     sort: bool = False,
@@ -25,14 +28,14 @@ def clip(
     grid_size: float | None = None,
     keep_zm: bool = False,
     threads: int | None = None,
-    memory_limit: int | None = None,
+    memory_limit: int | str | None = None,
 ) -> Frame | Table:
     """Clip each feature to a mask, as `geopandas.clip` does. Rows keep their order, index and columns.
 
     Parameters
     ----------
     gdf
-        A GeoDataFrame or GeoSeries, or an Arrow table, which gives a `pyarrow.Table`.
+        A GeoDataFrame, a GeoSeries, a path, or an Arrow table, which gives a `pyarrow.Table`.
     mask
         Any of those, a polygon, or the bounds (minx, miny, maxx, maxy), which may be infinite. From a frame, bounds
         leave out what lies only on their border, except for single points.
@@ -44,44 +47,48 @@ def clip(
     grid_size, keep_zm, threads, memory_limit
         As for `overlay`.
     """
-    settings = _engine.Settings(grid_size=grid_size, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit)
-    if _tables.is_table(gdf):
-        return _clip_table(gdf, mask, keep_geom_type, settings)
+    settings = Settings(
+        expect_lost_dimensions=True, grid_size=grid_size, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
+    )
+    if _tables.is_source(gdf):
+        return _clip_source(gdf, mask, keep_geom_type, settings)
     if not isinstance(gdf, GeoDataFrame | GeoSeries):
         raise TypeError(f"'gdf' should be GeoDataFrame or GeoSeries, got {type(gdf)}")
-    mask = _tables.to_frame(mask)
     if isinstance(mask, GeoDataFrame | GeoSeries):
         _checks.warn_if_crs_differs(gdf, mask)
+    settings = settings._replace(assume_same_crs=not _tables.is_source(mask))
+    mask = _tables.to_frame("mask", mask, settings)
     features = np.asarray(gdf.geometry.array)
     is_bounds = _is_bounds(mask)
-    masks = _bounds.to_mask(mask, features) if _is_bounds(mask) else _mask_geometries(mask)
+    if not isinstance(mask, GeoDataFrame | GeoSeries):
+        mask = GeoSeries(_bounds.to_mask(mask, features) if _is_bounds(mask) else _polygon(mask))
     keeps_type = keep_geom_type and _checks.can_keep_geom_type(features)
     settings = settings._replace(keep_lower_dimensions=not (keeps_type or is_bounds))
-    pieces = _engine.overlay({"gdf": features, "mask": masks}, "clip", settings)
-    rows = pieces.source_rows(0)
+    frames = {"gdf": gdf, "mask": mask}
+    pieces, _ = _engine.on_frames(Request("clip"), frames, settings, [to_read("gdf")])
+    (rows,) = pieces.values()
     if is_bounds and len(rows):
-        pieces = _bounds.without_border(pieces, masks[0].bounds, features[rows])
+        pieces = _bounds.without_border(pieces, mask.geometry[0].bounds, features[rows])
     geometries = pieces.geometries()
     is_kept = ~shapely.is_missing(geometries)
-    return with_new_geometry(gdf, rows[is_kept], geometries[is_kept])
+    like = gdf if settings.assume_same_crs else in_first_crs(frames)
+    return with_new_geometry(like, rows[is_kept], geometries[is_kept])
 
 
-def _clip_table(table: object, mask: Mask, keep_geom_type: bool, settings: _engine.Settings) -> Table:
-    is_layer = _tables.is_table(mask) or isinstance(mask, GeoDataFrame | GeoSeries)
+def _clip_source(source: object, mask: Mask, keep_geom_type: bool, settings: Settings) -> Table:
+    is_layer = _tables.is_source(mask) or isinstance(mask, GeoDataFrame | GeoSeries)
     is_bounds = not is_layer and _is_bounds(mask)
     if not is_layer:
-        mask = _tables.of_geometries(_bounds.to_mask(mask) if _is_bounds(mask) else _mask_geometries(mask))
+        mask = _tables.of_geometries(_bounds.to_mask(mask) if _is_bounds(mask) else _polygon(mask))
     settings = settings._replace(keep_lower_dimensions=not (keep_geom_type or is_bounds), assume_same_crs=not is_layer)
-    return _tables.overlay({"gdf": table, "mask": mask}, "clip", settings, tells_of_types=False)
+    return _tables.run(Request("clip"), {"gdf": source, "mask": mask}, settings)[0]
 
 
 def _is_bounds(mask: Mask) -> TypeGuard[Sequence[float]]:
     return bool(pd.api.types.is_list_like(mask)) and not isinstance(mask, GeoDataFrame | GeoSeries)
 
 
-def _mask_geometries(mask: Mask) -> Geometries:
-    if isinstance(mask, GeoDataFrame | GeoSeries):
-        return np.asarray(mask.geometry.array)
+def _polygon(mask: Mask) -> Geometries:
     if isinstance(mask, shapely.Polygon | shapely.MultiPolygon):
         return np.array([mask], dtype=object)
     raise TypeError(f"'mask' should be GeoDataFrame, GeoSeries, (Multi)Polygon or list-like, got {type(mask)}")

@@ -10,16 +10,16 @@ from geopandas.array import GeometryArray
 
 from overlace import _engine, _tables
 from overlace._arrays import Integers
-from overlace._tables import ArrowStream, Table
+from overlace._guard import ends_before_exit
+from overlace._tables import Source, Table
 
-#: Before version 3, pandas gives a group with no rows a missing value, and so does GeoPandas.
-_FILLS_UNUSED_GROUPS = int(pd.__version__.partition(".")[0]) >= 3
 #: The name of a column that no layer has.
 _POSITION = "\0position"
 
 
+@ends_before_exit
 def dissolve(
-    gdf: GeoDataFrame | ArrowStream,
+    gdf: GeoDataFrame | Source,
     by: Any = None,
     aggfunc: Any = "first",
     as_index: bool = True,
@@ -32,7 +32,7 @@ def dissolve(
     *,
     keep_zm: bool = False,
     threads: int | None = None,
-    memory_limit: int | None = None,
+    memory_limit: int | str | None = None,
     **kwargs: Any,
 ) -> GeoDataFrame | Table:
     """Join the geometries of each group, as `GeoDataFrame.dissolve` does.
@@ -40,7 +40,7 @@ def dissolve(
     Parameters
     ----------
     gdf
-        The layer. An Arrow table gives a `pyarrow.Table`, which has the keys of the groups as columns.
+        The layer, or its path. An Arrow table gives a `pyarrow.Table`, which has the keys of the groups as columns.
     by, level, sort, observed, dropna
         The groups, as for `DataFrame.groupby`. With neither `by` nor `level`, all rows are one group.
     aggfunc, **kwargs
@@ -57,10 +57,10 @@ def dissolve(
     )
     grouping = {"by": by, "level": level, "sort": sort, "observed": observed, "dropna": dropna}
     if not _tables.is_table(gdf):
-        result = _dissolve_frame(gdf, grouping, aggfunc, kwargs, settings)
+        result = _dissolve_frame(_tables.to_frame("gdf", gdf, settings), grouping, aggfunc, kwargs, settings)
         return result if as_index else result.reset_index()
     table = _tables.to_table(gdf)
-    combined, numbers = _combine(_tables.attributes(table), grouping, aggfunc, kwargs)
+    combined, numbers, _ = _combine(_tables.attributes(table), grouping, aggfunc, kwargs)
     return _tables.dissolve(table, numbers, combined.reset_index(drop=by is None and level is None), settings)
 
 
@@ -68,10 +68,14 @@ def _dissolve_frame(
     gdf: GeoDataFrame, grouping: dict[str, Any], aggfunc: Any, kwargs: dict[str, Any], settings: _engine.Settings
 ) -> GeoDataFrame:
     name = gdf.geometry.name
-    combined, numbers = _combine(gdf.drop(columns=name), grouping, aggfunc, kwargs)
+    combined, numbers, positions = _combine(gdf.drop(columns=name), grouping, aggfunc, kwargs)
     count = len(combined)
-    geometries = _engine.dissolve(np.asarray(gdf.geometry.array), numbers, count, settings).geometries()
-    is_filled = _FILLS_UNUSED_GROUPS | np.isin(np.arange(count), numbers)
+    request = _engine.Request("dissolve", group_count=count)
+    geometries = _engine.on_frames(request, {"gdf": gdf}, settings, groups=numbers)[0].geometries()
+    is_filled = np.isin(np.arange(count), numbers)
+    if not is_filled.all():
+        # pandas 2 skips some groups that have no rows, and so GeoPandas gives those a missing value.
+        is_filled = positions.agg(lambda _: 1.0).notna().to_numpy()
     geometries[shapely.is_missing(geometries) & is_filled] = shapely.GeometryCollection()
 
     combined.insert(0, name, GeometryArray(geometries, gdf.crs))
@@ -80,23 +84,26 @@ def _dissolve_frame(
 
 def _combine(
     table: pd.DataFrame, grouping: dict[str, Any], aggfunc: Any, kwargs: dict[str, Any]
-) -> tuple[pd.DataFrame, Integers]:
-    """The attributes of each group, and the place among them of each row's group, or -1."""
+) -> tuple[pd.DataFrame, Integers, Any]:
+    """The attributes of each group, the place among them of each row's group or -1, and the grouped row numbers."""
     if grouping["by"] is None and grouping["level"] is None:
         grouping = grouping | {"by": np.zeros(len(table), dtype=np.int64)}
     combined = table.groupby(**grouping).agg(aggfunc, **kwargs)
     combined.columns = combined.columns.to_flat_index()
     positions = pd.DataFrame(table, copy=False)
     positions[_POSITION] = np.arange(len(table))
-    return combined, _group_numbers(positions.groupby(**grouping)[_POSITION], len(table))
+    grouped = positions.groupby(**grouping)[_POSITION]
+    return combined, _group_numbers(grouped, len(table)), grouped
 
 
 def _group_numbers(positions: Any, row_count: int) -> Integers:
-    # Groups with no rows get no number, so the numbers are matched to the groups that have some.
-    sizes = positions.size().to_numpy()
-    ranks, _ = pd.factorize(positions.ngroup(), sort=True)
     # A `Grouper` may sort the rows. Shifted by nothing, the positions come in that same order.
-    rows = positions.shift(0).to_numpy()[ranks >= 0].astype(np.int64)
-    numbers = np.full(row_count, -1, dtype=np.int64)
-    numbers[rows] = np.flatnonzero(sizes)[ranks[ranks >= 0]]
-    return numbers
+    ranks, _ = pd.factorize(positions.ngroup())
+    rank_of_row = np.full(row_count, -1)
+    rank_of_row[positions.shift(0).to_numpy()[ranks >= 0].astype(np.int64)] = ranks[ranks >= 0]
+    # `ngroup` does not always follow the order of the aggregates. So each of those names one of its rows.
+    members = positions.min().to_numpy(dtype=np.float64, na_value=np.nan)
+    places = np.flatnonzero(positions.size().to_numpy())
+    place_of_rank = np.full(row_count + 1, -1, dtype=np.int64)
+    place_of_rank[rank_of_row[members[places].astype(np.int64)]] = places
+    return np.where(rank_of_row >= 0, place_of_rank[rank_of_row], -1)

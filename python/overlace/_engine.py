@@ -1,26 +1,45 @@
-"""Calls into the extension module."""
+"""The one call into the operations of the engine, and what goes in and comes out."""
 
+import logging
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from geopandas import GeoDataFrame, GeoSeries
 
 from overlace import _native
-from overlace._arrays import DIMENSIONS, FlatLayer, FlatParts, Geometries, Integers, Reals, assemble, flatten
+from overlace._arrays import DIMENSIONS, FlatLayer, FlatParts, Geometries, Integers, assemble, flatten
+from overlace._columns import Column
 from overlace._guard import guarded
-from overlace._warn import warn
+from overlace._messages import in_keywords, warn, without_zm_advice
 
 #: The source row of a piece that has no feature of a layer.
 ABSENT = -1
 
 
+class Request(NamedTuple):
+    """An operation, with the columns that it names."""
+
+    operation: str
+    keep_a: Sequence[str] = ()
+    keep_b: Sequence[str] = ()
+    sum: Sequence[str] = ()
+    mean: Sequence[str] = ()
+    largest: Sequence[str] = ()
+    share: Sequence[str] = ()
+    weight_field: str | None = None
+    group_count: int = 0
+
+
 class Settings(NamedTuple):
     keep_lower_dimensions: bool = False
+    #: Features that are left out for their dimension get no notice.
+    expect_lost_dimensions: bool = False
     #: Rows get only some of the lines along which polygons touch. That is enough to count those rows.
     sample_touches: bool = False
     faces: bool = False
-    #: None leaves it to the coordinate system of a table.
+    #: None leaves it to the CRS.
     geodesic: bool | None = None
     assume_same_crs: bool = False
     apportion: Sequence[str] = ()
@@ -30,134 +49,88 @@ class Settings(NamedTuple):
     max_gap: float | None = None
     overlaps: str | None = None
     keep_zm: bool = False
+    decimal_mark: str | None = None
     threads: int | None = None
-    memory_limit: int | None = None
-    #: For a tile: which whole layers pile up, a bit for each, and whether the first has each dimension.
+    memory_limit: int | str | None = None
+    #: For a tile: which whole layers overlap deeply, a bit for each, and whether the first has each dimension.
     whole: tuple[int, list[bool]] | None = None
+    #: For a tile: the CRS in which it measures.
+    crs: str | None = None
 
 
-class Pieces(NamedTuple):
+class Frame(NamedTuple):
+    """What the engine needs of a GeoDataFrame."""
+
+    name: str
+    crs: str | None
+    geometry: FlatLayer
+    columns: Sequence[Column]
+
+
+class Arrays(NamedTuple):
+    """The result of an operation on frames."""
+
     row_count: int
     #: Points, lines and polygons.
     parts: list[FlatParts]
-    #: For each layer, how many sources each row has, and all those sources.
-    sources: list[tuple[Integers, Integers]]
-    #: For each layer, each row's share of its source. Empty unless there are fields to apportion.
-    shares: list[Reals]
-    #: How many faces and how much area have changed owner, and how many had to stay as islands and as last faces.
-    merged: tuple[int, float, int, int] | None
-    #: The notices of features that cover nothing or repeat a ring.
-    losses: list[str]
+    #: A null is NaN among floats, and ABSENT among integers. Categories come as their places.
+    columns: list[tuple[str, Any]]
+    #: If the rows are only those of the first layer that have changed, their positions there.
+    changed_rows: Integers | None
+    #: How much was changed as the keywords asked.
+    report: str | None
 
     def geometries(self, dimension: int | None = None) -> Geometries:
         """What each row has of one dimension, or of all."""
         return assemble(self.row_count, self.parts, DIMENSIONS if dimension is None else [dimension])
 
-    def source_rows(self, layer: int) -> Integers:
-        """The source of each pair in a layer, or ABSENT."""
-        counts, sources = self.sources[layer]
-        rows = np.full(self.row_count, ABSENT, dtype=np.int64)
-        rows[counts > 0] = sources
-        return rows
+    def values(self) -> list[Any]:
+        return [values for _, values in self.columns]
 
 
-class Overlaps(NamedTuple):
-    #: For each layer, the feature of each pair.
-    rows: list[Integers]
-    sizes: Reals
-    #: For each layer, each pair's share of its feature, or NaN.
-    shares: list[Reals]
+class Answer(NamedTuple):
+    #: The fields of `Arrays` if the first layer is a frame, and else an Arrow stream.
+    rows: Any
     notices: list[str]
+    #: The coordinate epoch of the result.
+    epoch: float | None
+    #: What a check has found.
+    counts: list[int]
 
 
-#: A name and its values, with NaN for missing ones.
-NumberColumn = tuple[str, Reals]
-#: A name, the group of each feature or ABSENT, and the label of each group.
-CategoryColumn = tuple[str, Integers, list[str]]
-#: A name and an array. With the place of a column in `Columns.largest`, the array has rows to take from that.
-Statistic = tuple[str, Reals | Integers, int | None]
+def run(request: Request, sources: Sequence[Any], settings: Settings, groups: Integers | None = None) -> Answer:
+    """Warns of the notices. `groups` has the group of each feature in a dissolve."""
+    answer = Answer(*guarded(_native.run)(request, sources, settings, groups))
+    for notice in answer.notices:
+        warn(without_zm_advice(notice) if request.operation == "overlaps" else notice)
+    return answer
 
 
-class Columns(NamedTuple):
-    """What to summarize."""
-
-    sum: list[NumberColumn]
-    mean: list[NumberColumn]
-    largest: list[CategoryColumn]
-    share: list[CategoryColumn]
-    weight: NumberColumn | None
-
-
-def overlay(layers: Mapping[str, Geometries], how: str, settings: Settings) -> Pieces:
-    """Overlays layers, which errors call by their keys."""
-    flat = [_flat(geometries, name, settings) for name, geometries in layers.items()]
-    return _warned(Pieces(*guarded(_native.overlay)(flat, how, settings)))
-
-
-def dissolve(geometries: Geometries, groups: Integers, group_count: int, settings: Settings) -> Pieces:
-    return _warned(
-        Pieces(*guarded(_native.dissolve)(_flat(geometries, "gdf", settings), groups, group_count, settings))
-    )
+def on_frames(
+    request: Request,
+    frames: Mapping[str, GeoDataFrame | GeoSeries],
+    settings: Settings,
+    columns: Sequence[Sequence[Column]] = (),
+    groups: Integers | None = None,
+) -> tuple[Arrays, list[int]]:
+    """Messages call the frames by their keys. `columns` has those to read, for the first few frames."""
+    sources = []
+    for number, (name, frame) in enumerate(frames.items()):
+        crs = None if number and settings.assume_same_crs else frame.crs
+        geometry = _flat(np.asarray(frame.geometry.array), name, request, settings)
+        sources.append(Frame(name, crs and crs.to_json(), geometry, columns[number] if number < len(columns) else ()))
+    answer = run(request, sources, settings, groups)
+    arrays = Arrays(*answer.rows)
+    if arrays.report:
+        logging.getLogger("overlace").info("%s", in_keywords(arrays.report))
+    return arrays, answer.counts
 
 
-def overlaps(layers: Mapping[str, Geometries], settings: Settings) -> Overlaps:
-    found = Overlaps(*guarded(_native.overlaps)(_flat_to_measure(layers, settings), settings))
-    for notice in found.notices:
-        warn(notice)
-    return found
-
-
-def summarize(layers: Mapping[str, Geometries], columns: Columns, settings: Settings) -> list[Statistic]:
-    """`layers` are the zones, the source and perhaps the weights."""
-    statistics, notices = guarded(_native.summarize)(_flat_to_measure(layers, settings), columns, settings)
-    for notice in notices:
-        warn(notice)
-    return statistics
-
-
-def check(geometries: Geometries, settings: Settings) -> tuple[Pieces, list[str], list[int]]:
-    """The problems with their sizes for shares, their kinds, and the numbers of holes and of empty features."""
-    problems, kinds, counts = guarded(_native.check)(_flat(geometries, "gdf", settings), settings)
-    return Pieces(*problems), kinds, counts
-
-
-def clean(geometries: Geometries, settings: Settings) -> tuple[Pieces, str] | None:
-    """The features that have changed and the notice of how much, if any has."""
-    cleaned = guarded(_native.clean)(_flat(geometries, "gdf", settings), settings)
-    return cleaned and (_warned(Pieces(*cleaned[0])), cleaned[1])
-
-
-def split(layers: Mapping[str, Geometries], settings: Settings) -> Pieces:
-    flat = [_flat(geometries, name, settings) for name, geometries in layers.items()]
-    return _warned(Pieces(*guarded(_native.split)(flat, settings)))
-
-
-def polygonize(layers: Mapping[str, Geometries], settings: Settings) -> Pieces:
-    flat = {name: _flat(geometries, name, settings) for name, geometries in layers.items()}
-    return _warned(Pieces(*guarded(_native.polygonize)(flat["lines"], flat.get("labels"), settings)))
-
-
-def _warned(pieces: Pieces) -> Pieces:
-    for loss in pieces.losses:
-        warn(loss)
-    return pieces
-
-
-def _flat_to_measure(layers: Mapping[str, Geometries], settings: Settings) -> list[FlatLayer]:
-    """No geometry comes back, so none loses anything."""
-    for name, geometries in layers.items():
-        if not settings.keep_zm and _has_zm(geometries):
-            warn(f"The Z and M values of {name} were ignored in measuring.")
-    return [flatten(geometries, name) for name, geometries in layers.items()]
-
-
-def _flat(geometries: Geometries, name: str, settings: Settings) -> FlatLayer:
-    has_zm = _has_zm(geometries)
-    if has_zm and not settings.keep_zm:
-        warn(f"The Z and M values of {name} were dropped. `keep_zm=True` keeps them.")
-    return flatten(geometries, name, has_zm and settings.keep_zm)
-
-
-def _has_zm(geometries: Geometries) -> bool:
+def _flat(geometries: Geometries, name: str, request: Request, settings: Settings) -> FlatLayer:
     # An old GEOS gives some empty geometries three dimensions.
-    return not shapely.is_empty(geometries[shapely.get_coordinate_dimension(geometries) > 2]).all()
+    has_zm = not shapely.is_empty(geometries[shapely.get_coordinate_dimension(geometries) > 2]).all()
+    only_measures = request.operation in ("overlaps", "summarize")
+    if has_zm and not settings.keep_zm:
+        fate = "ignored in measuring." if only_measures else "dropped. `keep_zm=True` keeps them."
+        warn(f"The Z and M values of {name} were {fate}")
+    return flatten(geometries, name, has_zm and settings.keep_zm and not only_measures)

@@ -1,7 +1,7 @@
 """Gives pieces their attributes by row number, so that columns of any dtype survive."""
 
-from collections.abc import Hashable, Sequence
-from typing import TypeVar
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from geopandas.array import GeometryArray
 
 from overlace._arrays import Geometries, Integers, Reals
+from overlace._columns import ROW_NUMBERS, Column, as_numbers, has_numeric_dtype, named
 
 Frame = TypeVar("Frame", bound=GeoDataFrame | GeoSeries)
 
@@ -23,15 +24,18 @@ def shown(tables: Sequence[pd.DataFrame], how: str) -> Sequence[pd.DataFrame]:
     return tables[:1] if how == "difference" else tables
 
 
-def check_apportioned(tables: Sequence[pd.DataFrame], fields: Sequence[Hashable]) -> None:
+def apportioned(tables: Mapping[str, pd.DataFrame], fields: Sequence[Hashable]) -> list[list[pd.Series]]:
+    """The columns that each layer has to apportion."""
     for field in fields:
-        dtypes = [table[field].dtype for table in tables if field in table]
-        if not dtypes:
-            raise KeyError(
-                f"there is no column {field!r} to apportion, only {[*dict.fromkeys(c for t in tables for c in t)]}"
-            )
-        if any(pd.api.types.is_bool_dtype(dtype) or not pd.api.types.is_numeric_dtype(dtype) for dtype in dtypes):
-            raise TypeError(f"cannot apportion the column {field!r}, which is not a number")
+        if not any(field in table.columns for table in tables.values()):
+            names = dict.fromkeys(name for table in tables.values() for name in table.columns)
+            raise KeyError(f"there is no column {field!r} to apportion, only {[*names]}")
+    return [[named(table, name, own) for own in fields if own in table.columns] for name, table in tables.items()]
+
+
+def to_read(layer: str, to_apportion: Sequence[pd.Series] = ()) -> list[Column]:
+    """The columns from which the engine makes the source of each row, and its apportioned values."""
+    return [(f"row of {layer}", ROW_NUMBERS), *map(as_numbers, to_apportion)]
 
 
 def take(table: pd.DataFrame, rows: Integers) -> pd.DataFrame:
@@ -39,9 +43,10 @@ def take(table: pd.DataFrame, rows: Integers) -> pd.DataFrame:
     return table.reindex(rows).reset_index(drop=True)
 
 
-def apportion(table: pd.DataFrame, fields: Sequence[Hashable], shares: Reals) -> None:
-    for field in {*fields} & {*table.columns}:
-        table[field] = table[field] * shares
+def set_apportioned(table: pd.DataFrame, name: Hashable, values: Reals) -> None:
+    """They get the dtype of a product with floats, so that a nullable column stays one."""
+    dtype = (table[name].iloc[:0] * np.empty(0)).dtype if has_numeric_dtype(table[name]) else np.float64
+    table[name] = pd.Series(values, index=table.index).astype(dtype)
 
 
 def side_by_side(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -59,15 +64,18 @@ def one_below_the_other(tables: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def covering_features(sources: Sequence[tuple[Integers, Integers]]) -> pd.DataFrame:
-    """For each layer, the positions of the features that cover each face, and their count."""
-    columns = {}
-    for number, (counts, rows) in enumerate(sources, start=1):
-        columns[f"features_{number}"] = pd.Series(
-            [own.tolist() for own in np.split(rows, np.cumsum(counts))[:-1]], dtype=object
-        )
-        columns[f"count_{number}"] = pd.Series(counts)
-    return pd.DataFrame(columns)
+def table_of(columns: Sequence[tuple[str, Any]]) -> pd.DataFrame:
+    """Columns that the engine has made."""
+    return pd.DataFrame(
+        {name: pd.Series(own, dtype=getattr(own, "dtype", object), copy=False) for name, own in columns}
+    )
+
+
+def in_first_crs(frames: Mapping[str, Frame]) -> Frame:
+    """The first frame, in the CRS that a result has: that of the first frame with one."""
+    first, crs = next(iter(frames.values())), next((frame.crs for frame in frames.values() if frame.crs), None)
+    placed: Frame = first.set_crs(crs) if crs and not first.crs else first
+    return placed
 
 
 def with_new_geometry(frame: Frame, rows: Integers, geometries: Geometries) -> Frame:

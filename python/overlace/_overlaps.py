@@ -1,23 +1,24 @@
 """`overlace.overlaps`."""
 
-from collections.abc import Hashable
-
 import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
 
-from overlace import _engine, _measuring, _tables
-from overlace._measuring import Names
-from overlace._tables import ArrowStream, Table
+from overlace import _columns, _engine, _tables
+from overlace._columns import UNREAD, Names, as_text, listed
+from overlace._guard import ends_before_exit
+from overlace._tables import Source, Table
 
 
+@ends_before_exit
 def overlaps(
-    df1: GeoDataFrame | GeoSeries | ArrowStream,
-    df2: GeoDataFrame | GeoSeries | ArrowStream,
+    df1: GeoDataFrame | GeoSeries | Source,
+    df2: GeoDataFrame | GeoSeries | Source,
     *,
     keep_a: Names = (),
     keep_b: Names = (),
+    geodesic: bool | None = None,
     threads: int | None = None,
-    memory_limit: int | None = None,
+    memory_limit: int | str | None = None,
 ) -> pd.DataFrame | Table:
     """One row for each pair of features that overlap, in input order, without building the pieces.
 
@@ -28,29 +29,27 @@ def overlaps(
     Parameters
     ----------
     df1, df2
-        The layers. `df2` is reprojected to match. If `df1` is an Arrow table, the result is a `pyarrow.Table`.
+        The layers, or their paths. `df2` is reprojected to match. An Arrow table as `df1` gives a `pyarrow.Table`.
     keep_a, keep_b
         Columns of `df1` and of `df2` to add. Names that clash get `_1` and `_2`.
-    threads, memory_limit
+    geodesic, threads, memory_limit
         As for `overlay`.
     """
-    layers, settings = {"df1": df1, "df2": df2}, _engine.Settings(threads=threads, memory_limit=memory_limit)
-    if _tables.is_table(df1):
-        return _tables.overlaps(layers, [_measuring.as_text(keep_a), _measuring.as_text(keep_b)], settings)
+    request, layers = _engine.Request("overlaps", as_text(keep_a), as_text(keep_b)), {"df1": df1, "df2": df2}
+    settings = _engine.Settings(geodesic=geodesic, threads=threads, memory_limit=memory_limit)
+    if _tables.is_source(df1):
+        return _tables.run(request, layers, settings)[0]
 
-    frames = _measuring.frames(layers)
+    frames = _tables.frames(layers, settings._replace(keep_zm=True))
     kept = [
-        {name: _measuring.column(frame, layer, name) for name in _measuring.listed(names)}
-        for (layer, frame), names in zip(frames.items(), (keep_a, keep_b), strict=True)
+        (number, _columns.named(frames[layer], layer, name))
+        for number, (layer, names) in enumerate(zip(frames, (keep_a, keep_b), strict=True))
+        for name in listed(names)
     ]
-    geometries, geodesic = _measuring.aligned(frames)
-    rows, sizes, shares, _ = _engine.overlaps(geometries, settings._replace(geodesic=geodesic))
-    measured = {"row_1": rows[0], "row_2": rows[1], "size": sizes, "share_1": shares[0], "share_2": shares[1]}
-    table: dict[Hashable, object] = {**measured}  # type: ignore[dict-item]
-    for layer, columns in enumerate(kept):
-        for given, column in columns.items():
-            name, taken = given, {*measured, *kept[1 - layer], *columns.keys() - {given}}
-            while name in taken:
-                name = f"{name}_{layer + 1}"
-            table[name] = column.iloc[rows[layer]].reset_index(drop=True)
+    names = [[(name, UNREAD) for name in own] for own in (request.keep_a, request.keep_b)]
+    pairs, _ = _engine.on_frames(request, frames, settings, names)
+    measured = len(pairs.columns) - len(kept)
+    table, rows = dict(pairs.columns[:measured]), pairs.values()
+    for (name, _), (layer, column) in zip(pairs.columns[measured:], kept, strict=True):
+        table[column.name if name == str(column.name) else name] = column.iloc[rows[layer]].reset_index(drop=True)
     return pd.DataFrame(table, copy=False)

@@ -1,6 +1,5 @@
 """`overlace.overlay`."""
 
-import logging
 from collections.abc import Hashable, Sequence
 from typing import Literal
 
@@ -10,15 +9,19 @@ from geopandas import GeoDataFrame, GeoSeries
 
 from overlace import _checks, _engine, _join, _tables
 from overlace._arrays import DIMENSIONS, POLYGON
-from overlace._tables import ArrowStream, Table
-from overlace._warn import warn, warn_of_features
+from overlace._columns import DecimalMark, as_text, listed
+from overlace._engine import Request, Settings
+from overlace._guard import ends_before_exit
+from overlace._messages import warn
+from overlace._tables import Source, Table
 
 How = Literal["intersection", "union", "identity", "symmetric_difference", "difference"]
 
 
+@ends_before_exit
 def overlay(
-    df1: GeoDataFrame | ArrowStream,
-    df2: GeoDataFrame | ArrowStream,
+    df1: GeoDataFrame | Source,
+    df2: GeoDataFrame | Source,
     how: How | Literal["update"] = "intersection",
     keep_geom_type: bool | None = None,
     make_valid: bool = True,
@@ -28,17 +31,19 @@ def overlay(
     min_area: float | None = None,
     apportion: str | Sequence[Hashable] = (),
     rows: Literal["pairs", "faces"] = "pairs",
+    geodesic: bool | None = None,
+    decimal_mark: DecimalMark | None = None,
     keep_zm: bool = False,
     threads: int | None = None,
-    memory_limit: int | None = None,
+    memory_limit: int | str | None = None,
 ) -> GeoDataFrame | Table:
     """Overlay two frames, as `geopandas.overlay` does, but exactly and in one sweep.
 
     Parameters
     ----------
     df1, df2
-        The layers. Each holds only polygons, only lines or only points. If `df1` is an Arrow table, the result is a
-        `pyarrow.Table`, and `df2` is reprojected to match.
+        The layers, as frames, Arrow tables or paths. Unless both are frames, `df2` is reprojected to match. A frame
+        holds only polygons, only lines or only points. If `df1` is an Arrow table, the result is a `pyarrow.Table`.
     how
         Which pieces to keep. With "update", `df2` replaces `df1` where they overlap.
     keep_geom_type
@@ -57,101 +62,103 @@ def overlay(
         Columns to scale by each piece's share of its source feature.
     rows
         With "faces", each row is one face, with the positions and the count of the features that cover it.
+    geodesic
+        Whether to measure areas and lengths on the ellipsoid, in metres. By default that is so if the CRS is
+        geographic, and a warning tells where a projection distorts them by over 1%.
+    decimal_mark
+        That of text which is read as numbers. It is needed only where all values could have either, as "1,200" can.
     keep_zm
         Keep Z and M. A vertex keeps its values, and a new one is interpolated from the features of its row.
     threads
         How many to use. The default is one for each core, and the result is the same.
     memory_limit
-        The bytes that the engine may take before it raises MemoryError. By default, what the machine has.
+        What the engine may take before it raises MemoryError, in bytes or as text such as "100MB". By default, what
+        the machine has.
     """
     _checks.check_how(how, [*_checks.HOWS, "update"])
     if rows not in ("pairs", "faces"):
         raise ValueError(f"`rows` was {rows!r} but is expected to be 'pairs' or 'faces'")
     if isinstance(df1, GeoSeries) or isinstance(df2, GeoSeries):
         raise NotImplementedError("overlay currently only implemented for GeoDataFrames")
-    fields = [apportion] if isinstance(apportion, str) else list(apportion)
-    settings = _engine.Settings(
+    settings = Settings(
         keep_lower_dimensions=keep_geom_type not in (None, True) and rows == "pairs",
+        expect_lost_dimensions=keep_geom_type is not None,
         faces=rows == "faces",
-        apportion=[str(field) for field in fields],
+        apportion=as_text(apportion),
         grid_size=grid_size,
         snap=snap,
         min_area=min_area,
+        geodesic=geodesic,
+        decimal_mark=decimal_mark,
         keep_zm=keep_zm,
         threads=threads,
         memory_limit=memory_limit,
     )
-    if not _tables.is_table(df1):
-        return _overlay_frames(df1, _tables.to_frame(df2), how, keep_geom_type, make_valid, fields, settings)
-    if not make_valid:
-        raise ValueError("`make_valid=False` is not offered for Arrow tables, whose polygons need no repair")
-    return _tables.overlay({"df1": df1, "df2": df2}, how, settings, tells_of_types=keep_geom_type is None)
+    layers = {"df1": df1, "df2": df2}
+    if _tables.is_source(df1):
+        if not make_valid:
+            raise ValueError("`make_valid=False` is not offered for tables and paths, whose polygons need no repair")
+        return _tables.run(Request(how), layers, settings)[0]
+    frames = _tables.frames(layers, settings)
+    if not _tables.is_source(df2):
+        _checks.warn_if_crs_differs(df1, df2)
+        settings = settings._replace(assume_same_crs=True)
+    return _overlay_frames(frames, how, keep_geom_type, make_valid, listed(apportion), settings)
 
 
 def _overlay_frames(
-    df1: GeoDataFrame,
-    df2: GeoDataFrame,
+    frames: dict[str, GeoDataFrame],
     how: str,
     keep_geom_type: bool | None,
     make_valid: bool,
     fields: Sequence[Hashable],
-    settings: _engine.Settings,
+    settings: Settings,
 ) -> GeoDataFrame:
-    _checks.warn_if_crs_differs(df1, df2)
-    layers = {"df1": np.asarray(df1.geometry.array), "df2": np.asarray(df2.geometry.array)}
-    _checks.refuse_mixed(map(_checks.dimensions_in, layers.values()))
+    df1, layers = frames["df1"], [np.asarray(frame.geometry.array) for frame in frames.values()]
+    _checks.refuse_mixed(map(_checks.dimensions_in, layers))
     if not make_valid:
-        for geometries in layers.values():
+        for geometries in layers:
             _checks.refuse_invalid(geometries)
-    dimension = _checks.dimension_to_keep(layers["df1"]) if keep_geom_type in (None, True) else None
+    dimension = _checks.dimension_to_keep(layers[0]) if keep_geom_type in (None, True) else None
     if keep_geom_type in (None, True) and not len(df1) and how != "intersection":
         warn("`keep_geom_type=True` is invalid when df1 is empty, so all types are kept.")
-    tables = _join.shown([_join.attributes(frame, how) for frame in (df1, df2)], how)
-    _join.check_apportioned(tables, fields)
+    tables = _join.shown([_join.attributes(frame, how) for frame in frames.values()], how)
+    apportioned = _join.apportioned(dict(zip(frames, tables, strict=False)), fields)
 
-    for (name, geometries), keeps_rest in zip(layers.items(), _checks.KEEPS_REST[how], strict=True):
-        if keeps_rest:
-            is_empty = shapely.is_missing(geometries) | shapely.is_empty(geometries)
-            warn_of_features(name, is_empty, "with null or empty geometry gave no rows")
-
+    # Rows that only touch are counted for the warning.
     settings = settings._replace(
-        # Rows that only touch are counted for the warning.
-        keep_lower_dimensions=not keep_geom_type and not settings.faces,
-        sample_touches=dimension == POLYGON,
-        geodesic=bool(df1.crs and df1.crs.is_geographic),
+        keep_lower_dimensions=not keep_geom_type and not settings.faces, sample_touches=dimension == POLYGON
     )
-    pieces = _engine.overlay(layers, how, settings)
+    pieces, _ = _engine.on_frames(Request(how), frames, settings, [*map(_join.to_read, frames, apportioned)])
     geometries = pieces.geometries(dimension)
-    _report(pieces, dimension if keep_geom_type is None else None)
+    if keep_geom_type is None and dimension is not None:
+        _warn_of_other_dimensions(pieces, dimension)
+    like = df1 if settings.assume_same_crs else _join.in_first_crs(frames)
     if settings.faces:
-        return _join.with_geometry(_join.covering_features(pieces.sources), geometries, df1, keep_layout=False)
+        return _join.with_geometry(_join.table_of(pieces.columns), geometries, like, keep_layout=False)
 
     is_kept = ~shapely.is_missing(geometries)
-    sources = [pieces.source_rows(layer)[is_kept] for layer in range(len(tables))]
+    made, by_name, taken = iter(pieces.values()), dict(pieces.columns), []
+    for number, (table, columns) in enumerate(zip(tables, apportioned, strict=True)):
+        # An update joins the columns of one name, and takes each row from one layer. So its integers stay integers.
+        rows = by_name[f"row of df{number + 1}"] if how == "update" else next(made)
+        is_own = is_kept & (rows != _engine.ABSENT) if how == "update" else is_kept
+        if how == "difference":
+            own = _join.with_new_geometry(like, rows[is_own], geometries[is_own]).reset_index(drop=True)
+        else:
+            own = _join.take(table, rows[is_own])
+        for column in columns:
+            values = by_name[str(column.name)] if how == "update" else next(made)
+            _join.set_apportioned(own, column.name, values[is_own])
+        taken.append(own)
     if how == "difference":
-        rest: GeoDataFrame = _join.with_new_geometry(df1, sources[0], geometries[is_kept]).reset_index(drop=True)
-        if fields:
-            _join.apportion(rest, fields, pieces.shares[0][is_kept])
-        return rest
-    # An update takes each row from one layer alone, so its integers need no room for missing values.
-    own = [source != _engine.ABSENT if how == "update" else np.full(len(source), True) for source in sources]
-    taken = [_join.take(table, source[is_own]) for table, source, is_own in zip(tables, sources, own, strict=True)]
-    for table, shares, is_own in zip(taken, pieces.shares, own, strict=False):
-        _join.apportion(table, fields, shares[is_kept][is_own])
+        return taken[0]
     table = _join.one_below_the_other(taken) if how == "update" else _join.side_by_side(taken)
-    return _join.with_geometry(table, geometries[is_kept], df1, keep_layout=False)
+    return _join.with_geometry(table, geometries[is_kept], like, keep_layout=False)
 
 
-def _report(pieces: _engine.Pieces, only_dimension: int | None) -> None:
-    if pieces.merged:
-        faces, area, *left = pieces.merged
-        logger = logging.getLogger("overlace")
-        logger.info("%d small faces changed owner, with an area of %g in all", faces, area)
-        if any(left):
-            logger.info("%d had to stay with no neighbour in the result, and %d as the last face of a feature", *left)
-    if only_dimension is None:
-        return
-    rows = [pieces.parts[other][3] for other in DIMENSIONS if other != only_dimension]
+def _warn_of_other_dimensions(pieces: _engine.Arrays, dimension: int) -> None:
+    rows = [pieces.parts[other][3] for other in DIMENSIONS if other != dimension]
     if dropped := len(np.unique(np.concatenate(rows))):
         warn(
             f"`keep_geom_type=True` in overlay resulted in {dropped} dropped geometries of different geometry types "

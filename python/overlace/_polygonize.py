@@ -3,18 +3,20 @@
 import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
 
-from overlace import _engine, _join, _measuring, _tables
-from overlace._tables import ArrowStream, Table
+from overlace import _engine, _join, _tables
+from overlace._guard import ends_before_exit
+from overlace._tables import Source, Table
 
 
+@ends_before_exit
 def polygonize(
-    lines: GeoDataFrame | GeoSeries | ArrowStream,
-    labels: GeoDataFrame | ArrowStream | None = None,
+    lines: GeoDataFrame | GeoSeries | Source,
+    labels: GeoDataFrame | Source | None = None,
     *,
     snap: float | None = None,
     keep_zm: bool = False,
     threads: int | None = None,
-    memory_limit: int | None = None,
+    memory_limit: int | str | None = None,
 ) -> GeoDataFrame | Table:
     """One row for each face that lines enclose. Warnings count dangling ends, and faces with no label or several.
 
@@ -33,11 +35,13 @@ def polygonize(
     """
     layers = {"lines": lines} if labels is None else {"lines": lines, "labels": labels}
     settings = _engine.Settings(snap=snap, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit)
-    if _tables.is_table(lines):
-        return _tables.polygonize(layers, settings)
-    frames = _measuring.frames(layers)
-    pieces = _engine.polygonize(_measuring.aligned(frames, geodesic=False, fate="gave no rows")[0], settings)
-    table = pd.DataFrame() if labels is None else _join.attributes(frames["labels"], "polygonize")
-    reference = next((frame for frame in frames.values() if frame.crs), frames["lines"])
-    table = _join.take(table, pieces.source_rows(0))
-    return _join.with_geometry(table, pieces.geometries(), reference, keep_layout=False)
+    request = _engine.Request("polygonize")
+    if _tables.is_source(lines):
+        return _tables.run(request, layers, settings)[0]
+    frames = _tables.frames(layers, settings)
+    faces, _ = _engine.on_frames(request, frames, settings, [[], _join.to_read("labels")])
+    if labels is None:
+        table = pd.DataFrame(index=range(faces.row_count))
+    else:
+        table = _join.take(_join.attributes(frames["labels"], "polygonize"), *faces.values())
+    return _join.with_geometry(table, faces.geometries(), _join.in_first_crs(frames), keep_layout=False)

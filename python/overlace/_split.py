@@ -2,27 +2,31 @@
 
 from geopandas import GeoDataFrame, GeoSeries
 
-from overlace import _engine, _join, _measuring, _tables
-from overlace._measuring import Names
-from overlace._tables import ArrowStream, Table
+from overlace import _engine, _join, _tables
+from overlace._columns import DecimalMark, Names, as_text, listed
+from overlace._guard import ends_before_exit
+from overlace._tables import Source, Table
 
 
+@ends_before_exit
 def split(
-    gdf: GeoDataFrame | GeoSeries | ArrowStream,
-    lines: GeoDataFrame | GeoSeries | ArrowStream,
+    gdf: GeoDataFrame | GeoSeries | Source,
+    lines: GeoDataFrame | GeoSeries | Source,
     *,
     snap: float | None = None,
     apportion: Names = (),
+    geodesic: bool | None = None,
+    decimal_mark: DecimalMark | None = None,
     keep_zm: bool = False,
     threads: int | None = None,
-    memory_limit: int | None = None,
+    memory_limit: int | str | None = None,
 ) -> GeoDataFrame | Table:
     """Cut polygons or lines by lines, into one row for each connected piece with the columns of its feature.
 
     Parameters
     ----------
     gdf
-        The layer to cut. An Arrow table gives a `pyarrow.Table`.
+        The layer to cut, or its path. An Arrow table gives a `pyarrow.Table`.
     lines
         What cuts, reprojected to match. Polygons cut with their rings. A line that ends inside a polygon does not cut.
     snap
@@ -31,19 +35,26 @@ def split(
         Columns to scale by each piece's share of its feature.
     keep_zm
         Keep the Z and M of `gdf`, as in `overlay`.
-    threads, memory_limit
+    geodesic, decimal_mark, threads, memory_limit
         As for `overlay`.
     """
-    layers = {"gdf": gdf, "lines": lines}
+    request, layers = _engine.Request("split"), {"gdf": gdf, "lines": lines}
     settings = _engine.Settings(
-        snap=snap, apportion=_measuring.as_text(apportion), keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
+        snap=snap,
+        apportion=as_text(apportion),
+        geodesic=geodesic,
+        decimal_mark=decimal_mark,
+        keep_zm=keep_zm,
+        threads=threads,
+        memory_limit=memory_limit,
     )
-    if _tables.is_table(gdf):
-        return _tables.split(layers, settings)
-    frames, fields = _measuring.frames(layers), _measuring.listed(apportion)
-    _join.check_apportioned([frames["gdf"]], fields)
-    geometries, geodesic = _measuring.aligned(frames, None if fields else False, fate="gave no rows")
-    pieces = _engine.split(geometries, settings._replace(geodesic=geodesic))
-    result = _join.with_new_geometry(frames["gdf"], pieces.source_rows(0), pieces.geometries()).reset_index(drop=True)
-    _join.apportion(result, fields, pieces.shares[0])
+    if _tables.is_source(gdf):
+        return _tables.run(request, layers, settings)[0]
+    frames = _tables.frames(layers, settings)
+    (columns,) = _join.apportioned({"gdf": frames["gdf"]}, listed(apportion))
+    pieces, _ = _engine.on_frames(request, frames, settings, [_join.to_read("gdf", columns)])
+    rows, *apportioned = pieces.values()
+    result = _join.with_new_geometry(_join.in_first_crs(frames), rows, pieces.geometries()).reset_index(drop=True)
+    for column, values in zip(columns, apportioned, strict=True):
+        _join.set_apportioned(result, column.name, values)
     return result

@@ -6,26 +6,28 @@ import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
 
-from overlace import _engine, _measuring, _tables
-from overlace._engine import CategoryColumn, NumberColumn
-from overlace._measuring import Names, listed
-from overlace._tables import ArrowStream, Table
-from overlace._warn import warn
+from overlace import _columns, _engine, _join, _tables
+from overlace._columns import UNREAD, Column, DecimalMark, Names, as_categories, as_numbers, as_text, listed
+from overlace._guard import ends_before_exit
+from overlace._tables import Source, Table
 
 
+@ends_before_exit
 def summarize(
-    zones: GeoDataFrame | GeoSeries | ArrowStream,
-    source: GeoDataFrame | GeoSeries | ArrowStream,
+    zones: GeoDataFrame | GeoSeries | Source,
+    source: GeoDataFrame | GeoSeries | Source,
     *,
     sum: Names = (),
     mean: Names = (),
     largest: Names = (),
     share: Names = (),
-    weights: GeoDataFrame | GeoSeries | ArrowStream | None = None,
+    weights: GeoDataFrame | GeoSeries | Source | None = None,
     weight_field: Hashable = None,
+    geodesic: bool | None = None,
+    decimal_mark: DecimalMark | None = None,
     keep_zm: bool = False,
     threads: int | None = None,
-    memory_limit: int | None = None,
+    memory_limit: int | str | None = None,
 ) -> GeoDataFrame | Table:
     """A copy of the zones, with what the features of the source have in each.
 
@@ -36,7 +38,7 @@ def summarize(
     Parameters
     ----------
     zones
-        Polygons. If this is an Arrow table, the result is a `pyarrow.Table`.
+        Polygons, or their path. If this is an Arrow table, the result is a `pyarrow.Table`.
     source
         Polygons, lines or points. It is reprojected to match.
     sum
@@ -50,61 +52,49 @@ def summarize(
     weights, weight_field
         Weighs sums and means by a third layer in place of plain area: by a column of it, or else by its size.
     keep_zm
-        Zones in an Arrow table keep their Z and M, as those in a frame always do.
-    threads, memory_limit
+        Zones in an Arrow table or a file keep their Z and M, as those in a frame always do.
+    geodesic, decimal_mark, threads, memory_limit
         As for `overlay`.
     """
     if weights is None and weight_field is not None:
         raise ValueError("`weight_field` needs `weights`")
     layers = {"zones": zones, "source": source} | ({} if weights is None else {"weights": weights})
-    settings = _engine.Settings(keep_zm=keep_zm, threads=threads, memory_limit=memory_limit)
-    if _tables.is_table(zones):
-        fields = [_measuring.as_text(names) for names in (sum, mean, largest, share)]
-        return _tables.summarize(layers, fields, None if weight_field is None else str(weight_field), settings)
-
-    frames = _measuring.frames(layers)
-
-    def of_source(names: Names) -> list[pd.Series]:
-        return [_measuring.column(frames["source"], "source", name) for name in dict.fromkeys(listed(names))]
-
-    columns = _engine.Columns(
-        sum=[_numbers(column, "sum") for column in of_source(sum)],
-        mean=[_numbers(column, "average") for column in of_source(mean)],
-        largest=[_categories(column) for column in of_source(largest)],
-        share=[_categories(column) for column in of_source(share)],
-        weight=None
-        if weight_field is None
-        else _numbers(_measuring.column(frames["weights"], "weights", weight_field), "weigh by"),
+    request = _engine.Request(
+        "summarize",
+        sum=as_text(sum),
+        mean=as_text(mean),
+        largest=as_text(largest),
+        share=as_text(share),
+        weight_field=None if weight_field is None else str(weight_field),
     )
-    geometries, geodesic = _measuring.aligned(frames)
-    added: dict[str, object] = {}
-    for name, array, field in _engine.summarize(geometries, columns, settings._replace(geodesic=geodesic)):
-        values = array if field is None else of_source(largest)[field].reset_index(drop=True).reindex(array).array
-        added[_free(name, {*frames["zones"].columns, *added})] = values
-    return _with_columns(frames["zones"], added)
+    settings = _engine.Settings(
+        geodesic=geodesic, decimal_mark=decimal_mark, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
+    )
+    if _tables.is_source(zones):
+        return _tables.run(request, layers, settings)[0]
 
+    frames = _tables.frames(layers, settings)
 
-def _numbers(column: pd.Series, verb: str) -> NumberColumn:
-    if not _measuring.holds_numbers(column):
-        raise TypeError(f"cannot {verb} the column {column.name!r}, which is not a number")
-    return str(column.name), column.to_numpy(dtype=np.float64, na_value=np.nan)
+    def of_source(*names: Names) -> list[pd.Series]:
+        distinct = listed([name for own in names for name in listed(own)])
+        return [_columns.named(frames["source"], "source", name) for name in distinct]
 
+    # The engine needs the names of the zones' columns, to keep clear of them.
+    taken: list[Column] = [(name, UNREAD) for name in listed(frames["zones"].columns) if isinstance(name, str) and name]
+    categories = [*map(as_categories, of_source(largest, share))]
+    read = [taken, [*map(as_numbers, of_source(sum, mean)), *categories]]
+    if weight_field is not None:
+        read.append([as_numbers(_columns.named(frames["weights"], "weights", weight_field))])
+    added = _engine.on_frames(request, frames, settings, read)[0].columns[len(taken) :]
 
-def _categories(column: pd.Series) -> CategoryColumn:
-    with _measuring.grouping(column):
-        groups, values = pd.factorize(column, sort=True)
-    # An index would widen single precision, and so give 0.1 more digits.
-    labels = array if (array := np.asarray(values)).dtype.kind == "f" else values
-    return str(column.name), groups.astype(np.int64), [str(label) for label in labels]
-
-
-def _free(given: str, taken: set[Hashable]) -> str:
-    name, number = given, 0
-    while name in taken:
-        name = f"{given}_{(number := number + 1)}"
-    if number:
-        warn(f"the name {given!r} was taken, so the new column is {name!r}")
-    return name
+    # After the count, only the largest values are integers: each is the place of a label.
+    columns = dict(added)
+    of_largest = [name for name, values in added[1:] if values.dtype.kind == "i"]
+    for name, column, (_, own) in zip(of_largest, of_source(largest), categories, strict=False):
+        places, members = np.unique(own.places, return_index=True)
+        rows = np.append(members[places >= 0], _engine.ABSENT)[columns[name]]
+        columns[name] = column.reset_index(drop=True).reindex(rows).array
+    return _with_columns(_join.in_first_crs(frames), columns)
 
 
 def _with_columns(zones: GeoDataFrame, columns: dict[str, object]) -> GeoDataFrame:

@@ -1,22 +1,20 @@
-"""Arrow tables. Their geometry goes to the engine and back as it is, with no Shapely object on the way."""
+"""Arrow tables and files. Their geometry goes to the engine as it is, with no Shapely object on the way."""
 
+import os
+from collections.abc import Mapping
 from typing import Any, Protocol, TypeAlias
 
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
 
-from overlace import _native
+from overlace import _engine, _native
 from overlace._arrays import Geometries, Integers
-from overlace._engine import Settings
-from overlace._guard import guarded
-from overlace._warn import warn
+from overlace._engine import Answer, Request, Settings
+from overlace._messages import warn
 
 #: A `pyarrow.Table`. That package is optional.
 Table: TypeAlias = Any
-
-#: The engine's notices name the flag of the command.
-_FLAG, _KEYWORD = "--keep-lower-dimensions", "`keep_geom_type=False`"
 
 
 class ArrowStream(Protocol):
@@ -25,14 +23,75 @@ class ArrowStream(Protocol):
     def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
 
 
+#: A layer that the engine reads itself.
+Source: TypeAlias = ArrowStream | str | os.PathLike[str]
+
+
 def is_table(layer: object) -> bool:
     """The objects of pandas offer a stream too."""
     return hasattr(layer, "__arrow_c_stream__") and not isinstance(layer, pd.DataFrame | pd.Series)
 
 
-def to_frame(layer: Any) -> Any:
-    """For a table that comes second to a frame."""
-    return GeoDataFrame.from_arrow(layer) if is_table(layer) else layer
+def is_path(layer: object) -> bool:
+    return isinstance(layer, str | os.PathLike)
+
+
+def is_source(layer: object) -> bool:
+    return is_table(layer) or is_path(layer)
+
+
+def run(request: Request, layers: Mapping[str, Any], settings: Settings) -> tuple[Any, list[int]]:
+    """The result, and the counts of a check. It is a frame if the first layer is a path, and else a table."""
+    _pyarrow()
+    answer = _engine.run(request, [_source(name, layer) for name, layer in layers.items()], settings)
+    first, result = next(iter(layers.values())), to_table(answer.rows)
+    if not is_path(first):
+        return result, answer.counts
+    return result.to_pandas() if request.operation == "overlaps" else _frame(os.fspath(first), answer), answer.counts
+
+
+def _source(name: str, layer: Any) -> Any:
+    return os.path.expanduser(layer) if is_path(layer) else (name, to_table(layer))
+
+
+def frames(layers: Mapping[str, Any], settings: Settings) -> dict[str, GeoDataFrame]:
+    """A series, a table or a path stands for a frame."""
+
+    def frame(name: str, layer: Any) -> GeoDataFrame:
+        layer = GeoDataFrame(geometry=layer) if isinstance(layer, GeoSeries) else to_frame(name, layer, settings)
+        if not isinstance(layer, GeoDataFrame):
+            raise TypeError(f"`{name}` should be a GeoDataFrame, a GeoSeries, a table or a path, got {type(layer)}")
+        return layer
+
+    return {name: frame(name, layer) for name, layer in layers.items()}
+
+
+def to_frame(name: str, layer: Any, settings: Settings) -> Any:
+    """Reads a table or a path as the command would. Anything else stays as it is."""
+    if is_path(layer):
+        return run(Request("read"), {name: layer}, settings)[0]
+    if not is_table(layer):
+        return layer
+    geometry, others = _parted(name, to_table(layer))
+    return _frame(name, _engine.run(Request("read"), [(name, geometry)], settings), others)
+
+
+def _parted(name: str, table: Table) -> tuple[Table, Table]:
+    """The columns that describe the geometry, and the attributes."""
+    places = _native.attribute_columns((name, table))
+    return table.select(sorted({*range(table.num_columns)} - {*places})), table.select(places)
+
+
+def _frame(name: str, answer: Answer, attributes: Table | None = None) -> GeoDataFrame:
+    """The geometry of a result, after its own attributes or these."""
+    if answer.epoch:
+        warn(f"{name}: a GeoDataFrame cannot hold its coordinate epoch, {answer.epoch}; an Arrow table keeps it")
+    table = to_table(answer.rows)
+    last = table.num_columns - 1
+    geometry = GeoDataFrame.from_arrow(table.select([last])).geometry
+    frame = (table.remove_column(last) if attributes is None else attributes).to_pandas()
+    frame.insert(frame.shape[1], geometry.name, geometry.array)
+    return GeoDataFrame(frame, geometry=geometry.name)
 
 
 def to_table(layer: Any) -> Table:
@@ -42,61 +101,13 @@ def to_table(layer: Any) -> Table:
     elif isinstance(layer, GeoSeries):
         layer = GeoDataFrame(geometry=layer.array).to_arrow(index=False)
     elif not is_table(layer):
-        raise TypeError(f"expected an Arrow table or a GeoDataFrame, got {type(layer)}")
+        raise TypeError(f"expected an Arrow table, a GeoDataFrame or a path, got {type(layer)}")
     return _pyarrow().table(layer)
 
 
 def of_geometries(geometries: Geometries) -> Table:
     pa = _pyarrow()
     return pa.table({"geometry": pa.array(shapely.to_wkb(geometries), pa.binary())})
-
-
-def overlay(layers: dict[str, Any], how: str, settings: Settings, tells_of_types: bool = True) -> Table:
-    """Overlays layers, which messages call by their keys."""
-    stream, notices = guarded(_native.overlay_tables)(_named(layers), how, settings)
-    for notice in notices:
-        if tells_of_types or _FLAG not in notice:
-            warn(notice.replace(_FLAG, _KEYWORD))
-    return to_table(stream)
-
-
-def overlaps(layers: dict[str, Any], keep: list[list[str]], settings: Settings) -> Table:
-    stream, notices = guarded(_native.overlaps_of_tables)(_named(layers), keep, settings)
-    # A table of overlaps has no geometry to keep anything in.
-    return _warned(stream, [notice.partition("; --keep-zm")[0] for notice in notices])
-
-
-def summarize(layers: dict[str, Any], fields: list[list[str]], weight: str | None, settings: Settings) -> Table:
-    """`fields` are those to sum, to average, and to find the largest and the shares of."""
-    return _warned(*guarded(_native.summarize_tables)(_named(layers), fields, weight, settings))
-
-
-def check(layer: Any, settings: Settings) -> tuple[Table, list[int]]:
-    """The problems, and the numbers of holes and of empty features."""
-    problems, counts = guarded(_native.check_table)(("gdf", to_table(layer)), settings)
-    return _warned(*problems), counts
-
-
-def clean(layer: Any, settings: Settings) -> Table:
-    return _warned(*guarded(_native.clean_table)(("gdf", to_table(layer)), settings))
-
-
-def split(layers: dict[str, Any], settings: Settings) -> Table:
-    return _warned(*guarded(_native.split_tables)(_named(layers), settings))
-
-
-def polygonize(layers: dict[str, Any], settings: Settings) -> Table:
-    return _warned(*guarded(_native.polygonize_tables)(_named(layers), settings))
-
-
-def _named(layers: dict[str, Any]) -> list[tuple[str, Table]]:
-    return [(name, to_table(layer)) for name, layer in layers.items()]
-
-
-def _warned(stream: ArrowStream, notices: list[str]) -> Table:
-    for notice in notices:
-        warn(notice)
-    return to_table(stream)
 
 
 def attributes(table: Table) -> pd.DataFrame:
@@ -112,7 +123,7 @@ def attributes(table: Table) -> pd.DataFrame:
             else pd.Series(pd.arrays.ArrowExtensionArray(column))
         )
 
-    own = table.select(_native.attribute_columns(("gdf", table)))
+    own = _parted("gdf", table)[1]
     frame = pd.DataFrame(dict(enumerate(map(to_series, own.columns))), index=pd.RangeIndex(len(table)))
     return frame.set_axis(own.column_names, axis=1)
 
@@ -138,7 +149,8 @@ def _for_pandas(kind: Any) -> Any:
 def dissolve(table: Table, groups: Integers, combined: pd.DataFrame, settings: Settings) -> Table:
     """The attributes that have been combined for each group, and then its geometry."""
     pa = _pyarrow()
-    result = _warned(*guarded(_native.dissolve_table)(("gdf", table), groups, len(combined), settings))
+    request, geometry = Request("dissolve", group_count=len(combined)), _parted("gdf", table)[0]
+    result = to_table(_engine.run(request, [("gdf", geometry)], settings, groups).rows)
     for place, (key, column) in enumerate(combined.items()):
         name = "_".join(map(str, key)) if isinstance(key, tuple) else str(key)
         array = pa.array(column)
@@ -152,5 +164,5 @@ def _pyarrow() -> Any:
     try:
         import pyarrow
     except ImportError as error:
-        raise ImportError("Arrow tables need the arrow extra: pip install 'overlace[arrow]'") from error
+        raise ImportError("Arrow tables and paths need the arrow extra: pip install 'overlace[arrow]'") from error
     return pyarrow

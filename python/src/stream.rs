@@ -8,22 +8,35 @@ use overlace::flat::ArrowTable;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
-use crate::value_error;
+use crate::errors::{DataError, exception};
 
 const CAPSULE_NAME: &CStr = c"arrow_array_stream";
 
+/// What messages call a table, and the table.
+pub type Named<'py> = (String, Bound<'py, PyAny>);
+
 /// Takes the batches of a table, and copies none of their data.
-pub fn import(name: String, table: &Bound<'_, PyAny>) -> PyResult<ArrowTable> {
+pub fn import((name, table): &Named<'_>) -> PyResult<ArrowTable> {
     let capsule = table.call_method0("__arrow_c_stream__")?.cast_into::<PyCapsule>()?;
     let pointer = capsule.pointer_checked(Some(CAPSULE_NAME))?;
     // SAFETY: by Arrow's protocol, a capsule of this name points to a stream, which its one consumer may move out.
     // That leaves a released stream, which the capsule's destructor skips.
     #[expect(unsafe_code)]
     let stream = unsafe { FFI_ArrowArrayStream::from_raw(pointer.cast().as_ptr()) };
-    let fault = |cause| value_error(format!("{name}: {cause}"));
+    let fault = |cause| DataError::new_err(format!("{name}: {cause}"));
     let reader = RecordBatchStreamReader::try_new(stream).map_err(fault)?;
     let (schema, batches) = (reader.schema(), reader.collect::<Result<_, _>>().map_err(fault)?);
-    Ok(ArrowTable { name, schema, batches })
+    Ok(ArrowTable { name: name.clone(), schema, batches })
+}
+
+#[pyfunction]
+pub fn attribute_columns(table: Named<'_>) -> PyResult<Vec<usize>> {
+    import(&table)?.attribute_columns().map_err(exception)
+}
+
+#[pyfunction]
+pub fn geo_entry(table: Named<'_>, footer: &[u8]) -> PyResult<(Option<String>, Vec<String>)> {
+    import(&table)?.geo_entry(footer).map_err(exception)
 }
 
 /// A result, for any Arrow library to take.

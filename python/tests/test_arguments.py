@@ -181,11 +181,10 @@ def test_what_is_lost_gives_a_warning_at_the_call(function, wkt, words):
     assert {warning.filename for warning in record} == {__file__}
 
 
-def test_null_geometries_give_a_warning_where_their_rows_would_be_kept(how):
+def test_null_geometries_give_a_warning(how):
     frame = boxes((0, 2), (0, 2), (0, 2)).set_geometry([box(0, 0, 2, 1), None, shapely.Polygon()], crs=32631)
     _, told = caught(lambda: overlace.overlay(frame, boxes((1, 3)), how, True))
-    notice = "df1: 2 features with null or empty geometry gave no rows, first of all feature 1"
-    assert told == ([] if how == "intersection" else [notice])
+    assert told == ["df1: 2 features with null or empty geometry gave no rows (first: row 1)"]
 
 
 SIDES = {
@@ -206,3 +205,10 @@ def test_overlay_of_any_two_types(how, first, second, keep_geom_type):
     tables = [frame.drop(columns="geometry") for frame in (ours, theirs)]
     pd.testing.assert_frame_equal(*tables, check_dtype=keep_geom_type is False and how != "identity")
     assert len(our_warnings) == len(their_warnings)
+
+
+def test_groups_keep_their_geometry_in_any_order():
+    """In pandas 2, `ngroup` follows another order than the aggregates do."""
+    frame = boxes((0, 1), (10, 12), (20, 24), use=pd.Categorical(["farm", "wood", "farm"]), town=[*"AAB"], ha=[1, 2, 4])
+    result = overlace.dissolve(frame, ["use", "town"], "sum", sort=False)
+    assert result.area.fillna(0).tolist() == result["ha"].fillna(0).tolist() and result["ha"].sum() == 7

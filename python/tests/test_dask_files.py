@@ -11,9 +11,9 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 import shapely
-from overlace import _native
 from overlace.dask._jobs.overlay import Overlay
 from overlace.dask._plan.budget import Budget
+from test_drop_in import command
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -118,8 +118,7 @@ def assert_as_command(operation, inputs, count, function=None, keys=("a_id", "b_
         overlace.dask.overlay_files(*inputs, folder, operation, npartitions=count, **options)
     else:
         function(*inputs, folder, npartitions=count, **options)
-    arguments = ["overlace", operation.replace("_", "-"), *map(str, inputs), "-qo", str(expected), *flags]
-    assert _native.run_command(arguments) == 0
+    command(operation.replace("_", "-"), *inputs, "-o", expected, *flags)
     return assert_same_files(folder, expected, keys)
 
 
@@ -159,7 +158,7 @@ def test_the_other_operations(inputs, operation):
 def test_lower_dimensions(inputs, a, b, tmp_path):
     layers, expected = inputs(a, b), str(tmp_path / "expected.parquet")
     overlace.dask.overlay_files(*layers, tmp_path / "result", "union", keep_geom_type=False, npartitions=7)
-    _native.run_command(["overlace", "union", *map(str, layers), "-qo", expected, "--keep-lower-dimensions"])
+    command("union", *layers, "-o", expected, "--keep-lower-dimensions")
     assert_same_files(tmp_path / "result", expected)
 
 

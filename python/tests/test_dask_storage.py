@@ -18,6 +18,8 @@ from overlace.dask import _files, overlay_files
 from overlace.dask._jobs.overlay import Overlay
 from overlace.dask._storage.folder import Folder
 from test_dask_files import assert_as_command, in_this_thread, inputs, lattice, seas  # noqa: F401
+from test_drop_in import boxes
+from test_paths import ROOT, dated, epoch_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -55,7 +57,7 @@ def test_a_folder_is_read_as_the_command_reads_it(tmp_path, layers):
 
 @pytest.mark.parametrize(
     ("other", "cause"),
-    [({"crs": 4326, "id": [1]}, "coordinate system"), ({}, 'the field "id"'), ({"id": ["1"]}, 'the type of "id"')],
+    [({"crs": 4326, "id": [1]}, "CRS"), ({}, 'the field "id"'), ({"id": ["1"]}, 'the type of "id"')],
 )
 def test_files_that_disagree_are_refused(tmp_path, layers, other, cause):
     squares(tmp_path / "parts/0.parquet", 1, id=[0])
@@ -158,3 +160,64 @@ def test_a_worker_is_killed_after_it_has_written(inputs, tmp_path, monkeypatch):
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster):
         assert_as_command("union", inputs(seas, lattice), 4)
     assert names_in(tmp_path) == ["a", "b", "expected.parquet", "killed", "result"]
+
+
+def test_the_crs_of_parquets_own_geometry_type_is_seen(tmp_path):
+    degrees, utm = (ROOT / f"tests/fixtures/dask-crs/{name}.parquet" for name in ("degrees", "utm"))
+    overlay_files(degrees, utm, tmp_path / "result")
+    assert len(gpd.read_parquet(tmp_path / "result")) == 1
+    overlace.dask.dissolve_files(utm, tmp_path / "result")
+    assert gpd.read_parquet(tmp_path / "result").crs == overlace.dissolve(utm).crs is not None
+
+
+def test_an_epoch_is_kept_or_told_of(tmp_path):
+    a, b = (dated(tmp_path / f"{epoch}.parquet", boxes((0, 1)), epoch) for epoch in (2021.5, 2010))
+    for other in (b, dated(tmp_path / "moved.parquet", boxes((0, 1)).to_crs(4326), 2010)):
+        with pytest.warns(UserWarning, match="of the epoch 2010, and were not moved to 2021.5"):
+            overlay_files(a, other, tmp_path / "result")
+        assert epoch_of(pq.read_schema(tmp_path / "result/part-00000.parquet")) == 2021.5
+
+
+def in_files(folder, *cells):
+    for number, cell in enumerate(cells):
+        squares(folder / f"{number}.parquet", 1, start=9 * number, a_id=[number], people=[cell])
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("cells", "total"), [(["1,200", "NA", "2,5", "NA"], 3.7), (["1,200", "NA", "1,000,000", "NA"], 1_001_200)]
+)
+def test_all_files_get_one_decimal_mark(tmp_path, cells, total):
+    parts, zones = in_files(tmp_path / "parts", *cells), squares(tmp_path / "zones.parquet", 30, b_id=range(30))
+    with pytest.warns(UserWarning) as told:
+        result = assert_as_command("dissolve", [parts], 4, overlace.dask.dissolve_files, sum="people")
+    assert result["people"].tolist() == [total]
+    assert sum('was read as numbers, such as "1,200"' in str(own.message) for own in told) == 1
+    assert sum('2 cells such as "NA" became null (first: row 1)' in str(own.message) for own in told) == 1
+    assert_as_command("union", [parts, zones], 4, apportion="people")
+    assert_as_command("summarize", [zones, parts], 4, overlace.dask.summarize_files, sum="people", share="people")
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        (["1.5", "2,5"], 'feature 1: .* another decimal mark than "1.5" in feature 0'),
+        (["50%", "0.5"], "feature 1: .* another unit"),
+        (["7", "1,200"], 'feature 1: .*`decimal_mark="point"` reads it as 1200'),
+    ],
+)
+def test_files_whose_numbers_disagree_are_refused(tmp_path, cells, cause):
+    with pytest.raises(ValueError, match=cause):
+        overlace.dask.dissolve_files(in_files(tmp_path / "parts", *cells), tmp_path / "result", sum="people")
+
+
+def test_the_decimal_mark_and_the_ellipsoid_may_be_asked_for(tmp_path):
+    paths = [tmp_path / "a.parquet", tmp_path / "b.parquet"]
+    for path, top in zip(paths, (70, 35), strict=True):
+        frame = gpd.GeoDataFrame({"people": ["1,200"]}, geometry=[shapely.box(0, 0, 10, top)], crs=4326)
+        frame.to_crs(3857).to_parquet(path)
+    options = {"apportion": "people", "decimal_mark": "comma", "geodesic": True}
+    overlay_files(*paths, tmp_path / "result", npartitions=3, **options)
+    expected = overlace.overlay(*paths, **options)["people_1"].tolist()
+    assert gpd.read_parquet(tmp_path / "result")["people_1"].tolist() == pytest.approx(expected)
+    assert 0.7 < expected[0] < 0.8

@@ -1,5 +1,8 @@
 """The same frames as GeoPandas gives."""
 
+import subprocess
+import sys
+
 import geopandas as gpd
 import numpy as np
 import overlace
@@ -14,9 +17,17 @@ def boxes(*spans, **columns):
     return gpd.GeoDataFrame(columns, geometry=[box(left, 0, right, 1) for left, right in spans], crs=32631)
 
 
+def command(*arguments):
+    """Its notices. It gets a process of its own, since it takes over the handling of signals."""
+    done = subprocess.run([sys.executable, "-m", "overlace", *arguments], capture_output=True, text=True, check=False)
+    assert done.returncode in (0, 3), done.stderr
+    return [line.removeprefix("notice: ") for line in done.stderr.splitlines() if line.startswith("notice: ")]
+
+
 def assert_same(ours, theirs):
     assert type(ours) is type(theirs)
-    assert_geodataframe_equal(ours, theirs, check_geom_type=True)
+    assert_geodataframe_equal(ours, theirs)
+    assert ours.geom_type.equals(theirs.geom_type)
 
 
 @pytest.fixture

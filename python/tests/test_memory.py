@@ -55,3 +55,10 @@ def test_a_refusal_inside_geos_is_a_memory_error(monkeypatch):
     monkeypatch.setattr(shapely, "from_ragged_array", refuse)
     with pytest.raises(MemoryError, match="Shapely objects"):
         overlace.polygonize(tangle(4))
+
+
+def test_a_limit_may_be_text():
+    with pytest.raises(MemoryError, match="limit of 50 MB.*a higher `memory_limit`"):
+        overlace.polygonize(tangle(8000), memory_limit="50MB")
+    with pytest.raises(ValueError, match='`memory_limit` was "much": give a size above zero'):
+        overlace.polygonize(tangle(4), memory_limit="much")

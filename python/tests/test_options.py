@@ -7,13 +7,17 @@ import signal
 import subprocess
 import sys
 import threading
+import time
+import traceback
+from decimal import Decimal
 
 import geopandas as gpd
 import numpy as np
 import overlace
+import pandas as pd
 import pytest
 import shapely
-from overlace import _arrays, _engine, _native
+from overlace import _arrays, _engine, _guard, _native
 from test_drop_in import boxes
 
 A = boxes((0, 4), (4, 8), people=[100, 30])
@@ -99,10 +103,10 @@ def test_after_a_fork():
 def test_another_thread_runs_and_ctrl_c_stops_the_engine():
     """Three layers take one sweep, with some 50 million crossings. Only a cancelled run does not fill the memory."""
     ends = np.random.default_rng(0).random((20_000, 2, 2))
-    layer = _arrays.flatten(np.asarray(gpd.GeoSeries(shapely.linestrings(ends))), "lines")
+    layer = _engine.Frame("lines", None, _arrays.flatten(shapely.linestrings(ends), "lines"), [])
     threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt) as caught:
-        _native.overlay([layer] * 3, "union", _engine.Settings())
+        _native.run(_engine.Request("union"), [layer] * 3, _engine.Settings())
     assert caught.traceback[-1].name == "test_another_thread_runs_and_ctrl_c_stops_the_engine"
 
 
@@ -112,3 +116,76 @@ def test_the_command_needs_no_geopandas():
     )
     assert run.stdout.startswith("overlace ")
     assert "geopandas" not in run.stderr
+
+
+def test_text_is_read_as_numbers():
+    frame = A.assign(people=["1,200", "3,000"])
+    with pytest.raises(ValueError, match='df1: feature 0: .*`decimal_mark="comma"` as 1.2'):
+        overlace.overlay(frame, B[["geometry"]], apportion="people")
+    with pytest.warns(UserWarning, match='the text of "people" was read as numbers'):
+        pieces = overlace.overlay(frame, B[["geometry"]], apportion="people", decimal_mark="point")
+    assert pieces["people"].tolist() == pytest.approx([30, 3000])
+
+
+@pytest.mark.parametrize(
+    ("values", "dtype", "result"),
+    [([100, None], "Int64", "Float64"), ([100, None], "float32", "float64"), ([Decimal(100), None], object, "float64")],
+)
+def test_apportioned_columns_keep_their_missing_values(values, dtype, result):
+    frame = A.assign(people=pd.Series(values, dtype=dtype))
+    people = overlace.overlay(frame, boxes((2, 9)), apportion="people")["people"]
+    pd.testing.assert_series_equal(people, pd.Series([50, None], dtype=result, name="people"))
+
+
+def test_a_column_may_be_numbers_and_categories():
+    result = overlace.summarize(boxes((0, 8)), A, sum="people", largest="people", share="people")
+    added = result[["people_sum", "people_largest", "people_30", "people_100"]]
+    assert added.to_numpy().tolist() == [[130, 100, 0.5, 0.5]]
+
+
+def test_geodesic_measures_a_projected_frame_on_the_ellipsoid():
+    region = gpd.GeoDataFrame({"people": [1000]}, geometry=[shapely.box(0, 0, 10, 70)], crs=4326).to_crs(3857)
+    south = gpd.GeoSeries([shapely.box(0, 0, 10, 35), shapely.box(0, 35, 10, 70)], crs=4326)
+    areas = south.to_crs(6933).area
+    with pytest.warns(UserWarning, match="distorts shares .* `geodesic=True` measures"):
+        overlace.summarize(south.to_crs(3857), region, sum="people")
+    result = overlace.summarize(south.to_crs(3857), region, sum="people", geodesic=True)
+    np.testing.assert_allclose(result["people_sum"], 1000 * areas / areas.sum())
+
+
+@pytest.mark.parametrize("limit", ["", "resource.setrlimit(resource.RLIMIT_AS, (1 << 40,) * 2)"])
+def test_exiting_ends_the_calls_of_daemon_threads_first(limit):
+    """A thread that Python kills within a call may abort the process. So none may be in one when the exit goes on."""
+    script = f"""
+import atexit, resource, threading, time
+{limit}
+atexit.register(lambda: print([thread.join(5) or thread.is_alive() for thread in threads]))
+import geopandas, numpy, shapely
+from overlace import polygonize
+lines = geopandas.GeoSeries(shapely.linestrings(numpy.random.default_rng(0).random((3000, 2, 2))))
+def work(layer):
+    while True:
+        polygonize(layer)
+layers = [lines, lines[:2], lines[:2].to_frame("geometry").to_arrow()]
+threads = [threading.Thread(target=work, args=[layer], daemon=True) for layer in layers]
+for thread in threads:
+    thread.start()
+time.sleep(0.3)
+"""
+    done = subprocess.run([sys.executable, "-Wignore", "-c", script], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "[False, False, False]\n", "")
+
+
+def test_ctrl_c_needs_no_interruptible_wait(monkeypatch):
+    """On Windows, a signal is seen only once a wait has ended."""
+    timeouts, wait = [], threading.Condition.wait
+
+    def noting(condition, timeout=None):
+        if any(frame.filename.endswith("_base.py") for frame in traceback.extract_stack(limit=3)):
+            timeouts.append(timeout)
+        return wait(condition, timeout)
+
+    monkeypatch.setattr(_native, "allocations_can_fail", lambda: True)
+    monkeypatch.setattr(threading.Condition, "wait", noting)
+    assert _guard.guarded(lambda: time.sleep(0.2) or "done")() == "done"
+    assert timeouts and None not in timeouts

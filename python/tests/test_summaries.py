@@ -74,7 +74,7 @@ def test_the_zones_stay_as_they_are(counties, zones):
     given = zones.assign(count=1).set_index("office").rename_geometry("shape")
     given.attrs["by"] = "hand"
     source = counties.assign(county=counties["county"].astype("category"))
-    with pytest.warns(UserWarning, match="the new column is 'count_1'"):
+    with pytest.warns(UserWarning, match='"count" to "count_1"'):
         result = summarize(given, source, largest="county")
     assert result.iloc[:, : given.shape[1]].equals(given) and [*given.columns] == ["zone", "shape", "count"]
     assert (result.geometry.name, result.crs, result.attrs) == ("shape", given.crs, given.attrs)
@@ -99,9 +99,9 @@ def test_tables_give_what_frames_do(counties, zones):
 
 
 def test_the_source_is_reprojected(counties, zones):
-    with pytest.warns(UserWarning, match="source: its vertices were reprojected"):
-        moved = summarize(zones, counties.to_crs(32612), sum="land_m2")
-    np.testing.assert_allclose(moved["land_m2_sum"], summarize(zones, counties, sum="land_m2")["land_m2_sum"])
+    with pytest.warns(UserWarning, match="source: reprojected from EPSG:32612"):
+        moved = summarize(zones, counties.set_geometry(counties.segmentize(0.01)).to_crs(32612), sum="land_m2")
+    np.testing.assert_allclose(moved["land_m2_sum"], summarize(zones, counties, sum="land_m2")["land_m2_sum"], 1e-6)
 
 
 def test_a_matrix_shares_counts_out(counties, zones):
@@ -113,8 +113,8 @@ def test_a_matrix_shares_counts_out(counties, zones):
 def test_faults_are_named(counties, zones):
     with pytest.raises(KeyError, match="no column 'people': source has"):
         summarize(zones, counties, sum="people")
-    with pytest.raises(TypeError, match="cannot average the column 'fips'"):
-        summarize(zones, counties, mean="fips")
+    with pytest.raises(TypeError, match='cannot average the text field "county"'):
+        summarize(zones, counties, mean="county")
     with pytest.raises(ValueError, match="zones: feature 0: zones must be polygons"):
         summarize(zones.boundary, counties)
     with pytest.raises(ValueError, match="`weight_field` needs `weights`"):

@@ -213,7 +213,7 @@ def test_bad_input():
     with pytest.raises(ValueError, match="make_valid"):
         overlay(boxes(0), boxes(1), make_valid=False)
     with pytest.raises(TypeError, match="Arrow table"):
-        overlay(boxes(0), "zones")
+        overlay(boxes(0), 7)
 
 
 def test_the_result_outlives_its_input_and_frees_it():

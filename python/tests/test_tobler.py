@@ -38,7 +38,7 @@ def assert_same(ours, theirs):
 
 def test_the_arguments_are_the_same():
     ours, theirs = (inspect.signature(own).parameters for own in (area_interpolate, area_weighted.area_interpolate))
-    assert [(p.name, p.default) for p in ours.values() if p.name not in ("threads", "memory_limit")] == [
+    assert [(p.name, p.default) for p in ours.values() if p.kind != p.KEYWORD_ONLY] == [
         (p.name, p.default) for p in theirs.values()
     ]
 
@@ -111,7 +111,7 @@ def test_faults_are_named(source, target):
         area_interpolate(source, target.to_crs(32612), ["n"])
     with pytest.raises(ValueError, match="no variables"):
         area_interpolate(source, target)
-    with pytest.raises(TypeError, match="'use', which is not a number"):
+    with pytest.raises(TypeError, match='"use": "wood" is not a number'):
         area_interpolate(source, target, ["use"])
     with pytest.raises(ValueError, match="the shape"):
         area_interpolate(source, target, ["n"], table=overlap_matrix(target, source))

@@ -29,6 +29,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use crate::{Error, ErrorKind, Operation, Result};
 use overlay::{Dissolve, Overlay};
 use report::Report;
+pub use watch::parse_size;
 
 const FILES_HELP: &str = "The extension picks the format, FILE#LAYER picks a layer, and - is GeoJSON on \
                           standard input or output.";

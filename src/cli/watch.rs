@@ -10,7 +10,8 @@ use crate::{Error, Result};
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(4);
 
-pub(super) fn parse_size(text: &str) -> Result<u64, String> {
+/// Reads a number of bytes such as `500MB` or `2GiB`.
+pub fn parse_size(text: &str) -> Result<u64, String> {
     let size = text.parse::<bytesize::ByteSize>().ok().map(|size| size.as_u64()).filter(|&bytes| bytes > 0);
     size.ok_or_else(|| "give a size above zero, such as 500MB, 8G or 2GiB".into())
 }

@@ -246,6 +246,19 @@ impl Crs {
         &self.text
     }
 
+    /// The same with any coordinate epoch, in a form that [`Self::parse`] reads.
+    #[cfg(feature = "geoparquet")]
+    pub fn text_with_epoch(&self) -> String {
+        let (text, Some(epoch)) = (&self.text, self.epoch) else { return self.text.clone() };
+        match self.form {
+            Form::Projjson(_) => {
+                format!(r#"{{"type": "CoordinateMetadata", "crs": {text}, "coordinateEpoch": {epoch}}}"#)
+            }
+            Form::Wkt(_) => format!("COORDINATEMETADATA[{text},EPOCH[{epoch}]]"),
+            _ => format!("{text}@{epoch}"),
+        }
+    }
+
     pub fn code_or_text(&self) -> &str {
         self.code().unwrap_or(&self.text)
     }

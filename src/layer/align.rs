@@ -50,7 +50,7 @@ impl Layer {
         overruns(own, other) || overruns(other, own)
     }
 
-    /// Its geometry in the system of another layer.
+    /// Its geometry in the CRS of another layer.
     pub(crate) fn moved_to(
         &self,
         reference: &Self,
@@ -58,32 +58,35 @@ impl Layer {
         options: &Options,
         notices: &mut Vec<String>,
     ) -> Result<Cow<'_, Shapes>> {
-        let unmoved = Cow::Borrowed(&self.shapes);
-        let Some(to) = reference.crs.as_ref().filter(|_| !options.assume_same_crs) else {
-            return Ok(unmoved);
-        };
-        let unconverted = self.crs.as_ref().and_then(|from| from.unconverted(to, self.shapes.axes().z));
-        notices.extend(unconverted.map(|notice| format!("{}: {notice}", self.name)));
-        let (shapes, notice) = match &self.crs {
-            None => (
-                unmoved,
-                format!("the coordinate system is unknown; assumed to match {}, {to}", reference.name),
-            ),
-            Some(from) if from.is_same_as(to) && self.is_a_turn_from(reference) => (
-                unmoved,
-                format!(
-                    "its longitudes and those of {} run over different ranges, and 190° does not meet -170°",
-                    reference.name
-                ),
-            ),
-            Some(from) if from.is_same_as(to) => return Ok(unmoved),
-            Some(from) => {
+        if options.assume_same_crs {
+            return Ok(Cow::Borrowed(&self.shapes));
+        }
+        notices.extend(self.alignment_notices(reference));
+        match (&self.crs, &reference.crs) {
+            (Some(from), Some(to)) if !from.is_same_as(to) => {
                 let (moved, notice) =
                     crs::reproject(&self.shapes, from, to, need).map_err(|error| self.name.blame(error))?;
-                (Cow::Owned(moved), notice)
+                notices.push(format!("{}: {notice}", self.name));
+                Ok(Cow::Owned(moved))
             }
+            _ => Ok(Cow::Borrowed(&self.shapes)),
+        }
+    }
+
+    /// What is assumed, or left as it is, when it is brought into the CRS of another layer.
+    pub(crate) fn alignment_notices(&self, reference: &Self) -> Vec<String> {
+        let Some(to) = &reference.crs else { return Vec::new() };
+        let unconverted = self.crs.as_ref().and_then(|from| from.unconverted(to, self.shapes.axes().z));
+        let assumed = match &self.crs {
+            None => {
+                Some(format!("the coordinate system is unknown; assumed to match {}, {to}", reference.name))
+            }
+            Some(from) if from.is_same_as(to) && self.is_a_turn_from(reference) => Some(format!(
+                "its longitudes and those of {} run over different ranges, and 190° does not meet -170°",
+                reference.name
+            )),
+            Some(_) => None,
         };
-        notices.push(format!("{}: {notice}", self.name));
-        Ok(shapes)
+        unconverted.into_iter().chain(assumed).map(|notice| format!("{}: {notice}", self.name)).collect()
     }
 }

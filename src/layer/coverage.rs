@@ -7,7 +7,7 @@ use arrow_array::{ArrayRef, Float64Array, ListArray, StringArray};
 use arrow_schema::Field;
 
 use super::measuring::Measured;
-use super::{Coverage, Layer};
+use super::{Changes, Coverage, Layer};
 use crate::kernel::Dimension;
 use crate::operations::{Findings, Problem, check_shapes, clean_shapes};
 use crate::table::table_of;
@@ -16,7 +16,7 @@ use crate::{Options, Result};
 /// What [`Layer::check`] has found.
 #[derive(Clone, Debug)]
 pub struct Check {
-    problems: Layer,
+    pub(crate) problems: Layer,
     /// For each of [`Problem::ALL`].
     counts: [usize; 4],
     empty: usize,
@@ -98,7 +98,7 @@ impl Layer {
         let coverage = Coverage {
             layers: Problem::ALL.map(|kind| kind.name().into()).into(),
             covers: Problem::ALL.map(|kind| kinds.iter().map(|&own| own == kind).collect()).into(),
-            checked: Some(self.shapes.clone()),
+            checked: Some(self.shapes_for_result()),
         };
         let table = table_of(columns.into(), kinds.len(), &mut Vec::new())?;
         let is_chosen: Vec<bool> = shapes.iter().map(|problem| self.chooses(problem.bounds())).collect();
@@ -131,9 +131,13 @@ impl Layer {
     pub fn clean(&self, options: &Options) -> Result<Self> {
         let cleaned =
             options.run(|monitor| clean_shapes(&self.input(), &self.measuring(options)?, monitor))?;
+        let changes = Changes {
+            notice: cleaned.as_ref().map(|cleaned| cleaned.summary.clone()),
+            rows: Some(cleaned.as_ref().map_or(Vec::new(), |cleaned| cleaned.changed.clone())),
+        };
         let (shapes, mut notices) = match cleaned {
             Some(cleaned) => (cleaned.shapes, [cleaned.summary].into_iter().chain(cleaned.losses).collect()),
-            None => (self.shapes.clone(), Vec::new()),
+            None => (self.shapes_for_result(), Vec::new()),
         };
         let (crs, has_covering) = (self.crs.clone(), self.has_covering);
         let (mut layer, mut dropped) = (Self::new("clean", shapes, self.table.clone()), Vec::new());
@@ -144,7 +148,7 @@ impl Layer {
             );
         }
         notices.extend(dropped.iter().map(|notice| format!("{}: {notice}", self.name)));
-        Self { crs, notices, has_covering, ..layer }.chosen_by(&[self], |row| self.is_chosen(row))
+        Self { crs, notices, has_covering, changes, ..layer }.chosen_by(&[self], |row| self.is_chosen(row))
     }
 
     /// The same with the first vertex of each feature for its geometry, if its features differ in dimension.

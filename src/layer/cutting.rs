@@ -28,8 +28,7 @@ impl Layer {
     pub fn split(&self, lines: &Self, options: &Options) -> Result<Self> {
         options.run(|monitor| {
             let plan = Plan::new(&[self], Operation::Clip, &options.apportion)?;
-            let mut notices =
-                Vec::from_iter(self.empty_features_notice().map(|notice| notice + " gave no rows"));
+            let mut notices = Vec::from_iter(self.empty_features_notice("gave no rows"));
             let (layers, operation) = ([self, lines], Operation::Identity);
             let aligned = align::aligned(&layers, operation, options, plan.unapportioned(), &mut notices)?;
             let (reference, lines) =

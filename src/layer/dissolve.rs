@@ -8,6 +8,7 @@ use arrow_schema::Field;
 
 use super::Layer;
 use super::fields::{Located, Numeric};
+use super::join::Joined;
 use super::key::Key;
 use crate::kernel::Lists;
 use crate::operations::{dissolve_losses, dissolve_shapes};
@@ -25,9 +26,9 @@ impl Layer {
     pub fn dissolve(&self, by: &[&str], sum: &[&str], options: &Options) -> Result<Self> {
         let find = |names: &[&str]| names.iter().map(|name| self.field(name)).collect::<Result<Vec<_>>>();
         let (keys, summed) = (find(by)?, find(sum)?);
-        let mut notices = Vec::new();
+        let (mut readings, mut notices) = (Vec::new(), Vec::new());
         let numbers =
-            summed.iter().map(|field| field.numbers("sum", &mut notices)).collect::<Result<Vec<_>>>()?;
+            summed.iter().map(|field| field.numbers("sum", &mut readings)).collect::<Result<Vec<_>>>()?;
 
         let groups = self.groups(by)?;
         let is_chosen: Vec<bool> =
@@ -37,13 +38,6 @@ impl Layer {
         let totals = summed.iter().zip(&numbers).map(|(&field, numbers)| sums(field, numbers, &groups));
         let columns = keys.chain(totals).collect::<Result<_>>()?;
 
-        let input = self.input();
-        let (losses, shapes) = options.run(|monitor| {
-            let pieces = dissolve_shapes(&input, groups, options, monitor)?;
-            Ok((dissolve_losses(&input, &pieces, options), pieces.shapes))
-        })?;
-        notices.extend(self.empty_features_notice().map(|notice| notice + " added to the sums only"));
-        notices.extend(losses);
         let decimals = summed.iter().filter(|field| field.field_type() == FieldType::Decimal);
         notices.extend(decimals.map(|field| {
             format!("{}: the decimals of {:?} were summed as doubles", self.name, field.name())
@@ -60,14 +54,28 @@ impl Layer {
                 dropped.join(", ")
             ));
         }
-        let table = crate::table::table_of(columns, shapes.len(), &mut notices)?;
-        let result = Self {
-            crs: self.crs.clone(),
-            notices,
-            has_covering: self.has_covering,
-            ..Self::new("dissolve", shapes, table)
-        };
+        let mut result = self.dissolve_groups(groups, columns, options)?;
+        result.notices = [readings, result.notices, notices].concat();
         result.chosen_by(&[self], |group| is_chosen[group])
+    }
+
+    /// One feature for each group of rows, with these columns.
+    pub(crate) fn dissolve_groups(
+        &self,
+        groups: Lists<u32>,
+        columns: Joined,
+        options: &Options,
+    ) -> Result<Self> {
+        let input = self.input();
+        let (losses, shapes) = options.run(|monitor| {
+            let pieces = dissolve_shapes(&input, groups, options, monitor)?;
+            Ok((dissolve_losses(&input, &pieces, options), pieces.shapes))
+        })?;
+        let empty = self.empty_features_notice("added to the sums only");
+        let mut notices: Vec<_> = empty.into_iter().chain(losses).collect();
+        let table = crate::table::table_of(columns, shapes.len(), &mut notices)?;
+        let (crs, has_covering) = (self.crs.clone(), self.has_covering);
+        Ok(Self { crs, notices, has_covering, ..Self::new("dissolve", shapes, table) })
     }
 
     /// The rows that agree in some fields, in the order of their values.

@@ -16,8 +16,8 @@ pub(super) struct Located<'a> {
 
 /// A field whose values are all numbers or null.
 pub(super) struct Numeric {
-    field: Field,
-    array: ArrayRef,
+    pub field: Field,
+    pub array: ArrayRef,
 }
 
 impl Numeric {
@@ -41,6 +41,12 @@ impl Layer {
 
     pub(super) fn field(&self, name: &str) -> Result<Located<'_>> {
         self.located_fields().find(|field| field.name() == name).ok_or_else(|| unknown_field(name, &[self]))
+    }
+
+    /// A data frame gives a column twice if it serves as numbers and as categories. The second has the categories.
+    pub(super) fn categorical_field(&self, name: &str) -> Result<Located<'_>> {
+        let last = self.located_fields().filter(|field| field.name() == name).last();
+        last.ok_or_else(|| unknown_field(name, &[self]))
     }
 }
 
@@ -86,42 +92,56 @@ impl<'a> Located<'a> {
 
     /// The field as numbers, for an operation that is to `verb` it. Text is read as numbers, with a notice.
     pub fn numbers(self, verb: &str, notices: &mut Vec<String>) -> Result<Numeric> {
-        let refusal = format!("cannot {verb} the {} field {:?}", self.field_type(), self.name());
-        match self.field_type() {
-            FieldType::Integer | FieldType::Real | FieldType::Decimal => {}
-            // Formats without declared types cannot tell what a field of nulls holds.
-            _ if self.array().logical_null_count() == self.array().len() => {}
-            FieldType::Text | FieldType::Json => {
-                let read = TextNumbers::read(self.column(), self.layer.decimal_mark)
-                    .map_err(|(row, obstacle)| self.refuse_cell(&refusal, row, obstacle))?;
-                let field = Field::new(self.name(), read.array.data_type().clone(), true);
-                let numeric = Numeric { field, array: read.array.clone() };
-                notices.extend(self.reading_notices(&read, &numeric));
-                return Ok(numeric);
-            }
-            _ => {
-                let cause = format!("{refusal}, which is not a number");
-                return Err(Error::usage(cause).in_input(&self.layer.name));
-            }
+        if self.needs_reading(verb)? {
+            let read = TextNumbers::read(self.column(), self.layer.decimal_mark)
+                .map_err(|(row, obstacle)| self.refuse_cell(verb, row, obstacle))?;
+            let numeric = self.numeric(&read);
+            notices.extend(self.reading_notices(&read, &numeric));
+            return Ok(numeric);
         }
         Ok(Numeric { field: self.field().clone(), array: self.array().clone() })
     }
 
-    fn reading_notices(self, read: &TextNumbers, numeric: &Numeric) -> impl Iterator<Item = String> {
+    /// Whether it is text that must be read as numbers. A type that is neither is refused.
+    pub fn needs_reading(self, verb: &str) -> Result<bool> {
+        match self.field_type() {
+            FieldType::Integer | FieldType::Real | FieldType::Decimal => Ok(false),
+            // Formats without declared types cannot tell what a field of nulls holds.
+            _ if self.array().logical_null_count() == self.array().len() => Ok(false),
+            FieldType::Text | FieldType::Json => Ok(true),
+            _ => {
+                let cause = format!("{}, which is not a number", self.refusal(verb));
+                Err(Error::usage(cause).in_input(&self.layer.name))
+            }
+        }
+    }
+
+    pub fn numeric(self, read: &TextNumbers) -> Numeric {
+        Numeric {
+            field: Field::new(self.name(), read.array.data_type().clone(), true),
+            array: read.array.clone(),
+        }
+    }
+
+    fn refusal(self, verb: &str) -> String {
+        format!("cannot {verb} the {} field {:?}", self.field_type(), self.name())
+    }
+
+    pub fn reading_notices(self, read: &TextNumbers, numeric: &Numeric) -> impl Iterator<Item = String> {
         let (layer, name) = (&self.layer.name, self.name());
         let unit = if read.unit.is_empty() { String::new() } else { format!(" in {}", read.unit) };
         let example = read.example.map(|row| {
             let (cell, number, row) = (self.cell(row), numeric.value(row), layer.row(row));
             format!("{layer}: the text of {name:?} was read as numbers{unit}, such as {cell} as {number} (row {row})")
         });
-        let nulls = read.nulls.first().map(|&row| {
-            let (count, cell, row) = (counted(read.nulls.len(), "cell"), self.cell(row), layer.row(row));
+        let nulls = read.first_null.map(|row| {
+            let (count, cell, row) = (counted(read.null_count, "cell"), self.cell(row), layer.row(row));
             format!("{layer}: in {name:?}, {count} such as {cell} became null (first: row {row})")
         });
         example.into_iter().chain(nulls)
     }
 
-    fn refuse_cell(self, refusal: &str, row: usize, obstacle: Obstacle) -> Error {
+    pub fn refuse_cell(self, verb: &str, row: usize, obstacle: Obstacle) -> Error {
         let other = |row| format!("{} in feature {}", self.cell(row), self.layer.name.row(row));
         let cause = match &obstacle {
             Obstacle::NoNumber => "is not a number".into(),
@@ -137,7 +157,7 @@ impl<'a> Located<'a> {
         let has_numbers = self.column().values().any(|value| value.to_text().starts_with(char::is_numeric));
         let is_wrong_field = matches!(obstacle, Obstacle::NoNumber) && !has_numbers;
         let kind = if is_wrong_field { ErrorKind::Usage } else { ErrorKind::Data };
-        let error = Error::new(kind, format!("{refusal}: {} {cause}", self.cell(row)));
+        let error = Error::new(kind, format!("{}: {} {cause}", self.refusal(verb), self.cell(row)));
         self.layer.name.blame(error.in_feature(row))
     }
 

@@ -96,6 +96,16 @@ impl<'a> Plan<'a> {
         inputs.fold(u64::MAX, |layers, (layer, _)| layers & !(1 << layer))
     }
 
+    /// The fields that are apportioned, each with its layer.
+    #[cfg(feature = "geoparquet")]
+    pub fn apportioned_inputs(&self) -> Vec<(usize, String)> {
+        let fields = self.fields.iter().filter(|planned| planned.apportioned.is_some());
+        fields
+            .flat_map(|planned| &planned.inputs)
+            .map(|(layer, field)| (*layer, field.name().into()))
+            .collect()
+    }
+
     pub fn apportioned(&self, options: &Options) -> Apportioned {
         let fields = self.fields.iter().filter(|planned| planned.apportioned.is_some());
         Apportioned {

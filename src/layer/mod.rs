@@ -12,6 +12,8 @@ mod key;
 mod measuring;
 mod memory;
 mod overlay;
+#[cfg(feature = "geoparquet")]
+pub(crate) mod shards;
 mod tables;
 mod window;
 
@@ -58,6 +60,20 @@ pub struct Layer {
     /// Without one, a result has all its rows.
     pub(crate) window: Option<Window>,
     pub(crate) apportioned: Apportioned,
+    #[cfg_attr(not(feature = "geoparquet"), expect(dead_code))]
+    pub(crate) changes: Changes,
+    /// Whether it stands for a data frame, which still has its geometry. Results then do not repeat that.
+    pub(crate) is_lent: bool,
+}
+
+/// What an operation has changed because it was asked to.
+#[derive(Clone, Default)]
+#[cfg_attr(not(feature = "geoparquet"), expect(dead_code))]
+pub(crate) struct Changes {
+    /// The one of its notices that says how much.
+    pub notice: Option<String>,
+    /// If it keeps every row of its input, those whose geometry has changed.
+    pub rows: Option<Vec<u32>>,
 }
 
 /// The boxes that choose which rows of a result are kept. Features outside them still bear on those rows.
@@ -115,6 +131,8 @@ impl Layer {
             decimal_mark: None,
             window: None,
             apportioned: Apportioned::default(),
+            changes: Changes::default(),
+            is_lent: false,
         }
     }
 
@@ -170,6 +188,11 @@ impl Layer {
     /// A row as a result's field gives it.
     fn numbered(&self, row: u32) -> i64 {
         self.name.row(row as usize) as i64
+    }
+
+    /// Its geometry, for a result that has it unchanged.
+    fn shapes_for_result(&self) -> Shapes {
+        if self.is_lent { Shapes::nulls(self.len()) } else { self.shapes.clone() }
     }
 
     fn input(&self) -> Input<'_> {

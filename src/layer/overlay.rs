@@ -8,7 +8,7 @@ use super::dimensions::dimension_notice;
 use super::join::{self, Joined};
 use super::measuring::Measured;
 use super::window::chosen_pieces;
-use super::{Coverage, Layer, align, counted};
+use super::{Changes, Coverage, Layer, align, counted};
 use crate::monitor::Monitor;
 use crate::operations::{Input, Merged, Outcome, overlay_shapes, rounded};
 use crate::{Operation, Options, Result, Rows};
@@ -51,18 +51,18 @@ impl Layer {
         options.run(|monitor| overlay(&layers, operation, options, monitor))
     }
 
-    /// The notice for features that have nothing to overlay.
-    pub(super) fn empty_features_notice(&self) -> Option<String> {
-        let empty = self.shapes.iter().filter(|shape| shape.is_empty()).count();
-        (empty > 0)
-            .then(|| format!("{}: {} with null or empty geometry", self.name, counted(empty, "feature")))
+    /// The notice for features that have nothing to overlay, with their `fate`.
+    pub(super) fn empty_features_notice(&self, fate: &str) -> Option<String> {
+        let mut empty = self.shapes.iter().enumerate().filter(|(_, shape)| shape.is_empty());
+        let (first, count) = (self.name.row(empty.next()?.0), counted(1 + empty.count(), "feature"));
+        Some(format!("{}: {count} with null or empty geometry {fate} (first: row {first})", self.name))
     }
 }
 
 fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: &Monitor) -> Result<Layer> {
     let plan = join::Plan::new(layers, operation, &options.apportion)?;
     let mut notices: Vec<String> =
-        layers.iter().filter_map(|layer| Some(layer.empty_features_notice()? + " gave no rows")).collect();
+        layers.iter().filter_map(|layer| layer.empty_features_notice("gave no rows")).collect();
     let shapes = align::aligned(layers, operation, options, plan.unapportioned(), &mut notices)?;
     let reference = align::reference(layers);
     let measuring = if options.measures() { reference.measuring(options)? } else { options.clone() };
@@ -77,8 +77,9 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
     notices.extend(outcome.losses(&inputs, &settled));
     let Outcome { pieces, shares, merged, only_touches, .. } = outcome;
     let of_layer = |layer| dimension_notice(&inputs, layer, operation, options, monitor).transpose();
-    let dimension_notices = (0..layers.len()).filter_map(of_layer).collect::<Result<Vec<_>>>()?;
-    if only_touches && dimension_notices.is_empty() {
+    let doubted = (0..layers.len()).filter(|_| !options.expects_lost_dimensions);
+    let dimension_notices = doubted.filter_map(of_layer).collect::<Result<Vec<_>>>()?;
+    if only_touches && !options.expects_lost_dimensions && dimension_notices.is_empty() {
         notices.push(
             "the result is empty, since the features only cross or touch; \
              --keep-lower-dimensions gives the points and lines where they do"
@@ -86,10 +87,11 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
         );
     }
     notices.extend(dimension_notices);
-    notices.extend(merged.map(|Merged { faces, area, .. }| {
+    let merged = merged.map(|Merged { faces, area, .. }| {
         let (area, unit) = (rounded(area), settled.metric().area_unit());
         format!("{} changed owner, with an area of {area}{unit} in all", counted(faces, "small face"))
-    }));
+    });
+    notices.extend(merged.clone());
     let measured = inputs.iter().enumerate().map(|(layer, &Input { shapes, .. })| Measured {
         shapes,
         sizes: options.min_area.is_some(),
@@ -110,6 +112,7 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
     let is_chosen = chosen_pieces(&pieces, layers);
     let result = Layer {
         apportioned: plan.apportioned(options),
+        changes: Changes { notice: merged, rows: None },
         crs: reference.crs.clone(),
         has_covering: layers.iter().any(|layer| layer.has_covering),
         notices,

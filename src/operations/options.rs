@@ -106,9 +106,9 @@ pub struct Options {
     pub(crate) rows: Rows,
     pub(crate) keep_lower_dimensions: bool,
     pub(crate) samples_touches: bool,
-    /// Whether the Arrow tables of a run are read with their Z and M.
-    #[cfg(feature = "geoparquet")]
-    pub(crate) keeps_zm: bool,
+    /// Whether the caller has asked for the dimensions of the first layer alone, and needs no notice of the others.
+    #[cfg(feature = "layer")]
+    pub(crate) expects_lost_dimensions: bool,
     pub(crate) grid_size: Option<f64>,
     pub(crate) snap: Option<f64>,
     pub(crate) min_area: Option<f64>,

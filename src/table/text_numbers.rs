@@ -1,5 +1,6 @@
 //! Reads a column of text as numbers, for an operation that needs them.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Float64Array, Int64Array};
@@ -15,8 +16,11 @@ pub(crate) struct TextNumbers {
     pub example: Option<usize>,
     /// The unit that was left off, or nothing.
     pub unit: String,
-    /// The rows with a word such as `NA`, which became null.
-    pub nulls: Vec<usize>,
+    /// The decimal mark with which they were read.
+    pub mark: DecimalMark,
+    /// The first row with a word such as `NA`, which became null, and how many have one.
+    pub first_null: Option<usize>,
+    pub null_count: usize,
 }
 
 /// Why a cell keeps its column from being numbers.
@@ -38,6 +42,46 @@ type Outcome<T> = Result<T, (usize, Obstacle)>;
 impl TextNumbers {
     /// One decimal mark and one unit must fit all text. Cells that are numbers already, as in JSON, stay as they are.
     pub fn read(column: Column<'_>, given: Option<DecimalMark>) -> Outcome<Self> {
+        let Readings { mut numbers, nulls, marks, units, first, first_marked } = Readings::of(column, given)?;
+        let mark = match (given.or(marks.shown.map(|(_, mark)| mark)), marks.ambiguous) {
+            (None, Some(row)) => return Err((row, Obstacle::Ambiguous(numbers.swap_remove(row)))),
+            (mark, _) => mark.unwrap_or(DecimalMark::Point),
+        };
+        let array = to_array(numbers.iter().map(|readings| &readings[mark as usize]));
+        let unit = units.first.map(|(_, unit)| unit).unwrap_or_default();
+        let example = marks.ambiguous.or(first_marked).or(first);
+        Ok(Self { array, example, unit, mark, first_null: nulls.first().copied(), null_count: nulls.len() })
+    }
+
+    /// For a part of a column: the few rows that bear on how the whole is read, and how many words become null.
+    pub fn telling_rows(column: Column<'_>, given: Option<DecimalMark>) -> Outcome<(Vec<usize>, usize)> {
+        let Readings { numbers, nulls, marks, units, first, first_marked } = Readings::of(column, given)?;
+        let fractions = DecimalMark::BOTH.map(|mark| {
+            numbers.iter().position(|own| !matches!(own[mark as usize], Value::Null | Value::Integer(_)))
+        });
+        let of_marks = [marks.shown.map(|(row, _)| row), marks.ambiguous];
+        let of_units = [units.first.map(|(row, _)| row), units.bare];
+        let rows = [of_marks, of_units, fractions, [first, first_marked]].into_iter().flatten().flatten();
+        let rows: BTreeSet<usize> = rows.chain(nulls.first().copied()).collect();
+        Ok((rows.into_iter().collect(), nulls.len()))
+    }
+}
+
+/// The cells of a column, before its decimal mark is settled.
+struct Readings {
+    /// Each cell with a decimal point and with a decimal comma.
+    numbers: Vec<[Value<'static>; 2]>,
+    /// The rows with a word for a missing value.
+    nulls: Vec<usize>,
+    marks: Marks,
+    units: Units,
+    /// The first row with text, and the first with marks or signs.
+    first: Option<usize>,
+    first_marked: Option<usize>,
+}
+
+impl Readings {
+    fn of(column: Column<'_>, given: Option<DecimalMark>) -> Outcome<Self> {
         let (mut numbers, mut nulls) = (Vec::new(), Vec::new());
         let (mut marks, mut units) = (Marks { given, shown: None, ambiguous: None }, Units::default());
         let (mut first, mut first_marked) = (None, None);
@@ -65,13 +109,7 @@ impl TextNumbers {
             };
             numbers.push(readings);
         }
-        let mark = match (given.or(marks.shown.map(|(_, mark)| mark)), marks.ambiguous) {
-            (None, Some(row)) => return Err((row, Obstacle::Ambiguous(numbers.swap_remove(row)))),
-            (mark, _) => mark.unwrap_or(DecimalMark::Point),
-        };
-        let array = to_array(numbers.iter().map(|readings| &readings[mark as usize]));
-        let unit = units.first.map(|(_, unit)| unit).unwrap_or_default();
-        Ok(Self { array, example: marks.ambiguous.or(first_marked).or(first), unit, nulls })
+        Ok(Self { numbers, nulls, marks, units, first, first_marked })
     }
 }
 

@@ -19,6 +19,7 @@ mod regressions;
 mod routes;
 #[cfg(feature = "serde")]
 mod serial;
+#[cfg(feature = "layer")]
 mod shares;
 #[cfg(feature = "layer")]
 mod snapping;

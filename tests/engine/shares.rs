@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use geo::{Coord, Geometry, LineString, MapCoords, MultiPolygon, Polygon};
 use overlace::Operation::{self, *};
-use overlace::Options;
-use overlace::flat::{FlatLayer, Run};
+use overlace::flat::Run;
+use overlace::{Layer, Options, Value};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use rstest::rstest;
 
-use crate::support::{Placement, corner, dirty_layers, layer, on_any_threads, polygons, rect, rings, seeded};
+use crate::support::{Placement, corner, dirty_layers, layer, on_any_threads, polygons, rect, seeded};
 
 /// For each piece, its row and its share in each layer that it comes from.
 type Shares = Vec<[Option<(i64, f64)>; 2]>;
@@ -26,42 +26,22 @@ fn shares_by_route(
     is_on_the_globe: bool,
     piled: u64,
 ) -> Shares {
-    let arrays = layers.each_ref().map(|features| {
-        let (mut coordinates, [mut points, mut paths, mut dimensions, mut parts]) =
-            (Vec::new(), [(); 4].map(|()| Vec::new()));
-        for feature in features {
-            let (dimension, own): (_, Vec<Vec<&LineString>>) = match feature {
-                Geometry::LineString(line) => (1, vec![vec![line]]),
-                other => (2, polygons(other).iter().map(|polygon| rings(polygon).collect()).collect()),
-            };
-            coordinates
-                .extend(own.iter().flatten().flat_map(|path| path.coords()).flat_map(|at| [at.x, at.y]));
-            points.extend(own.iter().flatten().map(|path| path.0.len() as i64));
-            paths.extend(own.iter().map(|part| part.len() as i64));
-            dimensions.extend(own.iter().map(|_| dimension));
-            parts.push(own.len() as i64);
-        }
-        (coordinates, [points, paths, dimensions, parts])
-    });
-    let flat = arrays.each_ref().map(|(coordinates, [points, paths, dimensions, parts])| FlatLayer {
-        name: "",
-        coordinates,
-        points_per_path: points,
-        paths_per_part: paths,
-        part_dimensions: dimensions,
-        parts_per_feature: parts,
+    let layers = layers.each_ref().map(|features| {
+        let layer = Layer::from_geometries(features).unwrap().with_field("row", 0..features.len() as i64);
+        layer.unwrap().with_field("share", vec![1.0; features.len()]).unwrap()
     });
     let options = Options::default()
-        .apportion(["count"])
+        .apportion(["share"])
         .geodesic(is_on_the_globe)
         .threads(rayon::current_num_threads());
-    let pieces = Run::new(options).force_route(piled & 3, piled & 4 != 0).overlay(&flat, operation).unwrap();
-    let mut rows = [0, 1].map(|layer| pieces.sources[layer].1.iter());
-    let mut share = |piece: usize, layer: usize| {
-        (pieces.sources[layer].0[piece] == 1)
-            .then(|| (*rows[layer].next().unwrap(), pieces.shares[layer][piece]))
-    };
-    (0..pieces.len).map(|piece| [0, 1].map(|layer| share(piece, layer))).collect()
+    let run = Run::new(options).force_route(piled & 3, piled & 4 != 0);
+    let pieces = Layer::overlay_all(&layers, operation, run.options()).unwrap();
+    let share =
+        |piece, suffix| match ["row", "share"].map(|name| pieces.value(piece, &format!("{name}{suffix}"))) {
+            [Some(Value::Integer(row)), Some(Value::Real(share))] => Some((row, share)),
+            _ => None,
+        };
+    (0..pieces.len()).map(|piece| ["_1", "_2"].map(|suffix| share(piece, suffix))).collect()
 }
 
 fn values(shares: &Shares) -> Vec<[f64; 2]> {

@@ -6,15 +6,14 @@ from itertools import chain
 from typing import Any, Literal
 
 import dask
-import numpy as np
 import pyarrow as pa
 
 from overlace import _checks
-from overlace._measuring import as_text
+from overlace._columns import DecimalMark, as_text
 from overlace._native import Attributes
 from overlace._overlay import How
 from overlace.dask._graph import gathered
-from overlace.dask._jobs import Job, is_geodesic
+from overlace.dask._jobs import Job
 from overlace.dask._jobs.dissolve import Dissolve
 from overlace.dask._jobs.overlaps import Overlaps
 from overlace.dask._jobs.overlay import Overlay, join_tables
@@ -22,6 +21,7 @@ from overlace.dask._jobs.summarize import Summarize
 from overlace.dask._notices import Notice, tell
 from overlace.dask._plan import Plan, check_count, plan
 from overlace.dask._plan.budget import Budget
+from overlace.dask._plan.numbers import Wanted
 from overlace.dask._rounds import rounds
 from overlace.dask._shuffle import scratch_folder
 from overlace.dask._storage import Location
@@ -39,6 +39,8 @@ def overlay_files(
     *,
     keep_geom_type: bool | None = None,
     apportion: Fields = (),
+    geodesic: bool | None = None,
+    decimal_mark: DecimalMark | None = None,
     npartitions: int | None = None,
     storage_options: dict[str, Any] | None = None,
 ) -> None:
@@ -50,7 +52,7 @@ def overlay_files(
         Each a GeoParquet file or a folder of them, by its path or its fsspec URL. `b` is reprojected to match `a`.
     output
         The folder to write, whole or not at all. It replaces an earlier result, and nothing else.
-    how, keep_geom_type, apportion
+    how, keep_geom_type, apportion, geodesic, decimal_mark
         As for `overlace.overlay` on Arrow tables.
     npartitions
         The number of tiles. By default there are so many that each fits in a worker.
@@ -58,7 +60,14 @@ def overlay_files(
         For fsspec, to open the URLs with.
     """
     _checks.check_how(how, [*_checks.HOWS, "update"])
-    _overlay(_Run([a, b], output, npartitions, storage_options), how, keep_geom_type, _each_once(apportion))
+    _overlay(
+        _Run([a, b], output, npartitions, storage_options),
+        how,
+        keep_geom_type,
+        as_text(apportion),
+        geodesic,
+        decimal_mark,
+    )
 
 
 def clip_files(
@@ -68,11 +77,20 @@ def clip_files(
     *,
     keep_geom_type: bool | None = None,
     apportion: Fields = (),
+    geodesic: bool | None = None,
+    decimal_mark: DecimalMark | None = None,
     npartitions: int | None = None,
     storage_options: dict[str, Any] | None = None,
 ) -> None:
     """What the mask covers of each feature, as by `overlace clip`. The arguments are those of `overlay_files`."""
-    _overlay(_Run([a, mask], output, npartitions, storage_options), "clip", keep_geom_type, _each_once(apportion))
+    _overlay(
+        _Run([a, mask], output, npartitions, storage_options),
+        "clip",
+        keep_geom_type,
+        as_text(apportion),
+        geodesic,
+        decimal_mark,
+    )
 
 
 def dissolve_files(
@@ -81,6 +99,7 @@ def dissolve_files(
     *,
     by: Fields = (),
     sum: Fields = (),
+    decimal_mark: DecimalMark | None = None,
     npartitions: int | None = None,
     storage_options: dict[str, Any] | None = None,
 ) -> None:
@@ -88,11 +107,12 @@ def dissolve_files(
 
     The other arguments are those of `overlay_files`.
     """
-    run, keys, summed = _Run([a], output, npartitions, storage_options), _each_once(by), _each_once(sum)
-    run.fields[0].totals(keys, summed)
+    run, keys, summed = _Run([a], output, npartitions, storage_options), as_text(by), as_text(sum)
+    names = pa.table(run.fields[0].totals(keys, summed)).column_names[len(keys) :]
     dropped = ", ".join(name for name in run.schemas[0].names if name not in keys + summed)
     notice = f"{run.names[0]}: fields that are neither grouped by nor summed were left out: {dropped}"
-    run.finish(Dissolve(run.plan(), keys, summed), [notice] if dropped else [])
+    planned = run.plan(numeric={0: Wanted(dict.fromkeys(summed, "sum"), decimal_mark)})
+    run.finish(Dissolve(planned, keys, summed, names), [notice] if dropped else [])
 
 
 def overlaps_files(
@@ -102,6 +122,7 @@ def overlaps_files(
     *,
     keep_a: Fields = (),
     keep_b: Fields = (),
+    geodesic: bool | None = None,
     npartitions: int | None = None,
     storage_options: dict[str, Any] | None = None,
 ) -> None:
@@ -109,10 +130,10 @@ def overlaps_files(
 
     The other arguments are those of `overlay_files`.
     """
-    run, keep = _Run([a, b], output, npartitions, storage_options), [_each_once(keep_a), _each_once(keep_b)]
+    run, keep = _Run([a, b], output, npartitions, storage_options), [as_text(keep_a), as_text(keep_b)]
     for fields, names in zip(run.fields, keep, strict=True):
         fields.groups(names)
-    run.finish(Overlaps(run.plan(), keep))
+    run.finish(Overlaps(run.plan(), keep, geodesic), geodesic=geodesic)
 
 
 def summarize_files(
@@ -124,6 +145,8 @@ def summarize_files(
     mean: Fields = (),
     largest: Fields = (),
     share: Fields = (),
+    geodesic: bool | None = None,
+    decimal_mark: DecimalMark | None = None,
     npartitions: int | None = None,
     storage_options: dict[str, Any] | None = None,
 ) -> None:
@@ -132,10 +155,12 @@ def summarize_files(
     The fields are as for `overlace.summarize`, and the other arguments are those of `overlay_files`.
     """
     run = _Run([zones, source], output, npartitions, storage_options)
-    sum, mean, largest, share = map(_each_once, (sum, mean, largest, share))
+    sum, mean, largest, share = map(as_text, (sum, mean, largest, share))
     run.fields[1].groups(sum + mean + largest + share)
     run.has_covering = run.datasets[0].has_covering
-    run.finish(Summarize(run.plan(categorical={1: share}), sum, mean, largest, share))
+    numeric = Wanted(dict.fromkeys(mean, "average") | dict.fromkeys(sum, "sum"), decimal_mark)
+    planned = run.plan(categorical={1: share}, numeric={1: numeric})
+    run.finish(Summarize(planned, sum, mean, largest, share, geodesic), geodesic=geodesic)
 
 
 class _Run:
@@ -154,46 +179,50 @@ class _Run:
         #: With no rows. Work on these finds an unknown field before any data is read.
         self.fields = [Attributes(named, 0) for named in zip(self.names, tables, strict=True)]
 
-    def plan(self, categorical: dict[int, list[str]] | None = None) -> Plan:
-        planned: Plan = plan(self.inputs, self.count, reprojects=True, categorical=categorical).compute()
+    def plan(self, **fields: Any) -> Plan:
+        planned: Plan = plan(self.inputs, self.count, reprojects=True, **fields).compute()
         return planned
 
-    def finish(self, job: Job, notices: Sequence[Notice] = ()) -> None:
+    def finish(self, job: Job, notices: Sequence[Notice] = (), geodesic: bool | None = None) -> None:
+        """If the caller has said whether sizes are `geodesic`, there is no notice of distortion."""
+        of_files = [notice for dataset in self.datasets for notice in dataset.notices]
+        notices = [*of_files, *job.notices(), *notices, *(job.distortion() if geodesic is None else [])]
         sink = partial(self.folder.write, job.plan.reference.crs, self.has_covering)
         with self.folder.staged(), scratch_folder():
             tasks = rounds(self.inputs, dask.delayed(job), len(job.plan.tiling), sink)
             written = list(filter(None, gathered(chain(*tasks)).compute()))
             # A warning that is turned into an error must leave no result.
-            tell([*job.notices(), *notices, *(notice for file in written for notice in file.notices)])
+            tell([*notices, *(notice for file in written for notice in file.notices)])
             self.folder.commit(written)
 
 
-def _overlay(run: _Run, how: str, keep_geom_type: bool | None, apportion: list[str]) -> None:
-    run.fields[0].join(run.fields[1], how, apportion, [np.empty(0, np.int64)] * 2, [np.empty(0)] * 2)
-    types = _common_types(*run.schemas) if how == "update" else {}
-    planned = run.plan()
-    settings = planned.settings(
-        keep_lower_dimensions=keep_geom_type not in (None, True),
-        apportion=apportion,
-        geodesic=bool(apportion) and is_geodesic(planned),
-    )
+def _overlay(
+    run: _Run,
+    how: str,
+    keep_geom_type: bool | None,
+    apportion: list[str],
+    geodesic: bool | None,
+    decimal_mark: DecimalMark | None,
+) -> None:
+    apportioned = run.fields[0].apportioned(run.fields[1], how, apportion)
+    types = _common_types(run.schemas[0], run.schemas[1], apportion) if how == "update" else {}
+    verbs = [{field: "apportion" for own, field in apportioned if own == layer} for layer in (0, 1)]
+    planned = run.plan(numeric={layer: Wanted(own, decimal_mark) for layer, own in enumerate(verbs)})
+    options: dict[str, Any] = {"keep_lower_dimensions": keep_geom_type not in (None, True), "apportion": apportion}
+    settings = planned.measuring(geodesic, **options) if apportion else planned.settings(**options)
     job = Overlay(planned, how, settings, partial(join_tables, run.names, how, apportion, types))
     notices = [f'the layers give "{name}" different types, so it became {kind}' for name, kind in types.items()]
-    run.finish(job, [*notices, *(job.dimension_notices() if keep_geom_type is None else [])])
+    run.finish(job, [*notices, *(job.dimension_notices() if keep_geom_type is None else [])], geodesic)
 
 
-def _common_types(first: Any, second: Any) -> dict[str, Any]:
+def _common_types(first: Any, second: Any, apportion: list[str]) -> dict[str, Any]:
     """For fields of one name and two types. The command goes by their values, which would differ from file to file."""
     types = {}
     for one, other in ((field, second.field(field.name)) for field in first if field.name in second.names):
-        if one.type != other.type:
+        if one.type != other.type and one.name not in apportion:
             try:
                 both = pa.unify_schemas([pa.schema([one]), pa.schema([other])], promote_options="permissive")
             except (pa.ArrowInvalid, pa.ArrowTypeError) as error:
                 raise ValueError(f'no one type holds "{one.name}" as {one.type} and as {other.type}') from error
             types[one.name] = both.types[0]
     return types
-
-
-def _each_once(fields: Fields) -> list[str]:
-    return list(dict.fromkeys(as_text(fields)))

@@ -14,18 +14,21 @@ import shapely
 from dask import delayed
 from geopandas import GeoDataFrame
 
-from overlace import _checks, _join, _measuring, _tables
+from overlace import _checks, _join, _tables
 from overlace._arrays import DIMENSIONS, NO_PLACE, Geometries, Integers, Reals, is_point_with_no_place
-from overlace._engine import ABSENT, Settings
+from overlace._columns import DecimalMark, as_text, has_numeric_dtype, listed
+from overlace._engine import ABSENT
+from overlace._messages import warn_of_features
 from overlace._overlay import How
 from overlace._tables import Table
-from overlace._warn import warn_of_features
 from overlace.dask._features import Features
 from overlace.dask._graph import gathered
 from overlace.dask._jobs import Rows
 from overlace.dask._jobs.overlay import Overlay
 from overlace.dask._notices import tell
 from overlace.dask._plan import Plan, check_count, plan
+from overlace.dask._plan.numbers import Wanted
+from overlace.dask._plan.survey import EMPTY
 from overlace.dask._rounds import rounds
 
 #: By default Dask makes text of every column of objects, which may hold lists, bytes or booleans with missing values.
@@ -64,6 +67,8 @@ def overlay(
     npartitions: int | None = None,
     threads: int = 1,
     apportion: str | Sequence[Hashable] = (),
+    geodesic: bool | None = None,
+    decimal_mark: DecimalMark | None = None,
 ) -> dask_geopandas.GeoDataFrame:
     """Overlay two frames lazily. The inputs need not be partitioned by place.
 
@@ -73,7 +78,7 @@ def overlay(
     ----------
     df1, df2
         The layers. A plain GeoDataFrame counts as one partition.
-    how, keep_geom_type, make_valid, apportion
+    how, keep_geom_type, make_valid, apportion, geodesic, decimal_mark
         As for `overlace.overlay`, except that dropped geometry types give no warning.
     npartitions
         The number of tiles, and so of partitions in the result. The default is that of the input with more.
@@ -91,8 +96,14 @@ def overlay(
     check_count(npartitions)
     count = npartitions or max(frame.npartitions for frame in frames)
     _checks.warn_if_crs_differs(*frames)
-    fields = _measuring.listed(apportion)
-    meta = _empty_result([frame._meta for frame in frames], how, fields)
+    fields = listed(apportion)
+    tables = _join.shown([_join.attributes(frame._meta, how) for frame in frames], how)
+    apportioned = _join.apportioned(dict(zip(("df1", "df2"), tables, strict=False)), fields)
+    numeric = {
+        layer: Wanted({column.name: "apportion" for column in own}, decimal_mark)
+        for layer, own in enumerate(apportioned)
+    }
+    meta = _empty_result(frames[0]._meta, tables, how, fields)
 
     inputs, types = [], []
     for name, frame in zip(("df1", "df2"), frames, strict=True):
@@ -102,26 +113,31 @@ def overlay(
         types.append(gathered(own for _, own in packed))
     settings = {
         "keep_lower_dimensions": keep_geom_type not in (None, True),
-        "apportion": [str(field) for field in fields],
-        "geodesic": bool(fields and meta.crs and meta.crs.is_geographic),
+        "apportion": as_text(fields),
         "threads": threads,
     }
     job = delayed(_job)(
-        plan(inputs, count, reprojects=False), gathered(types), how, settings, partial(_joined, how, fields, meta)
+        plan(inputs, count, reprojects=False, numeric=numeric),
+        gathered(types),
+        how,
+        settings,
+        meta.crs and meta.crs.to_json(),
+        geodesic,
+        partial(_joined, how, fields, meta),
     )
     tasks = [delayed(_frame)(meta, *both) for both in rounds(inputs, job, count, _held)]
     with dask.config.set(_OBJECTS_STAY):
         return dd.from_delayed(tasks, meta=meta, verify_meta=False)
 
 
-def _empty_result(metas: Sequence[GeoDataFrame], how: str, fields: list[Hashable]) -> GeoDataFrame:
+def _empty_result(
+    first: GeoDataFrame, tables: Sequence[pd.DataFrame], how: str, fields: list[Hashable]
+) -> GeoDataFrame:
     """A layer that can be absent from a row has dtypes with room for missing values, in every partition alike."""
-    tables = _join.shown([_join.attributes(meta, how) for meta in metas], how)
-    _join.check_apportioned(tables, fields)
     can_be_absent = reversed(_checks.KEEPS_REST[how])
     sources = [np.full(int(absent), ABSENT) for absent in can_be_absent]
     table = _side_by_side(tables, fields, sources, [np.zeros(len(rows)) for rows in sources], length=0)
-    return _join.with_geometry(table, np.empty(0, dtype=object), metas[0], keep_layout=how == "difference")
+    return _join.with_geometry(table, np.empty(0, dtype=object), first, keep_layout=how == "difference")
 
 
 def _pack(partition: GeoDataFrame, name: str, how: str, make_valid: bool) -> tuple[_Packed, _Types]:
@@ -135,14 +151,28 @@ def _pack(partition: GeoDataFrame, name: str, how: str, make_valid: bool) -> tup
     return _Packed(name, 0, _tables.of_geometries(geometries), _join.attributes(partition, how)), types
 
 
-def _job(planned: Plan, types: list[list[_Types]], how: str, options: dict[str, Any], join: Any) -> Overlay:
+def _job(
+    planned: Plan,
+    types: list[list[_Types]],
+    how: str,
+    options: dict[str, Any],
+    crs: str | None,
+    geodesic: bool | None,
+    join: Any,
+) -> Overlay:
     _checks.refuse_mixed(set().union(*(own.dimensions for own in layer)) for layer in types)
-    settings: Settings = planned.settings(**options)
+    planned.reference.crs = crs
+    settings = planned.measuring(geodesic, **options) if options["apportion"] else planned.settings(**options)
     if not settings.keep_lower_dimensions:
         kept = _checks.dimension_to_keep(np.concatenate([own.first for own in types[0]]))
-        settings = settings._replace(whole=(planned.piled, [dimension == kept for dimension in DIMENSIONS]))
+        settings = settings._replace(whole=(planned.deep, [dimension == kept for dimension in DIMENSIONS]))
     job = Overlay(planned, how, settings, join)
-    tell(notice for layer in planned.layers for notice in layer.losses(job.fate))
+    tell(
+        notice
+        for layer in planned.layers
+        for notice in layer.counted([EMPTY], f"with null or empty geometry {job.fate}") + layer.losses(job.fate)
+    )
+    tell(job.distortion() if geodesic is None else [])
     return job
 
 
@@ -179,7 +209,9 @@ def _side_by_side(
 ) -> pd.DataFrame:
     taken = [_join.take(table, rows) for table, rows in zip(tables, sources, strict=False)]
     for table, own in zip(taken, shares, strict=False):
-        _join.apportion(table, fields, own)
+        for field in {*fields} & {*table.columns}:
+            # Text has been read by now, so only a frame with no rows still has its dtype.
+            table[field] = table[field] * own if has_numeric_dtype(table[field]) else own
     return _join.side_by_side([table.iloc[:length] for table in taken])
 
 

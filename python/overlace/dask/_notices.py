@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from overlace._arrays import Integers
-from overlace._warn import warn
+from overlace._messages import warn
 
 
 class Counted(NamedTuple):

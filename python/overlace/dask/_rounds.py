@@ -57,7 +57,7 @@ def _deal(job: Job, sender: int, layer: int, number: int, partition: Partition) 
     plan, tiling = job.plan, job.plan.tiling
     shard, attributes, *_ = load(partition, plan.destinations[layer])
     if job.settings.geodesic:
-        shard.check_on_globe(partition.name, partition.first_row)
+        shard.check_measurable(partition.name, partition.first_row, job.settings)
     boxes, ids = boxes_of(shard), np.arange(*plan.layers[layer].first_ids[number : number + 2])
     homes, is_wide = tiling.homes(boxes, ids)
     features = Features(

@@ -3,18 +3,19 @@
 use std::path::PathBuf;
 
 use numpy::{IntoPyArray, PyArray1};
-use overlace::flat::{Categories, Fields, tiles};
-use overlace::{ErrorKind, Summary};
-use pyo3::exceptions::PyOSError;
+use overlace::Value;
+use overlace::flat::tiles::{self, Reading, TellingCells};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
+use super::detached;
 use super::shard::Shard;
-use super::{GivenIntegers, GivenReals, detached};
-use crate::stream::{self, Stream};
-use crate::{Integers, Named, Reals, value_error};
+use crate::errors::exception;
+use crate::frames::{self, GivenIntegers, GivenReals, Integers, Reals, Values};
+use crate::stream::{self, Named, Stream};
 
-/// The group of each feature or -1, and the label of each group.
-type Grouping<'py> = (Integers<'py>, Vec<String>);
+/// The fields of [`TellingCells`], in order.
+type Telling<'py> = (Vec<usize>, Vec<Bound<'py, PyAny>>, usize);
 
 #[pyclass(frozen)]
 pub struct Attributes(tiles::Attributes);
@@ -27,19 +28,24 @@ fn borrowed(names: &[String]) -> Vec<&str> {
 impl Attributes {
     #[new]
     fn new(py: Python<'_>, table: Named<'_>, len: usize) -> PyResult<Self> {
-        let table = stream::import(table.0, &table.1)?;
+        let table = stream::import(&table)?;
         detached(py, || tiles::Attributes::new(&table, len).map(Self))
+    }
+
+    #[staticmethod]
+    fn of_column(layer: &str, name: &str, values: Values<'_>, len: usize) -> PyResult<Self> {
+        tiles::Attributes::of_column(layer, (name, values.borrowed()?), len).map(Self).map_err(exception)
     }
 
     #[staticmethod]
     fn of_key(name: &str, texts: Vec<Option<String>>) -> PyResult<Self> {
         tiles::Attributes::of_key(name, &Vec::from_iter(texts.iter().map(Option::as_deref)))
             .map(Self)
-            .map_err(value_error)
+            .map_err(exception)
     }
 
     fn to_table(&self) -> PyResult<(Stream, Vec<String>)> {
-        self.0.to_table().map(|(table, notices)| (Stream(table), notices)).map_err(value_error)
+        self.0.to_table().map(|(table, notices)| (Stream(table), notices)).map_err(exception)
     }
 
     fn join(
@@ -52,7 +58,7 @@ impl Attributes {
         shares: Vec<GivenReals<'_>>,
     ) -> PyResult<(Stream, Vec<String>)> {
         let (operation, sources) =
-            (how.parse().map_err(value_error)?, [sources[0].as_slice()?, sources[1].as_slice()?]);
+            (how.parse().map_err(exception)?, [sources[0].as_slice()?, sources[1].as_slice()?]);
         let shares = shares.iter().map(|shares| shares.as_array().to_vec()).collect::<Vec<_>>();
         let (table, notices) =
             detached(py, || self.0.join(&other.0, operation, &apportion, sources, &shares))?;
@@ -72,22 +78,61 @@ impl Attributes {
         detached(py, || self.0.totals(&borrowed(&by), &borrowed(&sum))).map(Stream)
     }
 
-    /// The values to sum and to average, with NaN for a null.
-    fn numbers<'py>(
-        &self,
-        py: Python<'py>,
-        sum: Vec<String>,
-        mean: Vec<String>,
-    ) -> PyResult<Vec<Reals<'py>>> {
-        let Fields { sum, mean, .. } =
-            detached(py, || self.0.fields(&Summary::default().sum(sum).mean(mean)))?;
-        Ok(sum.into_iter().chain(mean).map(|numbers| numbers.values.into_pyarray(py)).collect())
+    fn apportioned(&self, other: &Self, how: &str, names: Vec<String>) -> PyResult<Vec<(usize, String)>> {
+        how.parse().and_then(|operation| self.0.apportioned(&other.0, operation, &names)).map_err(exception)
     }
 
-    fn categories<'py>(&self, py: Python<'py>, name: String) -> PyResult<Grouping<'py>> {
-        let Categories { groups, labels, .. } =
-            detached(py, || self.0.fields(&Summary::default().share([name])))?.share.remove(0);
-        let groups = Vec::from_iter(groups.into_iter().map(|group| group.map_or(-1, i64::from)));
+    fn telling_cells<'py>(
+        &self,
+        py: Python<'py>,
+        name: &str,
+        verb: &str,
+        decimal_mark: Option<&str>,
+        first_row: usize,
+    ) -> PyResult<Telling<'py>> {
+        let TellingCells { rows, cells, null_count } =
+            detached(py, || self.0.telling_cells([name, verb], decimal_mark, first_row))?;
+        let cells = cells.into_iter().map(|cell| match cell {
+            Value::Integer(integer) => integer.into_bound_py_any(py),
+            Value::Text(text) => text.into_bound_py_any(py),
+            number => number.to_string().parse::<f64>()?.into_bound_py_any(py),
+        });
+        Ok((rows, cells.collect::<PyResult<_>>()?, null_count))
+    }
+
+    #[staticmethod]
+    fn settle_reading(
+        layer: &str,
+        name: &str,
+        verb: &str,
+        decimal_mark: Option<&str>,
+        telling: (Vec<usize>, Bound<'_, PyAny>, usize),
+    ) -> PyResult<(String, bool, Vec<String>)> {
+        let telling =
+            TellingCells { rows: telling.0, cells: frames::cells(&telling.1)?, null_count: telling.2 };
+        let Reading { decimal_mark, are_integers, notices } =
+            tiles::Attributes::settle_reading(layer, [name, verb], decimal_mark, telling)
+                .map_err(exception)?;
+        Ok((decimal_mark, are_integers, notices))
+    }
+
+    fn numeric_column(&self, py: Python<'_>, name: &str, decimal_mark: Option<&str>) -> PyResult<Stream> {
+        detached(py, || self.0.numeric_column(name, decimal_mark)).map(Stream)
+    }
+
+    fn reals<'py>(
+        &self,
+        py: Python<'py>,
+        name: &str,
+        verb: &str,
+        decimal_mark: Option<&str>,
+    ) -> PyResult<(Reals<'py>, Vec<String>)> {
+        let (values, notices) = py.detach(|| self.0.reals([name, verb], decimal_mark)).map_err(exception)?;
+        Ok((values.into_pyarray(py), notices))
+    }
+
+    fn categories<'py>(&self, py: Python<'py>, name: &str) -> PyResult<(Integers<'py>, Vec<String>)> {
+        let (groups, labels) = detached(py, || self.0.categories(name))?;
         Ok((groups.into_pyarray(py), labels))
     }
 
@@ -99,11 +144,6 @@ impl Attributes {
         crs: Option<&str>,
         has_covering: bool,
     ) -> PyResult<Vec<String>> {
-        let written =
-            detached(py, || Ok(self.0.write(&path, geometry.map(|shard| &shard.0), crs, has_covering)))?;
-        written.map_err(|error| match error.kind() {
-            ErrorKind::Io => PyOSError::new_err(error.to_string()),
-            _ => value_error(error),
-        })
+        detached(py, || self.0.write(&path, geometry.map(|shard| &shard.0), crs, has_covering))
     }
 }

@@ -5,20 +5,18 @@
 mod attributes;
 mod shard;
 
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::IntoPyArray;
 use overlace::flat::tiles;
 use pyo3::prelude::*;
 
-use crate::{Integers, value_error};
+use crate::errors::exception;
+use crate::frames::{GivenReals, Integers};
 pub use attributes::Attributes;
 pub use shard::Shard;
 
-type GivenIntegers<'py> = PyReadonlyArray1<'py, i64>;
-type GivenReals<'py> = PyReadonlyArray1<'py, f64>;
-
 /// Does some work on this thread alone, without the GIL.
 fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> overlace::Result<T> + Send) -> PyResult<T> {
-    py.detach(|| tiles::stay_on_this_thread().and_then(|()| work())).map_err(value_error)
+    py.detach(|| tiles::stay_on_this_thread().and_then(|()| work())).map_err(exception)
 }
 
 fn corners<'a>(boxes: &'a GivenReals<'_>) -> PyResult<&'a [tiles::Corners]> {
@@ -40,16 +38,37 @@ pub fn meeting<'py>(
 }
 
 #[pyfunction]
-pub fn piling_limit(samples: usize, points: usize, has_polygons: bool) -> usize {
-    tiles::piling_limit(samples, points, has_polygons)
+pub fn depth_limit(samples: usize, points: usize, has_polygons: bool) -> usize {
+    tiles::depth_limit(samples, points, has_polygons)
 }
 
 #[pyfunction]
-pub fn same_system(one: &str, other: &str) -> bool {
-    tiles::same_system(one, other)
+pub fn same_crs(one: &str, other: &str) -> bool {
+    tiles::same_crs(one, other)
+}
+
+/// The name of a layer, its CRS and its extent.
+type Extent = (String, Option<String>, tiles::Corners);
+
+fn borrowed((name, crs, extent): &Extent) -> tiles::Extent<'_> {
+    (name, crs.as_deref(), *extent)
 }
 
 #[pyfunction]
-pub fn is_geodesic(name: &str, crs: Option<&str>) -> PyResult<bool> {
-    tiles::is_geodesic(name, crs).map_err(value_error)
+pub fn alignment_notices(layer: Extent, reference: Extent) -> PyResult<Vec<String>> {
+    tiles::alignment_notices(borrowed(&layer), borrowed(&reference)).map_err(exception)
+}
+
+#[pyfunction]
+pub fn is_geodesic(name: &str, crs: Option<&str>, asked: Option<bool>) -> PyResult<bool> {
+    tiles::is_geodesic(name, crs, asked).map_err(exception)
+}
+
+#[pyfunction]
+pub fn distortion_notice(
+    py: Python<'_>,
+    layer: Extent,
+    samples: Vec<(Vec<tiles::Corners>, bool, bool)>,
+) -> PyResult<Option<String>> {
+    detached(py, || tiles::distortion_notice(borrowed(&layer), &samples))
 }

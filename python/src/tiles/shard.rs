@@ -4,9 +4,12 @@ use numpy::{IntoPyArray, PyReadonlyArray1};
 use overlace::flat::tiles::{self, Allotted, Corners, Overlaid, Sparse};
 use pyo3::prelude::*;
 
-use super::{GivenIntegers, GivenReals, corners, detached, pairs_to_numpy};
-use crate::stream::{self, Stream};
-use crate::{Integers, Named, Reals, Settings, interruptible, value_error};
+use super::{corners, detached, pairs_to_numpy};
+use crate::errors::exception;
+use crate::frames::{GivenIntegers, GivenReals, Integers, Reals};
+use crate::settings::Settings;
+use crate::stream::{self, Named, Stream};
+use crate::watch::interruptible;
 
 type Matrix<'py> = (Integers<'py>, Integers<'py>, Reals<'py>);
 /// The fields of [`Overlaid`], in order.
@@ -23,14 +26,14 @@ impl Shard {
         table: Named<'_>,
         first_row: usize,
     ) -> PyResult<(Self, Option<String>, Vec<String>)> {
-        let table = stream::import(table.0, &table.1)?;
+        let table = stream::import(&table)?;
         detached(py, || tiles::Shard::read(&table, first_row))
             .map(|(own, crs, notices)| (Self(own), crs, notices))
     }
 
     #[staticmethod]
     fn of_box(corners: Corners) -> Self {
-        Self(tiles::Shard::of_box(corners))
+        Self(tiles::Shard::of_boxes(&[corners]))
     }
 
     #[staticmethod]
@@ -56,13 +59,20 @@ impl Shard {
         from: &str,
         to: &str,
         extent: Corners,
-    ) -> PyResult<(Self, Vec<String>)> {
+    ) -> PyResult<(Self, String)> {
         let moved = detached(py, || self.0.moved((name, first_row), [from, to], extent))?;
         Ok((Self(moved.0), moved.1))
     }
 
-    fn check_on_globe(&self, py: Python<'_>, name: &str, first_row: usize) -> PyResult<()> {
-        detached(py, || self.0.check_on_globe(name, first_row))
+    fn check_measurable(
+        &self,
+        py: Python<'_>,
+        name: &str,
+        first_row: usize,
+        settings: Settings,
+    ) -> PyResult<()> {
+        let run = settings.run()?;
+        detached(py, || self.0.check_measurable(name, first_row, &run))
     }
 
     fn boxes<'py>(&self, py: Python<'py>) -> Reals<'py> {
@@ -145,9 +155,9 @@ impl Shard {
         how: &str,
         settings: Settings,
     ) -> PyResult<Rows<'py>> {
-        let operation = how.parse().map_err(value_error)?;
+        let operation = how.parse().map_err(exception)?;
         let Overlaid { pieces, sources, shares, collapsed } =
-            interruptible(py, settings, |run| self.0.overlay(&other.0, operation, run))?;
+            interruptible(py, &settings, |run| self.0.overlay(&other.0, operation, run))?;
         let shares = shares.into_iter().map(|shares| shares.into_pyarray(py)).collect();
         Ok((Self(pieces), pairs_to_numpy(py, sources.into()), shares, collapsed))
     }
@@ -160,7 +170,7 @@ impl Shard {
         settings: Settings,
     ) -> PyResult<Self> {
         let groups = groups.as_slice()?;
-        interruptible(py, settings, |run| self.0.dissolve(groups, count, run).map(Self))
+        interruptible(py, &settings, |run| self.0.dissolve(groups, count, run).map(Self))
     }
 
     fn allot<'py>(
@@ -172,7 +182,7 @@ impl Shard {
     ) -> PyResult<(Matrix<'py>, Reals<'py>, Vec<Matrix<'py>>)> {
         let groupings = groupings.iter().map(GivenIntegers::as_slice).collect::<Result<Vec<_>, _>>()?;
         let Allotted { sizes, shares, covers } =
-            interruptible(py, settings, |run| self.0.allot(&source.0, &groupings, run))?;
+            interruptible(py, &settings, |run| self.0.allot(&source.0, &groupings, run))?;
         let matrix = |(rows, columns, values): Sparse| {
             (rows.into_pyarray(py), columns.into_pyarray(py), values.into_pyarray(py))
         };
@@ -180,6 +190,6 @@ impl Shard {
     }
 
     fn sizes<'py>(&self, py: Python<'py>, settings: Settings) -> PyResult<Reals<'py>> {
-        Ok(interruptible(py, settings, |run| self.0.sizes(run))?.into_flattened().into_pyarray(py))
+        Ok(interruptible(py, &settings, |run| self.0.sizes(run))?.into_flattened().into_pyarray(py))
     }
 }

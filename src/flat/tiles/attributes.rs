@@ -2,6 +2,7 @@
 
 use std::hash::BuildHasher;
 use std::path::Path;
+use std::sync::Arc;
 
 use ordered_float::OrderedFloat;
 use rustc_hash::FxBuildHasher;
@@ -9,12 +10,16 @@ use rustc_hash::FxBuildHasher;
 use super::Shard;
 use crate::collect::rows::Pieces;
 use crate::crs::Crs;
-use crate::flat::{ArrowTable, Fields};
+use crate::flat::ArrowTable;
+use crate::flat::columns::{GivenColumn, table_of_given};
 use crate::formats::folder_key;
 use crate::kernel::Shapes;
 use crate::layer::join::Plan;
-use crate::table::table_of;
-use crate::{Layer, Operation, Options, Result, Summary, Value};
+use crate::layer::shards::{Reading, TellingCells};
+use crate::operations::Excerpt;
+use crate::operations::tables::Categories;
+use crate::table::{DecimalMark, table_of};
+use crate::{Layer, Operation, Options, Result, Value};
 
 /// A layer whose geometry is all null.
 pub struct Attributes(Layer);
@@ -23,6 +28,78 @@ impl Attributes {
     /// A table with no columns does not know its length.
     pub fn new(table: &ArrowTable, len: usize) -> Result<Self> {
         table.beside(Shapes::nulls(len)).map(Self)
+    }
+
+    /// One column of a data frame.
+    pub fn of_column(layer: &str, column: (&str, GivenColumn<'_>), len: usize) -> Result<Self> {
+        Ok(Self(Layer::new(layer, Shapes::nulls(len), table_of_given(&[column], len)?)))
+    }
+
+    /// The same, whose text has this decimal mark, and whose rows have these numbers in messages.
+    fn read_as(&self, decimal_mark: Option<&str>, rows: Option<Vec<usize>>) -> Result<Layer> {
+        let mut layer = Layer::new("", Shapes::default(), self.0.table.clone());
+        (layer.name, layer.decimal_mark) =
+            (self.0.name.clone(), decimal_mark.map(DecimalMark::named).transpose()?);
+        layer.name.excerpt = rows.map(|rows| Arc::new(Excerpt { total: rows.len(), rows }));
+        Ok(layer)
+    }
+
+    /// Those of a field that an operation is to `verb`. Errors count features from `first_row`.
+    pub fn telling_cells(
+        &self,
+        [name, verb]: [&str; 2],
+        decimal_mark: Option<&str>,
+        first_row: usize,
+    ) -> Result<TellingCells> {
+        let rows = (first_row..first_row + self.0.len()).collect();
+        self.read_as(decimal_mark, Some(rows))?.telling_cells(name, verb)
+    }
+
+    /// How a field is read in every part of a layer, given the telling cells of them all.
+    pub fn settle_reading(
+        layer: &str,
+        [name, verb]: [&str; 2],
+        decimal_mark: Option<&str>,
+        TellingCells { rows, cells, null_count }: TellingCells,
+    ) -> Result<Reading> {
+        let cells = Self::of_column(layer, (name, GivenColumn::Cells(&cells)), rows.len())?;
+        cells.read_as(decimal_mark, Some(rows))?.settle_reading(name, verb, null_count)
+    }
+
+    /// A table with one field, read as numbers.
+    pub fn numeric_column(&self, name: &str, decimal_mark: Option<&str>) -> Result<ArrowTable> {
+        let column = self.read_as(decimal_mark, None)?.numeric_column(name)?;
+        table_alone(&Layer::new(
+            "",
+            Shapes::default(),
+            table_of(vec![column], self.0.len(), &mut Vec::new())?,
+        ))
+    }
+
+    /// A field as doubles with NaN for a null, and the notices.
+    pub fn reals(
+        &self,
+        [name, verb]: [&str; 2],
+        decimal_mark: Option<&str>,
+    ) -> Result<(Vec<f64>, Vec<String>)> {
+        let mut notices = Vec::new();
+        Ok((self.read_as(decimal_mark, None)?.reals(name, verb, &mut notices)?, notices))
+    }
+
+    /// The group of each row or -1, and the label of each group, as a summary has them.
+    pub fn categories(&self, name: &str) -> Result<(Vec<i64>, Vec<String>)> {
+        let Categories { groups, labels, .. } = self.0.categories(name)?;
+        Ok((groups.into_iter().map(|group| group.map_or(-1, i64::from)).collect(), labels))
+    }
+
+    /// The fields that these names apportion in an overlay, each with its layer.
+    pub fn apportioned(
+        &self,
+        other: &Self,
+        operation: Operation,
+        names: &[String],
+    ) -> Result<Vec<(usize, String)>> {
+        Ok(Plan::new(&[&self.0, &other.0], operation, names)?.apportioned_inputs())
     }
 
     /// One field, with the value that the name of a folder gives each file of a dataset.
@@ -72,11 +149,6 @@ impl Attributes {
     /// The attributes that a dissolve gives, with a row for each of [`Self::groups`].
     pub fn totals(&self, by: &[&str], sum: &[&str]) -> Result<ArrowTable> {
         table_alone(&self.0.dissolve(by, sum, &Options::default())?)
-    }
-
-    /// As a summary takes them.
-    pub fn fields(&self, summary: &Summary<'_>) -> Result<Fields> {
-        summary.fields(&self.0)
     }
 
     /// Writes a file, which is a plain table if there is no geometry, and gives the notices.

@@ -1,7 +1,8 @@
 //! The engine's operations on shards.
 
 use super::{Allotted, Shard};
-use crate::flat::{Run, members};
+use crate::flat::Run;
+use crate::flat::layers::members;
 use crate::operations::tables::partial::allot;
 use crate::operations::{Outcome, dissolve_shapes, overlay_shapes};
 use crate::plan::Route;
@@ -32,12 +33,10 @@ impl Shard {
         Ok(Overlaid { pieces: Self(pieces.shapes), sources, shares, collapsed })
     }
 
-    /// `groups` is as for [`Run::dissolve`].
+    /// `groups` is as for [`crate::flat::dissolve_groups`].
     pub fn dissolve(&self, groups: &[i64], count: usize, Run(options): &Run) -> Result<Self> {
         options.run(|monitor| {
-            Ok(Self(
-                dissolve_shapes(&self.input(NAME), members(&self.0, groups, count), options, monitor)?.shapes,
-            ))
+            Ok(Self(dissolve_shapes(&self.input(NAME), members(groups, count), options, monitor)?.shapes))
         })
     }
 

@@ -7,16 +7,17 @@ mod survey;
 mod windows;
 
 use super::{ArrowTable, Run};
-use crate::crs::{Crs, Need};
+use crate::crs::{self, Crs, Need};
 use crate::kernel::{Bounds, Dimension, Kind, Point, Shapes, ShapesBuilder};
+pub use crate::layer::shards::{Reading, TellingCells};
 use crate::operations::Input;
 pub use crate::operations::tables::partial::{Allotted, Sparse};
 use crate::plan::Route;
 use crate::table::table_of;
-use crate::{Error, Layer, Options, Result};
+use crate::{Error, Layer, Options, ReadOptions, Result};
 pub use attributes::Attributes;
 pub use jobs::Overlaid;
-pub use survey::piling_limit;
+pub use survey::depth_limit;
 pub use windows::meeting;
 
 /// The least x and y of a box and then the greatest, or NaN for no box.
@@ -27,10 +28,16 @@ pub struct Shard(Shapes);
 
 impl Run {
     /// `whole` says which whole layers overlap deeply, and whether the first has each dimension. Both bear on the rows.
-    pub fn in_tile_of(self, whole: Option<(u64, [bool; 3])>) -> Self {
-        let Some((deep, dimensions)) = whole else { return self };
+    /// Sizes are measured in `crs`.
+    pub fn in_tile_of(self, whole: Option<(u64, [bool; 3])>, crs: Option<&str>) -> Result<Self> {
+        let Some((deep, dimensions)) = whole else { return Ok(self) };
         let route = Route { deep: Some(deep), ..Route::default() };
-        Self(Options { first_dimensions: Some(dimensions), route, ..self.0 })
+        let options = Options { first_dimensions: Some(dimensions), route, ..self.0 };
+        Ok(Self(if crs.is_some() {
+            bare_layer("", Shapes::default(), crs)?.measuring(&options)?
+        } else {
+            options
+        }))
     }
 }
 
@@ -45,10 +52,11 @@ pub fn stay_on_this_thread() -> Result<()> {
 }
 
 impl Shard {
-    /// With its coordinate system and the notices. Errors count features from `first_row`.
+    /// With its CRS and the notices. Errors count features from `first_row`.
     pub fn read(table: &ArrowTable, first_row: usize) -> Result<(Self, Option<String>, Vec<String>)> {
-        let (layer, _) = table.to_layer(&[], false).map_err(|error| error.after_features(first_row))?;
-        Ok((Self(layer.shapes), layer.crs.map(|crs| crs.text().into()), layer.notices))
+        let layer =
+            table.to_layer(&[], &ReadOptions::default()).map_err(|error| error.after_features(first_row))?;
+        Ok((Self(layer.shapes), layer.crs.as_ref().map(Crs::text_with_epoch), layer.notices))
     }
 
     /// A table with one column, of WKB.
@@ -64,33 +72,34 @@ impl Shard {
         Self(self.0.select(&Vec::from_iter(places.iter().map(|&place| place as u32))))
     }
 
-    /// The same features in the system of another layer, which has this extent, and the notice if they have moved.
+    /// The same features in the CRS of another layer, which has this extent.
     pub fn moved(
         &self,
         (name, first_row): (&str, usize),
         [from, to]: [&str; 2],
         extent: Corners,
-    ) -> Result<(Self, Vec<String>)> {
-        let (own, other) = (bare_layer(name, self.0.clone(), Some(from))?, Self::of_box(extent));
-        let (reference, mut notices) = (bare_layer("", other.0, Some(to))?, Vec::new());
-        let moved = own.moved_to(&reference, Need::All(&reference.shapes), &Options::default(), &mut notices);
-        Ok((Self(moved.map_err(|error| error.after_features(first_row))?.into_owned()), notices))
+    ) -> Result<(Self, String)> {
+        let (from, to, other) = (Crs::given(from)?, Crs::given(to)?, Self::of_boxes(&[extent]));
+        let (moved, notice) = crs::reproject(&self.0, &from, &to, Need::All(&other.0))
+            .map_err(|error| error.after_features(first_row).in_input(name))?;
+        Ok((Self(moved), notice))
     }
 
-    /// Fails at the first feature that is not in longitude and latitude.
-    pub fn check_on_globe(&self, name: &str, first_row: usize) -> Result<()> {
-        let checked = self.input(name).check_measurable(&Options::default().geodesic(true));
-        checked.map_err(|error| error.after_features(first_row))
+    /// Fails at the first feature that has no place on the ellipsoid.
+    pub fn check_measurable(&self, name: &str, first_row: usize, Run(options): &Run) -> Result<()> {
+        self.input(name).check_measurable(options).map_err(|error| error.after_features(first_row))
     }
 
-    /// One rectangle.
-    pub fn of_box(corners: Corners) -> Self {
-        let (bounds @ Bounds { min, max }, mut shapes) = (bounds_of(corners), ShapesBuilder::default());
-        if !bounds.is_empty() {
-            shapes.extend([min, Point::new(max.x, min.y), max, Point::new(min.x, max.y), min]);
+    /// A rectangle for each box.
+    pub fn of_boxes(boxes: &[Corners]) -> Self {
+        let mut shapes = ShapesBuilder::default();
+        for bounds @ Bounds { min, max } in boxes.iter().copied().map(bounds_of) {
+            if !bounds.is_empty() {
+                shapes.extend([min, Point::new(max.x, min.y), max, Point::new(min.x, max.y), min]);
+            }
+            shapes.end_part(Dimension::Polygon);
+            shapes.end_feature(Kind::Single(Dimension::Polygon));
         }
-        shapes.end_part(Dimension::Polygon);
-        shapes.end_feature(Kind::Single(Dimension::Polygon));
         Self(shapes.finish())
     }
 
@@ -99,15 +108,40 @@ impl Shard {
     }
 }
 
-/// Whether two texts name one coordinate system.
-pub fn same_system(one: &str, other: &str) -> bool {
+/// Whether two texts name one CRS.
+pub fn same_crs(one: &str, other: &str) -> bool {
     Crs::parse(one).zip(Crs::parse(other)).is_some_and(|(one, other)| one.is_same_as(&other))
 }
 
-/// Whether sizes in the system of a layer are measured on the ellipsoid. Fails if they cannot be measured.
-pub fn is_geodesic(name: &str, crs: Option<&str>) -> Result<bool> {
-    let layer = bare_layer(name, Shapes::default(), crs)?;
-    layer.check_measurable(&Options::default()).map(|()| layer.is_geographic())
+/// A whole layer, by its name, its CRS and its extent.
+pub type Extent<'a> = (&'a str, Option<&'a str>, Corners);
+
+/// The notices of taking the coordinates of a layer as they are in the CRS of another, such as that of an epoch.
+pub fn alignment_notices(layer: Extent<'_>, reference: Extent<'_>) -> Result<Vec<String>> {
+    let [layer, reference] =
+        [layer, reference].map(|(name, crs, extent)| bare_layer(name, Shard::of_boxes(&[extent]).0, crs));
+    Ok(layer?.alignment_notices(&reference?))
+}
+
+/// Whether sizes in the CRS of a layer are measured on the ellipsoid, if `asked` is what the user has said. Fails if
+/// they cannot be measured.
+pub fn is_geodesic(name: &str, crs: Option<&str>, asked: Option<bool>) -> Result<bool> {
+    let (layer, options) =
+        (bare_layer(name, Shapes::default(), crs)?, Options { geodesic: asked, ..Options::default() });
+    layer.check_measurable(&options)?;
+    Ok(layer.measuring(&options)?.geodesic == Some(true))
+}
+
+/// The notice of a projection that distorts within an extent. Each sample of boxes of features comes with whether their
+/// sizes and their shares are measured.
+pub fn distortion_notice(
+    (name, crs, extent): Extent<'_>,
+    samples: &[(Vec<Corners>, bool, bool)],
+) -> Result<Option<String>> {
+    let shards: Vec<_> = samples.iter().map(|(boxes, ..)| Shard::of_boxes(boxes)).collect();
+    let samples = shards.iter().zip(samples).map(|(shard, &(_, sizes, shares))| (&shard.0, sizes, shares));
+    Ok(bare_layer(name, Shapes::default(), crs)?
+        .distortion_of_samples(&Vec::from_iter(samples), bounds_of(extent)))
 }
 
 fn bare_layer(name: &str, shapes: Shapes, crs: Option<&str>) -> Result<Layer> {

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::{Corners, Shard, bounds_of};
-use crate::flat::members;
+use crate::flat::layers::members;
 use crate::kernel::{Bounds, Dimension, Kind, Lists, Point, Shape, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
 use crate::operations::{Input, dissolve_shapes};
@@ -44,7 +44,7 @@ impl Shard {
 
     /// The vertices of each row that none of its own features has. `rows` has the row of each feature.
     pub fn gained_vertices(&self, features: &Self, rows: &[i64]) -> Self {
-        let own = members(&features.0, rows, self.0.len());
+        let own = members(rows, self.0.len());
         Self(self.0.rewritten(|row, shape, points| {
             let given = Vertices::of(&features.0, &own[row]);
             for &point in shape.points().iter().filter(|point| !given.has(point)) {
@@ -57,7 +57,7 @@ impl Shard {
 
     /// Each row that is in doubt keeps the rings, lines and points with a witness. `rows` has the row of each witness.
     pub fn witnessed(&self, is_in_doubt: &[bool], witnesses: &Self, rows: &[i64]) -> Result<Self> {
-        let (own, mut shapes) = (members(&witnesses.0, rows, self.0.len()), ShapesBuilder::default());
+        let (own, mut shapes) = (members(rows, self.0.len()), ShapesBuilder::default());
         for ((shape, own), &is_in_doubt) in self.0.iter().zip(own.iter()).zip(is_in_doubt) {
             let seen = Vertices::of(&witnesses.0, own);
             add_true_paths(

@@ -6,7 +6,7 @@ use crate::operations::Flaws;
 use crate::plan::depth::{Census, Sample, limit, samples};
 
 /// The most [hits](Shard::hits) that so many edges of a whole layer can have if it is not deep.
-pub fn piling_limit(edges: usize, points: usize, has_polygons: bool) -> usize {
+pub fn depth_limit(edges: usize, points: usize, has_polygons: bool) -> usize {
     limit(edges, points, has_polygons)
 }
 

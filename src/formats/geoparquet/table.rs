@@ -1,19 +1,23 @@
 //! GeoArrow: tables in memory, whose geometry is described and encoded as in a file.
 
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BinaryArray, RecordBatch};
 use arrow_buffer::{NullBuffer, OffsetBuffer};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use parquet::file::metadata::ParquetMetaDataReader;
+use serde_json::json;
 
 use super::geometry::{self, plain};
 use super::metadata::{self, GeometryColumn};
+use crate::crs::Crs;
 use crate::formats::chunks;
 use crate::formats::draft::Draft;
 use crate::formats::geometry::columns::Geometry;
-use crate::formats::geometry::wkb;
-use crate::kernel::{Kind, Shapes};
+use crate::formats::geometry::{type_name, wkb};
+use crate::kernel::{Bounds, Kind, Shapes};
 use crate::layer::Layer;
 use crate::table::nested::leaves;
 use crate::table::{UniqueNames, categories, table_of};
@@ -33,11 +37,35 @@ pub struct ArrowTable {
 }
 
 impl ArrowTable {
-    /// The layer with these attributes, and the name of the column that had its geometry.
-    pub(crate) fn to_layer(&self, attributes: &[usize], keep_zm: bool) -> Result<(Layer, String)> {
+    /// The layer with these attributes.
+    pub(crate) fn to_layer(&self, attributes: &[usize], options: &ReadOptions) -> Result<Layer> {
+        let read = || Ok(self.to_draft(attributes)?.into_layer(&self.name, options)?.0);
+        read().map_err(|error: Error| error.in_input(&self.name))
+    }
+
+    pub(crate) fn geometry_name(&self) -> Result<&str> {
+        Ok(self.schema.field(self.geometry_column(&mut Vec::new())?.index).name())
+    }
+
+    /// For a table that another library has read from a Parquet file: a `geo` entry with all that the footer of the
+    /// file says of the geometry, and the notices. Such a library may not pass on Parquet's own geometry types.
+    pub fn geo_entry(&self, footer: &[u8]) -> Result<(Option<String>, Vec<String>)> {
         let read = || {
-            let (draft, column) = self.to_draft(attributes)?;
-            Ok((draft.into_layer(&self.name, &ReadOptions::default().keep_zm(keep_zm))?.0, column))
+            let footer = ParquetMetaDataReader::decode_metadata(footer).map_err(super::damaged)?;
+            let (file, fields, mut notices) = (footer.file_metadata(), self.fields(), Vec::new());
+            let Some(column) = GeometryColumn::find(file, &fields, &mut notices)? else {
+                return Ok((None, notices));
+            };
+            let (name, encoding) = (fields[column.index].name(), column.native.map_or("WKB", type_name));
+            let mut geo = metadata::entry(file, metadata::KEY)
+                .and_then(|geo| serde_json::from_str(geo).ok())
+                .unwrap_or_else(
+                    || json!({"primary_column": name, "columns": {name: {"encoding": encoding}}}),
+                );
+            if column.crs.is_some() || column.implied_crs.is_none() {
+                geo["columns"][name]["crs"] = column.crs.as_ref().map(Crs::text).into();
+            }
+            Ok((Some(geo.to_string()), notices))
         };
         read().map_err(|error: Error| error.in_input(&self.name))
     }
@@ -60,12 +88,15 @@ impl ArrowTable {
     }
 
     fn geometry_column(&self, notices: &mut Vec<String>) -> Result<GeometryColumn> {
-        let fields: Vec<Field> = self.schema.fields().iter().map(|field| field.as_ref().clone()).collect();
         let geo = self.schema.metadata().get(metadata::KEY).map(String::as_str);
-        GeometryColumn::find_in_table(geo, &fields, notices)
+        GeometryColumn::find_in_table(geo, &self.fields(), notices)
     }
 
-    fn to_draft(&self, attributes: &[usize]) -> Result<(Draft, String)> {
+    fn fields(&self) -> Vec<Field> {
+        self.schema.fields().iter().map(|field| field.as_ref().clone()).collect()
+    }
+
+    fn to_draft(&self, attributes: &[usize]) -> Result<Draft> {
         let mut draft = Draft::default();
         let GeometryColumn { index, native, crs, implied_crs, .. } =
             self.geometry_column(&mut draft.notices)?;
@@ -83,7 +114,7 @@ impl ArrowTable {
         }
         draft.columns =
             attributes.iter().map(|&other| self.column(other, &mut draft.notices)).collect::<Result<_>>()?;
-        Ok((draft, field.name().clone()))
+        Ok(draft)
     }
 
     /// One whole column, in a type that a layer can hold.
@@ -112,9 +143,22 @@ impl ArrowTable {
         }
         let mut names = UniqueNames::exact();
         layer.columns().for_each(|column| drop(names.claim(column.name())));
-        let geometry = metadata::wkb_field(&names.claim(column), layer.crs.as_ref());
+        let column = names.claim(column);
+        let geometry = metadata::wkb_field(&column, layer.crs.as_ref());
         let fields = layer.table.schema_ref().fields().iter().cloned().chain([geometry.into()]);
-        let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+        // GeoArrow has no coordinate epoch, so the metadata of a GeoParquet file carries it.
+        let geo = layer.crs.as_ref().filter(|crs| crs.epoch().is_some()).map(|crs| {
+            let geo = metadata::describe(
+                &column,
+                None,
+                &BTreeSet::new(),
+                Bounds::EMPTY,
+                Some(crs),
+                &mut Vec::new(),
+            );
+            (metadata::KEY.to_owned(), geo)
+        });
+        let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()).with_metadata(HashMap::from_iter(geo)));
         let batches = parallel::try_map(chunks::runs_of(layer, BATCH_BYTES), |rows| {
             let attributes = layer.table.columns().iter().map(|array| array.slice(rows.start, rows.len()));
             let arrays = attributes.chain([wkb_array(layer, rows.clone())?]).collect();

@@ -58,8 +58,8 @@ impl Layer {
         let reference = align::reference(&layers);
         let (given, options) = (options, &measuring_in(reference, options)?);
         options.run(|monitor| {
-            let empty = layers.iter().filter_map(|layer| layer.empty_features_notice());
-            let mut notices: Vec<String> = empty.map(|notice| notice + " gave no rows").collect();
+            let empty = layers.iter().filter_map(|layer| layer.empty_features_notice("gave no rows"));
+            let mut notices: Vec<String> = empty.collect();
             let need = Need::OverlappingFeatures(&self.shapes);
             let [first, second] = layers.map(|layer| layer.moved_to(reference, need, options, &mut notices));
             let shapes = [first?, second?];

@@ -64,16 +64,12 @@ impl<'a> Summary<'a> {
         Self { weights: Some((layer, field.map(Into::into))), ..self }
     }
 
-    pub(crate) fn fields(&self, source: &Layer) -> Result<Fields> {
-        self.fields_with_notices(source, &mut Vec::new())
-    }
-
-    fn fields_with_notices(&self, source: &Layer, notices: &mut Vec<String>) -> Result<Fields> {
+    fn fields(&self, source: &Layer, notices: &mut Vec<String>) -> Result<Fields> {
         let mut numbers = |names: &[String], verb| -> Result<_> {
             names.iter().map(|name| source.field(name)?.to_numbers(verb, notices)).collect()
         };
         let categories = |names: &[String]| -> Result<_> {
-            names.iter().map(|name| Ok(source.field(name)?.to_categories())).collect()
+            names.iter().map(|name| Ok(source.categorical_field(name)?.to_categories())).collect()
         };
         let weight = self.weights.as_ref().and_then(|(layer, name)| Some(layer.field(name.as_ref()?)));
         Ok(Fields {
@@ -109,7 +105,7 @@ impl Layer {
     /// is no way from one coordinate system to the other.
     pub fn summarize(&self, source: &Self, summary: &Summary<'_>, options: &Options) -> Result<Self> {
         let mut notices = Vec::new();
-        let fields = summary.fields_with_notices(source, &mut notices)?;
+        let fields = summary.fields(source, &mut notices)?;
         let weights = summary.weights.as_ref().map(|&(layer, _)| layer);
         let layers: Vec<&Self> = [self, source].into_iter().chain(weights).collect();
         let Statistics { columns: added, notices: later } =
@@ -124,7 +120,7 @@ impl Layer {
                 Statistic::Counts(counts) => column(&name, Arc::new(Int64Array::from(counts))),
                 Statistic::Reals(values) => column(&name, reals(values)),
                 Statistic::Values(place, rows) => {
-                    let field = source.field(&summary.largest[place])?;
+                    let field = source.categorical_field(&summary.largest[place])?;
                     (field.field().clone().with_name(name), field.take(&UInt32Array::from(rows))?)
                 }
             });
@@ -136,7 +132,7 @@ impl Layer {
             notices,
             theme: Some(theme),
             has_covering: self.has_covering,
-            ..Self::new("summarize", self.shapes.clone(), table)
+            ..Self::new("summarize", self.shapes_for_result(), table)
         };
         result.chosen_by(&[self], |zone| self.is_chosen(zone))
     }
@@ -144,8 +140,8 @@ impl Layer {
 
 /// `layers` are the zones, the source and perhaps the weights.
 fn statistics(layers: &[&Layer], fields: &Fields, given: &Options, monitor: &Monitor) -> Result<Statistics> {
-    let empty = layers.iter().filter_map(|layer| layer.empty_features_notice());
-    let mut notices: Vec<String> = empty.map(|notice| notice + " had nothing to measure").collect();
+    let empty = layers.iter().filter_map(|layer| layer.empty_features_notice("had nothing to measure"));
+    let mut notices: Vec<String> = empty.collect();
     let (reference, mut shapes) = (align::reference(layers), Vec::<Cow<'_, Shapes>>::new());
     let options = &measuring_in(reference, given)?;
     // The source matters where it meets the zones, and the weights wherever they meet the source. Only a feature whose
@@ -187,14 +183,14 @@ impl Fields {
 }
 
 impl Located<'_> {
-    fn to_numbers(self, verb: &str, notices: &mut Vec<String>) -> Result<Numbers> {
+    pub fn to_numbers(self, verb: &str, notices: &mut Vec<String>) -> Result<Numbers> {
         let numbers = self.numbers(verb, notices)?;
         let values = (0..self.array().len()).map(|row| numbers.number(row).unwrap_or(f64::NAN)).collect();
         Ok(Numbers { name: self.name().into(), values })
     }
 
     /// In the order of their values. NaN is a null.
-    fn to_categories(self) -> Categories {
+    pub fn to_categories(self) -> Categories {
         let (column, len) = (self.column(), self.array().len());
         let mut members: BTreeMap<Key<'_>, Vec<usize>> = BTreeMap::new();
         for row in 0..len {

@@ -96,15 +96,14 @@ class Job(ABC):
         """What is known before the first round."""
         notices: list[Notice] = []
         for layer in self.plan.layers:
-            if not layer.crs and self.plan.reference.crs:
-                assumed = f"assumed to match {self.plan.reference.name}"
-                notices.append(f"{layer.name}: the coordinate system is unknown; {assumed}")
+            if layer is not self.plan.reference:
+                notices += _native.alignment_notices(layer.place, self.plan.reference.place)
             notices += layer.counted([EMPTY], f"with null or empty geometry {self.fate}") + layer.losses(self.fate)
         return notices
 
-
-def is_geodesic(plan: Plan) -> bool:
-    return _native.is_geodesic(plan.reference.name, plan.reference.crs)
+    def distortion(self) -> list[str]:
+        """The notice of a projection that distorts what it measures."""
+        return []
 
 
 def selected(attributes: Any, fields: Sequence[str]) -> Any:

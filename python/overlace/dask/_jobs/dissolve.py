@@ -18,11 +18,17 @@ from overlace.dask._plan import Plan
 class Dissolve(Job):
     fate = "added no geometry"
 
-    def __init__(self, plan: Plan, by: list[str], sum: list[str]) -> None:
+    def __init__(self, plan: Plan, by: list[str], sum: list[str], summed: list[str]) -> None:
         self.plan, self.settings, self.name, self.by, self.sum = plan, plan.settings(), plan.layers[0].name, by, sum
+        #: A field that is a key as well gets the name that it has in the result.
+        self.summed = summed
 
     def kept(self, attributes: Any, layer: int) -> Any:
-        return selected(attributes, self.by + self.sum)
+        numbers = [self.plan.layers[0].numbers.converted(attributes, field) for field in self.sum]
+        kept = selected(attributes, self.by)
+        for name, column in zip(self.summed, numbers, strict=True):
+            kept = kept.append_column(name, column) if kept.num_columns else pa.table({name: column})
+        return kept
 
     def reach(self, wholes: list[Features]) -> Reals:
         return self.plan.layers[0].extent
@@ -33,14 +39,14 @@ class Dissolve(Job):
         merged = layer.shard.dissolve(groups, len(targets), self.settings)
         rows, places = tile.along(merged, layer)
         needs = [(places[groups[places] == rows], rows[groups[places] == rows])]
-        if not self.plan.piled:
+        if not self.plan.deep:
             needs.append(tile.along(merged.gained_vertices(layer.shard, groups), layer)[::-1])
         places, rows = map(np.concatenate, zip(*needs, strict=True))
 
         keys = rows_of(selected(layer.attributes, self.by), np.unique(groups, return_index=True)[1])
         witnesses = Features(merged.witnesses(tile.box), keys, target=targets)
         own = Features.joined([layer.take(tile.owns(layer)), *tile.wholes])
-        totals = pa.table(own.fields(self.name).totals(self.by, self.sum))
+        totals = pa.table(own.fields(self.name).totals(self.by, self.summed))
         notes = {"witnesses": witnesses, "totals": Features(None, totals, target=self._groups(own, tile)[1])}
         return Findings(None, [(places, targets[rows])], notes)
 
@@ -55,7 +61,7 @@ class Dissolve(Job):
         # The neighbours make one more group, which is dropped.
         merged = layer.shard.dissolve(of_features % (len(own) + 1), len(own) + 1, self.settings)
         shard = merged.take(np.arange(len(own))).witnessed(np.full(len(own), True), witnesses.shard, of_witnesses)
-        attributes = totals.fields(self.name).totals(self.by, totals.attributes.column_names[len(self.by) :])
+        attributes = totals.fields(self.name).totals(self.by, self.summed)
         return Rows(shard, pa.table(attributes), len(own))
 
     def _groups(self, features: Features, tile: Tile) -> tuple[Integers, Integers]:

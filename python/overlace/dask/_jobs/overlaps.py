@@ -7,21 +7,27 @@ import numpy as np
 import pyarrow as pa
 
 from overlace import _native
-from overlace._arrays import Integers
+from overlace._arrays import LINE, POLYGON, Integers
+from overlace._engine import Request
 from overlace._tables import Table
 from overlace.dask._features import Features, Mask
-from overlace.dask._jobs import Findings, Job, Rows, Tile, is_geodesic, selected
+from overlace.dask._jobs import Findings, Job, Rows, Tile, selected
 from overlace.dask._plan import Plan
 
 
 class Overlaps(Job):
     measures = True
 
-    def __init__(self, plan: Plan, keep: list[list[str]]) -> None:
-        self.plan, self.settings, self.keep = plan, plan.settings(geodesic=is_geodesic(plan)), keep
+    def __init__(self, plan: Plan, keep: list[list[str]], geodesic: bool | None) -> None:
+        self.plan, self.settings, self.keep = plan, plan.measuring(geodesic), keep
 
     def kept(self, attributes: Any, layer: int) -> Any:
         return selected(attributes, self.keep[layer])
+
+    def distortion(self) -> list[str]:
+        have_size = [layer.has(LINE) or layer.has(POLYGON) for layer in self.plan.layers]
+        measured = [all(have_size)] * 2
+        return self.plan.distortion(measured, measured, self.plan.common_extent)
 
     def first(self, tile: Tile) -> Findings:
         (a, b), (pairs, first, second) = tile.layers, self._pairs(tile)
@@ -37,7 +43,7 @@ class Overlaps(Job):
     def _pairs(self, tile: Tile) -> tuple[Table, Integers, Integers]:
         """The rows of all features at hand, and their places."""
         tables = [(layer.name, _table(own)) for layer, own in zip(self.plan.layers, tile.layers, strict=True)]
-        pairs = pa.table(_native.overlaps_of_tables(tables, self.keep, self.settings)[0])
+        pairs = pa.table(_native.run(Request("overlaps", self.keep[0], self.keep[1]), tables, self.settings)[0])
         first, second = (pairs.column(layer).to_numpy() for layer in (0, 1))
         for number, features, places in zip((1, 2), tile.layers, (first, second), strict=True):
             shares = np.minimum(pairs[f"share_{number}"].to_numpy() * features["scale"][places], 1)

@@ -19,6 +19,7 @@ from overlace.dask._features import NO_ATTRIBUTES, Features, Mask, shares
 from overlace.dask._jobs import Findings, Job, Rows, Tile, places_in
 from overlace.dask._notices import Notice, counted
 from overlace.dask._plan import Plan
+from overlace.dask._plan.tiling import extent_of
 
 #: Gives the attributes of rows and the notices, from the two layers and each row's feature and share in them.
 Join = Callable[[list[Features], list[Integers], list[Reals]], tuple[Any, list[str]]]
@@ -55,7 +56,16 @@ class Overlay(Job):
             self.settings = settings._replace(whole=(0, settings.whole[1]))
 
     def kept(self, attributes: Any, layer: int) -> Any:
-        return NO_ATTRIBUTES if layer == 1 and self.how in ("difference", "clip") else attributes
+        if layer == 1 and self.how in ("difference", "clip"):
+            return NO_ATTRIBUTES
+        return self.plan.layers[layer].numbers.with_reals(attributes)
+
+    def distortion(self) -> list[str]:
+        shares = [bool(layer.numbers.fields) for layer in self.plan.layers]
+        extent = extent_of(np.array([layer.extent for layer in self.plan.layers]))
+        return self.plan.distortion(
+            [False] * 2, shares, extent if any(KEEPS_REST.get(self.how, ())) else self.plan.common_extent
+        )
 
     def first(self, tile: Tile) -> Findings:
         pieces = _Pieces(tile.layers, self.how, self.settings)

@@ -14,7 +14,7 @@ from overlace._arrays import LINE, POINT, POLYGON, Integers, Reals
 from overlace._native import Attributes, Shard
 from overlace._tables import Table
 from overlace.dask._features import NO_ATTRIBUTES, Features, Mask
-from overlace.dask._jobs import Findings, Job, Rows, Tile, is_geodesic, places_in, selected
+from overlace.dask._jobs import Findings, Job, Rows, Tile, places_in, selected
 from overlace.dask._notices import Balance, Notice, counted
 from overlace.dask._plan import Plan
 from overlace.dask._plan.survey import Layer
@@ -35,8 +35,10 @@ class Summarize(Job):
     measures = True
     fate = "had nothing to measure"
 
-    def __init__(self, plan: Plan, sum: list[str], mean: list[str], largest: list[str], share: list[str]) -> None:
-        self.plan, self.settings = plan, plan.settings(geodesic=is_geodesic(plan))
+    def __init__(
+        self, plan: Plan, sum: list[str], mean: list[str], largest: list[str], share: list[str], geodesic: bool | None
+    ) -> None:
+        self.plan, self.settings = plan, plan.measuring(geodesic)
         self.sum, self.mean, self.largest, self.share = sum, mean, largest, share
         self.categorical = list(dict.fromkeys(largest + share))
         zones, self.source = plan.layers
@@ -54,6 +56,10 @@ class Summarize(Job):
 
     def kept(self, attributes: Any, layer: int) -> Any:
         return selected(attributes, self.sum + self.mean + self.categorical) if layer else attributes
+
+    def distortion(self) -> list[str]:
+        sizes, shares = [False, LINE in self.dimensions], [POLYGON in self.dimensions, bool(self.sum)]
+        return self.plan.distortion(sizes, shares, self.plan.common_extent)
 
     def first(self, tile: Tile) -> Findings:
         zones, source = tile.layers
@@ -106,7 +112,7 @@ class Summarize(Job):
         keys = {"zone": zones["id"][of_zones], "target": zones["home"][of_zones]}
         is_line = source.shard.dimensions()[of_source] >> LINE == 1
         terms = {"count": np.ones(len(sizes), np.int64), "size": sizes, "length": sizes * is_line}
-        numbers = [values[of_source] for values in source.fields(self.source.name).numbers(self.sum, self.mean)]
+        numbers = [self.source.numbers.reals(source.attributes, field)[of_source] for field in self.sum + self.mean]
         for field, values in zip(self.sum, numbers, strict=False):
             terms[f"sum {field}"] = _or_zero(values * shares)
         for field, values in zip(self.mean, numbers[len(self.sum) :], strict=True):
@@ -122,7 +128,7 @@ class Summarize(Job):
     def _terms_of_wide_zones(self, tile: Tile, groupings: list[Integers]) -> Parcel:
         zones, source = tile.layers
         wide = np.flatnonzero(zones["is_wide"])
-        cutting = self.settings._replace(whole=(self.plan.piled & 1, [False, False, True]))
+        cutting = self.settings._replace(whole=(self.plan.deep & 1, [False, False, True]))
         parts, (of_parts, _), _, _ = zones.shard.take(wide).overlay(Shard.of_box(tile.box), "intersection", cutting)
         areas, covers = parts.sizes(self.settings)[POLYGON::3], parts.allot(source.shard, groupings, self.settings)[2]
         return self._cover_terms(zones, wide[of_parts], areas, source, groupings, covers)
@@ -194,7 +200,7 @@ class Summarize(Job):
 
     def _notices(self, source: Features) -> list[Notice]:
         fields, name = source.fields(self.source.name), self.source.name
-        numbers = dict(zip(self.sum + self.mean, fields.numbers(self.sum, self.mean), strict=True))
+        numbers = {field: self.source.numbers.reals(source.attributes, field) for field in self.sum + self.mean}
         nulls = {field: np.isnan(values) for field, values in numbers.items()}
         nulls |= {field: fields.categories(field)[0] < 0 for field in self.categorical}
         notices: list[Notice] = [Balance(name, field, float(np.nansum(numbers[field])), 0) for field in self.sum]

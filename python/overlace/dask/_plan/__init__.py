@@ -1,4 +1,4 @@
-"""All that the tasks must agree on: the coordinate system, the tiles, and which layers pile up."""
+"""All that the tasks must agree on: the CRS, the tiles, and which layers overlap deeply."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -7,10 +7,12 @@ import numpy as np
 from dask import delayed
 from dask.delayed import Delayed
 
-from overlace._arrays import DIMENSIONS
+from overlace import _native
+from overlace._arrays import DIMENSIONS, Reals
 from overlace._engine import Settings
 from overlace.dask._graph import gathered
-from overlace.dask._plan.piling import piles_up
+from overlace.dask._plan.depth import overlaps_deeply
+from overlace.dask._plan.numbers import Wanted
 from overlace.dask._plan.survey import Destination, Layer, Survey
 from overlace.dask._plan.tiling import Tiling, extent_of
 
@@ -23,13 +25,13 @@ class Plan:
         self,
         layers: list[Layer],
         surveys: list[list[Survey]],
-        piled: list[bool],
+        deep: list[bool],
         destinations: list[Destination | None],
         count: int | Callable[[list[Layer]], int],
     ) -> None:
         self.layers, self.destinations = layers, destinations
-        self.piled = sum(is_piled << number for number, is_piled in enumerate(piled))
-        #: The layer whose system the result has.
+        self.deep = sum(is_deep << number for number, is_deep in enumerate(deep))
+        #: The layer whose CRS the result has.
         self.reference = next((layer for layer in layers if layer.crs), layers[0])
         samples = [survey.sample for of_layer in surveys for survey in of_layer]
         points, weights, spans = map(np.concatenate, zip(*samples, strict=True))
@@ -38,8 +40,24 @@ class Plan:
 
     def settings(self, **settings: Any) -> Settings:
         """For one tile to take the route and keep the dimensions that the whole would."""
-        whole = self.piled, [self.layers[0].has(dimension) for dimension in DIMENSIONS]
+        whole = self.deep, [self.layers[0].has(dimension) for dimension in DIMENSIONS]
         return Settings(threads=1, whole=whole)._replace(**settings)
+
+    def measuring(self, geodesic: bool | None, **settings: Any) -> Settings:
+        """The same for a tile that measures sizes. `geodesic` is what the caller has asked for."""
+        name, crs, _ = self.reference.place
+        return self.settings(geodesic=_native.is_geodesic(name, crs, geodesic), crs=crs, **settings)
+
+    def distortion(self, sizes: Sequence[bool], shares: Sequence[bool], within: Reals) -> list[str]:
+        """The notice of a projection that distorts the sizes or the shares that are measured in each layer."""
+        samples = [(layer.landmarks.tolist(), *both) for layer, *both in zip(self.layers, sizes, shares, strict=True)]
+        notice = _native.distortion_notice((self.reference.name, self.reference.crs, within.tolist()), samples)
+        return [notice] if notice else []
+
+    @property
+    def common_extent(self) -> Reals:
+        extents = np.array([layer.extent for layer in self.layers])
+        return np.concatenate([extents[:, :2].max(axis=0), extents[:, 2:].min(axis=0)])
 
 
 def plan(
@@ -48,19 +66,24 @@ def plan(
     *,
     reprojects: bool,
     categorical: Mapping[int, Sequence[str]] | None = None,
+    numeric: Mapping[int, Wanted] | None = None,
 ) -> Delayed:
-    """`count` is that of the tiles. `categorical` has for some layers the fields of which all values must be known."""
+    """`count` is that of the tiles.
+
+    For some layers, `categorical` has the fields of which all values must be known, and `numeric` those that must be
+    numbers.
+    """
     layers: list[Delayed] = []
-    all_surveys, piled, destinations = [], [], []
+    all_surveys, deep, destinations = [], [], []
     for number, (name, partitions) in enumerate(inputs):
         destination = delayed(_destination)(layers[0]) if layers and reprojects else None
-        fields = (categorical or {}).get(number, ())
-        surveys = gathered(delayed(Survey)(own, destination, fields) for own in partitions)
-        layers.append(delayed(Layer)(name, surveys))
-        piled.append(piles_up(partitions, destination, layers[-1], surveys))
+        fields, wanted = (categorical or {}).get(number, ()), (numeric or {}).get(number, Wanted())
+        surveys = gathered(delayed(Survey)(own, destination, fields, wanted) for own in partitions)
+        layers.append(delayed(Layer)(name, surveys, wanted))
+        deep.append(overlaps_deeply(partitions, destination, layers[-1], surveys))
         all_surveys.append(surveys)
         destinations.append(destination)
-    return delayed(Plan)(*map(gathered, (layers, all_surveys, piled, destinations)), count)
+    return delayed(Plan)(*map(gathered, (layers, all_surveys, deep, destinations)), count)
 
 
 def check_count(npartitions: int | None) -> None:

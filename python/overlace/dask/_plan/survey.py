@@ -1,4 +1,4 @@
-"""The first pass over a layer: its size, its coordinate system, its faults and samples of its geometry."""
+"""The first pass over a layer: its size, its CRS, its faults and samples of its geometry."""
 
 from collections.abc import Sequence
 from math import isqrt
@@ -9,14 +9,17 @@ import pyarrow as pa
 from dask.sizeof import sizeof
 
 from overlace import _native
-from overlace._arrays import Integers, Reals
+from overlace._arrays import POINT, Integers, Reals
+from overlace._messages import without_zm_advice
 from overlace._native import Attributes, Shard
 from overlace._tables import Table
 from overlace.dask._features import boxes_of
 from overlace.dask._notices import Counted, Notice
+from overlace.dask._plan.numbers import Numbers, Wanted
 from overlace.dask._plan.tiling import extent_of
 
 _SAMPLE_SIZE = 2048
+_LARGEST_COUNT = 16
 
 #: The most values that a field may have, for each to get a column.
 MAX_CATEGORIES = 1000
@@ -36,7 +39,7 @@ class Partition(Protocol):
 
 
 class Destination(NamedTuple):
-    """The system that a layer is brought into, and the extent of the first layer there."""
+    """The CRS that a layer is brought into, and the extent of the first layer there."""
 
     crs: str
     extent: list[float]
@@ -57,17 +60,18 @@ def load(partition: Partition, destination: Destination | None) -> Loaded:
     (table, attributes), name = partition.read(), partition.name
     shard, crs, notices = Shard.read((name, table), partition.first_row)
     route = None
-    if crs and destination and not _native.same_system(crs, destination.crs):
-        shard, (route,) = shard.moved(name, partition.first_row, crs, destination.crs, destination.extent)
-    prefix = f"{name}: "
-    notices = [notice.removeprefix(prefix).partition("; --keep-zm")[0] for notice in notices]
-    return Loaded(shard, attributes, crs, notices, route and route.removeprefix(prefix))
+    if crs and destination and not _native.same_crs(crs, destination.crs):
+        shard, route = shard.moved(name, partition.first_row, crs, destination.crs, destination.extent)
+    notices = [without_zm_advice(notice.removeprefix(f"{name}: ")) for notice in notices]
+    return Loaded(shard, attributes, crs, notices, route)
 
 
 class Survey:
     """What planning needs to know of one partition."""
 
-    def __init__(self, partition: Partition, destination: Destination | None, categorical: Sequence[str]) -> None:
+    def __init__(
+        self, partition: Partition, destination: Destination | None, categorical: Sequence[str], numeric: Wanted
+    ) -> None:
         shard, attributes, self.crs, self.notices, self.route = load(partition, destination)
         boxes, dimensions = boxes_of(shard), shard.dimensions()
         self.name, self.features, self.extent = partition.name, len(boxes), extent_of(boxes)
@@ -83,12 +87,14 @@ class Survey:
         #: For each kind of feature, how many there are and the first.
         self.kinds = {kind: (len(rows), int(rows[0])) for kind, rows in enumerate(kinds) if len(rows)}
         self.values = {field: _distinct(attributes, field, self.name) for field in categorical}
+        self.telling_cells = numeric.telling_cells(self.name, attributes, partition.first_row)
+        self.landmarks = _landmarks(boxes[dimensions > 1 << POINT])
 
 
 class Layer:
     """What the surveys of its partitions add up to."""
 
-    def __init__(self, name: str, surveys: Sequence[Survey]) -> None:
+    def __init__(self, name: str, surveys: Sequence[Survey], numeric: Wanted) -> None:
         self.name = name
         self.first_ids: Integers = np.cumsum([0] + [survey.features for survey in surveys])
         self.points = sum(survey.points for survey in surveys)
@@ -104,9 +110,16 @@ class Layer:
             for field in surveys[0].values
         }
         placed = [survey for survey in surveys if survey.points] or surveys[:1]
-        self.crs = _one_system(name, placed)
-        notices = [notice for survey in surveys for notice in survey.notices] + _one_route(name, placed)
+        self.crs, unconverted = _one_crs(name, placed)
+        self.numbers = Numbers(name, numeric, [survey.telling_cells for survey in surveys], self.first_ids)
+        self.landmarks = _landmarks(np.concatenate([survey.landmarks for survey in surveys]))
+        notices = [notice for survey in surveys for notice in survey.notices] + unconverted + _one_route(name, placed)
         self.notices: list[Notice] = [f"{name}: {notice}" for notice in dict.fromkeys(notices)]
+        self.notices += self.numbers.notices
+
+    @property
+    def place(self) -> tuple[str, str | None, list[float]]:
+        return self.name, self.crs, self.extent.tolist()
 
     def has(self, dimension: int) -> bool:
         return any(kind < 8 and kind >> dimension & 1 for kind in self.kinds)
@@ -134,12 +147,22 @@ def _distinct(table: Table, field: str, name: str) -> Table:
     return table.select([field]).take(firsts[values >= 0])
 
 
-def _one_system(name: str, surveys: Sequence[Survey]) -> str | None:
-    first = surveys[0]
-    for other in surveys:
-        if other.crs != first.crs and not (first.crs and other.crs and _native.same_system(first.crs, other.crs)):
-            raise ValueError(f"{name}: its parts disagree in their coordinate system: {first.name} and {other.name}")
-    return first.crs
+def _landmarks(boxes: Reals) -> Reals:
+    """The boxes in which a projection distorts most: the largest, and the outermost."""
+    if not len(boxes):
+        return boxes
+    largest = np.argsort(np.hypot(*(boxes[:, 2:] - boxes[:, :2]).T))[-_LARGEST_COUNT:]
+    return boxes[sorted({*largest, *boxes[:, :2].argmin(axis=0), *boxes[:, 2:].argmax(axis=0)})]
+
+
+def _one_crs(name: str, surveys: Sequence[Survey]) -> tuple[str | None, list[str]]:
+    """That of the first part, and a notice if another part has another coordinate epoch."""
+    first, notices = surveys[0], []
+    for other in (survey for survey in surveys if survey.crs != first.crs):
+        if not (first.crs and other.crs and _native.same_crs(first.crs, other.crs)):
+            raise ValueError(f"{name}: its parts disagree in their CRS: {first.name} and {other.name}")
+        notices += _native.alignment_notices(*((own.name, own.crs, [np.nan] * 4) for own in (other, first)))
+    return first.crs, notices[:1]
 
 
 def _one_route(name: str, surveys: Sequence[Survey]) -> list[str]:

@@ -35,6 +35,9 @@ class _File:
             groups = map(file.metadata.row_group, range(file.num_row_groups))
             self.groups = [(group.num_rows, group.total_byte_size) for group in groups]
             self.rows, self.schema = file.metadata.num_rows, file.schema_arrow
+        geo, self.notices = _native.geo_entry((name, self.schema.empty_table()), self._footer())
+        if geo:
+            self.schema = self.schema.with_metadata((self.schema.metadata or {}) | {b"geo": geo})
         self.attribute_columns = _native.attribute_columns((name, self.schema.empty_table()))
         self.fields = [self.schema.field(place) for place in self.attribute_columns]
 
@@ -48,6 +51,14 @@ class _File:
                 )
         except pa.ArrowInvalid as error:
             raise ValueError(f"{self.name}: it is not Parquet, or is cut short or damaged ({error})") from error
+
+    def _footer(self) -> bytes:
+        """It is followed by its length and by four letters."""
+        with self.system.open(self.path, "rb") as stream:
+            end = stream.seek(-8, os.SEEK_END)
+            length = int.from_bytes(stream.read(4), "little")
+            stream.seek(end - length)
+            return bytes(stream.read(length))
 
     def entry(self, key: str) -> Any:
         return json.loads((self.schema.metadata or {}).get(key.encode(), "{}"))
@@ -118,6 +129,7 @@ class Dataset:
         files = gathered(map(dask.delayed(_File), [self.system] * len(names), self.members, names)).compute()
         # A file with no rows had no values to take its types from.
         self.files = [file for file in files if file.rows] or files[:1]
+        self.notices = [f"{self.name}: {notice}" for file in self.files for notice in file.notices]
         self.has_covering = any(
             "covering" in column for file in self.files for column in file.entry("geo").get("columns", {}).values()
         )

@@ -1,6 +1,6 @@
-"""Whether a whole layer piles up. That bears on the vertices of its rows, so no tile may judge for itself.
+"""Whether a whole layer overlaps deeply. That bears on the vertices of its rows, so no tile may judge for itself.
 
-The rule is that of `src/overlay/plan/piling.rs`, with the sample drawn from those of the partitions.
+The rule is that of `src/plan/depth.rs`, with the sample drawn from those of the partitions.
 """
 
 from collections.abc import Sequence
@@ -25,20 +25,20 @@ class _Sample:
         ends = np.cumsum(np.concatenate([np.full(len(survey.edges), survey.edge_step) for survey in surveys]))
         chosen = np.searchsorted(ends, np.arange(0, ends.max(initial=0), max(isqrt(layer.points), 1)), side="right")
         self.edges, self.parts, self.first_ids = edges[chosen], parts[chosen], layer.first_ids
-        self.limit = _native.piling_limit(len(chosen), layer.points, layer.has(POLYGON))
+        self.limit = _native.depth_limit(len(chosen), layer.points, layer.has(POLYGON))
 
 
-def piles_up(partitions: Sequence[Any], destination: Any, layer: Delayed, surveys: Delayed) -> Delayed:
+def overlaps_deeply(partitions: Sequence[Any], destination: Any, layer: Delayed, surveys: Delayed) -> Delayed:
     sample = delayed(_Sample)(layer, surveys)
-    may_pile_up = delayed(_has_edges)(sample)
+    may_be_deep = delayed(_has_edges)(sample)
     # Boxes alone settle it for most maps, and then the second pass reads nothing.
     for by_boxes in (True, False):
         hits = [
-            delayed(_hits)(partition, number, destination, sample, by_boxes, may_pile_up)
+            delayed(_hits)(partition, number, destination, sample, by_boxes, may_be_deep)
             for number, partition in enumerate(partitions)
         ]
-        may_pile_up = delayed(_pass_the_limit)(gathered(hits), sample)
-    return may_pile_up
+        may_be_deep = delayed(_pass_the_limit)(gathered(hits), sample)
+    return may_be_deep
 
 
 def _has_edges(sample: _Sample) -> bool:
