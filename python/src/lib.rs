@@ -36,7 +36,7 @@ mod _native {
     #[pymodule_export]
     use super::run_command;
     #[pymodule_export]
-    use super::stream::{attribute_columns, geo_entry};
+    use super::stream::{attribute_columns, geo_entry, in_common_type};
     #[pymodule_export]
     use super::tiles::{
         Attributes, Shard, alignment_notices, depth_limit, distortion_notice, is_geodesic, meeting, same_crs,

@@ -35,6 +35,11 @@ pub fn attribute_columns(table: Named<'_>) -> PyResult<Vec<usize>> {
 }
 
 #[pyfunction]
+pub fn in_common_type(one: Named<'_>, other: Named<'_>) -> PyResult<Option<Stream>> {
+    Ok(import(&one)?.in_common_type(&import(&other)?).map(Stream))
+}
+
+#[pyfunction]
 pub fn geo_entry(table: Named<'_>, footer: &[u8]) -> PyResult<(Option<String>, Vec<String>)> {
     import(&table)?.geo_entry(footer).map_err(exception)
 }

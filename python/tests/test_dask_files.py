@@ -59,13 +59,13 @@ def towns(rng):
 
 
 def buffers(rng):
-    """A layer that piles up, though not everywhere."""
+    """A layer that overlaps deeply, though not everywhere."""
     centres = np.concatenate([rng.normal(5, 1.2, (70, 2)), rng.uniform(0, SIDE, (40, 2))])
     return [*shapely.buffer(shapely.points(centres), 1.1, quad_segs=3), shapely.Point(9, 9).buffer(7)]
 
 
 def heap(rng):
-    """A layer that does not pile up, though one tile of it would."""
+    """A layer that does not overlap deeply, though one tile of it would."""
     centres = rng.normal(5, 0.2, (14, 2))
     return [*shapely.buffer(shapely.points(centres), 0.8, quad_segs=3), *lattice(rng)]
 

@@ -66,6 +66,13 @@ def test_files_that_disagree_are_refused(tmp_path, layers, other, cause):
         overlay_files(tmp_path / "parts", layers[1], tmp_path / "result")
 
 
+def test_files_get_the_types_that_hold_them_all(tmp_path, layers):
+    for number, columns in enumerate([([1], pa.string(), [[]]), ([0.5], pa.large_string(), [["x"]])]):
+        path = squares(tmp_path / f"parts/{number}.parquet", 1, a_id=[number], value=columns[0], tags=columns[2])
+        pq.write_table(pq.read_table(path).append_column("name", pa.array(["x"], columns[1])), path)
+    assert set(assert_as_command("intersection", [tmp_path / "parts", layers[1]], 2)["value"]) == {1, 0.5}
+
+
 def test_parts_that_would_get_two_datum_shifts_are_refused(tmp_path):
     for number, (x, y) in enumerate([(-100, 40), (-150, 64)]):
         (tmp_path / "nad27").mkdir(exist_ok=True)
@@ -162,6 +169,7 @@ def test_a_worker_is_killed_after_it_has_written(inputs, tmp_path, monkeypatch):
     assert names_in(tmp_path) == ["a", "b", "expected.parquet", "killed", "result"]
 
 
+@pytest.mark.skipif(int(pa.__version__.split(".")[0]) < 21, reason="pyarrow cannot open such files")
 def test_the_crs_of_parquets_own_geometry_type_is_seen(tmp_path):
     degrees, utm = (ROOT / f"tests/fixtures/dask-crs/{name}.parquet" for name in ("degrees", "utm"))
     overlay_files(degrees, utm, tmp_path / "result")

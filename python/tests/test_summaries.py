@@ -17,7 +17,7 @@ def planar(frame):
 
 
 def scattered(counties, dimension):
-    """Enough discs, lines or points to pile up. Some of the points are corners of counties."""
+    """Enough discs, lines or points to overlap deeply. Some of the points are corners of counties."""
     places = np.random.default_rng(1).uniform((-115, 36.5), (-108.5, 42.5), (60, 4, 2))
     corners = shapely.get_coordinates(counties.geometry)[::40]
     points = shapely.points(np.concatenate([places[:, 0], corners]))

@@ -25,10 +25,10 @@ class Features:
 
     The features of a layer have these arrays:
 
-    id       its row in the whole layer
-    home     the tile with the centre of its box
-    is_wide  whether it reaches beyond the window of that tile
-    scale    its size here over its whole size, which differ if this is a stand-in
+    id           its row in the whole layer
+    owner        the tile with the centre of its box
+    is_spanning  whether it reaches beyond the halo of that tile
+    scale        its size here over its whole size, which differ if this is a stand-in
     """
 
     def __init__(self, shard: Shard | None, attributes: Any, **arrays: NDArray[Any]) -> None:

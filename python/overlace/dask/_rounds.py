@@ -1,11 +1,12 @@
 """The graph of tasks: two rounds, each a shuffle and then a task for each tile.
 
-A feature's home is the tile with the centre of its box. It is narrow if it lies within the window of that tile, and
-else wide. In the first round each tile gets all that meets its window, so it finds the rows of its narrow features just
-as one whole run does. Of a wide feature it gets a stand-in, which is the same within the window.
+A feature's owner is the tile with the centre of its box. A tile's window is the tile with its halo. A feature is local
+if it lies within the window of its owner, and else spanning. In the first round each tile gets all that meets its
+window, so it finds the rows of its local features just as one whole run does. Of a spanning feature it gets a stand-in,
+which is the same within the window.
 
-That leaves the rows of wide features. Each tile sees a part of them, and names the features that they depend on there.
-In the second round, the home of such a row gets just those.
+That leaves the rows of spanning features. Each tile sees a part of them, and names the features that they depend on
+there. In the second round, the owner of such a row gets just those.
 """
 
 from collections.abc import Callable, Sequence
@@ -31,7 +32,7 @@ Sink = Callable[[Rows, int], Any]
 
 
 class _Requests(NamedTuple):
-    """For the homes of wide features, which alone have them whole."""
+    """For the owners of spanning features, which alone have them whole."""
 
     #: For each layer, rows of an id and the tile that needs that feature.
     wanted: list[Integers]
@@ -59,18 +60,20 @@ def _deal(job: Job, sender: int, layer: int, number: int, partition: Partition) 
     if job.settings.geodesic:
         shard.check_measurable(partition.name, partition.first_row, job.settings)
     boxes, ids = boxes_of(shard), np.arange(*plan.layers[layer].first_ids[number : number + 2])
-    homes, is_wide = tiling.homes(boxes, ids)
+    owners, is_spanning = tiling.owners(boxes, ids)
     features = Features(
-        shard, job.kept(attributes, layer), id=ids, home=homes, is_wide=is_wide, scale=np.ones(len(ids))
+        shard, job.kept(attributes, layer), id=ids, owner=owners, is_spanning=is_spanning, scale=np.ones(len(ids))
     )
 
     windows, nulls = tiling.grown(tiling.windows, 2), np.flatnonzero(np.isnan(boxes[:, 0]))
-    places, tiles = map(np.append, _native.meeting(boxes.ravel(), windows.ravel()), (nulls, homes[nulls]))
-    wide = is_wide[places]
+    places, tiles = map(np.append, _native.meeting(boxes.ravel(), windows.ravel()), (nulls, owners[nulls]))
+    spanning = is_spanning[places]
     copies = {
-        f"narrow {layer}": features.take(places[~wide]).bound_for(tiles[~wide]),
-        f"wide {layer}": features.stand_ins(places[wide], tiles[wide], windows, job.settings if job.measures else None),
-        f"whole {layer}": features.bound_for(homes).take(is_wide),
+        f"local {layer}": features.take(places[~spanning]).bound_for(tiles[~spanning]),
+        f"spanning {layer}": features.stand_ins(
+            places[spanning], tiles[spanning], windows, job.settings if job.measures else None
+        ),
+        f"whole {layer}": features.bound_for(owners).take(is_spanning),
     }
     del features, shard
     return _shuffle.post(sender, copies, len(tiling), sends_empty=number == 0)
@@ -83,9 +86,9 @@ def _first(job: Job, number: int, posts: pd.DataFrame, sent: Sent, sink: Sink) -
     held, wanted = parcel | notes, []
     for layer, (features, both) in enumerate(zip(layers, needs, strict=True)):
         places, targets = _distinct(np.column_stack(both)).T
-        wide = features["is_wide"][places]
-        held[f"narrow {layer}"] = features.take(places[~wide]).bound_for(targets[~wide])
-        wanted.append(np.column_stack([features["id"][places[wide]], targets[wide]]))
+        spanning = features["is_spanning"][places]
+        held[f"local {layer}"] = features.take(places[~spanning]).bound_for(targets[~spanning])
+        wanted.append(np.column_stack([features["id"][places[spanning]], targets[spanning]]))
     return rows and sink(rows, number), held, _Requests(wanted, job.reach(wholes)[np.newaxis])
 
 
@@ -101,7 +104,7 @@ def _forward(job: Job, number: int, held: Parcel, requests: _Requests) -> pd.Dat
         ids, targets = wanted[np.isin(wanted[:, 0], wholes["id"])].T
         places, stays = np.searchsorted(wholes["id"], ids), targets == number
         copies = wholes.stand_ins(places[~stays], targets[~stays], windows, job.settings if job.measures else None)
-        sent[f"wide {layer}"] = Features.joined([wholes.take(places[stays]), copies])
+        sent[f"spanning {layer}"] = Features.joined([wholes.take(places[stays]), copies])
     return _shuffle.post(number, sent, len(windows), sends_empty=number == 0)
 
 
@@ -112,7 +115,7 @@ def _second(job: Job, number: int, posts: pd.DataFrame, sent: Sent, sink: Sink) 
 
 def _layers(job: Job, parcel: Parcel) -> list[Features]:
     """Takes them out of a parcel."""
-    roles = [(f"narrow {layer}", f"wide {layer}") for layer in range(len(job.plan.layers))]
+    roles = [(f"local {layer}", f"spanning {layer}") for layer in range(len(job.plan.layers))]
     return [Features.joined([parcel.pop(role) for role in both]).in_order() for both in roles]
 
 

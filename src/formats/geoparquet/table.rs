@@ -10,6 +10,7 @@ use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use parquet::file::metadata::ParquetMetaDataReader;
 use serde_json::json;
 
+use super::dataset::common_field;
 use super::geometry::{self, plain};
 use super::metadata::{self, GeometryColumn};
 use crate::crs::Crs;
@@ -68,6 +69,12 @@ impl ArrowTable {
             Ok((Some(geo.to_string()), notices))
         };
         read().map_err(|error: Error| error.in_input(&self.name))
+    }
+
+    /// For two tables of one column: one with no rows, in the type that a dataset of both gives it, if there is any.
+    pub fn in_common_type(&self, other: &Self) -> Option<Self> {
+        let field = common_field(self.schema.fields().first()?, other.schema.fields().first()?)?;
+        Some(Self { name: self.name.clone(), schema: Schema::new(vec![field]).into(), batches: Vec::new() })
     }
 
     /// A layer with all columns as its attributes, beside these shapes.

@@ -26,7 +26,7 @@ class Tile(NamedTuple):
     tiling: Tiling
     #: In the first round, all that meets the window. In the second, what has been asked for.
     layers: list[Features]
-    #: In the first round, the wide features whose home this is. They are whole.
+    #: In the first round, the spanning features whose owner this is. They are whole.
     wholes: list[Features]
     #: In the second round, the notes of the first.
     notes: Parcel
@@ -37,13 +37,13 @@ class Tile(NamedTuple):
 
     def owns(self, features: Features) -> Mask:
         """Those that this tile knows all about in the first round."""
-        is_own: Mask = (features["home"] == self.number) & ~features["is_wide"]
+        is_own: Mask = (features["owner"] == self.number) & ~features["is_spanning"]
         return is_own
 
     def along(self, rows: Shard, features: Features) -> tuple[Integers, Integers]:
         """Each row with each feature that may bear on its outline, of those that this tile answers for."""
         # Most tiles have no such rows, and then no index is built.
-        places = np.flatnonzero((self.owns(features) | features["is_wide"]) & rows.point_counts().any())
+        places = np.flatnonzero((self.owns(features) | features["is_spanning"]) & rows.point_counts().any())
         # Beyond the window, the rows are false.
         low, high = np.tile(self.tiling.windows[self.number].reshape(2, 2), 2)
         boxes = boxes_of(features.shard)[places].clip(low, high)

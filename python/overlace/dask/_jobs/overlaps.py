@@ -1,4 +1,4 @@
-"""The table of overlaps. A pair is measured by the home of a narrow feature of it, or else in the second round."""
+"""The table of overlaps. A pair is measured by the owner of a local feature of it, or else in the second round."""
 
 import json
 from typing import Any
@@ -31,14 +31,14 @@ class Overlaps(Job):
 
     def first(self, tile: Tile) -> Findings:
         (a, b), (pairs, first, second) = tile.layers, self._pairs(tile)
-        is_own = tile.owns(a)[first] | (a["is_wide"][first] & tile.owns(b)[second])
-        are_wide = a["is_wide"][first] & b["is_wide"][second]
-        needs = [(places[are_wide], a["home"][first[are_wide]]) for places in (first, second)]
+        is_own = tile.owns(a)[first] | (a["is_spanning"][first] & tile.owns(b)[second])
+        are_spanning = a["is_spanning"][first] & b["is_spanning"][second]
+        needs = [(places[are_spanning], a["owner"][first[are_spanning]]) for places in (first, second)]
         return Findings(_rows(pairs, is_own), needs, {})
 
     def second(self, tile: Tile) -> Rows:
         pairs, first, _ = self._pairs(tile)
-        return _rows(pairs, tile.layers[0]["home"][first] == tile.number)
+        return _rows(pairs, tile.layers[0]["owner"][first] == tile.number)
 
     def _pairs(self, tile: Tile) -> tuple[Table, Integers, Integers]:
         """The rows of all features at hand, and their places."""

@@ -1,7 +1,8 @@
 """The overlay operations and the clip.
 
-A row with a narrow feature lies within the window of that feature's home, which builds it in the first round. A row of
-wide features alone is built in the second, by the home of the first of them. `src/flat/tiles/outlines.rs` says how.
+A row with a local feature lies within the window of that feature's owner, which builds it in the first round. A row of
+spanning features alone is built in the second, by the owner of the first of them. `src/flat/tiles/outlines.rs` says
+how.
 """
 
 from collections.abc import Callable
@@ -35,11 +36,11 @@ class _Pieces:
         own = [share if len(share) else np.zeros(len(self.sources[0])) for share in own]
         self.shares = [np.minimum(share * self._of(layer, "scale", 0), 1) for layer, share in enumerate(own)]
         has_first, has_second = (rows != ABSENT for rows in self.sources)
-        is_wide = [self._of(layer, "is_wide", True) for layer in (0, 1)]
-        self.spans_tiles: Mask = is_wide[0] & is_wide[1]
+        is_spanning = [self._of(layer, "is_spanning", True) for layer in (0, 1)]
+        self.spans_tiles: Mask = is_spanning[0] & is_spanning[1]
         self.is_pair: Mask = has_first & has_second
-        goes_by_first = has_first & (~is_wide[0] | is_wide[1])
-        self.homes = np.where(goes_by_first, self._of(0, "home", 0), self._of(1, "home", 0))
+        goes_by_first = has_first & (~is_spanning[0] | is_spanning[1])
+        self.owners = np.where(goes_by_first, self._of(0, "owner", 0), self._of(1, "owner", 0))
         #: Tells apart the rows that are no pairs.
         self.keys = np.where(has_first, 2 * self._of(0, "id", 0), 2 * self._of(1, "id", 0) + 1)
 
@@ -69,8 +70,8 @@ class Overlay(Job):
 
     def first(self, tile: Tile) -> Findings:
         pieces = _Pieces(tile.layers, self.how, self.settings)
-        own, spanning = map(np.flatnonzero, (~pieces.spans_tiles & (pieces.homes == tile.number), pieces.spans_tiles))
-        outlines, targets = pieces.shard.take(spanning), pieces.homes[spanning]
+        own, spanning = map(np.flatnonzero, (~pieces.spans_tiles & (pieces.owners == tile.number), pieces.spans_tiles))
+        outlines, targets = pieces.shard.take(spanning), pieces.owners[spanning]
         along = [tile.along(outlines, layer) for layer in tile.layers]
         # A pair is the same whatever other features are missing.
         witnesses = Features(outlines.witnesses(tile.box), NO_ATTRIBUTES, key=pieces.keys[spanning], target=targets)
@@ -83,7 +84,7 @@ class Overlay(Job):
 
     def second(self, tile: Tile) -> Rows:
         pieces, witnesses = _Pieces(tile.layers, self.how, self.settings), tile.notes["witnesses"]
-        own = np.flatnonzero(pieces.spans_tiles & (pieces.homes == tile.number))
+        own = np.flatnonzero(pieces.spans_tiles & (pieces.owners == tile.number))
         is_in_doubt = ~pieces.is_pair[own]
         rows = places_in(np.where(is_in_doubt, pieces.keys[own], -1), witnesses["key"])
         shard = pieces.shard.take(own).witnessed(is_in_doubt, witnesses.shard, rows)

@@ -1,6 +1,6 @@
-"""The summary. Each tile adds up its terms by zone, and the home of the zone adds up those.
+"""The summary. Each tile adds up its terms by zone, and the owner of the zone adds up those.
 
-A pair counts where `overlaps.py` measures it. What covers a wide zone must count once, so that is measured in each
+A pair counts where `overlaps.py` measures it. What covers a spanning zone must count once, so that is measured in each
 tile for the part of the zone that lies there.
 """
 
@@ -66,36 +66,36 @@ class Summarize(Job):
         is_own, groupings = tile.owns(zones), self._groupings(source)
         pairs, shares, covers = zones.shard.allot(source.shard, groupings, self.settings)
         of_zones, of_source, _ = pairs
-        is_wide = zones["is_wide"][of_zones]
-        parts = [self._pair_terms(tile, pairs, shares, is_own[of_zones] | (is_wide & tile.owns(source)[of_source]))]
+        is_spanning = zones["is_spanning"][of_zones]
+        parts = [self._pair_terms(tile, pairs, shares, is_own[of_zones] | (is_spanning & tile.owns(source)[of_source]))]
         parts.append(self._cover_terms(zones, np.arange(len(zones)), is_own.astype(float), source, groupings, covers))
-        if groupings and zones["is_wide"].any():
-            parts.append(self._terms_of_wide_zones(tile, groupings))
+        if groupings and zones["is_spanning"].any():
+            parts.append(self._terms_of_spanning_zones(tile, groupings))
         terms = self._added_up(parts)
 
         rows = self._rows(zones.take(is_own), terms)
         notes = {role: own.take(~np.isin(own["zone"], zones["id"][is_own])) for role, own in terms.items()}
-        notes["zones"] = tile.wholes[0].bound_for(tile.wholes[0]["home"])
+        notes["zones"] = tile.wholes[0].bound_for(tile.wholes[0]["owner"])
         notices = [*rows.notices, *self._notices(Features.joined([source.take(tile.owns(source)), tile.wholes[1]]))]
         return Findings(rows._replace(notices=notices), self._needs(tile, pairs), notes)
 
     def second(self, tile: Tile) -> Rows:
         zones, source = tile.layers
         pairs, shares, _ = zones.shard.allot(source.shard, [], self.settings)
-        own = self._pair_terms(tile, pairs, shares, (zones["is_wide"] & (zones["home"] == tile.number))[pairs[0]])
+        own = self._pair_terms(tile, pairs, shares, (zones["is_spanning"] & (zones["owner"] == tile.number))[pairs[0]])
         earlier = {role: terms for role, terms in tile.notes.items() if role != "zones"}
         return self._rows(tile.notes["zones"].in_order(), self._added_up([earlier, own]))
 
     def _needs(self, tile: Tile, pairs: _Matrix) -> list[tuple[Integers, Integers]]:
-        """The pairs of wide features, and the zones that may have a better claim to what is on a border."""
+        """The pairs of spanning features, and the zones that may have a better claim to what is on a border."""
         (zones, source), (of_zones, of_source, _) = tile.layers, pairs
-        are_wide = zones["is_wide"][of_zones] & source["is_wide"][of_source]
-        places, targets = of_zones[are_wide], zones["home"][of_zones[are_wide]]
-        needs = [(places, targets), (of_source[are_wide], targets)]
+        are_spanning = zones["is_spanning"][of_zones] & source["is_spanning"][of_source]
+        places, targets = of_zones[are_spanning], zones["owner"][of_zones[are_spanning]]
+        needs = [(places, targets), (of_source[are_spanning], targets)]
         if self.dimensions != {POLYGON}:
-            wide = np.flatnonzero(zones["is_wide"])
-            rows, rivals = tile.along(zones.shard.take(wide), zones)
-            needs[0] = np.append(places, rivals), np.append(targets, zones["home"][wide[rows]])
+            spanning = np.flatnonzero(zones["is_spanning"])
+            rows, rivals = tile.along(zones.shard.take(spanning), zones)
+            needs[0] = np.append(places, rivals), np.append(targets, zones["owner"][spanning[rows]])
         return needs
 
     def _groupings(self, source: Features) -> list[Integers]:
@@ -109,7 +109,7 @@ class Summarize(Job):
         zones, source = tile.layers
         of_zones, of_source, sizes = pairs[0][is_own], pairs[1][is_own], pairs[2][is_own]
         shares = np.minimum(shares[is_own] * source["scale"][of_source], 1)
-        keys = {"zone": zones["id"][of_zones], "target": zones["home"][of_zones]}
+        keys = {"zone": zones["id"][of_zones], "target": zones["owner"][of_zones]}
         is_line = source.shard.dimensions()[of_source] >> LINE == 1
         terms = {"count": np.ones(len(sizes), np.int64), "size": sizes, "length": sizes * is_line}
         numbers = [self.source.numbers.reals(source.attributes, field)[of_source] for field in self.sum + self.mean]
@@ -125,13 +125,13 @@ class Summarize(Job):
             for field in self.categorical
         }
 
-    def _terms_of_wide_zones(self, tile: Tile, groupings: list[Integers]) -> Parcel:
+    def _terms_of_spanning_zones(self, tile: Tile, groupings: list[Integers]) -> Parcel:
         zones, source = tile.layers
-        wide = np.flatnonzero(zones["is_wide"])
+        spanning = np.flatnonzero(zones["is_spanning"])
         cutting = self.settings._replace(whole=(self.plan.deep & 1, [False, False, True]))
-        parts, (of_parts, _), _, _ = zones.shard.take(wide).overlay(Shard.of_box(tile.box), "intersection", cutting)
+        parts, (of_parts, _), _, _ = zones.shard.take(spanning).overlay(Shard.of_box(tile.box), "intersection", cutting)
         areas, covers = parts.sizes(self.settings)[POLYGON::3], parts.allot(source.shard, groupings, self.settings)[2]
-        return self._cover_terms(zones, wide[of_parts], areas, source, groupings, covers)
+        return self._cover_terms(zones, spanning[of_parts], areas, source, groupings, covers)
 
     def _cover_terms(
         self,
@@ -143,16 +143,16 @@ class Summarize(Job):
         covers: list[_Matrix],
     ) -> Parcel:
         """`covers` are by parts of zones, which have these places and areas. Those with no area are left out."""
-        ids, homes = zones["id"][places], zones["home"][places]
+        ids, owners = zones["id"][places], zones["owner"][places]
         covered = np.bincount(covers[-1][0], covers[-1][2], len(areas)) * areas if covers else np.zeros(len(areas))
-        whole = Features(None, NO_ATTRIBUTES, zone=ids, target=homes, area=areas, covered=_or_zero(covered))
+        whole = Features(None, NO_ATTRIBUTES, zone=ids, target=owners, area=areas, covered=_or_zero(covered))
         terms = {"areas": whole.take(areas > 0)}
         for field, groups, (parts, of_parts, shares) in zip(self.categorical, groupings, covers, strict=False):
             known, members = np.unique(groups, return_index=True)
             values = source.attributes.select([field]).take(members[np.searchsorted(known, of_parts)])
             no_pair = {"first": np.full(len(parts), _NO_FEATURE), "size": np.zeros(len(parts))}
             covered = _or_zero(shares * areas[parts])
-            own = Features(None, values, zone=ids[parts], target=homes[parts], **no_pair, covered=covered)
+            own = Features(None, values, zone=ids[parts], target=owners[parts], **no_pair, covered=covered)
             terms[f"values {field}"] = own.take(areas[parts] > 0)
         return terms
 

@@ -10,12 +10,12 @@ NOWHERE = np.full(4, np.nan)
 _OUTWARDS = np.array([-1, -1, 1, 1])
 #: How many times the vertices of its tile a window may hold.
 _MOST_IN_A_WINDOW = 1.5
-#: The share of the vertices of a tile whose features its margin is to be wide enough for, twice over.
+#: The share of the vertices of a tile whose features must fit in its halo, twice over.
 _MOST_FEATURES = 0.9
 
 
 class Tiling:
-    """Tiles with about equally many vertices, and around each a window that holds most of its features whole."""
+    """Tiles with about equally many vertices, and around each a halo that holds most of its features whole."""
 
     def __init__(self, extent: Reals, points: Reals, weights: Reals, spans: Reals, count: int) -> None:
         """`points` are a sample of the vertices, and `spans` the width and the height of their features."""
@@ -31,12 +31,12 @@ class Tiling:
         grown: Reals = boxes + roundings * self.rounding * _OUTWARDS
         return grown
 
-    def homes(self, boxes: Reals, ids: Integers) -> tuple[Integers, Mask]:
-        """The tile of each feature, and whether it is too wide for its window. One with no geometry goes anywhere."""
-        homes = ids % len(self)
+    def owners(self, boxes: Reals, ids: Integers) -> tuple[Integers, Mask]:
+        """The tile of each feature, and whether it reaches beyond the halo. One with no geometry goes anywhere."""
+        owners = ids % len(self)
         places, tiles = _native.meeting(np.tile((boxes[:, :2] + boxes[:, 2:]) / 2, 2).ravel(), self.tiles.flatten())
-        homes[places] = tiles
-        return homes, np.count_nonzero(boxes * _OUTWARDS > self.windows[homes] * _OUTWARDS, axis=1) > 0
+        owners[places] = tiles
+        return owners, np.count_nonzero(boxes * _OUTWARDS > self.windows[owners] * _OUTWARDS, axis=1) > 0
 
 
 def extent_of(boxes: Reals) -> Reals:

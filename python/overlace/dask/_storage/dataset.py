@@ -51,6 +51,10 @@ class _File:
                 )
         except pa.ArrowInvalid as error:
             raise ValueError(f"{self.name}: it is not Parquet, or is cut short or damaged ({error})") from error
+        except OSError as error:
+            if "LogicalType" not in str(error):
+                raise
+            raise ValueError(f"{self.name}: it has a type such as GEOMETRY that needs a newer pyarrow") from error
 
     def _footer(self) -> bytes:
         """It is followed by its length and by four letters."""
@@ -93,7 +97,10 @@ class Slice:
         own = table.select(self.file.attribute_columns)
         if own.column_names != self.schema.names:
             own = own.select(self.schema.names)
-        own = own.cast(self.schema)
+        try:
+            own = own.cast(self.schema)
+        except pa.ArrowInvalid as error:
+            raise ValueError(f"{self.name}: a value does not fit the type of the other files ({error})") from error
         fields, columns = list(self.schema), own.columns
         if self.index:
             name, keys = self.index
@@ -162,17 +169,16 @@ class Dataset:
                 yield path
 
     def _schema(self) -> Any:
-        """That of the attributes. A file in which a field is always null may have no type for it."""
+        """That of the attributes, in types that hold the values of all files."""
         first, fields = self.files[0], list(self.files[0].fields)
         for file in self.files[1:]:
             own = {field.name: field for field in file.fields}
             if odd := own.keys() ^ {field.name for field in fields}:
                 raise self._disagreement(first, file, f'the field "{min(odd)}"')
             for place, field in enumerate(fields):
-                if pa.types.is_null(field.type):
-                    fields[place] = own[field.name]
-                elif not pa.types.is_null(own[field.name].type) and _held(own[field.name]) != _held(field):
+                if (common := _common_field(field, own[field.name])) is None:
                     raise self._disagreement(first, file, f'the type of "{field.name}"')
+                fields[place] = common
         return pa.schema(field.with_type(_held(field)).with_nullable(True) for field in fields)
 
     def _keys(self, schema: Any) -> Table:
@@ -206,6 +212,15 @@ class Dataset:
 
 def _aligned(digits: re.Match[str]) -> str:
     return f"0{chr(len(digits[0]))}{digits[0]}"
+
+
+def _common_field(one: Any, other: Any) -> Any:
+    """A field that holds the values of both, or None."""
+    if _held(one) == _held(other):
+        return one
+    tables = [("", pa.schema([field.with_type(_held(field))]).empty_table()) for field in (one, other)]
+    common = _native.in_common_type(*tables)
+    return common and pa.table(common).field(0)
 
 
 def _held(field: Any) -> Any:

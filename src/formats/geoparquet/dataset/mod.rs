@@ -18,6 +18,7 @@ use crate::operations::Excerpt;
 use crate::table::{Cells, Column, Declared, Value, build_column, categories};
 use crate::{Error, Result, parallel};
 use folder::Member;
+pub(super) use widen::common_field;
 
 pub(super) fn read(source: &Location) -> Result<Draft> {
     if !source.path.is_dir() {
