@@ -56,6 +56,9 @@ def as_numbers(column: pd.Series) -> Column:
         return str(column.name), np.require(column.to_numpy(dtype=np.float64, na_value=np.nan), requirements=["C", "A"])
     cells = column.to_numpy(dtype=object, copy=True)
     cells[column.isna().to_numpy()] = None
+    if column.dtype.kind == "M":
+        # In this form the engine knows them for times.
+        return str(column.name), [cell and cell.isoformat() for cell in cells]
     return str(column.name), cells.tolist()
 
 

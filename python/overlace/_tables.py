@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from typing import Any, Protocol, TypeAlias
+from uuid import UUID
 
 import pandas as pd
 import shapely
@@ -153,7 +154,11 @@ def dissolve(table: Table, groups: Integers, combined: pd.DataFrame, settings: S
     result = to_table(_engine.run(request, [("gdf", geometry)], settings, groups).rows)
     for place, (key, column) in enumerate(combined.items()):
         name = "_".join(map(str, key)) if isinstance(key, tuple) else str(key)
-        array = pa.array(column)
+        if column.dtype == object and any(isinstance(value, UUID) for value in column):
+            # pandas 2.0 makes objects of these, which pyarrow cannot take back.
+            array = pa.array([value.bytes if isinstance(value, UUID) else None for value in column], pa.uuid())
+        else:
+            array = pa.array(column)
         is_as_given = table.column_names.count(name) == 1 and table.field(name).type == array.type
         field = table.field(name).with_nullable(True) if is_as_given else pa.field(name, array.type)
         result = result.add_column(place, field, array)
