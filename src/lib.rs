@@ -13,6 +13,8 @@
 //! union of its polygons.
 
 #![forbid(unsafe_code)]
+// Only `Layer` calls the tables, and words the notices.
+#![cfg_attr(not(feature = "layer"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
