@@ -66,4 +66,4 @@ def warn(message: str) -> None:
 def warn_of_features(layer: str, is_meant: NDArray[np.bool_], what: str) -> None:
     """In the words of the engine's own notices."""
     if len(rows := np.flatnonzero(is_meant)):
-        warn(f"{layer}: {len(rows)} feature{'s' * (len(rows) > 1)} {what}, first of all feature {rows[0]}")
+        warn(f"{layer}: {len(rows)} feature{'s' * (len(rows) > 1)} {what} (first: row {rows[0]})")

@@ -233,9 +233,9 @@ def test_notices_add_up_over_partitions_and_tiles(inputs, tmp_path):
         warnings.simplefilter("always")
         overlace.dask.overlay_files(a, b, tmp_path / "result", "union", npartitions=4)
     assert [str(own.message).replace(f"{tmp_path}/", "") for own in told] == [
-        "a: 2 features with null or empty geometry gave no rows, first of all feature 1",
+        "a: 2 features with null or empty geometry gave no rows (first: row 1)",
         "a: Z and M values were dropped",
-        "a: 2 features with no area or length gave no rows, first of all feature 22",
+        "a: 2 features with no area or length gave no rows (first: row 22)",
         "b: 67 features of another dimension than the first layer left out, which `keep_geom_type=False` keeps, first "
         "of all feature 0",
     ]
@@ -250,5 +250,5 @@ def test_a_summary_tells_what_it_leaves_out(tmp_path):
         overlace.dask.summarize_files(zones, source, tmp_path / "result", sum="people", npartitions=3)
     assert [str(own.message).removeprefix(f"{source}: ") for own in told] == [
         'of "people" the zones have 61 out of 81',
-        '1 feature with a null "people", which was left out, first of all feature 1',
+        '1 feature with a null "people", which was left out (first: row 1)',
     ]

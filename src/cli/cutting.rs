@@ -18,7 +18,7 @@ struct Cutting {
     #[arg(long, value_name = "D", allow_hyphen_values = true)]
     snap: Option<f64>,
 
-    /// Take both layers to be in the coordinate system of the first, and reproject none
+    /// Take both layers to be in the CRS of the first, and reproject none
     #[arg(long)]
     assume_same_crs: bool,
 }

@@ -29,7 +29,7 @@ pub(super) struct Reading {
     #[arg(long, value_name = "[N=]MARK", help_heading = "Reading")]
     decimal_mark: Vec<String>,
 
-    /// The coordinate system of input that names none, or a wrong one
+    /// The CRS of input that names none, or a wrong one
     #[arg(long, value_name = "[N=]CRS", help_heading = "Reading")]
     crs: Vec<String>,
 
@@ -179,7 +179,7 @@ impl Inputs<'_> {
         );
         if !systems.iter().all(|own| own.is_same_as(&systems[0])) {
             return Err(Error::usage(format!(
-                "each input has a system of its own; say which is wrong, as in --crs 2={text}"
+                "each input has a CRS of its own; say which is wrong, as in --crs 2={text}"
             )));
         }
         for (input, own) in inputs.into_iter().zip(systems).filter(|(_, own)| !own.is_same_as(&given)) {

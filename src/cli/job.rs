@@ -71,8 +71,9 @@ impl Job {
         if self.stats {
             report.stats(&monitor);
         }
+        let noun = if sizes == ["1"] { "feature" } else { "features" };
         report.summary(format_args!(
-            "wrote {} from {} features to {name}",
+            "wrote {} from {} {noun} to {name}",
             counted(rows, "row"),
             sizes.join(" + ")
         ));

@@ -106,7 +106,7 @@ enum Command {
     /// Write a layer in another format
     #[command(after_help = example("convert parcels.zip -o parcels.parquet"))]
     Convert(convert::Convert),
-    /// Describe a layer: features, extent, area, coordinate system and fields
+    /// Describe a layer: features, extent, area, CRS and fields
     #[command(after_help = example("info city.gpkg#parcels --json"))]
     Info(info::Info),
     /// Print a completion script for a shell

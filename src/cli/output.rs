@@ -8,7 +8,7 @@ use crate::{Layer, Result, WriteOptions};
 
 #[derive(clap::Args)]
 pub(super) struct Writing {
-    /// Reproject the result to this coordinate system
+    /// Reproject the result to this CRS
     #[arg(long, value_name = "CRS", help_heading = "Writing")]
     to_crs: Option<String>,
 

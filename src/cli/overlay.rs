@@ -34,7 +34,7 @@ impl Rounding {
 
 #[derive(clap::Args)]
 pub(super) struct Overlay {
-    /// The layers. The result is in the coordinate system of the first
+    /// The layers. The result is in the CRS of the first
     #[arg(value_name = "LAYER", required = true)]
     layers: Vec<PathBuf>,
 
@@ -67,7 +67,7 @@ pub(super) struct Overlay {
     #[arg(long, value_name = "FIELD,...", value_delimiter = ',')]
     apportion: Vec<String>,
 
-    /// Take all layers to be in the coordinate system of the first, and reproject none
+    /// Take all layers to be in the CRS of the first, and reproject none
     #[arg(long)]
     assume_same_crs: bool,
 }

@@ -12,7 +12,7 @@ use crate::{Layer, Options, Result, Summary};
 #[derive(clap::Args)]
 #[command(mut_arg("output", |output| output.value_name("TABLE").help("A .parquet, .csv or .gpkg file, or - for CSV")))]
 pub(super) struct Overlaps {
-    /// The first layer, in whose coordinate system sizes are measured
+    /// The first layer, in whose CRS sizes are measured
     #[arg(value_name = "A")]
     first: PathBuf,
 
@@ -34,14 +34,14 @@ pub(super) struct Overlaps {
     #[arg(long, value_name = "FIELD,...", value_delimiter = ',')]
     keep_b: Vec<String>,
 
-    /// Take B to be in the coordinate system of A, and do not reproject it
+    /// Take B to be in the CRS of A, and do not reproject it
     #[arg(long)]
     assume_same_crs: bool,
 }
 
 #[derive(clap::Args)]
 pub(super) struct Summarize {
-    /// The polygons to summarize for, in whose coordinate system sizes are measured
+    /// The polygons to summarize for, in whose CRS sizes are measured
     zones: PathBuf,
 
     /// The polygons, lines or points to summarize
@@ -73,7 +73,7 @@ pub(super) struct Summarize {
     #[arg(long, value_name = "LAYER[:FIELD]")]
     weights: Option<PathBuf>,
 
-    /// Take all layers to be in the coordinate system of the zones, and reproject none
+    /// Take all layers to be in the CRS of the zones, and reproject none
     #[arg(long)]
     assume_same_crs: bool,
 }

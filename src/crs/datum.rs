@@ -1,4 +1,4 @@
-//! Where a coordinate system's globe lies, and what shape it has.
+//! Where a CRS's globe lies, and what shape it has.
 
 use super::names::{are_alike, bare};
 

@@ -1,9 +1,9 @@
-//! What a coordinate system means, whatever its spelling. Lengths are in metres and angles in degrees.
+//! What a CRS means, whatever its spelling. Lengths are in metres and angles in degrees.
 
 use super::datum::Datum;
 use super::projection::{Axes, Projection};
 
-/// The horizontal part of a coordinate system.
+/// The horizontal part of a CRS.
 #[derive(Clone, Debug)]
 pub(super) struct Definition {
     pub name: String,

@@ -83,7 +83,7 @@ impl Crs {
 
     /// A system that the user names.
     pub fn given(text: &str) -> crate::Result<Self> {
-        Self::parse(text).ok_or_else(|| Error::usage(format!("{text:?} names no coordinate system")))
+        Self::parse(text).ok_or_else(|| Error::usage(format!("{text:?} names no CRS")))
     }
 
     /// The same, if it is one that we know or one that describes itself. Other text is more likely a slip of the hand.
@@ -99,9 +99,7 @@ impl Crs {
             Form::Other(_) => crs.definition().is_ok(),
             Form::Wkt(_) | Form::Projjson(_) => true,
         };
-        let cause = || {
-            format!("{text:?} is no coordinate system that is known; give a code such as EPSG:4326, or WKT")
-        };
+        let cause = || format!("{text:?} is not a known CRS; give a code such as EPSG:4326, or WKT");
         if is_known { Ok(crs) } else { Err(Error::usage(cause())) }
     }
 
@@ -353,7 +351,7 @@ impl Crs {
     }
 
     fn left_out(&self) -> String {
-        format!("the coordinate system {self} has no WKT form and was left out")
+        format!("the CRS {self} has no WKT form and was left out")
     }
 
     /// WKT 1, since every program reads that version. A system that we cannot read keeps the WKT that it has.

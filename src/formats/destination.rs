@@ -195,7 +195,7 @@ impl Output<'_> {
     }
 
     /// A Shapefile and a CSV file of one name share one .prj. Returns the name of the file of the other
-    /// `extension`, if there is one and its coordinate system is not `crs`.
+    /// `extension`, if there is one and its CRS is not `crs`.
     #[cfg(any(feature = "csv", feature = "shapefile"))]
     pub fn prj_rival(&self, extension: &str, crs: Option<&crate::crs::Crs>) -> Result<Option<String>> {
         let Some(rival) = self.location.sidecar(extension) else { return Ok(None) };

@@ -142,7 +142,7 @@ impl Draft {
                 notices.push(format!("it names {named}, and was taken to be in {given}, as asked"));
             }
             (None, None) if is_implied && own.is_none() => notices.push(
-                "it names no coordinate system and is not in longitude and latitude, so the system is unknown; \
+                "it is not in longitude and latitude and names no CRS, so the CRS is unknown; \
                  --crs names it"
                     .into(),
             ),

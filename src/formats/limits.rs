@@ -3,7 +3,7 @@
 pub(super) use crate::table::check_fields;
 use crate::{Error, Result};
 
-/// The deepest nesting of geometries, JSON values and coordinate system text.
+/// The deepest nesting of geometries, JSON values and CRS text.
 pub(super) const MAX_DEPTH: usize = 64;
 
 /// A table may always have this many cells, and one for each byte of its file if that is more.

@@ -1,4 +1,4 @@
-//! Brings the layers of an overlay into one coordinate system.
+//! Brings the layers of an overlay into one CRS.
 
 use std::borrow::Cow;
 
@@ -78,9 +78,7 @@ impl Layer {
         let Some(to) = &reference.crs else { return Vec::new() };
         let unconverted = self.crs.as_ref().and_then(|from| from.unconverted(to, self.shapes.axes().z));
         let assumed = match &self.crs {
-            None => {
-                Some(format!("the coordinate system is unknown; assumed to match {}, {to}", reference.name))
-            }
+            None => Some(format!("the CRS is unknown; assumed to match {}, {to}", reference.name)),
             Some(from) if from.is_same_as(to) && self.is_a_turn_from(reference) => Some(format!(
                 "its longitudes and those of {} run over different ranges, and 190° does not meet -170°",
                 reference.name

@@ -43,11 +43,11 @@ impl Layer {
         self.keep_columns(&others.iter().map(|field| field.index()).collect::<Vec<_>>())
     }
 
-    /// Moves it to another coordinate system. Valid polygons stay valid.
+    /// Moves it to another CRS. Valid polygons stay valid.
     pub(crate) fn reproject(&mut self, to: &Crs, notices: &mut Vec<String>) -> Result<()> {
         let from = self.crs.replace(to.clone()).ok_or_else(|| {
             Error::data(format!(
-                "the layer's system is unknown, so it cannot be reprojected to {to}; --crs names it"
+                "the layer's CRS is unknown, so it cannot be reprojected to {to}; --crs names it"
             ))
         })?;
         notices.extend(from.unconverted(to, self.shapes.axes().z));
@@ -67,7 +67,7 @@ impl Layer {
             [(redrawn, "cut or folded by that, and made valid again"), (lost, "left with no area by that")]
         {
             let count = counted(rows.len(), "feature");
-            notices.extend(rows.first().map(|first| format!("{count} {fate}, first of all feature {first}")));
+            notices.extend(rows.first().map(|first| format!("{count} {fate} (first: row {first})")));
         }
         self.shapes = shapes;
         self.drop_boxes(notices)

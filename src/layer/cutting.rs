@@ -23,7 +23,7 @@ impl Layer {
     /// ```
     ///
     /// # Errors
-    /// If a feature is a point, an option is set that does not apply, or there is no way from one coordinate system to
+    /// If a feature is a point, an option is set that does not apply, or there is no way from one CRS to
     /// the other.
     pub fn split(&self, lines: &Self, options: &Options) -> Result<Self> {
         options.run(|monitor| {
@@ -53,7 +53,7 @@ impl Layer {
     ///
     /// # Errors
     /// If this layer has a point or a label is none, an option is set that does not apply, or there is no way from one
-    /// coordinate system to the other.
+    /// CRS to the other.
     pub fn polygonize(&self, labels: Option<&Self>, options: &Options) -> Result<Self> {
         options.run(|monitor| {
             let (layers, mut notices) = (Vec::from_iter([self].into_iter().chain(labels)), Vec::new());

@@ -12,7 +12,7 @@ use crate::table::{Cells, Declared, build_column, rows_of, table_of};
 use crate::{Error, FieldType, Result, Subdivision, ToGeometry, Value};
 
 impl Layer {
-    /// A layer of these geometries, with no fields and no coordinate system.
+    /// A layer of these geometries, with no fields and no CRS.
     ///
     /// ```
     /// use geo::Rect;
@@ -72,11 +72,11 @@ impl Layer {
         Ok(self)
     }
 
-    /// Says what coordinate system the coordinates are in, and changes none of them. It takes a code such as
+    /// Says what CRS the coordinates are in, and changes none of them. It takes a code such as
     /// `EPSG:4326`, WKT, PROJJSON or a PROJ string. As from a file, the text is kept until something needs its meaning.
     ///
     /// # Errors
-    /// If the text is empty, or says that the system is unknown.
+    /// If the text is empty, or says that the CRS is unknown.
     pub fn with_crs(self, crs: &str) -> Result<Self> {
         Ok(Self { crs: Some(Crs::given(crs)?), ..self })
     }
@@ -90,7 +90,7 @@ impl Layer {
         Subdivision::from_polygons(features).map_err(|error| self.name.blame(error))
     }
 
-    /// The way back from [`Layer::to_subdivision`], with the attributes, the coordinate system and any Z and M of `source`.
+    /// The way back from [`Layer::to_subdivision`], with the attributes, the CRS and any Z and M of `source`.
     ///
     /// There is one polygon for each face and each row in its data, in the order of the rows. So a feature that has been
     /// cut in two comes twice. The notices count the features that have no face.

@@ -1,4 +1,4 @@
-//! Layers and their operations. A layer is geometry, an attribute table and a coordinate system.
+//! Layers and their operations. A layer is geometry, an attribute table and a CRS.
 
 mod align;
 mod arrange;
@@ -29,7 +29,7 @@ use crate::table::{Column, DecimalMark, FieldType, Value};
 pub use coverage::Check;
 pub use tables::Summary;
 
-/// Features with their attributes and coordinate system, read from a file, or made in memory or by an overlay.
+/// Features with their attributes and CRS, read from a file, or made in memory or by an overlay.
 ///
 /// ```no_run
 /// let layer = overlace::Layer::read("city.gpkg#parcels")?;
@@ -115,7 +115,7 @@ pub(crate) struct Coverage {
 }
 
 impl Layer {
-    /// With no coordinate system and no notices.
+    /// With no CRS and no notices.
     pub(crate) fn new(name: &str, shapes: Shapes, table: RecordBatch) -> Self {
         let (crs, notices, coverage, theme, has_covering) = Default::default();
         Self {
@@ -175,7 +175,7 @@ impl Layer {
         (row < self.len()).then(|| self.shapes.get(row).to_geometry())?
     }
 
-    /// The coordinate system: a code such as `EPSG:4326` if it has one, or else its WKT or PROJJSON text.
+    /// The CRS: a code such as `EPSG:4326` if it has one, or else its WKT or PROJJSON text.
     pub fn crs(&self) -> Option<&str> {
         self.crs.as_ref().map(Crs::code_or_text)
     }

@@ -17,7 +17,7 @@ impl Layer {
     /// Overlays this layer with another.
     ///
     /// Each row has the attributes of its features, and nulls for a layer in which it has none. Fields whose names
-    /// clash get `_1` and `_2`. The result is in this layer's coordinate system, and its [`Layer::notices`] say what
+    /// clash get `_1` and `_2`. The result is in this layer's CRS, and its [`Layer::notices`] say what
     /// was reprojected, left out or merged.
     ///
     /// ```
@@ -32,7 +32,7 @@ impl Layer {
     /// ```
     ///
     /// # Errors
-    /// If the options do not suit the layers, or there is no way from one coordinate system to the other.
+    /// If the options do not suit the layers, or there is no way from one CRS to the other.
     pub fn overlay(&self, other: &Self, operation: Operation, options: &Options) -> Result<Self> {
         Self::overlay_all(&[self, other], operation, options)
     }

@@ -50,7 +50,7 @@ impl Flaws {
         ];
         let notice = |(rows, what): (&Vec<u32>, String)| {
             let (count, first) = (counted(rows.len(), "feature"), input.name.row(*rows.first()? as usize));
-            Some(format!("{}: {count} {what}, first of all feature {first}", input.name))
+            Some(format!("{}: {count} {what} (first: row {first})", input.name))
         };
         kinds.into_iter().filter_map(notice).collect()
     }

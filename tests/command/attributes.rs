@@ -39,10 +39,7 @@ fn lines_are_apportioned_by_length() {
 
 #[rstest]
 #[case("1,\n2,POLYGON EMPTY", "2 features with null or empty geometry gave no rows")]
-#[case(
-    "1,\"POLYGON ((0 0, 1 1, 2 2))\"",
-    "1 feature with no area or length gave no rows, first of all feature 0"
-)]
+#[case("1,\"POLYGON ((0 0, 1 1, 2 2))\"", "1 feature with no area or length gave no rows (first: row 0)")]
 #[case("1,\"LINESTRING (7 7, 9 9)\"", "the lines of 1 feature were left out")]
 fn what_gives_no_rows_is_counted(#[case] rows: &str, #[case] notice: &str) {
     let desk = Desk::new();

@@ -42,8 +42,8 @@ fn a_shared_system_corrects_inputs_that_agree() {
 #[case("union lots.geojson path.geojson --geometry-column shape", "no input has a column \"shape\"")]
 #[case("convert wells.csv --geometry-column shape", "it has name, east, north")]
 #[case("convert lots.geojson --geometry-column shape", "only CSV and Parquet")]
-#[case("convert lots.geojson --crs EPSG:999999", "no coordinate system that is known")]
-#[case("convert lots.geojson --to-crs mercator", "no coordinate system that is known")]
+#[case("convert lots.geojson --crs EPSG:999999", "not a known CRS")]
+#[case("convert lots.geojson --to-crs mercator", "not a known CRS")]
 #[case("convert lots.geojson --encoding klingon", "is unknown")]
 #[case("convert lots.geojson --bbox 1,2,3", "four numbers")]
 #[case("convert lots.geojson --bbox 0,5,1,4", "is no box")]
@@ -79,7 +79,7 @@ fn rows_keep_the_numbers_of_the_whole_file() {
     );
     let outcome = desk.run("overlaps lots.geojson row.geojson --bbox 3,0,9,1 -o -");
     assert!(outcome.stdout.lines().nth(1).unwrap().starts_with("1,1,0.5,"), "{}", outcome.stdout);
-    for told in ["first of all feature 2", "from 1 of 2 + 2 of 3 features"] {
+    for told in ["(first: row 2)", "from 1 of 2 + 2 of 3 features"] {
         assert!(outcome.stderr.contains(told), "{}", outcome.stderr);
     }
 }

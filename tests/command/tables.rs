@@ -73,10 +73,7 @@ fn weights_take_the_place_of_area(#[case] weights: &str, #[case] expected: [&str
     let result = desk.layer(&command);
     assert_eq!([0, 1].map(|row| result.value(row, "pop_sum").unwrap().to_string()), expected);
     let told = desk.run(&format!("{command} -o -")).stderr;
-    assert!(
-        told.contains("3 features with no weight of w.csv went by plain area, first of all feature 0"),
-        "{told}"
-    );
+    assert!(told.contains("3 features with no weight of w.csv went by plain area (first: row 0)"), "{told}");
 }
 
 #[test]

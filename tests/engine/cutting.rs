@@ -108,10 +108,10 @@ fn faces_take_their_labels_and_the_rest_is_told() {
     let faces = lines.polygonize(Some(&of(&layer(&points))), &Options::default()).unwrap();
     assert_eq!(areas(&faces), "1=4 =4 0=8");
     let notices = [
-        "layer: 2 dangling ends, first of all at (2, 5)",
-        "layer: 1 face with no label, first of all face 1",
-        "layer: 1 face with several labels took the first, first of all face 0",
-        "layer: 2 labels in no face, first of all label 3",
+        "layer: 2 dangling ends (first at 2, 5)",
+        "layer: 1 face with no label (first: face 1)",
+        "layer: 1 face with several labels took the first (first: face 0)",
+        "layer: 2 labels in no face (first: label 3)",
     ];
     assert_eq!(faces.notices(), notices);
 }

@@ -115,7 +115,7 @@ fn markers_among_typed_values_are_null(
     assert_eq!((layer.fields().next(), layer.value(1, "n")), (Some(("n", kind)), Some(Value::Null)));
     assert_noted(
         layer.notices(),
-        &format!("in \"n\", 1 cell became null, first of all {:?} on line 3", marker.trim_matches('"')),
+        &format!("in \"n\", 1 cell became null (first: {:?} on line 3)", marker.trim_matches('"')),
     );
 }
 

@@ -48,7 +48,7 @@ fn folders_give_fields_and_numbers_sort_by_value() {
 
 #[rstest]
 #[case("b.parquet", point(2).with_field("m", [1]).unwrap(), "b.parquet has the field \"m\", and a.parquet has no such")]
-#[case("b.parquet", point(2).with_crs("EPSG:3857").unwrap(), "a.parquet has an unknown system, and b.parquet has the system EPSG:3857")]
+#[case("b.parquet", point(2).with_crs("EPSG:3857").unwrap(), "a.parquet has an unknown CRS, and b.parquet has the CRS EPSG:3857")]
 #[case("k=1/b.parquet", point(2), "a.parquet has folders for []")]
 #[case("b.parquet", Layer::from_geometries([Point::new(0.0, 0.0)]).unwrap().with_field("n", ["x"]).unwrap(), "a.parquet has \"n\" as Int64, and b.parquet has \"n\" as Utf8")]
 #[case("_delta_log/0.parquet", point(2), "a log of versions")]

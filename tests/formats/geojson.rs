@@ -66,7 +66,7 @@ fn wgs84_is_implied_only_by_coordinates_that_could_be_degrees() {
     assert_eq!(parse("geojson", POINT).unwrap().crs(), Some("EPSG:4326"));
     let projected = parse("geojson", POINT.replace('2', "5600000")).unwrap();
     assert_eq!(projected.crs(), None);
-    assert_noted(projected.notices(), "the system is unknown");
+    assert_noted(projected.notices(), "the CRS is unknown");
 }
 
 #[test]

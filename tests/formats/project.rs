@@ -142,12 +142,7 @@ fn what_describes_a_replaced_layer_stays_and_what_describes_its_rows_goes() {
 #[case("DROP VIEW v2; CREATE VIEW v2 AS SELECT * FROM v1", "convert m.gpkg#v2 -o m.gpkg#v1", 2, "reads it")]
 #[case("", "convert in.csv -o m.gpkg", 1, "or add a layer with FILE#LAYER")]
 #[case("", "convert in.csv -o m.gpkg#a", 1, "the view \"v1\" reads its column \"n\"")]
-#[case(
-    "CREATE VIEW w AS SELECT ST_Buffer(geom, 1) FROM b",
-    "convert in.csv -o m.gpkg#b",
-    1,
-    "coordinate system"
-)]
+#[case("CREATE VIEW w AS SELECT ST_Buffer(geom, 1) FROM b", "convert in.csv -o m.gpkg#b", 1, "present CRS")]
 #[case(
     "CREATE TABLE t (id REFERENCES B ON DELETE CASCADE)",
     "convert in.csv -o m.gpkg#b",

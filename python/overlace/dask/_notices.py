@@ -20,7 +20,7 @@ class Counted(NamedTuple):
 
     def __str__(self) -> str:
         features = f"{self.features} feature{'s' * (self.features > 1)}"
-        return f"{self.layer}: {features} {self.what}, first of all feature {self.first}"
+        return f"{self.layer}: {features} {self.what} (first: row {self.first})"
 
 
 class Balance(NamedTuple):

@@ -1,4 +1,4 @@
-//! Reads the spellings of a coordinate system. Whatever bears on where a point lies is used, or refused.
+//! Reads the spellings of a CRS. Whatever bears on where a point lies is used, or refused.
 
 pub(super) mod epoch;
 mod proj_string;

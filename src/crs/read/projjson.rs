@@ -51,7 +51,7 @@ pub(super) fn read(system: &Json) -> Result<Definition, String> {
         Some("BoundCRS") => bound(system),
         Some("ProjectedCRS") => projected(system),
         Some("GeographicCRS" | "GeodeticCRS") => geographic(system),
-        _ => Err("it is not a map's system".into()),
+        _ => Err("it is neither a geographic nor a projected CRS".into()),
     }
 }
 
@@ -107,11 +107,13 @@ fn axes(system: &Json) -> Result<((Axes, bool), f64), String> {
 fn geographic(system: &Json) -> Result<Definition, String> {
     let (axes, angle_unit) = match system.get("coordinate_system") {
         None => (None, 1.0),
-        Some(kind) if kind["subtype"] != "ellipsoidal" => return Err("it is not a map's system".into()),
+        Some(kind) if kind["subtype"] != "ellipsoidal" => {
+            return Err("it is neither a geographic nor a projected CRS".into());
+        }
         Some(_) => axes(system).map(|(axes, unit)| (Some(axes), degrees_in(unit)))?,
     };
     if system.get("conversion").is_some() {
-        return Err("it is not a map's system".into());
+        return Err("it is neither a geographic nor a projected CRS".into());
     }
     let stated = system.get("datum").unwrap_or(&system["datum_ensemble"]);
     let shape = &stated["ellipsoid"];

@@ -1,4 +1,4 @@
-//! The bracket tree of a coordinate system in well-known text, version 1 or 2.
+//! The bracket tree of a CRS in well-known text, version 1 or 2.
 
 /// The deepest nesting that is read.
 const MAX_DEPTH: usize = 64;

@@ -80,7 +80,7 @@ pub(super) fn read(root: &Node) -> Result<Definition, String> {
         ("BOUNDCRS", _) => bound(root),
         (keyword, _) if PROJECTED.contains(&keyword) => projected(root),
         (keyword, _) if GEOGRAPHIC.contains(&keyword) => geographic(root),
-        _ => Err("it is not a map's system".into()),
+        _ => Err("it is neither a geographic nor a projected CRS".into()),
     }
 }
 
@@ -132,7 +132,7 @@ fn geographic(system: &Node) -> Result<Definition, String> {
     let is_ellipsoidal =
         |kind: &Node| kind.name().is_some_and(|kind| kind.eq_ignore_ascii_case("ellipsoidal"));
     if system.child(&["DERIVINGCONVERSION"]).is_some() || !system.all(&["CS"]).all(is_ellipsoidal) {
-        return Err("it is not a map's system".into());
+        return Err("it is neither a geographic nor a projected CRS".into());
     }
     let meridian = system.child(&["PRIMEM", "PRIMEMERIDIAN"]);
     let meridian_unit = meridian.map(unit).transpose()?.flatten();

@@ -1,4 +1,4 @@
-//! Moves shapes from one coordinate system to another.
+//! Moves shapes from one CRS to another.
 
 mod choice;
 mod cover;
@@ -124,7 +124,7 @@ fn explain(fault: Fault, from: &Crs, to: &Crs) -> Error {
     Error::data(match fault {
         Fault::OffSource(Point { x, y }) => {
             format!(
-                "({x:?}, {y:?}) cannot be reprojected from {from} to {to}: it is no place in its own system"
+                "({x:?}, {y:?}) cannot be reprojected from {from} to {to}: it lies outside the valid area of its own CRS"
             )
         }
         Fault::BeyondTarget => format!(

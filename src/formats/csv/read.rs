@@ -169,7 +169,7 @@ fn notice(remark: Remark, name: &str, cell_at: impl Fn(usize) -> String) -> Stri
     let kept = |cause| format!("{name:?} was kept as text, since {cause}");
     match remark {
         Remark::Nulls { count, first } => {
-            format!("in {name:?}, {} became null, first of all {}", counted(count, "cell"), cell_at(first))
+            format!("in {name:?}, {} became null (first: {})", counted(count, "cell"), cell_at(first))
         }
         Remark::Assumed(row, mark) => format!(
             "in {name:?}, {} was read with a decimal {mark}; if it has thousands, give --decimal-mark {}",

@@ -74,7 +74,7 @@ fn put_shape(shape: Shape<'_>, out: &mut Vec<u8>) {
     out.push(b'"');
 }
 
-/// CSV itself has neither types nor a coordinate system.
+/// CSV itself has neither types nor a CRS.
 fn write_sidecars(layer: &Layer, output: &mut Output) -> Result<()> {
     let types = layer.columns().map(|column| csvt_type(column, &mut output.notices));
     let csvt = geometry_column(layer).into_iter().chain(types).collect::<Vec<_>>().join(",") + "\n";
@@ -85,9 +85,8 @@ fn write_sidecars(layer: &Layer, output: &mut Output) -> Result<()> {
     } else if layer.has_geometry
         && let Some(shp) = output.prj_rival("shp", layer.crs.as_ref())?
     {
-        let notice = format!(
-            "its .prj belongs to {shp} and was not written, so it lacks its own coordinate system; rename it"
-        );
+        let notice =
+            format!("its .prj belongs to {shp} and was not written, so it lacks its own CRS; rename it");
         output.notices.push(notice);
     }
     Ok(())

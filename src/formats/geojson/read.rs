@@ -187,7 +187,7 @@ fn read_crs(text: &str, members: &[usize], notices: &mut Vec<String>) -> Result<
     let member = Scanner::new(text, first).value()?;
     for &other in others {
         if Scanner::new(text, other).value()? != member {
-            return Err(Scanner::new(text, other).error("this coordinate system differs from the first one"));
+            return Err(Scanner::new(text, other).error("this CRS differs from the first one"));
         }
     }
     let json: serde_json::Value = serde_json::from_str(&member.to_json()).unwrap_or_default();
@@ -201,7 +201,7 @@ fn read_crs(text: &str, members: &[usize], notices: &mut Vec<String>) -> Result<
         (None, code) => Some(Crs::from_code("EPSG", code.to_string().trim_matches('"'))),
     };
     if crs.is_none() && member != Value::Null {
-        notices.push("its \"crs\" member names no coordinate system, so the system is unknown".into());
+        notices.push("its \"crs\" member names no CRS, so the CRS is unknown".into());
     }
     // Writers put the name of CRS84 here to mean EPSG:4326.
     Ok(crs.map(|crs| if crs.is_wgs84() { Crs::wgs84() } else { crs }))

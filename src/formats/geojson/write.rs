@@ -33,9 +33,7 @@ pub(super) fn collection(layer: &Layer, output: &mut Output) -> Result<()> {
 pub(super) fn sequence(layer: &Layer, output: &mut Output) -> Result<()> {
     let crs = layer.crs.as_ref().filter(|crs| !crs.is_wgs84());
     output.notices.extend(crs.map(|crs| {
-        format!(
-            "each feature names the coordinate system {crs}, but other programs take a sequence for WGS 84"
-        )
+        format!("each feature names the CRS {crs}, but other programs take a sequence for WGS 84")
     }));
     let features = Features::new(layer, crs.map(crs_member).unwrap_or_default(), &mut output.notices);
     let has_separators =

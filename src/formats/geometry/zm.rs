@@ -52,5 +52,5 @@ pub(crate) fn notice_of_features(
         shape.vertices().iter().any(|vertex| is_meant(shape, vertex.zm))
     };
     let rows: Vec<_> = (0..shapes.len()).into_par_iter().filter(has_one).collect();
-    Some(format!("{what} in {}, first of all feature {}", counted(rows.len(), "feature"), rows.first()?))
+    Some(format!("{what} in {} (first: row {})", counted(rows.len(), "feature"), rows.first()?))
 }

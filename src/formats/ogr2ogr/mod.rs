@@ -99,9 +99,7 @@ fn read(source: &Location) -> Result<Draft> {
         _ => {}
     }
     if driver == Driver::MapInfo && draft.notices.iter().any(|notice| notice.contains("is not compatible")) {
-        draft.notices.push(
-            "GDAL may have misread its coordinate system, as 3.6 does those in feet; --crs names it".into(),
-        );
+        draft.notices.push("GDAL may have misread its CRS, as 3.6 does those in feet; --crs names it".into());
     }
     if source.options.keep_zm && driver == Driver::Gpx {
         draft

@@ -120,7 +120,7 @@ impl<'a> Writer<'a> {
 fn write_files(layer: &Layer, output: &mut Output) -> Result<()> {
     let writer = Writer::new(layer, &mut output.notices)?;
     if let Some(csv) = output.prj_rival("csv", layer.crs.as_ref())? {
-        output.notices.push(format!("{csv} shares its .prj, and now has this layer's coordinate system"));
+        output.notices.push(format!("{csv} shares its .prj, and now has this layer's CRS"));
     }
     EXTENSIONS[1..].iter().try_for_each(|extension| output.set_sidecar(extension, None))?;
     // The .shp goes last, so that it appears only once the rest is there.

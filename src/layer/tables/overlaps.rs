@@ -41,7 +41,7 @@ impl Layer {
     /// ```
     ///
     /// # Errors
-    /// If a field is unknown, an option that shapes pieces is set, or there is no way from one coordinate system to the
+    /// If a field is unknown, an option that shapes pieces is set, or there is no way from one CRS to the
     /// other.
     pub fn overlaps(
         &self,

@@ -102,7 +102,7 @@ impl Layer {
     ///
     /// # Errors
     /// If a field is unknown or does not suit its use, a zone is no polygon, an option that shapes pieces is set, or there
-    /// is no way from one coordinate system to the other.
+    /// is no way from one CRS to the other.
     pub fn summarize(&self, source: &Self, summary: &Summary<'_>, options: &Options) -> Result<Self> {
         let mut notices = Vec::new();
         let fields = summary.fields(source, &mut notices)?;

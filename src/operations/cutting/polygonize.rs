@@ -69,7 +69,7 @@ fn labels_in_faces(overlay: &Overlay<'_>) -> Lists<u32> {
 fn dangle_notices(overlay: &Overlay<'_>, name: &Name, lines: &Shapes) -> Vec<String> {
     let ends: Vec<Point> = dangles(overlay).map(|(_, end)| end).collect();
     let count = counted(ends.len(), "dangling end");
-    let all = ends.first().map(|Point { x, y }| format!("{name}: {count}, first of all at ({x}, {y})"));
+    let all = ends.first().map(|Point { x, y }| format!("{name}: {count} (first at {x}, {y})"));
     all.into_iter().chain(near_miss_notice(ends, name, lines, &Shapes::default())).collect()
 }
 
@@ -92,7 +92,7 @@ fn label_notices(labels_in: &Lists<u32>, labels: &Input<'_>) -> Vec<String> {
     ];
     let notice = |(rows, noun, what): (Vec<usize>, _, _)| {
         Some(format!(
-            "{}: {} {what}, first of all {noun} {}",
+            "{}: {} {what} (first: {noun} {})",
             labels.name,
             counted(rows.len(), noun),
             rows.first()?

@@ -30,7 +30,7 @@ impl<'a> Subject<'a> {
         let mut shapes = Cow::Borrowed(input.shapes);
         if let Some(first) = mixed.first().map(|&row| input.name.row(row)) {
             notices.push(format!(
-                "{}: {} of mixed parts counted only in the highest dimension, first of all feature {first}",
+                "{}: {} of mixed parts counted only in the highest dimension (first: row {first})",
                 input.name,
                 counted(mixed.len(), "feature")
             ));

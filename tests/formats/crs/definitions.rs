@@ -185,7 +185,7 @@ fn the_old_swiss_grid_lies_in_switzerland() {
 fn gdals_undefined_system_is_unknown() {
     let result =
         union(&fixture("undefined-system/bng.gpkg"), &fixture("undefined-system/nocrs.gpkg")).unwrap();
-    assert_noted(result.notices(), "the coordinate system is unknown");
+    assert_noted(result.notices(), "the CRS is unknown");
 }
 
 #[test]

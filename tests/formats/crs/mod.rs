@@ -1,4 +1,4 @@
-//! Coordinate systems.
+//! Coordinate reference systems.
 
 mod definitions;
 mod heights_and_epochs;

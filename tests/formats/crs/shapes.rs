@@ -154,8 +154,8 @@ fn a_tile_over_the_outline_is_refused_only_where_it_counts() {
     let run = |bounds, operation| overlay(&layer("EPSG:4326", &[&rectangle(bounds)]), operation, &tiles);
     let (plains, pacific) = ([-110.0, 30.0, -100.0, 45.0], [-179.0, 1.0, -178.0, 2.0]);
     assert_eq!(run(plains, Operation::Intersection).unwrap().len(), 1);
-    assert_fails(run(plains, Operation::Union), "no place in its own system");
-    assert_fails(run(pacific, Operation::Intersection), "no place in its own system");
+    assert_fails(run(plains, Operation::Union), "outside the valid area of its own CRS");
+    assert_fails(run(pacific, Operation::Intersection), "outside the valid area of its own CRS");
 }
 
 #[test]
@@ -194,9 +194,9 @@ fn a_feature_that_is_cut_short_cannot_be_apportioned() {
 }
 
 #[rstest]
-#[case::beyond_the_pole("EPSG:4326", "POINT (0 91)", "no place in its own system")]
-#[case::off_the_map("ESRI:54008", "POINT (19000000 9000000)", "no place in its own system")]
-#[case::nowhere("EPSG:32631", "POINT (1e9 1e9)", "no place in its own system")]
+#[case::beyond_the_pole("EPSG:4326", "POINT (0 91)", "outside the valid area of its own CRS")]
+#[case::off_the_map("ESRI:54008", "POINT (19000000 9000000)", "outside the valid area of its own CRS")]
+#[case::nowhere("EPSG:32631", "POINT (1e9 1e9)", "outside the valid area of its own CRS")]
 #[case::twice_round("EPSG:4326", &rectangle([-190.0, 0.0, 190.0, 1.0]), "wider than the globe")]
 fn what_is_no_place_is_refused(#[case] code: &str, #[case] geometry: &str, #[case] cause: &str) {
     assert_fails(moved(&layer(code, &[geometry]), "EPSG:6933"), cause);

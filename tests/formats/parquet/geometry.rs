@@ -1,4 +1,4 @@
-//! Where the geometry of a Parquet file is, and its coordinate system.
+//! Where the geometry of a Parquet file is, and its CRS.
 
 use arrow_array::{Float64Array, StringArray, StructArray};
 use overlace::{Layer, Operation, Options};
@@ -40,7 +40,7 @@ fn files_without_full_metadata(
 
 #[test]
 fn the_default_system_does_not_hold_for_metres() {
-    assert_noted(fixture("parquet-system/dk_nocrs.parquet").notices(), "the system is unknown");
+    assert_noted(fixture("parquet-system/dk_nocrs.parquet").notices(), "the CRS is unknown");
 }
 
 #[test]

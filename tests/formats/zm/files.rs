@@ -57,7 +57,7 @@ fn a_shapefile_tells_of_each_zero_that_it_needs() {
     let rows = ["LINESTRING ZM (0 0 1 NaN,1 1 2 5)", "LINESTRING (2 2,3 3)"];
     let (found, notices) = through(&layer(&rows), "shp");
     assert_eq!(found, [rows[0], "LINESTRING Z (2 2 0,3 3 0)"]);
-    assert_noted(&notices, "0 was written for those with none in 1 feature, first of all feature 1");
+    assert_noted(&notices, "0 was written for those with none in 1 feature (first: row 1)");
 }
 
 #[rstest]
@@ -73,7 +73,7 @@ fn geojson_tells_of_what_it_cannot_hold() {
         through(&layer(&["POINT M (1 2 3)", "LINESTRING ZM (0 0 1 2,1 1 NaN 3)"]), "geojson");
     assert_eq!(found, ["POINT (1 2)", "LINESTRING Z (0 0 1,1 1 NaN)"]);
     assert_noted(&notices, "GeoJSON has no M values");
-    assert_noted(&notices, "without Z, which GDAL reads as 0, in 1 feature, first of all feature 1");
+    assert_noted(&notices, "without Z, which GDAL reads as 0, in 1 feature (first: row 1)");
 }
 
 #[rstest]

@@ -121,9 +121,7 @@ impl Replaced {
                 && old.srs_id != new.srs_id
                 && columns.contains(&old.geometry.to_ascii_lowercase())
             {
-                return Err(refusal(format_args!(
-                    "the view {view:?} needs it in its present coordinate system"
-                )));
+                return Err(refusal(format_args!("the view {view:?} needs it in its present CRS")));
             }
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! The number of a coordinate system, which each GeoPackage gives for itself.
+//! The number of a CRS, which each GeoPackage gives for itself.
 
 use crate::Result;
 use crate::crs::Crs;

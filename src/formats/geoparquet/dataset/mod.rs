@@ -161,9 +161,7 @@ impl Dataset<'_> {
                 && !matches!(systems, [Some(first), Some(own)] if first.is_same_as(own))
             {
                 let system = |part: usize| {
-                    self.parts[part]
-                        .crs()
-                        .map_or("an unknown system".into(), |crs| format!("the system {crs}"))
+                    self.parts[part].crs().map_or("an unknown CRS".into(), |crs| format!("the CRS {crs}"))
                 };
                 return Err(self.disagreement([0, part].map(|part| (part, system(part)))));
             }

@@ -67,7 +67,7 @@ pub struct Statistics {
     pub notices: Vec<String>,
 }
 
-/// The layers of a summary, in one coordinate system.
+/// The layers of a summary, in one CRS.
 pub(crate) struct Layers<'a> {
     pub zones: Input<'a>,
     pub source: Input<'a>,

@@ -54,7 +54,7 @@ fn unweighted(source: &Subject<'_>, weights: &Subject<'_>, zones: &Zones<'_>) ->
     let features = zones.by_size.pairs.iter().map(|pair| pair.column);
     let features = distinct(features.filter(|&feature| !zones.is_weighted(feature)));
     Some(format!(
-        "{}: {} with no weight of {} went by plain area, first of all feature {}",
+        "{}: {} with no weight of {} went by plain area (first: row {})",
         source.name,
         counted(features.len(), "feature"),
         weights.name,
