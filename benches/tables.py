@@ -22,7 +22,7 @@ from jobs import timed
 from numpy.typing import NDArray
 from workloads import WORKLOADS, write_pair
 
-#: The jobs of `jobs.py` with two layers, of which one piles up.
+#: The jobs of `jobs.py` with two layers, of which one overlaps deeply.
 PILED_JOBS = ["cut-buffers", "cut-rings", "erase-corridors", "clip-by-buffers", "clip-tracks", "cut-flows"]
 BESIDE_TOBLER = ["vintages", "hexes", "parcels"]
 #: Its 30 million pairs would be timed mostly as files.

@@ -86,7 +86,7 @@ fn lists_a_ring_twice(polygon: Part<'_>) -> bool {
     })
 }
 
-/// Whether closed rings run along every stretch an even number of times, and so have nothing inside.
+/// Whether closed rings run along every segment an even number of times, and so have nothing inside.
 ///
 /// That is so if at each vertex an even number of edges end on each line through it.
 fn cancel<'a>(rings: impl Iterator<Item = &'a [Point]> + Clone) -> bool {

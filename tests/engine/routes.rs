@@ -36,7 +36,7 @@ fn ring(placement: Placement, (corners, shift): (Vec<Corner>, [i32; 2])) -> Line
 }
 
 /// Small dirty rings, scattered so that a union has holes and bays.
-fn pile(placement: Placement, count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Geometry>> {
+fn overlapping(placement: Placement, count: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Geometry>> {
     let polygon = (vec(corner(), 3..5), [0..7, 0..7]);
     vec(polygon.prop_map(move |corners| Polygon::new(ring(placement, corners), Vec::new()).into()), count)
 }
@@ -83,7 +83,7 @@ proptest! {
 
     #[test]
     fn rows_against_an_outline_are_those_of_one_sweep(
-        layers in Placement::any().prop_flat_map(|placement| [pile(placement, 1..3), pile(placement, 9..30)]),
+        layers in Placement::any().prop_flat_map(|placement| [overlapping(placement, 1..3), overlapping(placement, 9..30)]),
         operation in proptest::sample::select(&[Operation::Difference, Operation::Clip][..]),
         deep in 2..4u64,
     ) {
@@ -94,7 +94,7 @@ proptest! {
 
     #[test]
     fn a_tree_of_outlines_dissolves_as_one_sweep_does(
-        layer in Placement::any().prop_flat_map(|placement| pile(placement, 9..90)),
+        layer in Placement::any().prop_flat_map(|placement| overlapping(placement, 9..90)),
         groups in 1..3usize,
     ) {
         let run = |deep| {
@@ -109,7 +109,7 @@ proptest! {
 
     #[test]
     fn an_outline_goes_on_the_grid_within_a_step_of_the_true_one(
-        layer in pile(Placement::Exact, 9..40),
+        layer in overlapping(Placement::Exact, 9..40),
         size in proptest::sample::select(&[1.0, 0.3, 0.1, 1e-3][..]),
     ) {
         let run = |options| dissolve(layer.iter().map(|feature| ((), feature)), Run::new(options).force_route(1, false).options());
@@ -182,7 +182,7 @@ proptest! {
 
     #[test]
     fn a_feature_whose_polygons_overlap_is_merged_first(
-        parts in [pile(Placement::Exact, 9..20), pile(Placement::Exact, 9..20)],
+        parts in [overlapping(Placement::Exact, 9..20), overlapping(Placement::Exact, 9..20)],
         operation in proptest::sample::select(&OPERATIONS[..]),
         deep in 1..4u64,
     ) {
@@ -212,7 +212,7 @@ proptest! {
 
     #[test]
     fn deep_layers_go_on_the_grid_within_a_step_of_the_true_rows(
-        layers in [pile(Placement::Exact, 3..12), pile(Placement::Exact, 3..12)],
+        layers in [overlapping(Placement::Exact, 3..12), overlapping(Placement::Exact, 3..12)],
         operation in proptest::sample::select(&OPERATIONS[..]),
         (deep, size) in (1..4u64, proptest::sample::select(&[0.3, 0.1, 1e-3][..])),
     ) {
@@ -297,7 +297,7 @@ proptest! {
     #[test]
     fn features_far_from_every_edge_are_kept_or_dropped_as_in_one_sweep(
         small in vec(walk(3..9).prop_map(|ring| Polygon::new(ring, Vec::new()).into()), 40..60),
-        large in pile(Placement::Exact, 1..4),
+        large in overlapping(Placement::Exact, 1..4),
         operation in proptest::sample::select(&OPERATIONS[..]),
         place in 0..2usize,
     ) {

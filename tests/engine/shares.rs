@@ -19,12 +19,12 @@ fn shares(layers: &[Vec<Geometry>; 2], operation: Operation, is_on_the_globe: bo
     shares_by_route(layers, operation, is_on_the_globe, 0)
 }
 
-/// `piled` has a bit for each layer that is to be swept apart.
+/// `forced` has a bit for each layer that is to be swept apart.
 fn shares_by_route(
     layers: &[Vec<Geometry>; 2],
     operation: Operation,
     is_on_the_globe: bool,
-    piled: u64,
+    forced: u64,
 ) -> Shares {
     let layers = layers.each_ref().map(|features| {
         let layer = Layer::from_geometries(features).unwrap().with_field("row", 0..features.len() as i64);
@@ -34,7 +34,7 @@ fn shares_by_route(
         .apportion(["share"])
         .geodesic(is_on_the_globe)
         .threads(rayon::current_num_threads());
-    let run = Run::new(options).force_route(piled & 3, piled & 4 != 0);
+    let run = Run::new(options).force_route(forced & 3, forced & 4 != 0);
     let pieces = Layer::overlay_all(&layers, operation, run.options()).unwrap();
     let share =
         |piece, suffix| match ["row", "share"].map(|name| pieces.value(piece, &format!("{name}{suffix}"))) {
@@ -145,13 +145,13 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn features_swept_apart_get_the_same_shares(layers in lattice_layers(), is_on_the_globe: bool, piled in 1..4u64) {
-        let totals = |piled| {
-            let shares = shares_by_route(&layers, Identity, is_on_the_globe, piled);
+    fn features_swept_apart_get_the_same_shares(layers in lattice_layers(), is_on_the_globe: bool, forced in 1..4u64) {
+        let totals = |forced| {
+            let shares = shares_by_route(&layers, Identity, is_on_the_globe, forced);
             let of_row = |piece: &[Option<(i64, f64)>; 2]| (piece.map(|side| side.map(|(row, _)| row)), values(&vec![*piece])[0]);
             BTreeMap::from_iter(shares.iter().map(of_row))
         };
-        let (whole, apart) = (totals(0), totals(piled));
+        let (whole, apart) = (totals(0), totals(forced));
         for row in whole.keys().chain(apart.keys()) {
             let [expected, found] = [&whole, &apart].map(|shares| shares.get(row).copied().unwrap_or_default());
             prop_assert!((0..2).all(|layer| (expected[layer] - found[layer]).abs() < ROUNDING), "{whole:?} {apart:?}");

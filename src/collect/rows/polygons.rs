@@ -21,7 +21,7 @@ pub(crate) struct PolygonBuilder<'a> {
     tracer: RingTracer<'a, HalfEdges, Bits>,
     read_ahead: ReadAhead,
     placed: Vec<Placed>,
-    /// Edges with the row above them and their polygons. They move to `polygon_above` when a hole needs them.
+    /// The traced edges that have the row above them, each with its polygon. A hole moves them to `polygon_above`.
     traced: Vec<(EdgeId, usize)>,
     polygon_above: FxHashMap<EdgeId, usize>,
 }

@@ -106,7 +106,7 @@ impl<'a> Sizes<'a> {
         }
     }
 
-    /// An edge counts each time that a feature travels it, whichever feature's course the piece follows.
+    /// An edge counts each time that a feature travels it, whichever feature's path the piece follows.
     fn add_lines(&mut self, overlay: &Overlay<'_>, rows: &RowCells) {
         let length = |edge| {
             overlay.lines_on(edge).next().map_or(0.0, |_| self.metric.length(overlay.graph.geometry(edge)))

@@ -158,24 +158,24 @@ impl Domain {
         Post { turn: side as f64 + spot.share_along([corners[side], corners[side + 1]]), spot }
     }
 
-    /// The straight stretches of the rim from one post round to another, past the first corner if `wraps`.
-    pub fn stretches(&self, from: Post, to: Post, wraps: bool) -> Vec<[Point; 2]> {
+    /// The segments of the rim from one post round to another, past the first corner if `wraps`.
+    pub fn segments(&self, from: Post, to: Post, wraps: bool) -> Vec<[Point; 2]> {
         let corners = self.corners();
         let side = |post: Post| (post.turn as usize).min(corners.len() - 2);
         let last = side(to) + if wraps { corners.len() - 1 } else { 0 };
-        let stretch = |index: usize| {
+        let segment = |index: usize| {
             let corner = index % (corners.len() - 1);
             let start = if index == side(from) { from.spot } else { corners[corner] };
             [start, if index == last { to.spot } else { corners[corner + 1] }]
         };
-        (side(from)..=last).map(stretch).filter(|[start, end]| start != end).collect()
+        (side(from)..=last).map(segment).filter(|[start, end]| start != end).collect()
     }
 
     pub fn first_post(&self) -> Post {
         Post { turn: 0.0, spot: self.limits.min }
     }
 
-    /// Whether part of the globe lies beyond a stretch of the rim, as none does beyond the seam or a pole.
+    /// Whether part of the globe lies beyond a segment of the rim, as none does beyond the seam or a pole.
     pub fn hides_land(&self, [start, end]: [Point; 2]) -> bool {
         let middle = start.towards(end, 0.5);
         middle.x.abs() < GLOBE.max.x && middle.y.abs() < GLOBE.max.y

@@ -168,10 +168,10 @@ impl<'a> Mover<'a> {
     fn arc(&self, from: Post, to: Post, wraps: bool, hides_land: &mut bool) -> Result<Vec<Point>, Fault> {
         let Transform { domain, .. } = self.tracer.transform;
         let mut points = Vec::new();
-        for stretch in domain.stretches(from, to, wraps) {
-            *hides_land |= domain.hides_land(stretch);
-            points.push(self.tracer.transform.image(stretch[0])?);
-            self.tracer.along_rim(stretch, &mut points)?;
+        for segment in domain.segments(from, to, wraps) {
+            *hides_land |= domain.hides_land(segment);
+            points.push(self.tracer.transform.image(segment[0])?);
+            self.tracer.along_rim(segment, &mut points)?;
         }
         Ok(points)
     }

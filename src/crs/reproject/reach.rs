@@ -6,7 +6,7 @@ use crate::Result;
 use crate::crs::{Crs, Need, Reach, no_transformation};
 use crate::kernel::{Bounds, Dimension, Kind, Point, Shapes, ShapesBuilder};
 
-/// More metres than tracing moves an edge off its course, at a hundred times the scale.
+/// More metres than tracing moves an edge off its path, at a hundred times the scale.
 const ANY_TRACE: f64 = 10.0;
 
 pub(crate) fn reach(Bounds { min, max }: Bounds, from: &Crs, to: &Crs) -> Result<Reach> {

@@ -5,7 +5,7 @@ use super::domain::{Post, Side};
 use super::transform::{Fault, Sample, Transform};
 use crate::kernel::{Bounds, Point, Vertex, Vertices, Zm};
 
-/// How far in metres a reprojected edge may stray from its true course.
+/// How far in metres a reprojected edge may stray from its true path.
 pub(super) const TOLERANCE: f64 = 0.1;
 /// Far from the data that it will meet, it may stray by a hundredth of the distance, up to this.
 const LOOSEST: f64 = 1000.0;
@@ -40,7 +40,7 @@ impl Mark {
 
 pub(super) struct Tracer<'a> {
     pub transform: &'a Transform,
-    /// The box in the target outside which the course of an edge does not matter.
+    /// The box in the target outside which the path of an edge does not matter.
     focus: Option<Bounds>,
     pub marks: Vec<Mark>,
     /// Whether anything traced has lain beyond the domain.
@@ -209,19 +209,19 @@ impl<'a> Tracer<'a> {
         let is_on_seam = |sample: Sample| sample.spot.x.abs().round() == 180.0 && sample.spot.y.abs() < 90.0;
         let end =
             if is_on_seam(to) { Point::new(to.spot.x.copysign(from.spot.x), to.spot.y) } else { to.spot };
-        let stretch = [from.spot, end].map(|spot| self.transform.domain.post(spot).spot);
+        let segment = [from.spot, end].map(|spot| self.transform.domain.post(spot).spot);
         let mut points = Vec::new();
-        self.along_rim(stretch, &mut points)?;
-        self.gate(stretch[0], from)?;
-        let ends = [self.transform.image(stretch[0])?, self.transform.image(stretch[1])?];
+        self.along_rim(segment, &mut points)?;
+        self.gate(segment[0], from)?;
+        let ends = [self.transform.image(segment[0])?, self.transform.image(segment[1])?];
         let marks = points.iter().zip(shares_of_the_way(ends, &points));
         self.marks.extend(
             marks.map(|(&point, share)| Mark::new(point, None, from.source.towards(to.source, share))),
         );
-        self.gate(stretch[1], to)
+        self.gate(segment[1], to)
     }
 
-    /// Adds the points that lie strictly between the ends of a stretch of the rim.
+    /// Adds the points that lie strictly between the ends of a segment of the rim.
     pub fn along_rim(&self, [from, to]: [Point; 2], points: &mut Vec<Point>) -> Result<(), Fault> {
         let at = |share| self.transform.image(from.towards(to, share));
         let (chord, middle) =

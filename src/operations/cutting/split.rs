@@ -148,7 +148,7 @@ fn polygon_pieces(overlay: &Overlay<'_>) -> (FaceRows, Vec<u32>) {
     (FaceRows(features), rows.into_vec())
 }
 
-/// The pieces of the lines, whose features are added to `rows`. A line keeps its course, and gains only its cuts.
+/// The pieces of the lines, whose features are added to `rows`. A line keeps its path, and gains only its cuts.
 fn line_pieces(overlay: &Overlay<'_>, rows: &mut Vec<u32>) -> ShapesBuilder {
     let (mut shapes, lines) = (ShapesBuilder::default(), &overlay.sources.lines);
     let lines = &lines[..lines.partition_point(|line| line.owner.layer == FEATURES)];

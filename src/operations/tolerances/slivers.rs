@@ -27,7 +27,7 @@ pub(crate) struct Merged {
     pub last_faces: usize,
 }
 
-/// The regions next to one, each with the length of a stretch of border.
+/// The regions next to one, each with the length of a border edge.
 type Borders = Vec<(FaceId, f64)>;
 
 /// Gives each region under `min_area` the features of a neighbour, the smallest first.
@@ -116,12 +116,12 @@ fn borders(
     is_small: impl Fn(FaceId) -> bool + Sync,
     metric: Metric<'_>,
 ) -> FxHashMap<FaceId, Borders> {
-    let stretches = (0..overlay.graph.edges.count()).into_par_iter().map(EdgeId::new).filter_map(|edge| {
+    let border_edges = (0..overlay.graph.edges.count()).into_par_iter().map(EdgeId::new).filter_map(|edge| {
         let [Some(a), Some(b)] = overlay.faces.beside(edge).map(|face| region_of[face]) else { return None };
         (a != b && (is_small(a) || is_small(b))).then(|| (a, b, metric.length(overlay.graph.geometry(edge))))
     });
     let mut borders: FxHashMap<FaceId, Borders> = FxHashMap::default();
-    for (a, b, length) in stretches.collect::<Vec<_>>() {
+    for (a, b, length) in border_edges.collect::<Vec<_>>() {
         for (region, neighbour) in [(a, b), (b, a)].into_iter().filter(|&(region, _)| is_small(region)) {
             borders.entry(region).or_default().push((neighbour, length));
         }

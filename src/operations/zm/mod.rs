@@ -1,10 +1,10 @@
 //! Gives the rows of a result the Z and M of their features.
 //!
 //! The sweep is planar, so this comes last. A vertex of a row is looked up in each feature that has values (`donor`).
-//! Paths are followed along the features' own (`course`), since a line may pass a place twice. What is on no border
+//! Paths are followed along the features' own (`cursor`), since a line may pass a place twice. What is on no border
 //! gets its values from those around it (`surface`), and `row` chooses among the features.
 
-mod course;
+mod cursor;
 mod donor;
 mod row;
 mod surface;

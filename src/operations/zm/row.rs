@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::course::Course;
+use super::cursor::Cursor;
 use super::donor::{Donor, Offer, Rank};
 use crate::kernel::{Axes, Dimension, Point, Shape, ShapesBuilder, Vertex, Zm};
 
@@ -21,8 +21,8 @@ pub(super) fn copy(shape: Shape<'_>, twin: Shape<'_>, shapes: &mut ShapesBuilder
 
 #[derive(Default)]
 pub(super) struct RowBuilder<'a> {
-    /// In the order of their layers, each with the course of the current path along it.
-    donors: Vec<(Cow<'a, Donor>, Course)>,
+    /// In the order of their layers, each with where the current path has got to along it.
+    donors: Vec<(Cow<'a, Donor>, Cursor)>,
     axes: Axes,
     /// What each donor has at the current vertex.
     offers: Vec<Option<Offer>>,
@@ -33,7 +33,7 @@ impl<'a> RowBuilder<'a> {
         self.axes = donors.iter().map(|donor| donor.axes).fold(Axes::NONE, Axes::union);
         self.donors.clear();
         self.donors.extend(
-            donors.into_iter().filter(|donor| donor.axes.any()).map(|donor| (donor, Course::default())),
+            donors.into_iter().filter(|donor| donor.axes.any()).map(|donor| (donor, Cursor::default())),
         );
     }
 
@@ -42,7 +42,7 @@ impl<'a> RowBuilder<'a> {
             for path in part.paths() {
                 self.donors
                     .iter_mut()
-                    .for_each(|(donor, course)| course.follow(donor, path, part.dimension()));
+                    .for_each(|(donor, cursor)| cursor.follow(donor, path, part.dimension()));
                 match part.dimension() {
                     Dimension::Point => self.add_points(path[0], shapes),
                     _ => (0..path.len()).for_each(|vertex| self.add_vertex(path, vertex, shapes)),
@@ -71,7 +71,7 @@ impl<'a> RowBuilder<'a> {
         let (zm, first) = self.values(vertex, point);
         let passage = first
             .map(|first| &self.donors[first])
-            .and_then(|(donor, course)| course.passage(donor, vertex, point));
+            .and_then(|(donor, cursor)| cursor.passage(donor, vertex, point));
         let Some([arriving, leaving]) = passage else { return shapes.push_vertex(Vertex { point, zm }) };
         let mut all = match vertex {
             0 => leaving,
@@ -85,8 +85,8 @@ impl<'a> RowBuilder<'a> {
     /// Each value from the first donor of the best rank that has it. Also the first with a border there.
     fn values(&mut self, vertex: usize, point: Point) -> (Zm, Option<usize>) {
         self.offers.clear();
-        for (place, (donor, course)) in self.donors.iter().enumerate() {
-            match course.offer(donor, vertex, point) {
+        for (place, (donor, cursor)) in self.donors.iter().enumerate() {
+            match cursor.offer(donor, vertex, point) {
                 Some(Offer { rank: Rank::Own, zm }) if place == 0 && zm.axes() == self.axes => {
                     return (zm, Some(0));
                 }

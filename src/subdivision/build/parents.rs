@@ -7,7 +7,7 @@ use crate::kernel::Extended;
 use crate::subdivision::records::{Dcel, infinity};
 use crate::sweep::Source;
 
-/// A subdivision as one input of a sweep. Its sources are its edges, and then the stretches of its frame.
+/// A subdivision as one input of a sweep. Its sources are its edges, and then the segments of its frame.
 pub(crate) struct Parent<'a, R> {
     dcel: &'a Dcel<R>,
     first: Source,
@@ -38,8 +38,8 @@ impl<'a, R: Links> Parent<'a, R> {
             list.edges.push((ends, first + edge.index() as Source));
             flips[edge.index()] = flip(dcel.edges.left(edge.forward()), dcel.edges.left(edge.backward()));
         }
-        for (stretch, face) in dcel.frame() {
-            list.add(stretch, first + flips.len() as Source);
+        for (segment, face) in dcel.frame() {
+            list.add(segment, first + flips.len() as Source);
             flips.push(flip(face, FaceId::NONE));
         }
         Self { dcel, first, edge_count, flips, outside: dcel.outside().unwrap_or(FaceId::NONE) }

@@ -1,6 +1,6 @@
 //! Insertion of segments that cut what they cross.
 //!
-//! The sweep runs on the new segments and the edges near them, and tells the *course* of each: the points that it passes
+//! The sweep runs on the new segments and the edges near them, and turns each into a polyline: the points that it passes
 //! through once the crossings are rounded. Most old edges only gain vertices. But rounding may also *snap* an edge
 //! onto a vertex of another, and so pinch or close the sliver between them. Such edges are taken out and drawn again.
 //!
@@ -24,27 +24,27 @@ use crate::subdivision::build::frame::EdgeList;
 use crate::subdivision::records::{Dcel, infinity};
 
 /// The ends of a curve, with the points at which it is cut in between.
-type Course = Vec<Extended>;
+type Polyline = Vec<Extended>;
 
 type Position = [OrderedFloat<f64>; 2];
 
-/// An edge that has been taken out, as it was, and the course that it is to take.
+/// An edge that has been taken out, as it was, and the polyline that is to replace it.
 struct Snapped {
     edge: EdgeId,
     faces: [FaceId; 2],
-    course: Course,
+    polyline: Polyline,
 }
 
 fn position(point: Point) -> Position {
     [point.x, point.y].map(OrderedFloat)
 }
 
-fn ends_of(course: &[Extended]) -> [Extended; 2] {
-    [course[0], course[course.len() - 1]]
+fn ends_of(polyline: &[Extended]) -> [Extended; 2] {
+    [polyline[0], polyline[polyline.len() - 1]]
 }
 
-fn cuts_of(course: &Course) -> impl Iterator<Item = Point> {
-    course[1..course.len() - 1].iter().map(|cut| cut.base)
+fn cuts_of(polyline: &Polyline) -> impl Iterator<Item = Point> {
+    polyline[1..polyline.len() - 1].iter().map(|cut| cut.base)
 }
 
 /// The edges of the arrangement of some curves, each with the places in the input of the curves that it lies on.
@@ -56,21 +56,22 @@ fn sweep(curves: &[[Extended; 2]]) -> Result<Vec<([Extended; 2], Vec<usize>)>> {
     Ok(given.map(|edge| (graph.geometry(edge), curves_of(edge))).collect())
 }
 
-fn courses(curves: &[[Extended; 2]]) -> Result<Vec<Course>> {
-    let mut courses: Vec<Course> = curves.iter().map(|ends| ends.to_vec()).collect();
+fn polylines(curves: &[[Extended; 2]]) -> Result<Vec<Polyline>> {
+    let mut polylines: Vec<Polyline> = curves.iter().map(|ends| ends.to_vec()).collect();
     for (ends, lies_on) in sweep(curves)? {
         for curve in lies_on {
-            courses[curve].extend(ends.iter().filter(|end| end.finite().is_some()));
+            polylines[curve].extend(ends.iter().filter(|end| end.finite().is_some()));
         }
     }
-    for (course, ends) in courses.iter_mut().zip(curves) {
-        // Rounding is monotone, so a course never turns back in x or in y.
+    for (polyline, ends) in polylines.iter_mut().zip(curves) {
+        // Rounding is monotone, so a polyline never turns back in x or in y.
         let [from, to] = ends.map(Site::point);
         let signs = [to.x - from.x, to.y - from.y].map(f64::signum);
-        course.sort_by_key(|site| position(Point::new(site.point().x * signs[0], site.point().y * signs[1])));
-        course.dedup();
+        polyline
+            .sort_by_key(|site| position(Point::new(site.point().x * signs[0], site.point().y * signs[1])));
+        polyline.dedup();
     }
-    Ok(courses)
+    Ok(polylines)
 }
 
 impl<R: Links> Dcel<R> {
@@ -80,31 +81,32 @@ impl<R: Links> Dcel<R> {
         segments: &[[Extended; 2]],
         changes: &mut Changes,
     ) -> Result<Vec<HalfEdgeId>> {
-        let (near, mut courses) = self.node(segments)?;
-        let old: Vec<(EdgeId, Course)> = near.into_iter().zip(courses.split_off(segments.len())).collect();
+        let (near, mut polylines) = self.node(segments)?;
+        let old: Vec<(EdgeId, Polyline)> =
+            near.into_iter().zip(polylines.split_off(segments.len())).collect();
         let ends = old.iter().flat_map(|&(edge, _)| self.edges.ends(edge)).filter(|&end| end != infinity());
         let mut vertices: FxHashMap<Position, VertexId> =
             ends.map(|end| (position(self.points[end]), end)).collect();
 
         let mut seen: FxHashSet<Position> = vertices.keys().copied().collect();
-        let cuts = old.iter().flat_map(|(_, course)| cuts_of(course)).map(position);
+        let cuts = old.iter().flat_map(|(_, polyline)| cuts_of(polyline)).map(position);
         let shared: FxHashSet<Position> = cuts.filter(|&cut| !seen.insert(cut)).collect();
         let is_shared = |site: &Extended| shared.contains(&position(site.point()));
         let (snapped, mut plain): (Vec<_>, Vec<_>) =
-            old.into_iter().partition(|(_, course)| course.iter().any(is_shared));
-        plain.retain(|(_, course)| course.len() > 2);
+            old.into_iter().partition(|(_, polyline)| polyline.iter().any(is_shared));
+        plain.retain(|(_, polyline)| polyline.len() > 2);
 
         let snapped = self.take_out(snapped, changes);
         self.cut_all(&plain, &mut vertices, changes);
         self.draw_again(snapped, &mut vertices, changes);
-        Ok(courses.iter().flat_map(|course| self.draw(course, None, &mut vertices, changes)).collect())
+        Ok(polylines.iter().flat_map(|polyline| self.draw(polyline, None, &mut vertices, changes)).collect())
     }
 
-    /// The edges near the segments, and the courses of both. A cut bends an edge, so what is near that edge is swept too.
-    fn node(&self, segments: &[[Extended; 2]]) -> Result<(BTreeSet<EdgeId>, Vec<Course>)> {
-        let within_rounding = |course: &[Extended]| {
-            let magnitude = course.iter().map(|site| site.base.magnitude()).fold(0.0, f64::max);
-            self.edges_along(ends_of(course), 2.0 * f64::EPSILON * magnitude).collect::<Vec<_>>()
+    /// The edges near the segments, and the polylines of both. A cut bends an edge, so what is near that edge is swept too.
+    fn node(&self, segments: &[[Extended; 2]]) -> Result<(BTreeSet<EdgeId>, Vec<Polyline>)> {
+        let within_rounding = |polyline: &[Extended]| {
+            let magnitude = polyline.iter().map(|site| site.base.magnitude()).fold(0.0, f64::max);
+            self.edges_along(ends_of(polyline), 2.0 * f64::EPSILON * magnitude).collect::<Vec<_>>()
         };
         let (mut near, mut crossed) = (BTreeSet::new(), BTreeSet::new());
         for &ends in segments {
@@ -119,30 +121,30 @@ impl<R: Links> Dcel<R> {
         loop {
             let curves =
                 segments.iter().copied().chain(near.iter().map(|edge| self.geometry(edge.forward())));
-            let (courses, swept) = (courses(&curves.collect::<Vec<_>>())?, near.len());
+            let (polylines, swept) = (polylines(&curves.collect::<Vec<_>>())?, near.len());
             near.extend(
-                courses[segments.len()..]
+                polylines[segments.len()..]
                     .iter()
-                    .filter(|course| course.len() > 2)
-                    .flat_map(|course| within_rounding(course)),
+                    .filter(|polyline| polyline.len() > 2)
+                    .flat_map(|polyline| within_rounding(polyline)),
             );
             if near.len() == swept {
-                return Ok((near, courses));
+                return Ok((near, polylines));
             }
         }
     }
 
     fn cut_all(
         &mut self,
-        courses: &[(EdgeId, Course)],
+        polylines: &[(EdgeId, Polyline)],
         vertices: &mut FxHashMap<Position, VertexId>,
         changes: &mut Changes,
     ) {
-        let mut parts: Vec<EdgeId> = courses.iter().map(|&(edge, _)| edge).collect();
+        let mut parts: Vec<EdgeId> = polylines.iter().map(|&(edge, _)| edge).collect();
         self.remove_from_index(&parts);
-        for (edge, course) in courses {
+        for (edge, polyline) in polylines {
             let mut rest = *edge;
-            for point in cuts_of(course) {
+            for point in cuts_of(polyline) {
                 rest = self.cut(rest, point);
                 vertices.insert(position(point), self.edges.origin(rest.forward()));
                 changes.cut_edges.push([rest, *edge]);
@@ -152,11 +154,11 @@ impl<R: Links> Dcel<R> {
         self.add_to_index(&parts);
     }
 
-    fn take_out(&mut self, courses: Vec<(EdgeId, Course)>, changes: &mut Changes) -> Vec<Snapped> {
+    fn take_out(&mut self, polylines: Vec<(EdgeId, Polyline)>, changes: &mut Changes) -> Vec<Snapped> {
         let beside = |dcel: &Self, edge: EdgeId| edge.halves().map(|half| dcel.edges.left(half));
-        let mut snapped: Vec<_> = courses
+        let mut snapped: Vec<_> = polylines
             .into_iter()
-            .map(|(edge, course)| Snapped { edge, faces: beside(self, edge), course })
+            .map(|(edge, polyline)| Snapped { edge, faces: beside(self, edge), polyline })
             .collect();
         for &Snapped { edge, .. } in &snapped {
             let faces @ [left, right] = beside(self, edge);
@@ -165,7 +167,7 @@ impl<R: Links> Dcel<R> {
             self.delete(edge, larger, changes);
         }
         // Where two edges come to coincide, the one that is cut less keeps its id and its data.
-        snapped.sort_by_key(|snapped| snapped.course.len());
+        snapped.sort_by_key(|snapped| snapped.polyline.len());
         snapped
     }
 
@@ -178,9 +180,9 @@ impl<R: Links> Dcel<R> {
     ) {
         // Of the old edges that a half-edge now stands for, the leftmost says what face is to its left.
         let mut leftmost: BTreeMap<HalfEdgeId, ([Extended; 2], FaceId)> = BTreeMap::new();
-        for Snapped { edge, faces, course } in snapped {
-            let ([from, to], known) = (ends_of(&course), self.edges.count());
-            for half in self.draw(&course, Some(edge), vertices, &mut Changes::default()) {
+        for Snapped { edge, faces, polyline } in snapped {
+            let ([from, to], known) = (ends_of(&polyline), self.edges.count());
+            for half in self.draw(&polyline, Some(edge), vertices, &mut Changes::default()) {
                 changes.cut_edges.extend((half.edge().index() >= known).then_some([half.edge(), edge]));
                 for (half, own) in [(half, ([from, to], faces[0])), (half.twin(), ([to, from], faces[1]))] {
                     leftmost
@@ -212,10 +214,10 @@ impl<R: Links> Dcel<R> {
         }
     }
 
-    /// The half-edges along a course. Those that are missing are inserted, the first of them as `loose`.
+    /// The half-edges along a polyline. Those that are missing are inserted, the first of them as `loose`.
     fn draw(
         &mut self,
-        course: &Course,
+        polyline: &Polyline,
         mut loose: Option<EdgeId>,
         vertices: &mut FxHashMap<Position, VertexId>,
         changes: &mut Changes,
@@ -231,7 +233,7 @@ impl<R: Links> Dcel<R> {
                 edge.forward()
             })
         };
-        course.array_windows().map(step).collect()
+        polyline.array_windows().map(step).collect()
     }
 
     /// The half-edge that runs this way, if there is one. One of the vertices must be finite.

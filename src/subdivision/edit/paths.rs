@@ -20,7 +20,7 @@ fn segments(points: impl IntoIterator<Item: Into<Coord>>) -> Result<Vec<[Extende
 
 /// Edits that cut whatever they cross. Crossings are rounded as in an overlay, so an edge that is cut may bend by an
 /// ulp or so, and only a face thinner than that may vanish. The parts of an edge get copies of its data, and new edges
-/// and vertices the default. A stretch that runs along an edge adds none.
+/// and vertices the default. A segment that runs along an edge adds none.
 impl<F: Clone, E: Clone + Default, V: Default, R: Form> Subdivision<F, E, V, R> {
     /// Inserts a polyline, which may cross and overlap anything, itself too. Returns the half-edges along it, in order.
     ///

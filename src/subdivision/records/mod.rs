@@ -155,11 +155,11 @@ impl<R: Links> Dcel<R> {
         [from].into_iter().chain(from.corners_until(to)).chain([to]).collect()
     }
 
-    /// Each stretch of the frame, counter-clockwise, with the face inside it.
+    /// Each segment of the frame, counter-clockwise, with the face inside it.
     pub fn frame(&self) -> impl Iterator<Item = ([Extended; 2], FaceId)> {
         self.around_vertex(infinity()).map(HalfEdgeId::twin).flat_map(|half| {
             let (way, face) = (self.along_frame(half), self.edges.left(half));
-            way.array_windows().map(|&stretch| (stretch, face)).collect::<Vec<_>>()
+            way.array_windows().map(|&segment| (segment, face)).collect::<Vec<_>>()
         })
     }
 

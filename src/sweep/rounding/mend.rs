@@ -93,15 +93,15 @@ fn sweep_loose<S: Site>(
         graph.sites[left] = from.facing(cuts_of(edge).next().unwrap_or(to));
         graph.sites[right] = to.facing(cuts_of(edge).next_back().unwrap_or(from));
     }
-    let course = |&edge| {
+    let polyline = |&edge| {
         let [from, to] = graph.geometry(edge);
         [from].into_iter().chain(cuts_of(edge)).chain([to])
     };
-    let (courses, mut paths) = (loose.iter().map(course).collect::<Lists<S>>(), Paths::default());
-    courses
+    let (polylines, mut paths) = (loose.iter().map(polyline).collect::<Lists<S>>(), Paths::default());
+    polylines
         .iter()
         .zip(loose)
-        .for_each(|(course, edge)| paths.add(course, Path::Boundary(edge.index() as Source)));
+        .for_each(|(polyline, edge)| paths.add(polyline, Path::Boundary(edge.index() as Source)));
     for &(vertex, source) in graph.point_sources.iter().filter(|&&(vertex, _)| is_disturbed[vertex]) {
         paths.add(std::slice::from_ref(&graph.sites[vertex]), Path::Point(source));
     }

@@ -15,10 +15,10 @@ use lattice::{Atom, Feature, features, layer, of_any_dimensions, of_one_dimensio
 
 type Numbers = Vec<Option<f64>>;
 
-/// `piled` has a bit for each layer that is to be swept apart, and a third for chords and located points.
-fn route(piled: u64) -> Options {
+/// `forced` has a bit for each layer that is to be swept apart, and a third for chords and located points.
+fn route(forced: u64) -> Options {
     Run::new(Options::default().threads(rayon::current_num_threads()))
-        .force_route(piled & 3, piled & 4 != 0)
+        .force_route(forced & 3, forced & 4 != 0)
         .options()
         .clone()
 }
@@ -120,8 +120,8 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn overlaps_agree_with_counting(a in of_any_dimensions(), b in of_any_dimensions(), shear in shear(), piled in 0..8u64) {
-        let table = layer(&a, shear).overlaps(&layer(&b, shear), &[], &[], &route(piled)).unwrap();
+    fn overlaps_agree_with_counting(a in of_any_dimensions(), b in of_any_dimensions(), shear in shear(), forced in 0..8u64) {
+        let table = layer(&a, shear).overlaps(&layer(&b, shear), &[], &[], &route(forced)).unwrap();
         let all = (0..a.len()).flat_map(|first| (0..b.len()).map(move |second| (first, second)));
         let pairs: Vec<_> = all.map(|(i, j)| (i, j, overlap(&a[i], &b[j], shear))).filter(|pair| pair.2 > 0.0).collect();
         let share = |size: f64, own: &Feature, other: &Feature| (own.dimension <= other.dimension).then(|| size / own.size(shear));
@@ -133,9 +133,9 @@ proptest! {
     }
 
     #[test]
-    fn sums_agree_with_counting(zones in features(2), source in of_any_dimensions(), shear in shear(), piled in 0..8u64) {
+    fn sums_agree_with_counting(zones in features(2), source in of_any_dimensions(), shear in shear(), forced in 0..8u64) {
         let summary = Summary::default().sum(["v"]);
-        let result = layer(&zones, shear).summarize(&with_fields(&source, shear), &summary, &route(piled)).unwrap();
+        let result = layer(&zones, shear).summarize(&with_fields(&source, shear), &summary, &route(forced)).unwrap();
         let sizes = sizes(&zones, &source, shear);
         assert_close(&result, "count", sizes.iter().map(|own| own.iter().filter(|&&size| size > 0.0).count() as f64));
         let sum = |own: &Vec<f64>| weighted_sum(own.iter().zip(&source).map(|(size, feature)| size / feature.size(shear)));
@@ -156,9 +156,9 @@ proptest! {
     }
 
     #[test]
-    fn means_and_categories_agree_with_counting(zones in features(2), source in of_one_dimension(), piled in 0..8u64) {
+    fn means_and_categories_agree_with_counting(zones in features(2), source in of_one_dimension(), forced in 0..8u64) {
         let summary = Summary::default().mean(["v"]).largest(["k"]).share(["k"]);
-        let result = layer(&zones, 0.0).summarize(&with_fields(&source, 0.0), &summary, &route(piled)).unwrap();
+        let result = layer(&zones, 0.0).summarize(&with_fields(&source, 0.0), &summary, &route(forced)).unwrap();
         let sizes = sizes(&zones, &source, 0.0);
         assert_close(&result, "v_mean", sizes.iter().map(|own| mean(own)));
         let share = |zone: usize, own: i64| {
@@ -181,11 +181,11 @@ proptest! {
 
     #[test]
     fn weights_agree_with_counting(
-        zones in features(2), source in features(2), weights in of_one_dimension(), has_field: bool, shear in shear(), piled in 0..8u64,
+        zones in features(2), source in features(2), weights in of_one_dimension(), has_field: bool, shear in shear(), forced in 0..8u64,
     ) {
         let third = with_fields(&weights, shear);
         let summary = Summary::default().sum(["v"]).mean(["v"]).weights(&third, has_field.then_some("v"));
-        let result = layer(&zones, shear).summarize(&with_fields(&source, shear), &summary, &route(piled)).unwrap();
+        let result = layer(&zones, shear).summarize(&with_fields(&source, shear), &summary, &route(forced)).unwrap();
         // The weight of a feature whose takers are of some kind.
         let weight = |feature: &Feature, is_wanted: &dyn Fn(Vec<usize>) -> bool| -> f64 {
             let covered = |atom: Atom| atom.sides().into_iter().filter(|&side| feature.holds(side)).collect();
@@ -207,14 +207,14 @@ proptest! {
     }
 
     #[test]
-    fn sizes_are_the_areas_of_the_intersection(layers in dirty_layers(Placement::any()), piled in 0..8u64) {
+    fn sizes_are_the_areas_of_the_intersection(layers in dirty_layers(Placement::any()), forced in 0..8u64) {
         let [a, b] = layers.each_ref().map(|features| Layer::from_geometries(features).unwrap());
         let [firsts, seconds, sizes] = on_any_threads(|| {
-            let table = a.overlaps(&b, &[], &[], &route(piled)).unwrap();
+            let table = a.overlaps(&b, &[], &[], &route(forced)).unwrap();
             ["row_1", "row_2", "size"].map(|field| Vec::from_iter(numbers(&table, field).into_iter().flatten()))
         });
         let found: BTreeMap<_, _> = firsts.iter().zip(seconds).map(|(&a, b)| [a as usize, b as usize]).zip(sizes).collect();
-        let pieces = overlace::overlay_all(&layers, Operation::Intersection, &route(piled)).unwrap();
+        let pieces = overlace::overlay_all(&layers, Operation::Intersection, &route(forced)).unwrap();
         prop_assert_eq!(found.len(), pieces.len());
         for piece in pieces {
             let size = found[&[0, 1].map(|layer| piece.source(layer).unwrap())];
@@ -237,8 +237,9 @@ fn chords_change_no_size() {
     let zones = Layer::from_geometries([rect(-1.0, -9.0, 4.0, 9.0), rect(4.0, -9.0, 8.0, 2.0)]).unwrap();
     let wavy = Layer::from_geometries([Polygon::new(wander(0), Vec::new())]).unwrap();
     let road = Layer::from_geometries([LineString::from(vec![(2.0, -5.0), (2.5, 5.0)])]).unwrap();
-    for (a, b, piled) in [(&zones, &tracks, 0), (&zones, &tracks, 2), (&wavy, &road, 0)] {
-        let [plain, short] = [piled, piled | 4].map(|piled| a.overlaps(b, &[], &[], &route(piled)).unwrap());
+    for (a, b, forced) in [(&zones, &tracks, 0), (&zones, &tracks, 2), (&wavy, &road, 0)] {
+        let [plain, short] =
+            [forced, forced | 4].map(|forced| a.overlaps(b, &[], &[], &route(forced)).unwrap());
         assert_close(&short, "row_2", numbers(&plain, "row_2"));
         assert_close(&short, "share_2", numbers(&plain, "share_2"));
         let ratios = numbers(&short, "size")
@@ -277,14 +278,14 @@ fn a_feature_is_not_outside_because_its_weight_is() {
 /// They have more features than share one sweep.
 #[test]
 fn three_piles_give_the_sums_of_one_sweep() {
-    let pile = |count: u32, step: f64| {
+    let nested = |count: u32, step: f64| {
         let corners = (0..count).map(|row| (f64::from(row) * step, f64::from(row % 5)));
         let layer = Layer::from_geometries(corners.map(|(x, y)| rect(x, y, x + 9.0, y + 9.0))).unwrap();
         layer.with_field("v", (0..count as usize).map(value)).unwrap()
     };
-    let (zones, source, weights) = (pile(3, 1.5), pile(20, 0.25), pile(35, 0.125));
+    let (zones, source, weights) = (nested(3, 1.5), nested(20, 0.25), nested(35, 0.125));
     let summary = Summary::default().sum(["v"]).weights(&weights, Some("v"));
-    let [whole, apart] = [0, 3].map(|piled| zones.summarize(&source, &summary, &route(piled)).unwrap());
+    let [whole, apart] = [0, 3].map(|forced| zones.summarize(&source, &summary, &route(forced)).unwrap());
     assert_close(&apart, "v_sum", numbers(&whole, "v_sum"));
 }
 

@@ -75,9 +75,9 @@ fn in_the_plane(rows: &[String]) -> Vec<Path> {
 /// Each with how far it may move a vertex.
 fn settings(are_polygons: bool) -> Vec<(Options, f64)> {
     let plain = Options::default;
-    let piled =
+    let deep =
         |layers: u64| (Run::new(plain()).force_route(layers & 3, layers & 4 != 0).options().clone(), 0.0);
-    let mut all = vec![(plain(), 0.0), (plain().keep_lower_dimensions(true), 0.0), piled(1), piled(3)];
+    let mut all = vec![(plain(), 0.0), (plain().keep_lower_dimensions(true), 0.0), deep(1), deep(3)];
     all.extend([(plain().grid_size(0.01), 0.01), (plain().snap(0.2), 0.2), (plain().min_area(0.5), 0.0)]);
     all.extend(are_polygons.then(|| (plain().rows(Rows::Faces), 0.0)));
     all

@@ -86,7 +86,7 @@ impl Guide {
 
     /// The parts into which its vertices cut an edge.
     #[inline]
-    pub fn stretches(&self, edge: usize) -> impl Iterator<Item = [Point; 2]> {
+    pub fn subsegments(&self, edge: usize) -> impl Iterator<Item = [Point; 2]> {
         let [mut last, right] = self.index.ends(edge);
         self.gained[edge]
             .iter()

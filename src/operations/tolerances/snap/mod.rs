@@ -1,23 +1,23 @@
 //! Moves later layers onto the first, where they trace the same border slightly differently.
 //!
 //! What moves are the edge records of a layer (`network`), so a shared border moves once and for both its sides. The
-//! first layer (`guide`) says where each vertex goes, and which course each edge then takes (`course`). Moved edges may
+//! first layer (`guide`) says where each vertex goes, and which path each edge then takes (`path`). Moved edges may
 //! cross each other, so the faces get their features last, after the sweep (`untangle`).
 //!
 //! The same parts close the `seams` within one layer, and the `undershoots` of lines.
 
-mod course;
 mod guide;
 mod network;
+mod path;
 #[cfg(feature = "layer")]
 pub(crate) mod seams;
 #[cfg(feature = "layer")]
 pub(crate) mod undershoots;
 mod untangle;
 
-use self::course::course;
 use self::guide::{Guide, Target};
 use self::network::{Moved, Network};
+use self::path::snapped_path;
 use crate::Result;
 use crate::kernel::{Lists, Point, Shapes};
 use crate::parallel::try_map;
@@ -66,7 +66,7 @@ fn bends(network: &Network<'_>, targets: &[Target], guide: &Guide) -> Lists<Poin
     let (count, geometry) = (network.ends.len(), |edge| network.geometry(edge));
     let bends = guide.index.find_near(count, geometry, guide.distance, |edge, search, bends| {
         let ends = network.ends[edge].map(|vertex| targets[vertex as usize]);
-        bends.extend(course(guide, search, geometry(edge), ends).into_iter().map(|bend| (edge, bend)));
+        bends.extend(snapped_path(guide, search, geometry(edge), ends).into_iter().map(|bend| (edge, bend)));
     });
     Lists::grouped(count, bends.iter().copied())
 }

@@ -31,11 +31,11 @@ pub(super) type Passage = [Vec<Zm>; 2];
 
 /// The edges of a donor that one path after another runs along.
 #[derive(Default)]
-pub(super) struct Course {
+pub(super) struct Cursor {
     /// For each edge of the path.
     steps: Vec<Option<Step>>,
     is_line: bool,
-    /// The lines of a feature come in the order of travel. So of several passes along a stretch, the next is meant that
+    /// The lines of a feature come in the order of travel. So of several passes along a segment, the next is meant that
     /// has not been `taken`.
     last_edge: Option<usize>,
     taken: FxHashSet<(usize, [u64; 2])>,
@@ -46,7 +46,7 @@ fn piece(step: Step, from: Point) -> (usize, [u64; 2]) {
     (step.edge, [from.x.to_bits(), from.y.to_bits()])
 }
 
-impl Course {
+impl Cursor {
     pub fn follow(&mut self, donor: &Donor, path: &[Point], dimension: Dimension) {
         self.steps.clear();
         self.is_line = dimension == Dimension::Line;
@@ -124,20 +124,20 @@ impl Course {
 
     /// A line that is cut at a passage has it in the piece that arrives.
     pub fn passage(&self, donor: &Donor, vertex: usize, point: Point) -> Option<Passage> {
-        let pile = |step: Option<Step>, end: fn(Step) -> usize| {
-            step.filter(|&step| donor.is_at(end(step), point)).map(|step| (donor.pile(end(step)), step))
+        let repeats = |step: Option<Step>, end: fn(Step) -> usize| {
+            step.filter(|&step| donor.is_at(end(step), point)).map(|step| (donor.repeats(end(step)), step))
         };
-        let values = |(pile, step): (Range<usize>, Step)| {
-            let mut values = donor.zm[pile].to_vec();
+        let values = |(repeats, step): (Range<usize>, Step)| {
+            let mut values = donor.zm[repeats].to_vec();
             if step.is_backward {
                 values.reverse();
             }
             values
         };
         let [arriving, leaving] = self.steps_at(vertex);
-        match (pile(arriving, Step::to), pile(leaving, Step::from)) {
-            (Some(arriving), Some((pile, step))) if arriving.0 == pile => {
-                (pile.len() > 1).then(|| [values(arriving), vec![donor.zm[step.from()]]])
+        match (repeats(arriving, Step::to), repeats(leaving, Step::from)) {
+            (Some(arriving), Some((repeats, step))) if arriving.0 == repeats => {
+                (repeats.len() > 1).then(|| [values(arriving), vec![donor.zm[step.from()]]])
             }
             (Some(arriving), Some(leaving)) if donor.are_ends(&arriving.0, &leaving.0) => {
                 Some([values(arriving), values(leaving)])
@@ -172,14 +172,14 @@ impl Donor {
         self.point(path.start) == self.point(path.end - 1)
     }
 
-    /// Whether two piles are the ends of one closed path.
+    /// Whether two runs of repeated vertices are the ends of one closed path.
     fn are_ends(&self, one: &Range<usize>, other: &Range<usize>) -> bool {
         self.path_of(one.start).0 == (one.start.min(other.start)..one.end.max(other.end))
             && self.is_closed(one.start)
     }
 
     /// The vertices in a row that are at the same point as this one.
-    fn pile(&self, vertex: usize) -> Range<usize> {
+    fn repeats(&self, vertex: usize) -> Range<usize> {
         let (path, is_there) =
             (self.path_of(vertex).0, |&other: &usize| self.point(other) == self.point(vertex));
         let before = (path.start..vertex).rev().take_while(is_there).count();

@@ -1,4 +1,4 @@
-//! The course that an edge takes once its ends have moved.
+//! The path that an edge takes once its ends have moved.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,16 +11,16 @@ use crate::kernel::{Bounds, Point};
 
 /// The vertices of the guide that an edge passes through between its moved ends. None is further from it than the
 /// snap distance.
-pub(super) fn course(
+pub(super) fn snapped_path(
     guide: &Guide,
     search: &Search<'_>,
     edge: [Point; 2],
     targets: [Target; 2],
 ) -> Vec<Point> {
     let ends @ [from, to] = targets.map(|target| target.place);
-    let is_own = |stretch: [Point; 2]| stretch == ends || stretch == [to, from];
+    let is_own = |subsegment: [Point; 2]| subsegment == ends || subsegment == [to, from];
     let mut landed_on = targets.iter().filter_map(|target| target.edge);
-    if from == to || landed_on.any(|edge| guide.stretches(edge as usize).any(is_own)) {
+    if from == to || landed_on.any(|edge| guide.subsegments(edge as usize).any(is_own)) {
         return Vec::new();
     }
     let offset = |point: Point| point.distance(point.nearest_on(edge));
@@ -30,9 +30,9 @@ pub(super) fn course(
         window.meets(Bounds::at(point)) && !ends.contains(&point) && offset(point) <= guide.distance
     };
     search.for_each_near(edge, guide.distance, |other| {
-        for stretch in guide.stretches(other) {
-            is_shared |= is_own(stretch);
-            allowed.extend(stretch.into_iter().filter(is_allowed));
+        for subsegment in guide.subsegments(other) {
+            is_shared |= is_own(subsegment);
+            allowed.extend(subsegment.into_iter().filter(is_allowed));
         }
     });
     if is_shared || allowed.is_empty() {
@@ -42,24 +42,24 @@ pub(super) fn course(
     allowed.sort_unstable_by(|a, b| a.order(*b));
     allowed.dedup();
     let mut near = Vec::new();
-    search.for_each_near(edge, guide.distance, |other| near.extend(guide.stretches(other)));
+    search.for_each_near(edge, guide.distance, |other| near.extend(guide.subsegments(other)));
     closest_way(&allowed, &near, ends, offset).unwrap_or_else(|| in_sight(&allowed, &near, ends))
 }
 
-/// The inner vertices of the way along stretches that strays least and keeps to the `allowed` vertices (Dijkstra).
+/// The inner vertices of the way along subsegments that strays least and keeps to the `allowed` vertices (Dijkstra).
 fn closest_way(
     allowed: &[Point],
-    stretches: &[[Point; 2]],
+    subsegments: &[[Point; 2]],
     [from, to]: [Point; 2],
     offset: impl Fn(Point) -> f64,
 ) -> Option<Vec<Point>> {
     let place_of = |point: Point| allowed.binary_search_by(|other| other.order(point)).ok();
     let (start, goal) = (place_of(from)?, place_of(to)?);
     // Often an end has not come to the guide at all.
-    if ![from, to].iter().all(|end| stretches.as_flattened().contains(end)) {
+    if ![from, to].iter().all(|end| subsegments.as_flattened().contains(end)) {
         return None;
     }
-    let links = stretches.iter().filter_map(|&[a, b]| place_of(a).zip(place_of(b)));
+    let links = subsegments.iter().filter_map(|&[a, b]| place_of(a).zip(place_of(b)));
     let mut links: Vec<_> = links.flat_map(|(a, b)| [(a, b), (b, a)]).collect();
     links.sort_unstable();
     links.dedup();
@@ -85,7 +85,7 @@ fn closest_way(
     Some(way.map(|place| allowed[place]).collect())
 }
 
-/// The vertices beside a segment that no stretch hides from it, in order along it.
+/// The vertices beside a segment that no subsegment hides from it, in order along it.
 ///
 /// An edge that bends through just these sweeps over no vertex. So it cannot cut into a narrow feature:
 ///
@@ -94,7 +94,7 @@ fn closest_way(
 ///      o------------o    =>    .o============o.
 ///   o------------------o      o                o
 /// ```
-fn in_sight(vertices: &[Point], stretches: &[[Point; 2]], segment @ [from, to]: [Point; 2]) -> Vec<Point> {
+fn in_sight(vertices: &[Point], subsegments: &[[Point; 2]], segment @ [from, to]: [Point; 2]) -> Vec<Point> {
     // How far along the segment a point is, and how far to its left.
     let seen = |point: Point| {
         let aside = (to.x - from.x) * (point.y - from.y) - (to.y - from.y) * (point.x - from.x);
@@ -103,7 +103,7 @@ fn in_sight(vertices: &[Point], stretches: &[[Point; 2]], segment @ [from, to]: 
     let mut beside: Vec<_> = vertices.iter().map(|&vertex| (seen(vertex), Some(vertex))).collect();
     beside.retain(|(at, _)| 0.0 < at.x && at.x < 1.0);
     beside.sort_by(|a, b| a.0.order(b.0));
-    for [a, b] in stretches.iter().map(|stretch| stretch.map(seen)) {
+    for [a, b] in subsegments.iter().map(|subsegment| subsegment.map(seen)) {
         let (a, b) = if a.x <= b.x { (a, b) } else { (b, a) };
         let first = beside.partition_point(|(at, _)| at.x < a.x);
         for (at, vertex) in beside[first..].iter_mut().take_while(|(at, _)| at.x <= b.x) {
