@@ -159,7 +159,7 @@ def test_classes_and_attrs_go_as_far_as_in_geopandas(how):
 )
 def test_a_point_with_no_place_is_left_out(call, stray):
     frame = gpd.GeoDataFrame(geometry=[Point(), stray, shapely.MultiPoint([stray, Point(1, 0.5)])], crs=32631)
-    with pytest.warns(UserWarning, match="2 features with a point that is NaN or infinite.* feature 1$"):
+    with pytest.warns(UserWarning, match=r"2 features with a point that is NaN or infinite.*row 1\)$"):
         assert call(frame).geometry.tolist() == [Point(1, 0.5)]
 
 
@@ -176,7 +176,7 @@ def test_a_point_with_no_place_is_left_out(call, stray):
 @pytest.mark.parametrize("function", [overlace.overlay, overlace.clip, lambda frame, _: overlace.dissolve(frame)])
 def test_what_is_lost_gives_a_warning_at_the_call(function, wkt, words):
     frame = gpd.GeoDataFrame(geometry=[box(0, 0, 1, 1), shapely.from_wkt(wkt)], crs=32631)
-    with pytest.warns(UserWarning, match=f"{words}.* feature 1$") as record:
+    with pytest.warns(UserWarning, match=rf"{words}.*row 1\)$") as record:
         function(frame, boxes((-1, 20)))
     assert {warning.filename for warning in record} == {__file__}
 

@@ -236,8 +236,8 @@ def test_notices_add_up_over_partitions_and_tiles(inputs, tmp_path):
         "a: 2 features with null or empty geometry gave no rows (first: row 1)",
         "a: Z and M values were dropped",
         "a: 2 features with no area or length gave no rows (first: row 22)",
-        "b: 67 features of another dimension than the first layer left out, which `keep_geom_type=False` keeps, first "
-        "of all feature 0",
+        "b: 67 features of another dimension than the first layer left out, which `keep_geom_type=False` keeps "
+        "(first: row 0)",
     ]
     assert {own.filename for own in told} == {__file__}
 

@@ -50,8 +50,8 @@ fn what_the_even_odd_rule_takes_is_counted_in_every_operation(
         desk.notices(&format!("{operation} a.csv{}", if operation == "dissolve" { "" } else { " b.csv" }));
     let told =
         |start: &str, end: &str| notices.lines().any(|line| line.contains(start) && line.ends_with(end));
-    assert!(told("a.csv: 4 features with no area or length", "feature 1"), "{notices}");
-    assert!(told("a.csv: 2 features with a repeated ring", "feature 0"), "{notices}");
+    assert!(told("a.csv: 4 features with no area or length", "(first: row 1)"), "{notices}");
+    assert!(told("a.csv: 2 features with a repeated ring", "(first: row 0)"), "{notices}");
 }
 
 #[rstest]
