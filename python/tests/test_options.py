@@ -101,7 +101,9 @@ def test_after_a_fork():
 
 
 def test_another_thread_runs_and_ctrl_c_stops_the_engine():
-    """Three layers take one sweep, with some 50 million crossings. Only a cancelled run does not fill the memory."""
+    """The answer has some 50 million crossings. Only a cancelled run does not fill the memory."""
+    # A shell starts its background jobs with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     ends = np.random.default_rng(0).random((20_000, 2, 2))
     layer = _engine.Frame("lines", None, _arrays.flatten(shapely.linestrings(ends), "lines"), [])
     threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
