@@ -3,6 +3,8 @@
 import json
 import math
 
+import geopandas as gpd
+import shapely
 from harness import main
 from pyproj import CRS
 
@@ -11,6 +13,8 @@ TRUE_TEXT = {"shapefile/ansi1250_cpg_point.shp": "Hněvošický háj"}
 # Where our fields differ by design: a key with gaps is data, and a covering column is not.
 KEYS = {"geopackage/two_layers_empty_geom.gpkg#parcels": ["fid"]}
 COVERINGS = {"geoparquet/gdal390_covering.parquet": "geometry_bbox"}
+# Where rings cross themselves, GDAL's area is signed, and not the area that they cover.
+INVALID = {"shapefile/mixed_winding_ldid58.shp", "flatgeobuf/countries.fgb"}
 
 
 def check_layer(harness, expected):
@@ -19,7 +23,10 @@ def check_layer(harness, expected):
         source += "#" + expected["layer"]
     info = harness.info(source)
     assert info["features"] == expected["feature_count"], info["features"]
-    assert math.isclose(info["area"], expected["total_area"], rel_tol=1e-9), (info["area"], expected["total_area"])
+    area = expected["total_area"]
+    if expected["path"] in INVALID:
+        area = shapely.area(gpd.read_file(source).make_valid().array).sum()
+    assert math.isclose(info["area"], area, rel_tol=1e-9), (info["area"], area)
     fields = [name for name in expected["field_names"] if name != COVERINGS.get(expected["path"])]
     fields = KEYS.get(f"{expected['path']}#{expected['layer']}", []) + fields
     assert [field["name"] for field in info["fields"]] == fields, info["fields"]
