@@ -4,6 +4,8 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::{fmt, io};
 
+use crate::advice::{Advice, Setting, Spelling};
+
 /// The result of a fallible call.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -35,15 +37,23 @@ pub enum ErrorKind {
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,
-    input: Option<String>,
+    input: Option<Box<str>>,
     feature: Option<usize>,
-    cause: String,
+    cause: Box<str>,
+    advice: Advice,
     source: Option<Arc<AssertUnwindSafe<io::Error>>>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
-        Self { kind, input: None, feature: None, cause: cause.to_string(), source: None }
+        Self {
+            kind,
+            input: None,
+            feature: None,
+            cause: cause.to_string().into(),
+            advice: Advice::default(),
+            source: None,
+        }
     }
 
     /// A failure of the system, in words of our own.
@@ -59,9 +69,20 @@ impl Error {
         Self::new(ErrorKind::Usage, cause)
     }
 
+    pub(crate) fn advise(self, advice: impl Into<Advice>) -> Self {
+        Self { advice: advice.into(), ..self }
+    }
+
+    /// As one line.
+    pub(crate) fn worded(&self, spelling: Spelling<'_>) -> String {
+        let input = self.input.as_ref().map_or(String::new(), |input| format!("{input}: "));
+        let feature = self.feature.map_or(String::new(), |row| format!("feature {row}: "));
+        format!("{input}{feature}{}{}", self.cause, self.advice.worded(spelling))
+    }
+
     /// Names the file or layer, unless a callee already has.
     pub(crate) fn in_input(mut self, name: impl fmt::Display) -> Self {
-        self.input.get_or_insert_with(|| name.to_string());
+        self.input.get_or_insert_with(|| name.to_string().into());
         self
     }
 
@@ -101,13 +122,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(input) = &self.input {
-            write!(f, "{input}: ")?;
-        }
-        if let Some(row) = self.feature {
-            write!(f, "feature {row}: ")?;
-        }
-        f.write_str(&self.cause)
+        f.write_str(&self.worded(&Setting::in_rust))
     }
 }
 

@@ -16,6 +16,7 @@
 // Only `Layer` calls the tables, and words the notices.
 #![cfg_attr(not(feature = "layer"), allow(dead_code, unused_imports))]
 
+mod advice;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -35,6 +36,7 @@ mod kernel;
 mod layer;
 mod memory;
 mod monitor;
+mod notice;
 mod operations;
 mod parallel;
 mod plan;

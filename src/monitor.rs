@@ -77,7 +77,8 @@ impl Monitor {
 
     /// So many threads, or with 0 one for each core.
     pub fn pool(&self, threads: usize) -> Result<rayon::ThreadPool> {
-        rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+        self.run.budget.iter().fold(pool, |pool, budget| budget.failures.own(pool)).build().map_err(|error| {
             match self.run.budget.as_ref().map(Budget::refusal) {
                 Some(shortage @ Shortage::Refused(Some(_))) => self.lack(shortage),
                 _ => Error::new(ErrorKind::Io, format!("cannot start the threads: {error}")),
@@ -93,7 +94,11 @@ impl Monitor {
 
     /// The error of a run that can never end, since one of its threads was refused memory.
     pub fn stuck(&self) -> Option<Error> {
-        self.run.budget.as_ref().filter(|budget| budget.is_stuck()).map(|budget| self.lack(budget.refusal()))
+        self.run
+            .budget
+            .as_ref()
+            .filter(|budget| budget.failures.has_left_one_stuck())
+            .map(|budget| self.lack(budget.refusal()))
     }
 
     fn lack(&self, shortage: Shortage) -> Error {

@@ -12,7 +12,7 @@ from overlace import _native
 from overlace._arrays import DIMENSIONS, FlatLayer, FlatParts, Geometries, Integers, assemble, flatten
 from overlace._columns import Column
 from overlace._guard import guarded
-from overlace._messages import in_keywords, warn, without_zm_advice
+from overlace._messages import warn
 
 #: The source row of a piece that has no feature of a layer.
 ABSENT = -1
@@ -102,7 +102,7 @@ def run(request: Request, sources: Sequence[Any], settings: Settings, groups: In
     """Warns of the notices. `groups` has the group of each feature in a dissolve."""
     answer = Answer(*guarded(_native.run)(request, sources, settings, groups))
     for notice in answer.notices:
-        warn(without_zm_advice(notice) if request.operation == "overlaps" else notice)
+        warn(notice)
     return answer
 
 
@@ -122,7 +122,7 @@ def on_frames(
     answer = run(request, sources, settings, groups)
     arrays = Arrays(*answer.rows)
     if arrays.report:
-        logging.getLogger("overlace").info("%s", in_keywords(arrays.report))
+        logging.getLogger("overlace").info("%s", arrays.report)
     return arrays, answer.counts
 
 

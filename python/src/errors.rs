@@ -3,15 +3,18 @@
 use std::error::Error as _;
 use std::io;
 
+use overlace::flat::wording::worded;
 use overlace::{Error, ErrorKind};
 use pyo3::prelude::*;
+
+use crate::wording::keyword;
 
 pyo3::import_exception!(overlace._messages, DataError);
 pyo3::import_exception!(overlace._messages, UsageError);
 pyo3::import_exception!(overlace._messages, OutOfMemoryError);
 
 pub fn exception(error: Error) -> PyErr {
-    let message = error.to_string();
+    let message = worded(&error, &keyword);
     match error.kind() {
         ErrorKind::OutOfMemory => OutOfMemoryError::new_err(message),
         ErrorKind::Usage => UsageError::new_err(message),

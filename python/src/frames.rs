@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use crate::errors::exception;
+use crate::wording::keyword;
 
 pub type Integers<'py> = Bound<'py, PyArray1<i64>>;
 pub type Reals<'py> = Bound<'py, PyArray1<f64>>;
@@ -115,7 +116,8 @@ pub fn to_numpy(py: Python<'_>, arrays: Arrays) -> PyResult<Bound<'_, PyAny>> {
     });
     let (columns, changed_rows) =
         (columns.collect::<PyResult<Vec<_>>>()?, changed_rows.map(|rows| rows.into_pyarray(py)));
-    (len, Vec::from_iter(parts), columns, changed_rows, report).into_bound_py_any(py)
+    (len, Vec::from_iter(parts), columns, changed_rows, report.map(|report| report.worded(&keyword)))
+        .into_bound_py_any(py)
 }
 
 #[pyfunction]

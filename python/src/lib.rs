@@ -10,6 +10,7 @@ mod settings;
 mod stream;
 mod tiles;
 mod watch;
+mod wording;
 
 use std::ffi::OsString;
 

@@ -11,6 +11,7 @@ use crate::frames::{Frame, GivenIntegers, to_numpy};
 use crate::settings::Settings;
 use crate::stream::{self, Named, Stream};
 use crate::watch::interruptible;
+use crate::wording::{worded, worded_without_zm};
 
 #[derive(FromPyObject)]
 pub enum Source<'py> {
@@ -110,5 +111,7 @@ pub fn run<'py>(
         Output::Arrays(arrays) => to_numpy(py, arrays)?,
         Output::Table(table) => Stream(table).into_bound_py_any(py)?,
     };
+    let notices =
+        if request.operation == "overlaps" { worded_without_zm(&notices) } else { worded(&notices) };
     Ok((rows, notices, epoch, counts))
 }

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
 use crate::errors::{DataError, exception};
+use crate::wording::worded;
 
 const CAPSULE_NAME: &CStr = c"arrow_array_stream";
 
@@ -41,7 +42,8 @@ pub fn in_common_type(one: Named<'_>, other: Named<'_>) -> PyResult<Option<Strea
 
 #[pyfunction]
 pub fn geo_entry(table: Named<'_>, footer: &[u8]) -> PyResult<(Option<String>, Vec<String>)> {
-    import(&table)?.geo_entry(footer).map_err(exception)
+    let (entry, notices) = import(&table)?.geo_entry(footer).map_err(exception)?;
+    Ok((entry, worded(&notices)))
 }
 
 /// A result, for any Arrow library to take.

@@ -34,7 +34,7 @@ impl Convert {
         let mut layer = input.read_one(report)?;
         let is_blank = is_blank(&layer);
         let destination = self.writing.for_result(destination, &mut layer, is_blank)?;
-        report.notices(layer.notices());
+        report.notices(layer.notices.clone());
         let written = report.monitor.stage("write", || destination.write(&layer))?;
         report.notices(written.notices);
         report.summary(format_args!("wrote {} to {destination}", counted(written.rows, "feature")));

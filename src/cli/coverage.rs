@@ -103,10 +103,10 @@ impl Check {
             let check = layers[0].check(&self.measuring.added_to(&options, &layers)?)?;
             Ok::<_, Error>((layers.swap_remove(0), check))
         })?;
-        report.notices(layer.notices());
+        report.notices(layer.notices.clone());
         if let Some(destination) = destination {
             let mut problems = check.problems().clone();
-            report.notices(problems.notices());
+            report.notices(problems.notices.clone());
             let destination = self.writing.for_result(destination, &mut problems, false)?;
             despite_closed_pipe(write_problems(&problems, &destination, report))?;
         }

@@ -44,7 +44,7 @@ impl Info {
         let options = Options { monitor: Some(report.monitor.clone()), ..Options::default() };
         let options = self.measuring.added_to(&options, std::slice::from_ref(&layer))?;
         let (area, distortion) = layer.area(&options)?;
-        report.notices(layer.notices().iter().chain(&distortion));
+        report.notices(layer.notices.iter().cloned().chain(distortion));
         let facts = Facts::of(&layer, area, options.geodesic == Some(true));
         Ok(if self.json { writeln!(out, "{:#}", facts.to_json()) } else { facts.print_text(&mut out) }?)
     }

@@ -8,6 +8,7 @@ use super::output::Writing;
 use super::product::Product;
 use super::{Report, bbox, progress};
 use crate::layer::counted;
+use crate::notice::Notices;
 use crate::plan::Route;
 use crate::{Error, Layer, Options, Result};
 
@@ -60,8 +61,8 @@ impl Job {
             let has_blank_input = layers.iter().any(is_blank);
             let mut result = work(&mut layers, &options)?;
             let destination = self.writing.for_result(destination, &mut result, has_blank_input)?;
-            let mut notices: Vec<String> =
-                layers.iter().chain([&result]).flat_map(Layer::notices).cloned().collect();
+            let mut notices: Notices =
+                layers.iter().chain([&result]).flat_map(|layer| layer.notices.clone()).collect();
             let sizes: Vec<String> = layers.into_iter().map(|layer| features_read(&layer)).collect();
             let written = monitor.stage("write", || destination.write(&result))?;
             notices.extend(written.notices);

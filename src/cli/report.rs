@@ -6,9 +6,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+use crate::advice::{Setting, SettingValue};
 use crate::kernel::Tier;
 use crate::memory::Budget;
 use crate::monitor::Monitor;
+use crate::notice::Notice;
 use crate::{Error, Layer, Result};
 
 /// Prints notices, the closing summary and errors, one line each.
@@ -38,9 +40,11 @@ impl Report {
         Ok(layers)
     }
 
-    pub fn notices(&self, notices: impl IntoIterator<Item = impl Display>) {
+    pub fn notices(&self, notices: impl IntoIterator<Item = impl Into<Notice>>) {
         if !self.quiet {
-            notices.into_iter().for_each(|notice| print_line(format_args!("notice: {notice}")));
+            for notice in notices {
+                print_line(format_args!("notice: {}", notice.into().worded(&flag)));
+            }
         }
     }
 
@@ -58,9 +62,7 @@ impl Report {
     /// Prints counts and times, which have been asked for even if all else is quiet.
     pub fn stats(&self, monitor: &Monitor) {
         let report = monitor.report();
-        for (name, count) in
-            report.counts.iter().map(|&(name, count)| (name, count as u64)).chain(Tier::counts())
-        {
+        for (name, count) in report.counts.iter().copied().chain(Tier::counts()) {
             print_line(format_args!("{name:24} {count:>10}"));
         }
         for (name, time) in &report.times {
@@ -69,8 +71,17 @@ impl Report {
     }
 
     pub fn error(&self, error: &Error) {
-        print_line(format_args!("error: {error}"));
+        print_line(format_args!("error: {}", error.worded(&flag)));
     }
+}
+
+/// An option as it is typed.
+fn flag(Setting { name, value }: &Setting) -> Option<String> {
+    let name = name.replace('_', "-");
+    Some(match value {
+        SettingValue::Any | SettingValue::On => format!("--{name}"),
+        SettingValue::Number(value) | SettingValue::Word(value) => format!("--{name} {value}"),
+    })
 }
 
 fn print_line(message: impl Display) {

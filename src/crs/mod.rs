@@ -18,7 +18,9 @@ use std::sync::OnceLock;
 use serde_json::Value as Json;
 
 use crate::Error;
+use crate::advice::{Advice, Setting};
 use crate::kernel::{Bounds, Shapes};
+use crate::notice::Notices;
 use definition::Definition;
 use read::{Form, Node};
 use registry::System;
@@ -333,14 +335,14 @@ impl Crs {
     }
 
     /// WKT for a format that holds the code beside it, with a notice if there is neither.
-    pub fn to_wkt(&self, notices: &mut Vec<String>) -> Option<String> {
+    pub fn to_wkt(&self, notices: &mut Notices) -> Option<String> {
         let wkt = self.in_dialect(Dialect::Gdal);
         notices.extend((wkt.is_none() && self.numeric_code().is_none()).then(|| self.left_out()));
         wkt
     }
 
     /// The text of a .prj file, or a notice that there can be none.
-    pub fn to_prj(&self, notices: &mut Vec<String>) -> Option<String> {
+    pub fn to_prj(&self, notices: &mut Notices) -> Option<String> {
         let wkt = self.in_dialect(Dialect::Esri);
         match wkt.as_deref().map(Form::of) {
             Some(Form::Wkt(root)) if root.is_version_1() => {}
@@ -411,10 +413,10 @@ impl fmt::Display for Crs {
 }
 
 fn no_transformation(from: &Crs, to: &Crs, cause: impl fmt::Display) -> Error {
-    Error::data(format!(
-        "there is no transformation from {from} to {to} ({cause}); reproject it with another tool, or pass \
-         --crs or --assume-same-crs if the two are really the same"
-    ))
+    let as_one = Setting::named("crs") + " or " + Setting::on("assume_same_crs");
+    Error::data(format!("there is no transformation from {from} to {to} ({cause})")).advise(
+        Advice::from("reproject it with another tool, or use ") + as_one + " if the two are really the same",
+    )
 }
 
 #[cfg(not(feature = "reproject"))]

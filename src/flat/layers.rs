@@ -9,6 +9,7 @@ use super::geometry::{FlatLayer, FlatParts};
 use super::{ArrowTable, Run};
 use crate::crs::Crs;
 use crate::kernel::{Dimension, Lists};
+use crate::notice::{Notice, Notices};
 use crate::parallel::try_map;
 use crate::{Check, Layer, Options, ReadOptions, Result};
 
@@ -29,7 +30,7 @@ pub enum Source<'a> {
 pub struct Outcome {
     pub output: Output,
     /// Those of the layers and of the result.
-    pub notices: Vec<String>,
+    pub notices: Notices,
     /// The coordinate epoch of the result.
     pub epoch: Option<f64>,
 }
@@ -48,7 +49,7 @@ pub struct Arrays {
     /// If the rows are only those of the frame that have changed, their numbers.
     pub changed_rows: Option<Vec<u32>>,
     /// The notice of what was changed as the options asked. It is not among the others.
-    pub report: Option<String>,
+    pub report: Option<Notice>,
 }
 
 impl Run {
@@ -61,9 +62,10 @@ impl Run {
     ) -> Result<Outcome> {
         self.0.run(|_| {
             let mut layers = try_map(sources, |source| source.to_layer(reading))?;
-            let mut notices: Vec<_> = layers.iter_mut().flat_map(|layer| layer.notices.drain(..)).collect();
+            let mut notices: Notices =
+                layers.iter_mut().flat_map(|layer| std::mem::take(&mut layer.notices)).collect();
             let result = operation(layers, &Options { threads: None, ..self.0.clone() })?;
-            notices.extend_from_slice(&result.notices);
+            notices.extend(result.notices.clone());
             let output = match &sources[0] {
                 Source::Frame(_) => {
                     notices.retain(|notice| Some(notice) != result.changes.notice.as_ref());

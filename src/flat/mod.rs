@@ -26,6 +26,16 @@ pub use {
     layers::{Arrays, Frame, Outcome, Output, Source, dissolve_groups, problems_of},
 };
 
+/// What an interface needs to word notices and errors with its own names for options.
+pub mod wording {
+    pub use crate::advice::{Setting, SettingValue, Spelling};
+    pub use crate::notice::{Notice, Notices};
+
+    pub fn worded(error: &crate::Error, spelling: Spelling<'_>) -> String {
+        error.worded(spelling)
+    }
+}
+
 /// What the allocator of a program needs.
 #[cfg(feature = "layer")]
 pub mod memory {

@@ -7,6 +7,7 @@ use super::location::{Location, folder_of};
 use super::staging::{self, Staging};
 use super::{Project, WriteOptions};
 use crate::layer::Layer;
+use crate::notice::Notices;
 use crate::{Error, ErrorKind, Result};
 
 pub(crate) struct Destination {
@@ -14,14 +15,14 @@ pub(crate) struct Destination {
     location: Location,
     options: WriteOptions,
     /// What was done about the files of killed runs.
-    notices: Vec<String>,
+    notices: Notices,
 }
 
 pub(crate) struct Written {
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub rows: usize,
     /// What the options changed, and what the format could not hold.
-    pub notices: Vec<String>,
+    pub notices: Notices,
 }
 
 impl Destination {
@@ -34,13 +35,13 @@ impl Destination {
         options: &WriteOptions,
     ) -> Result<Self> {
         let name = Location::describe(path, "standard output");
-        let mut notices = Vec::new();
+        let mut notices = Notices::default();
         let mut checked = || {
             let mut location = if has_geometry { Location::parse(path) } else { Location::of_table(path) }?;
             options.check(has_geometry, location.format.name)?;
             location.format.writer()?;
             if !location.is_stream() {
-                notices = staging::recover_beside(&location.path);
+                notices.extend(staging::recover_beside(&location.path));
                 if location.path.is_symlink() {
                     location.path = fs::canonicalize(&location.path).unwrap_or(location.path);
                 }
@@ -73,8 +74,7 @@ impl Destination {
             self.options.applied_to(layer, &mut notices).map_err(|error| error.in_input(&self.name))?;
         notices.extend(self.stage_and_commit(&layer).map_err(|error| error.in_input(&self.name))?);
         notices.extend(self.lost_epoch(&layer));
-        let notices = notices.into_iter().map(|notice| format!("{}: {notice}", self.name)).collect();
-        Ok(Written { rows: layer.len(), notices })
+        Ok(Written { rows: layer.len(), notices: notices.in_input(&self.name) })
     }
 
     /// A notice if the layer has a coordinate epoch, and the format has no place for one.
@@ -84,9 +84,10 @@ impl Destination {
             .then(|| format!("the coordinate epoch {epoch} was left out; .parquet, .gpkg and .fgb keep it"))
     }
 
-    fn stage_and_commit(&self, layer: &Layer) -> Result<Vec<String>> {
+    fn stage_and_commit(&self, layer: &Layer) -> Result<Notices> {
         let location = &self.location;
-        let mut output = Output { location, options: &self.options, staging: None, notices: Vec::new() };
+        let mut output =
+            Output { location, options: &self.options, staging: None, notices: Notices::default() };
         if !location.is_stream() {
             output.staging = Some(Staging::new(folder_of(&location.path))?);
         }
@@ -164,7 +165,7 @@ pub(super) struct Output<'a> {
     pub options: &'a WriteOptions,
     /// `None` for standard output.
     staging: Option<Staging>,
-    pub notices: Vec<String>,
+    pub notices: Notices,
 }
 
 impl Output<'_> {

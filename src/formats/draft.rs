@@ -8,9 +8,11 @@ use rayon::prelude::*;
 
 use super::geometry::zm;
 use super::options::{Given, ReadOptions};
+use crate::advice::Setting;
 use crate::crs::Crs;
 use crate::kernel::{Bounds, Point, Shapes, ShapesBuilder};
 use crate::layer::Layer;
+use crate::notice::{Notice, Notices};
 use crate::operations::Excerpt;
 use crate::table::{Cells, Declared, build_column, table_of};
 use crate::{Error, Result};
@@ -52,7 +54,7 @@ pub(super) struct Draft {
     /// The longitude and latitude that the format implies if the file names no system. Coordinates may show that to be
     /// untrue.
     pub implied_crs: Option<Crs>,
-    pub notices: Vec<String>,
+    pub notices: Notices,
     /// The rows that it has, if an index has spared the reader others.
     pub excerpt: Option<Excerpt>,
     /// A box around those others, where they could tell against the implied system.
@@ -108,7 +110,7 @@ impl Draft {
             )));
         }
         if blocks.iter().any(|block| block.had_curves) {
-            notices.push("curves were turned into segments, one for about every 4 degrees of arc".into());
+            notices.push("curves were turned into segments, one for about every 4 degrees of arc");
         }
         let is_from_columns = blocks.iter().any(|block| block.is_from_columns);
         let mut shapes = Shapes::from_blocks(blocks.into_iter().map(|block| block.shapes));
@@ -116,7 +118,9 @@ impl Draft {
             shapes = zm::from_columns(shapes, &columns, &mut notices);
         } else if !options.keep_zm && shapes.axes().any() {
             shapes.drop_zm();
-            notices.push("Z and M values were dropped; --keep-zm keeps them".into());
+            notices.push(
+                Notice::from("Z and M values were dropped").advise(Setting::on("keep_zm") + " keeps them"),
+            );
         }
         let table = table_of(columns, shapes.len(), &mut notices)?;
         let mut layer = Layer { has_covering, ..Layer::new(name, shapes, table) };
@@ -142,15 +146,14 @@ impl Draft {
                 notices.push(format!("it names {named}, and was taken to be in {given}, as asked"));
             }
             (None, None) if is_implied && own.is_none() => notices.push(
-                "it is not in longitude and latitude and names no CRS, so the CRS is unknown; \
-                 --crs names it"
-                    .into(),
+                Notice::from("it is not in longitude and latitude and names no CRS, so the CRS is unknown")
+                    .advise(Setting::named("crs") + " names it"),
             ),
             _ => {}
         }
         layer.crs = given.or(own);
 
-        layer.notices = notices.into_iter().map(|notice| format!("{name}: {notice}")).collect();
+        layer.notices = notices.in_input(name);
         Ok((layer, taken))
     }
 }

@@ -249,7 +249,7 @@ impl Layer {
     /// Writes as [`Layer::write`] does, with options.
     pub fn write_with(&self, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Vec<String>> {
         let destination = Destination::check(path.as_ref(), &[] as &[&Path], self.has_geometry, options)?;
-        Ok(destination.write(self)?.notices)
+        Ok(destination.write(self)?.notices.in_rust().to_vec())
     }
 
     /// The bytes of the file or the dataset that a path names.

@@ -9,6 +9,7 @@ use quick_xml::events::{BytesStart, Event};
 use super::limits::check_depth;
 use super::options::Given;
 use super::text::{self, CodePage, line_of};
+use crate::notice::Notices;
 use crate::{Error, Result};
 
 /// The parser passes a byte-order mark without counting it, which would shift every position.
@@ -26,7 +27,7 @@ pub(super) fn declared_encoding(bytes: &[u8]) -> Option<String> {
 pub(super) fn decode<'a>(
     bytes: &'a [u8],
     given: Option<&Given>,
-    notices: &mut Vec<String>,
+    notices: &mut Notices,
 ) -> Result<Cow<'a, str>> {
     // As a shared option does, the declaration gives way to valid UTF-8: editors convert a file and leave it there.
     let declared = declared_encoding(bytes).map(|text| Given { text, is_shared: true });
@@ -35,7 +36,7 @@ pub(super) fn decode<'a>(
 
 /// The file as another parser is to get it: in UTF-8, which needs no declaration.
 pub(super) fn as_utf8(bytes: &[u8], given: Option<&Given>) -> Result<String> {
-    let text = decode(bytes, given, &mut Vec::new())?;
+    let text = decode(bytes, given, &mut Notices::default())?;
     let declaration = text.trim_start().strip_prefix("<?xml ").and_then(|rest| rest.split_once("?>"));
     Ok(declaration.map_or(&*text, |(_, body)| body).to_owned())
 }

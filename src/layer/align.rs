@@ -4,31 +4,33 @@ use std::borrow::Cow;
 
 use super::Layer;
 use crate::crs::{self, Need};
+use crate::faces::sources::LayerSet;
 use crate::kernel::{Bounds, Shapes};
+use crate::notice::Notices;
 use crate::{Operation, Options, Result};
 
-/// The layer whose system the result has: the first that names one.
+/// The layer whose CRS the result has: the first that names one.
 pub(super) fn reference<'a>(layers: &[&'a Layer]) -> &'a Layer {
     layers.iter().find(|layer| layer.crs.is_some()).unwrap_or(&layers[0])
 }
 
-/// The geometry of each layer in the system of the reference. `unapportioned` has a bit for each layer whose
-/// features will not be measured.
+/// The geometry of each layer in the CRS of the reference. The features of the `apportioned` layers will be
+/// measured.
 pub(super) fn aligned<'a>(
     layers: &[&'a Layer],
     operation: Operation,
     options: &Options,
-    unapportioned: u64,
-    notices: &mut Vec<String>,
+    apportioned: LayerSet,
+    notices: &mut Notices,
 ) -> Result<Vec<Cow<'a, Shapes>>> {
     let (first, reference) = (&layers[0].shapes, reference(layers));
     if options.measures() {
         reference.check_measurable(options)?;
     }
     let move_layer = |(number, layer): (usize, &&'a Layer)| {
-        let need = match unapportioned >> number & 1 {
+        let need = match apportioned >> number & 1 {
             _ if operation.keeps_lone(number, layers.len()) => Need::All(first),
-            0 => Need::OverlappingFeatures(first),
+            1 => Need::OverlappingFeatures(first),
             _ => Need::Overlap(first),
         };
         layer.moved_to(reference, need, options, notices)
@@ -56,7 +58,7 @@ impl Layer {
         reference: &Self,
         need: Need<'_>,
         options: &Options,
-        notices: &mut Vec<String>,
+        notices: &mut Notices,
     ) -> Result<Cow<'_, Shapes>> {
         if options.assume_same_crs {
             return Ok(Cow::Borrowed(&self.shapes));

@@ -1,4 +1,4 @@
-//! Puts a layer into the form in which it is to be written: its system, its fields and its parts.
+//! Puts a layer into the form in which it is to be written: its CRS, its fields and its parts.
 
 use std::sync::Arc;
 
@@ -8,10 +8,12 @@ use arrow_array::{Float64Array, RecordBatch, UInt64Array};
 use rayon::prelude::*;
 
 use super::{Apportioned, Layer, counted};
+use crate::advice::Setting;
 use crate::collect::sizes::shares::shares_of_parts;
 use crate::crs::{self, Crs, Need};
 use crate::kernel::{Dimension, Kind, Shape, Shapes};
 use crate::monitor::Monitor;
+use crate::notice::{Notice, Notices};
 use crate::operations::validated;
 use crate::table::marks::is_bounding_box;
 use crate::{Error, Options, Result};
@@ -34,7 +36,7 @@ impl Layer {
     }
 
     /// Leaves out the fields that hold the box of each feature, since those have changed.
-    pub(super) fn drop_boxes(&mut self, notices: &mut Vec<String>) -> Result<()> {
+    pub(super) fn drop_boxes(&mut self, notices: &mut Notices) -> Result<()> {
         let (boxes, others): (Vec<_>, Vec<_>) =
             self.located_fields().partition(|field| is_bounding_box(field.field()));
         notices.extend(
@@ -44,11 +46,10 @@ impl Layer {
     }
 
     /// Moves it to another CRS. Valid polygons stay valid.
-    pub(crate) fn reproject(&mut self, to: &Crs, notices: &mut Vec<String>) -> Result<()> {
+    pub(crate) fn reproject(&mut self, to: &Crs, notices: &mut Notices) -> Result<()> {
         let from = self.crs.replace(to.clone()).ok_or_else(|| {
-            Error::data(format!(
-                "the layer's CRS is unknown, so it cannot be reprojected to {to}; --crs names it"
-            ))
+            Error::data(format!("the layer's CRS is unknown, so it cannot be reprojected to {to}"))
+                .advise(Setting::named("crs") + " names it")
         })?;
         notices.extend(from.unconverted(to, self.shapes.axes().z));
         if from.is_same_as(to) {
@@ -66,16 +67,15 @@ impl Layer {
         for (rows, fate) in
             [(redrawn, "cut or folded by that, and made valid again"), (lost, "left with no area by that")]
         {
-            let count = counted(rows.len(), "feature");
-            notices.extend(rows.first().map(|first| format!("{count} {fate} (first: row {first})")));
+            notices.extend(Notice::of_features(rows.into_iter().map(|row| row as usize), fate));
         }
         self.shapes = shapes;
         self.drop_boxes(notices)
     }
 
     /// Makes each geometry a multi-geometry, so that the layer has one type if it has one dimension.
-    pub(crate) fn promote_to_multi(&mut self, notices: &mut Vec<String>) {
-        let common = self.only_dimension(notices);
+    pub(crate) fn promote_to_multi(&mut self) {
+        let common = self.only_dimension();
         self.shapes = self.shapes.rewritten(|_, shape, block| {
             shape.parts().for_each(|part| block.push_part(part));
             block.end_feature(match (shape.kind(), Kind::fitting(block.open_parts())) {
@@ -87,8 +87,8 @@ impl Layer {
     }
 
     /// Gives each part a row of its own, and its share of the apportioned fields. A feature with none keeps its row.
-    pub(crate) fn explode(&mut self, notices: &mut Vec<String>) -> Result<()> {
-        let common = self.only_dimension(notices);
+    pub(crate) fn explode(&mut self, notices: &mut Notices) -> Result<()> {
+        let common = self.only_dimension();
         let copies = |(shape, row): (Shape<'_>, u64)| std::iter::repeat_n(row, shape.parts().len().max(1));
         let rows = UInt64Array::from_iter_values(self.shapes.iter().zip(0..).flat_map(copies));
         let split = self.shapes.iter().filter(|shape| shape.parts().len() > 1).count();
@@ -140,15 +140,18 @@ impl Layer {
         Ok(places.len())
     }
 
-    fn only_dimension(&self, notices: &mut Vec<String>) -> Option<Dimension> {
-        let mut present = Dimension::ALL.into_iter().filter(|&dimension| self.shapes.has(dimension));
-        let first = present.next();
-        let is_mixed = present.next().is_some();
-        let notice = "it mixes points, lines or polygons, so it has no one geometry type".to_owned();
-        if is_mixed && !notices.contains(&notice) {
-            notices.push(notice);
-        }
-        first.filter(|_| !is_mixed)
+    /// The notice that neither of those gives it one type.
+    pub(crate) fn mixed_kinds_notice(&self) -> Option<&'static str> {
+        let is_mixed = self.dimensions().count() > 1;
+        is_mixed.then_some("it mixes points, lines or polygons, so it has no one geometry type")
+    }
+
+    fn only_dimension(&self) -> Option<Dimension> {
+        self.dimensions().next().filter(|_| self.dimensions().count() == 1)
+    }
+
+    fn dimensions(&self) -> impl Iterator<Item = Dimension> {
+        Dimension::ALL.into_iter().filter(|&dimension| self.shapes.has(dimension))
     }
 }
 

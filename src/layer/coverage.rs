@@ -9,6 +9,7 @@ use arrow_schema::Field;
 use super::measuring::Measured;
 use super::{Changes, Coverage, Layer};
 use crate::kernel::Dimension;
+use crate::notice::Notices;
 use crate::operations::{Findings, Problem, check_shapes, clean_shapes};
 use crate::table::table_of;
 use crate::{Options, Result};
@@ -85,7 +86,7 @@ impl Layer {
     /// If a feature is a line or a point, or an option is set that does not apply.
     pub fn check(&self, options: &Options) -> Result<Check> {
         let (shapes, Findings { kinds, sizes, rows, empty, holes, .. }) = options.run(|monitor| {
-            let mut found = check_shapes(&self.input(), &self.measuring(options)?, monitor)?;
+            let mut found = check_shapes(&self.input(), self.measuring(options)?.for_check()?, monitor)?;
             Ok((found.take_shapes(&self.shapes, monitor)?, found))
         })?;
         let rows = rows.iter().map(|rows| Some(rows.iter().map(|&row| Some(self.numbered(row)))));
@@ -100,10 +101,12 @@ impl Layer {
             covers: Problem::ALL.map(|kind| kinds.iter().map(|&own| own == kind).collect()).into(),
             checked: Some(self.shapes_for_result()),
         };
-        let table = table_of(columns.into(), kinds.len(), &mut Vec::new())?;
+        let table = table_of(columns.into(), kinds.len(), &mut Notices::default())?;
         let is_chosen: Vec<bool> = shapes.iter().map(|problem| self.chooses(problem.bounds())).collect();
         let notices =
-            Vec::from_iter(self.distortion_notice(options, &[Measured::sizes(&shapes)], || shapes.bounds()));
+            Notices::from_iter(
+                self.distortion_notice(options, &[Measured::sizes(&shapes)], || shapes.bounds()),
+            );
         let problems = Self {
             crs: self.crs.clone(),
             coverage: Some(coverage),
@@ -129,25 +132,25 @@ impl Layer {
     /// # Errors
     /// As for [`Layer::check`].
     pub fn clean(&self, options: &Options) -> Result<Self> {
-        let cleaned =
-            options.run(|monitor| clean_shapes(&self.input(), &self.measuring(options)?, monitor))?;
+        let cleaned = options
+            .run(|monitor| clean_shapes(&self.input(), self.measuring(options)?.for_clean()?, monitor))?;
         let changes = Changes {
             notice: cleaned.as_ref().map(|cleaned| cleaned.summary.clone()),
             rows: Some(cleaned.as_ref().map_or(Vec::new(), |cleaned| cleaned.changed.clone())),
         };
         let (shapes, mut notices) = match cleaned {
             Some(cleaned) => (cleaned.shapes, [cleaned.summary].into_iter().chain(cleaned.losses).collect()),
-            None => (self.shapes_for_result(), Vec::new()),
+            None => (self.shapes_for_result(), Notices::default()),
         };
         let (crs, has_covering) = (self.crs.clone(), self.has_covering);
-        let (mut layer, mut dropped) = (Self::new("clean", shapes, self.table.clone()), Vec::new());
+        let (mut layer, mut dropped) = (Self::new("clean", shapes, self.table.clone()), Notices::default());
         if !notices.is_empty() {
             layer.drop_boxes(&mut dropped)?;
             notices.extend(
                 self.distortion_notice(options, &[Measured::sizes(&self.shapes)], || self.shapes.bounds()),
             );
         }
-        notices.extend(dropped.iter().map(|notice| format!("{}: {notice}", self.name)));
+        notices.extend(dropped.in_input(&self.name));
         Self { crs, notices, has_covering, changes, ..layer }.chosen_by(&[self], |row| self.is_chosen(row))
     }
 

@@ -4,6 +4,7 @@ use super::join::Plan;
 use super::measuring::Measured;
 use super::window::chosen_pieces;
 use super::{Layer, align};
+use crate::notice::Notices;
 use crate::operations::{Cut, Input, polygonize_shapes, split_shapes};
 use crate::table::table_of;
 use crate::{Operation, Options, Result};
@@ -28,13 +29,14 @@ impl Layer {
     pub fn split(&self, lines: &Self, options: &Options) -> Result<Self> {
         options.run(|monitor| {
             let plan = Plan::new(&[self], Operation::Clip, &options.apportion)?;
-            let mut notices = Vec::from_iter(self.empty_features_notice("gave no rows"));
+            let mut notices = Notices::from_iter(self.empty_features_notice("gave no rows"));
             let (layers, operation) = ([self, lines], Operation::Identity);
-            let aligned = align::aligned(&layers, operation, options, plan.unapportioned(), &mut notices)?;
+            let aligned =
+                align::aligned(&layers, operation, options, plan.apportioned_layers(), &mut notices)?;
             let (reference, lines) =
                 (align::reference(&layers), Input { shapes: &aligned[1], ..lines.input() });
             let settled = if options.measures() { reference.measuring(options)? } else { options.clone() };
-            let cut = split_shapes(&self.input(), &lines, &settled, monitor)?;
+            let cut = split_shapes(&self.input(), &lines, settled.for_split()?, monitor)?;
             let measured = Measured { shares: options.measures(), ..Measured::shares(&self.shapes) };
             notices.extend(reference.distortion_notice(options, &[measured], || self.shapes.bounds()));
             let is_chosen = chosen_pieces(&cut.pieces, &[self]);
@@ -56,19 +58,20 @@ impl Layer {
     /// CRS to the other.
     pub fn polygonize(&self, labels: Option<&Self>, options: &Options) -> Result<Self> {
         options.run(|monitor| {
-            let (layers, mut notices) = (Vec::from_iter([self].into_iter().chain(labels)), Vec::new());
+            let (layers, mut notices) =
+                (Vec::from_iter([self].into_iter().chain(labels)), Notices::default());
             let plan = Plan::new(&layers[1..], Operation::Union, &[])?;
-            let aligned = align::aligned(&layers, Operation::Identity, options, u64::MAX, &mut notices)?;
+            let aligned = align::aligned(&layers, Operation::Identity, options, 0, &mut notices)?;
             let labels = labels.map(|labels| Input { shapes: &aligned[1], ..labels.input() });
-            let cut = polygonize_shapes(&self.input(), labels.as_ref(), options, monitor)?;
+            let cut = polygonize_shapes(&self.input(), labels.as_ref(), options.for_polygonize()?, monitor)?;
             let boxes: Vec<_> = cut.pieces.shapes.iter().map(|face| face.bounds()).collect();
             let result = align::reference(&layers).with_cut("polygonize", cut, &plan, notices)?;
             result.chosen_by(&[self], |face| self.chooses(boxes[face]))
         })
     }
 
-    /// The pieces as a layer in the system of this one.
-    fn with_cut(&self, name: &str, cut: Cut, plan: &Plan<'_>, mut notices: Vec<String>) -> Result<Self> {
+    /// The pieces as a layer in the CRS of this one.
+    fn with_cut(&self, name: &str, cut: Cut, plan: &Plan<'_>, mut notices: Notices) -> Result<Self> {
         notices.extend(cut.notices);
         let columns = plan.join(&cut.pieces, &[cut.shares], &mut notices)?;
         let (table, crs) = (table_of(columns, cut.pieces.shapes.len(), &mut notices)?, self.crs.clone());

@@ -1,19 +1,21 @@
 //! The notice of what an overlay leaves out because the first layer has other kinds of geometry.
 
 use super::counted;
+use crate::advice::Setting;
 use crate::kernel::{Dimension, Kind, Shapes};
 use crate::monitor::Monitor;
-use crate::operations::{Input, overlay_shapes};
-use crate::{Operation, Options, Result};
+use crate::notice::Notice;
+use crate::operations::{Input, OverlayOptions, overlay_shapes};
+use crate::{Operation, Result};
 
 /// Counts the features of a layer that would be in the result, but for their dimension.
 pub(super) fn dimension_notice(
     inputs: &[Input<'_>],
     layer: usize,
     operation: Operation,
-    options: &Options,
+    options: &OverlayOptions<'_>,
     monitor: &Monitor,
-) -> Result<Option<String>> {
+) -> Result<Option<Notice>> {
     let (first, Input { name, shapes }) = (inputs[0].shapes, &inputs[layer]);
     let (kept, keeps_lone) = (options.dimensions_kept(first), operation.keeps_lone(layer, inputs.len()));
     let is_lost = |dimension: Dimension| match operation {
@@ -26,28 +28,27 @@ pub(super) fn dimension_notice(
         return Ok(None);
     }
     let cause = format!("because the first layer has only {}", kinds(first, |_| true));
+    let keeping = Setting::on("keep_lower_dimensions");
     if keeps_lone {
         let count = shapes.iter().filter(|shape| shape.parts().any(|part| is_lost(part.dimension()))).count();
         let count = counted(count, "feature");
-        return Ok(Some(format!(
-            "{name}: the {lost} of {count} were left out, {cause}; --keep-lower-dimensions keeps them"
-        )));
+        let notice = Notice::from(format!("the {lost} of {count} were left out, {cause}")).in_input(name);
+        return Ok(Some(notice.advise(keeping + " keeps them")));
     }
     let parts = shapes.rewritten(|_, shape, block| {
         shape.parts().filter(|part| is_lost(part.dimension())).for_each(|part| block.push_part(part));
         block.end_feature(Kind::Collection);
     });
     let pair = [&parts, first].map(|shapes| Input { name: name.clone(), shapes });
-    let count = overlay_shapes(&pair, Operation::Clip, &Options::default(), &monitor.for_part()?)?
+    let count = overlay_shapes(&pair, Operation::Clip, &OverlayOptions::default(), &monitor.for_part()?)?
         .pieces
         .shapes
         .len();
     Ok((count > 0).then(|| {
-        format!(
-            "{name}: the {lost} of {} overlap the first layer and were left out, {cause}. To get the {lost}, put them \
-             first, or pass --keep-lower-dimensions",
-            counted(count, "feature")
-        )
+        let count = counted(count, "feature");
+        Notice::from(format!("the {lost} of {count} overlap the first layer and were left out, {cause}"))
+            .in_input(name)
+            .advise(format!("to get the {lost}, put them first, or pass ").as_str() + keeping)
     }))
 }
 

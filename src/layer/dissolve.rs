@@ -11,6 +11,7 @@ use super::fields::{Located, Numeric};
 use super::join::Joined;
 use super::key::Key;
 use crate::kernel::Lists;
+use crate::notice::Notices;
 use crate::operations::{dissolve_losses, dissolve_shapes};
 use crate::table::{FieldType, Value};
 use crate::{Options, Result};
@@ -26,7 +27,7 @@ impl Layer {
     pub fn dissolve(&self, by: &[&str], sum: &[&str], options: &Options) -> Result<Self> {
         let find = |names: &[&str]| names.iter().map(|name| self.field(name)).collect::<Result<Vec<_>>>();
         let (keys, summed) = (find(by)?, find(sum)?);
-        let (mut readings, mut notices) = (Vec::new(), Vec::new());
+        let (mut readings, mut notices) = (Notices::default(), Notices::default());
         let numbers =
             summed.iter().map(|field| field.numbers("sum", &mut readings)).collect::<Result<Vec<_>>>()?;
 
@@ -55,7 +56,7 @@ impl Layer {
             ));
         }
         let mut result = self.dissolve_groups(groups, columns, options)?;
-        result.notices = [readings, result.notices, notices].concat();
+        result.notices = [readings, result.notices, notices].into_iter().flatten().collect();
         result.chosen_by(&[self], |group| is_chosen[group])
     }
 
@@ -68,11 +69,12 @@ impl Layer {
     ) -> Result<Self> {
         let input = self.input();
         let (losses, shapes) = options.run(|monitor| {
+            let options = options.for_dissolve()?;
             let pieces = dissolve_shapes(&input, groups, options, monitor)?;
             Ok((dissolve_losses(&input, &pieces, options), pieces.shapes))
         })?;
         let empty = self.empty_features_notice("added to the sums only");
-        let mut notices: Vec<_> = empty.into_iter().chain(losses).collect();
+        let mut notices: Notices = empty.into_iter().chain(losses).collect();
         let table = crate::table::table_of(columns, shapes.len(), &mut notices)?;
         let (crs, has_covering) = (self.crs.clone(), self.has_covering);
         Ok(Self { crs, notices, has_covering, ..Self::new("dissolve", shapes, table) })

@@ -4,6 +4,8 @@ use arrow_array::{ArrayRef, UInt32Array};
 use arrow_schema::Field;
 
 use super::{Layer, counted};
+use crate::advice::{Advice, Setting};
+use crate::notice::{Notice, Notices};
 use crate::table::{Column, FieldType, Obstacle, TextNumbers, Value, excerpt};
 use crate::{Error, ErrorKind, Result};
 
@@ -91,7 +93,7 @@ impl<'a> Located<'a> {
     }
 
     /// The field as numbers, for an operation that is to `verb` it. Text is read as numbers, with a notice.
-    pub fn numbers(self, verb: &str, notices: &mut Vec<String>) -> Result<Numeric> {
+    pub fn numbers(self, verb: &str, notices: &mut Notices) -> Result<Numeric> {
         if self.needs_reading(verb)? {
             let read = TextNumbers::read(self.column(), self.layer.decimal_mark)
                 .map_err(|(row, obstacle)| self.refuse_cell(verb, row, obstacle))?;
@@ -127,7 +129,7 @@ impl<'a> Located<'a> {
         format!("cannot {verb} the {} field {:?}", self.field_type(), self.name())
     }
 
-    pub fn reading_notices(self, read: &TextNumbers, numeric: &Numeric) -> impl Iterator<Item = String> {
+    pub fn reading_notices(self, read: &TextNumbers, numeric: &Numeric) -> impl Iterator<Item = Notice> {
         let (layer, name) = (&self.layer.name, self.name());
         let unit = if read.unit.is_empty() { String::new() } else { format!(" in {}", read.unit) };
         let example = read.example.map(|row| {
@@ -136,29 +138,36 @@ impl<'a> Located<'a> {
         });
         let nulls = read.first_null.map(|row| {
             let (count, cell, row) = (counted(read.null_count, "cell"), self.cell(row), layer.row(row));
-            format!("{layer}: in {name:?}, {count} such as {cell} became null (first: row {row})")
+            Notice::from_row(format!("in {name:?}, {count} such as {cell} became null"), row).in_input(layer)
         });
-        example.into_iter().chain(nulls)
+        example.map(Notice::from).into_iter().chain(nulls)
     }
 
     pub fn refuse_cell(self, verb: &str, row: usize, obstacle: Obstacle) -> Error {
         let other = |row| format!("{} in feature {}", self.cell(row), self.layer.name.row(row));
         let cause = match &obstacle {
             Obstacle::NoNumber => "is not a number".into(),
-            Obstacle::OtherMark(given) => format!("is not a number with --decimal-mark {given}"),
+            Obstacle::OtherMark(given) => format!("is not a number with a decimal {given}"),
             Obstacle::MixedMarks(row) => format!("has another decimal mark than {}", other(*row)),
             Obstacle::MixedUnits(row) => format!("has another unit than {}", other(*row)),
-            Obstacle::Ambiguous([point, comma]) => format!(
-                "may have decimals or thousands; --decimal-mark point reads it as {point}, and \
-                 --decimal-mark comma as {comma}"
-            ),
+            Obstacle::Ambiguous(_) => "may have decimals or thousands".into(),
+        };
+        let advice = match &obstacle {
+            Obstacle::Ambiguous([point, comma]) => {
+                let mark = |mark| Setting::word("decimal_mark", mark);
+                mark("point")
+                    + &format!(" reads it as {point}, and ")
+                    + mark("comma")
+                    + format!(" as {comma}")
+            }
+            _ => Advice::default(),
         };
         // A field of words is the wrong field, and a word among numbers is a fault of the data.
         let has_numbers = self.column().values().any(|value| value.to_text().starts_with(char::is_numeric));
         let is_wrong_field = matches!(obstacle, Obstacle::NoNumber) && !has_numbers;
         let kind = if is_wrong_field { ErrorKind::Usage } else { ErrorKind::Data };
         let error = Error::new(kind, format!("{}: {} {cause}", self.refusal(verb), self.cell(row)));
-        self.layer.name.blame(error.in_feature(row))
+        self.layer.name.blame(error.in_feature(row).advise(advice))
     }
 
     fn cell(self, row: usize) -> String {

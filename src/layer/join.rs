@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::fields::{Located, Numeric, unknown_field};
 use super::{Apportioned, Layer};
 use crate::collect::rows::Pieces;
+use crate::notice::Notices;
 use crate::table::marks::{Meaning, is_bounding_box};
 use crate::table::{Cells, Column, Declared, Value, build_column, categories};
 use crate::{Error, Operation, Options, Result, parallel};
@@ -33,7 +34,7 @@ struct Planned<'a> {
 pub(crate) struct Plan<'a> {
     fields: Vec<Planned<'a>>,
     layer_count: usize,
-    notices: Vec<String>,
+    notices: Notices,
 }
 
 impl<'a> Plan<'a> {
@@ -41,7 +42,7 @@ impl<'a> Plan<'a> {
         let shown =
             if matches!(operation, Operation::Difference | Operation::Clip) { &layers[..1] } else { layers };
         let mut fields: Vec<Planned<'_>> = Vec::new();
-        let mut notices = Vec::new();
+        let mut notices = Notices::default();
         for (number, layer) in shown.iter().enumerate() {
             for field in layer.located_fields() {
                 let (name, input) = (field.name(), (number, field));
@@ -86,14 +87,14 @@ impl<'a> Plan<'a> {
         Ok(Self { fields, layer_count: shown.len(), notices })
     }
 
-    /// The layers with no field to apportion, a bit for each.
-    pub fn unapportioned(&self) -> u64 {
+    /// The layers with a field to apportion, a bit for each.
+    pub fn apportioned_layers(&self) -> u64 {
         let inputs = self
             .fields
             .iter()
             .filter(|planned| planned.apportioned.is_some())
             .flat_map(|planned| &planned.inputs);
-        inputs.fold(u64::MAX, |layers, (layer, _)| layers & !(1 << layer))
+        inputs.fold(0, |layers, (layer, _)| layers | 1 << layer)
     }
 
     /// The fields that are apportioned, each with its layer.
@@ -114,17 +115,17 @@ impl<'a> Plan<'a> {
         }
     }
 
-    pub fn join(&self, pieces: &Pieces, shares: &[Vec<f64>], notices: &mut Vec<String>) -> Result<Joined> {
+    pub fn join(&self, pieces: &Pieces, shares: &[Vec<f64>], notices: &mut Notices) -> Result<Joined> {
         let rows: Vec<UInt32Array> = (0..self.layer_count)
             .into_par_iter()
             .map(|layer| pieces.first_sources(layer).collect())
             .collect();
         let columns = parallel::try_map(&self.fields, |planned| {
-            let mut changes = Vec::new();
+            let mut changes = Notices::default();
             Ok((planned.column(pieces, &rows, shares, &mut changes)?, changes))
         })?;
         let (columns, changes): (Joined, Vec<_>) = columns.into_iter().unzip();
-        notices.extend(self.notices.iter().cloned().chain(changes.concat()));
+        notices.extend(self.notices.iter().cloned().chain(changes.into_iter().flatten()));
         Ok(columns)
     }
 }
@@ -141,7 +142,7 @@ impl Planned<'_> {
         pieces: &Pieces,
         rows: &[UInt32Array],
         shares: &[Vec<f64>],
-        notices: &mut Vec<String>,
+        notices: &mut Notices,
     ) -> Result<(Field, ArrayRef)> {
         let sources = (0..pieces.shapes.len()).map(|piece| {
             let mut inputs = self.inputs.iter().enumerate();
@@ -174,7 +175,7 @@ impl Planned<'_> {
     }
 
     /// One column from inputs of one type.
-    fn stacked(&self, field: &Field, sources: impl Sources, notices: &mut Vec<String>) -> Result<ArrayRef> {
+    fn stacked(&self, field: &Field, sources: impl Sources, notices: &mut Notices) -> Result<ArrayRef> {
         let arrays: Vec<_> = self.inputs.iter().map(|(_, input)| input.array().clone()).collect();
         let start = |input: usize| arrays[..input].iter().map(|earlier| earlier.len()).sum::<usize>();
         let rows: UInt64Array =
@@ -187,7 +188,7 @@ impl Planned<'_> {
     }
 
     /// One column from inputs of several types, in a type that holds all its values.
-    fn retyped(&self, sources: impl Sources, notices: &mut Vec<String>) -> (Field, ArrayRef) {
+    fn retyped(&self, sources: impl Sources, notices: &mut Notices) -> (Field, ArrayRef) {
         let columns: Vec<_> = self.inputs.iter().map(|(_, input)| input.column()).collect();
         let rows = sources.len();
         let cells: Cells = sources

@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::Layer;
+use crate::advice::Setting;
 use crate::collect::sizes::projection::Distortion;
 use crate::crs::{self, Crs};
 use crate::kernel::{Bounds, Dimension, Shapes};
+use crate::notice::Notice;
 use crate::{Error, Options, Result};
 
 /// A notice tells of a distortion that is larger than this.
@@ -66,7 +68,7 @@ impl Layer {
         options: &Options,
         measured: &[Measured<'_>],
         within: impl FnOnce() -> Bounds,
-    ) -> Option<String> {
+    ) -> Option<Notice> {
         let has_size =
             |layer: &&Measured<'_>| (layer.sizes || layer.shares) && !layer.shapes.has_only(Dimension::Point);
         let mut measured = measured.iter().filter(has_size).peekable();
@@ -84,19 +86,19 @@ impl Layer {
             noticeable.map(|(what, error)| format!("{what} by up to {}%", (100.0 * error).ceil())).collect();
         (!errors.is_empty()).then(|| {
             let errors = errors.join(" and ");
-            format!(
-                "{}: the map of {crs} distorts {errors} here; --geodesic measures on the ellipsoid",
-                self.name
-            )
+            Notice::from(format!("the map of {crs} distorts {errors} here"))
+                .in_input(&self.name)
+                .advise(Setting::on("geodesic") + " measures on the ellipsoid")
         })
     }
 
     /// The sum of the areas of its features as an overlay sees them, and any notice. It is planar unless the options ask.
     #[cfg(feature = "cli")]
-    pub(crate) fn area(&self, options: &Options) -> Result<(f64, Option<String>)> {
+    pub(crate) fn area(&self, options: &Options) -> Result<(f64, Option<Notice>)> {
         let settled = self.measuring(&options.clone().geodesic(options.geodesic == Some(true)))?;
-        let area = settled
-            .run(|monitor| crate::operations::tables::area::total_area(&self.input(), &settled, monitor))?;
+        let area = settled.run(|monitor| {
+            crate::operations::tables::area::total_area(&self.input(), settled.metric(), monitor)
+        })?;
         let measured = Measured { sizes: area > 0.0, ..Measured::sizes(&self.shapes) };
         Ok((area, self.distortion_notice(options, &[measured], || self.shapes.bounds())))
     }

@@ -6,6 +6,7 @@ use super::{Layer, counted};
 use crate::crs::Crs;
 use crate::kernel::Shapes;
 use crate::monitor::Monitor;
+use crate::notice::Notices;
 use crate::operations::zm::{self, Origin};
 use crate::subdivision::Form;
 use crate::table::{Cells, Declared, build_column, rows_of, table_of};
@@ -31,7 +32,7 @@ impl Layer {
     pub fn from_geometries(geometries: impl IntoIterator<Item: ToGeometry>) -> Result<Self> {
         let shapes = Shapes::of(geometries);
         shapes.check_range()?;
-        let table = table_of(Vec::new(), shapes.len(), &mut Vec::new())?;
+        let table = table_of(Vec::new(), shapes.len(), &mut Notices::default())?;
         Ok(Self::new("layer", shapes, table))
     }
 
@@ -138,7 +139,7 @@ impl Layer {
         Ok(Self {
             name: source.name.to_string().into(),
             crs: source.crs.clone(),
-            notices: Vec::from_iter((missing > 0).then(notice)),
+            notices: Notices::from_iter((missing > 0).then(notice)),
             ..layer
         })
     }

@@ -23,7 +23,8 @@ use arrow_array::RecordBatch;
 
 use crate::crs::Crs;
 use crate::kernel::{Bounds, Shapes};
-pub(crate) use crate::operations::counted;
+pub(crate) use crate::notice::counted;
+use crate::notice::{Notice, Notices};
 use crate::operations::{Input, Name};
 use crate::table::{Column, DecimalMark, FieldType, Value};
 pub use coverage::Check;
@@ -47,7 +48,7 @@ pub struct Layer {
     /// Attributes only, with a row for each shape. A field's metadata marks JSON text, so keep it.
     pub(crate) table: RecordBatch,
     pub(crate) crs: Option<Crs>,
-    pub(crate) notices: Vec<String>,
+    pub(crate) notices: Notices,
     pub(crate) coverage: Option<Coverage>,
     /// The place of the field that a map is to show.
     pub(crate) theme: Option<usize>,
@@ -71,7 +72,7 @@ pub struct Layer {
 #[cfg_attr(not(feature = "geoparquet"), expect(dead_code))]
 pub(crate) struct Changes {
     /// The one of its notices that says how much.
-    pub notice: Option<String>,
+    pub notice: Option<Notice>,
     /// If it keeps every row of its input, those whose geometry has changed.
     pub rows: Option<Vec<u32>>,
 }
@@ -156,7 +157,7 @@ impl Layer {
 
     /// What was dropped, changed or assumed while the layer was made, one line each.
     pub fn notices(&self) -> &[String] {
-        &self.notices
+        self.notices.in_rust()
     }
 
     /// The name and type of each attribute.

@@ -9,8 +9,10 @@ use super::join::{self, Joined};
 use super::measuring::Measured;
 use super::window::chosen_pieces;
 use super::{Changes, Coverage, Layer, align, counted};
+use crate::advice::Setting;
 use crate::monitor::Monitor;
-use crate::operations::{Input, Merged, Outcome, overlay_shapes, rounded};
+use crate::notice::{Notice, Notices, rounded};
+use crate::operations::{Input, Merged, Outcome, OverlayOptions, overlay_shapes};
 use crate::{Operation, Options, Result, Rows};
 
 impl Layer {
@@ -52,18 +54,17 @@ impl Layer {
     }
 
     /// The notice for features that have nothing to overlay, with their `fate`.
-    pub(super) fn empty_features_notice(&self, fate: &str) -> Option<String> {
-        let mut empty = self.shapes.iter().enumerate().filter(|(_, shape)| shape.is_empty());
-        let (first, count) = (self.name.row(empty.next()?.0), counted(1 + empty.count(), "feature"));
-        Some(format!("{}: {count} with null or empty geometry {fate} (first: row {first})", self.name))
+    pub(super) fn empty_features_notice(&self, fate: &str) -> Option<Notice> {
+        let empty = self.shapes.iter().enumerate().filter(|(_, shape)| shape.is_empty());
+        self.name.notice(empty.map(|(row, _)| row), format_args!("with null or empty geometry {fate}"))
     }
 }
 
 fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: &Monitor) -> Result<Layer> {
     let plan = join::Plan::new(layers, operation, &options.apportion)?;
-    let mut notices: Vec<String> =
+    let mut notices: Notices =
         layers.iter().filter_map(|layer| layer.empty_features_notice("gave no rows")).collect();
-    let shapes = align::aligned(layers, operation, options, plan.unapportioned(), &mut notices)?;
+    let shapes = align::aligned(layers, operation, options, plan.apportioned_layers(), &mut notices)?;
     let reference = align::reference(layers);
     let measuring = if options.measures() { reference.measuring(options)? } else { options.clone() };
 
@@ -72,30 +73,32 @@ fn overlay(layers: &[&Layer], operation: Operation, options: &Options, monitor: 
         .zip(&shapes)
         .map(|(layer, shapes)| Input { name: layer.name.clone(), shapes })
         .collect();
-    let settled = Options { unapportioned: plan.unapportioned(), ..measuring };
+    let settled = OverlayOptions { apportioned: plan.apportioned_layers(), ..measuring.for_overlay()? };
     let outcome = overlay_shapes(&inputs, operation, &settled, monitor)?;
     notices.extend(outcome.losses(&inputs, &settled));
     let Outcome { pieces, shares, merged, only_touches, .. } = outcome;
-    let of_layer = |layer| dimension_notice(&inputs, layer, operation, options, monitor).transpose();
+    let of_layer = |layer| dimension_notice(&inputs, layer, operation, &settled, monitor).transpose();
     let doubted = (0..layers.len()).filter(|_| !options.expects_lost_dimensions);
     let dimension_notices = doubted.filter_map(of_layer).collect::<Result<Vec<_>>>()?;
     if only_touches && !options.expects_lost_dimensions && dimension_notices.is_empty() {
         notices.push(
-            "the result is empty, since the features only cross or touch; \
-             --keep-lower-dimensions gives the points and lines where they do"
-                .into(),
+            Notice::from("the result is empty, since the features only cross or touch")
+                .advise(Setting::on("keep_lower_dimensions") + " gives the points and lines where they do"),
         );
     }
     notices.extend(dimension_notices);
     let merged = merged.map(|Merged { faces, area, .. }| {
-        let (area, unit) = (rounded(area), settled.metric().area_unit());
-        format!("{} changed owner, with an area of {area}{unit} in all", counted(faces, "small face"))
+        let (area, unit) = (rounded(area), settled.metric.area_unit());
+        Notice::from(format!(
+            "{} changed owner, with an area of {area}{unit} in all",
+            counted(faces, "small face")
+        ))
     });
     notices.extend(merged.clone());
     let measured = inputs.iter().enumerate().map(|(layer, &Input { shapes, .. })| Measured {
         shapes,
         sizes: options.min_area.is_some(),
-        shares: settled.unapportioned >> layer & 1 == 0,
+        shares: settled.apportions(layer),
     });
     notices
         .extend(reference.distortion_notice(options, &Vec::from_iter(measured), || pieces.shapes.bounds()));

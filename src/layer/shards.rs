@@ -6,6 +6,7 @@ use arrow_schema::Field;
 use super::Layer;
 use super::measuring::Measured;
 use crate::kernel::{Bounds, Shapes};
+use crate::notice::{Notice, Notices};
 use crate::operations::tables::Categories;
 use crate::table::{FieldType, TextNumbers, Value};
 use crate::{Options, Result};
@@ -28,7 +29,7 @@ pub struct Reading {
     /// If not, they are doubles.
     pub are_integers: bool,
     /// As the command gives them.
-    pub notices: Vec<String>,
+    pub notices: Notices,
 }
 
 impl Layer {
@@ -59,12 +60,12 @@ impl Layer {
 
     /// A field in a type for numbers, unless it is all null.
     pub(crate) fn numeric_column(&self, name: &str) -> Result<(Field, ArrayRef)> {
-        let numeric = self.field(name)?.numbers("read", &mut Vec::new())?;
+        let numeric = self.field(name)?.numbers("read", &mut Notices::default())?;
         Ok((numeric.field, numeric.array))
     }
 
     /// A field as doubles, with NaN for a null.
-    pub(crate) fn reals(&self, name: &str, verb: &str, notices: &mut Vec<String>) -> Result<Vec<f64>> {
+    pub(crate) fn reals(&self, name: &str, verb: &str, notices: &mut Notices) -> Result<Vec<f64>> {
         Ok(self.field(name)?.to_numbers(verb, notices)?.values)
     }
 
@@ -78,7 +79,7 @@ impl Layer {
         &self,
         samples: &[(&Shapes, bool, bool)],
         within: Bounds,
-    ) -> Option<String> {
+    ) -> Option<Notice> {
         let measured = samples.iter().map(|&(shapes, sizes, shares)| Measured { shapes, sizes, shares });
         self.distortion_notice(&Options::default(), &Vec::from_iter(measured), || within)
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use crate::advice::{Advice, Setting};
 use crate::{Error, ErrorKind};
 
 /// Why a run can have no more memory.
@@ -49,15 +50,17 @@ impl Growth {
 
     pub fn error(&self, shortage: Shortage, stage: &str) -> Error {
         let (bound, remedy) = match shortage {
-            Shortage::Limit(limit) => (format!("its limit of {}", size(limit)), "a higher --memory-limit"),
+            Shortage::Limit(limit) => {
+                (format!("its limit of {}", size(limit)), "a higher " + Setting::named("memory_limit"))
+            }
             Shortage::Machine(room) => {
-                (format!("the {} that this machine has for it", size(room)), "a larger machine")
+                (format!("the {} that this machine has for it", size(room)), "a larger machine".into())
             }
             Shortage::Refused(Some(limit)) => (
                 format!("the {} of address space that it may have", size(limit)),
-                "a higher ulimit -v, fewer --threads",
+                "a higher ulimit -v, fewer " + Setting::named("threads"),
             ),
-            Shortage::Refused(None) => ("the system gives it".into(), "a larger machine"),
+            Shortage::Refused(None) => ("the system gives it".into(), "a larger machine".into()),
         };
         let layers = self.layers.iter().map(|(name, points)| match points {
             Some(points) => format!("{points} points of {name}"),
@@ -80,10 +83,9 @@ impl Growth {
         let facts = if facts.is_empty() { String::new() } else { format!(", with {}", facts.join(", ")) };
         let untangling =
             tangled.map_or(String::new(), |layer| format!("dissolving {} first, ", self.name(layer)));
-        let cause = format!(
-            "out of memory: the run needs more than {bound}{stage}{facts}; \
-             try {untangling}{remedy}, a part at a time with --bbox, or overlace.dask"
-        );
+        let cause = format!("out of memory: the run needs more than {bound}{stage}{facts}");
+        let in_parts = ", a part at a time with " + Setting::named("bbox") + ", or overlace.dask";
         Error::new(ErrorKind::OutOfMemory, cause)
+            .advise(Advice::from(format!("try {untangling}")) + remedy + in_parts)
     }
 }

@@ -39,7 +39,7 @@ pub(crate) struct Budget {
     before: u64,
     /// The growth at which to ask the machine again.
     granted: AtomicU64,
-    failures: failures::Count,
+    pub failures: failures::OfRun,
     start: Instant,
     next_look: AtomicU64,
 }
@@ -56,15 +56,10 @@ impl Budget {
             address_space: None,
             before: taken().0,
             granted: SMALL_RUN.into(),
-            failures: failures::Count::now(),
+            failures: failures::OfRun::begin(),
             start: Instant::now(),
             next_look: 0.into(),
         }
-    }
-
-    /// Whether a thread waits for good, for memory that it was refused.
-    pub fn is_stuck(&self) -> bool {
-        self.failures.has_left_one_stuck()
     }
 
     pub fn refusal(&self) -> Shortage {
@@ -73,7 +68,7 @@ impl Budget {
 
     /// Why the run cannot go on to fill `more` bytes, if it cannot. For a few, it only looks now and then.
     pub fn shortage(&self, more: u64) -> Option<Shortage> {
-        if self.failures.has_grown() {
+        if self.failures.has_any() {
             return Some(self.refusal());
         }
         let now = self.start.elapsed().as_micros() as u64;

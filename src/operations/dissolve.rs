@@ -1,7 +1,7 @@
 //! Joins the features of each group.
 
+use super::Input;
 use super::zm::Origin;
-use super::{Input, Options};
 use crate::Result;
 use crate::collect::rows::Pieces;
 use crate::collect::rows::collector::RowCollector;
@@ -11,17 +11,22 @@ use crate::faces::sources::Operand;
 use crate::kernel::{Grid, Lists};
 use crate::monitor::Monitor;
 use crate::plan::depth::deep_layers;
-use crate::plan::{Collector, Selection, each_group};
+use crate::plan::{Collector, Route, Selection, each_group};
+
+#[derive(Clone, Copy)]
+pub(crate) struct DissolveOptions {
+    pub grid_size: Option<f64>,
+    pub route: Route,
+}
 
 /// One piece for each group of rows. It is null if they have no extent.
 pub(crate) fn dissolve_shapes(
     input: &Input<'_>,
     groups: Lists<u32>,
-    options: &Options,
+    options: DissolveOptions,
     monitor: &Monitor,
 ) -> Result<Pieces> {
-    options.refuse_all_but_the_grid()?;
-    input.check_against(options)?;
+    input.check_grid(options.grid_size)?;
     Input::announce(std::slice::from_ref(input), monitor);
     let (layer, collector) =
         (input.shapes, RowCollector { selection: Selection::everything(1), passes: Passes::First });
@@ -42,5 +47,5 @@ pub(crate) fn dissolve_shapes(
         collector.of_sweep(overlay, monitor)?
     };
     let mut pieces = rows.into_pieces(1).into_groups(groups);
-    pieces.take_zm_of_groups(Origin::on_grid(layer, options), monitor).map(|()| pieces)
+    pieces.take_zm_of_groups(Origin::on_grid(layer, options.grid_size), monitor).map(|()| pieces)
 }

@@ -98,7 +98,7 @@ fn overlay_flat(layers: &[Shapes], operation: Operation, options: &Options) -> R
         let inputs: Vec<Input<'_>> =
             layers.iter().enumerate().map(|(layer, shapes)| Input::numbered(layer, shapes)).collect();
         inputs.iter().try_for_each(Input::check_range)?;
-        let pieces = overlay_shapes(&inputs, operation, options, monitor)?.pieces;
+        let pieces = overlay_shapes(&inputs, operation, &options.for_overlay()?, monitor)?.pieces;
         Ok(to_geo(&pieces, layers.len()))
     })
 }
@@ -131,7 +131,7 @@ pub fn dissolve<K: Ord>(
     options.run(|monitor| {
         let input = Input::numbered(0, &shapes);
         input.check_range()?;
-        Ok(to_geo(&dissolve_shapes(&input, groups, options, monitor)?, 1))
+        Ok(to_geo(&dissolve_shapes(&input, groups, options.for_dissolve()?, monitor)?, 1))
     })
 }
 

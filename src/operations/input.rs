@@ -1,7 +1,6 @@
 //! A layer on its way into an overlay, and the checks that it must pass.
 
-use super::options::Setting;
-use super::{Name, Options, Rows};
+use super::Name;
 use crate::collect::sizes::measure::Metric;
 use crate::kernel::{Dimension, Grid, Shape, Shapes};
 use crate::monitor::Monitor;
@@ -28,21 +27,14 @@ impl<'a> Input<'a> {
         self.shapes.check_range().map_err(|error| self.name.blame(error))
     }
 
-    pub fn check_measurable(&self, options: &Options) -> Result<()> {
-        let stray = options.metric().first_stray(self.shapes);
+    pub fn check_measurable(&self, metric: Metric<'_>) -> Result<()> {
+        let stray = metric.first_stray(self.shapes);
         stray.map_or(Ok(()), |(row, cause)| Err(self.fault(row, Error::data(cause))))
     }
 
-    /// Fails at the first feature that the options cannot work on.
-    pub fn check_against(&self, options: &Options) -> Result<()> {
-        options.refuse_all_but("an overlay", &[Setting::Overlay, Setting::Snap, Setting::Apportion])?;
-        if options.rows == Rows::Faces {
-            self.require("rows of faces need polygons", &[Dimension::Polygon])?;
-        }
-        if options.measures() {
-            self.check_measurable(options)?;
-        }
-        let Some(grid) = options.grid_size.map(Grid::new) else { return Ok(()) };
+    /// Fails at the first feature that is too far out for a grid of this size.
+    pub fn check_grid(&self, size: Option<f64>) -> Result<()> {
+        let Some(grid) = size.map(Grid::new) else { return Ok(()) };
         let check = |(row, shape): (usize, Shape<'_>)| {
             shape
                 .points()
@@ -61,12 +53,6 @@ impl<'a> Input<'a> {
         let Some((row, dimension)) = self.shapes.iter().enumerate().find_map(stray) else { return Ok(()) };
         let noun = ["point", "line", "polygon"][dimension as usize];
         Err(self.fault(row, Error::data(format!("{rule}, and this is a {noun}"))))
-    }
-
-    /// How its sizes are measured. Fails at the first feature that cannot be measured so.
-    #[cfg(feature = "layer")]
-    pub fn metric<'o>(&self, options: &'o Options) -> Result<Metric<'o>> {
-        self.check_measurable(options).map(|()| options.metric())
     }
 
     fn fault(&self, row: usize, error: Error) -> Error {

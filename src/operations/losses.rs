@@ -1,43 +1,48 @@
-//! The notices of what a result lacks, in the same words for the command and for Python.
+//! The notices of what a result lacks.
 
+use super::Input;
+use super::dissolve::DissolveOptions;
 use super::flaws::Flaws;
-use super::overlay::Outcome;
-use super::tolerances::oversized::oversized;
+use super::overlay::{Outcome, OverlayOptions};
+use super::tolerances::oversized::Tolerances;
 use super::tolerances::slivers::Merged;
 use super::tolerances::thin::snap_exponent;
-use super::wording::counted;
-use super::{Input, Options};
+use crate::advice::Setting;
 use crate::collect::rows::Pieces;
+use crate::notice::{Notice, Notices, counted};
 
 impl Outcome {
     /// The features that are lost in whole or in part, and the small faces and slivers that are not.
-    pub fn losses(&self, inputs: &[Input<'_>], options: &Options) -> Vec<String> {
-        let of_layers = inputs.iter().zip(&self.flaws);
-        let of_layers = of_layers.flat_map(|(input, flaws)| flaws.notices(input, "gave no rows", options));
-        let thin = options.snap.is_none().then(|| snap_exponent(&self.pieces.shapes)).flatten().map(|exponent| {
-            format!(
-                "many rows are slivers as thin as rounding, as when a result meets one of its own inputs again; \
-                 --snap 1e{exponent} prevents them"
-            )
-        });
-        let left = self.merged.and_then(Merged::notice_of_those_left);
-        oversized(inputs, options).into_iter().chain(of_layers).chain(left).chain(thin).collect()
+    pub fn losses(&self, inputs: &[Input<'_>], options: &OverlayOptions<'_>) -> Notices {
+        let &OverlayOptions { grid_size, snap, min_area, metric, .. } = options;
+        let mut notices = Tolerances { grid_size, snap, min_area, metric, max_gap: None }.oversized(inputs);
+        for (input, flaws) in inputs.iter().zip(&self.flaws) {
+            notices.extend(flaws.notices(input, "gave no rows", snap.or(grid_size).is_some()));
+        }
+        notices.extend(self.merged.and_then(Merged::notice_of_those_left));
+        notices.extend(snap.is_none().then(|| snap_exponent(&self.pieces.shapes)).flatten().map(|exponent| {
+            Notice::from("many rows are slivers as thin as rounding, as when a result meets one of its own inputs again")
+                .advise(Setting::number("snap", format!("1e{exponent}")) + " prevents them")
+        }));
+        notices
     }
 }
 
 /// The features that add less to their groups than they seem to. Those that collapse count if their whole group does.
-pub(crate) fn dissolve_losses(input: &Input<'_>, groups: &Pieces, options: &Options) -> Vec<String> {
+pub(crate) fn dissolve_losses(input: &Input<'_>, groups: &Pieces, options: DissolveOptions) -> Notices {
     let empty = groups.shapes.iter().enumerate().filter(|(_, shape)| shape.parts().len() == 0);
     let mut members: Vec<u32> = empty.flat_map(|(group, _)| groups.sources(group, 0)).copied().collect();
     members.sort_unstable();
-    let flaws = Flaws::of(input.shapes).with_collapsed(input.shapes, &members, &[]);
-    [oversized(std::slice::from_ref(input), options), flaws.notices(input, "added no geometry", options)]
-        .concat()
+    let (flaws, grid_size) =
+        (Flaws::of(input.shapes).with_collapsed(input.shapes, &members, &[]), options.grid_size);
+    let mut notices = Tolerances { grid_size, ..Tolerances::default() }.oversized([input]);
+    notices.extend(flaws.notices(input, "added no geometry", grid_size.is_some()));
+    notices
 }
 
 impl Flaws {
-    pub(super) fn notices(&self, input: &Input<'_>, fate: &str, options: &Options) -> Vec<String> {
-        let moved = if options.snap.or(options.grid_size).is_some() { "snapped" } else { "rounded" };
+    pub(super) fn notices(&self, input: &Input<'_>, fate: &str, is_snapped: bool) -> Notices {
+        let moved = if is_snapped { "snapped" } else { "rounded" };
         let kinds = [
             (&self.covering_nothing, format!("with no area or length {fate}")),
             (&self.collapsed, format!("with no area or length once {moved} {fate}")),
@@ -48,10 +53,8 @@ impl Flaws {
             (&self.unsnapped, "kept from snapping where that would have collapsed a ring or line".into()),
             (&self.shrunk, "with over 1% less area once snapped".into()),
         ];
-        let notice = |(rows, what): (&Vec<u32>, String)| {
-            let (count, first) = (counted(rows.len(), "feature"), input.name.row(*rows.first()? as usize));
-            Some(format!("{}: {count} {what} (first: row {first})", input.name))
-        };
+        let notice =
+            |(rows, fate): (&Vec<u32>, String)| input.name.notice(rows.iter().map(|&row| row as usize), fate);
         kinds.into_iter().filter_map(notice).collect()
     }
 }

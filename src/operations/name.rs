@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::Error;
+use crate::notice::Notice;
 
 /// The part of a file that has been read.
 #[derive(Debug, Default)]
@@ -26,6 +27,11 @@ impl Name {
     /// The number by which the user knows a feature: its row in the whole file.
     pub fn row(&self, row: usize) -> usize {
         self.excerpt.as_ref().map_or(row, |excerpt| excerpt.rows[row])
+    }
+
+    /// The notice of what has happened to these features of the layer, if there are any.
+    pub fn notice(&self, rows: impl IntoIterator<Item = usize>, fate: impl fmt::Display) -> Option<Notice> {
+        Some(Notice::of_features(rows.into_iter().map(|row| self.row(row)), fate)?.in_input(self))
     }
 
     /// Says that an error, and the feature that it names, are this layer's.

@@ -1,92 +1,32 @@
-//! The settings of an overlay.
+//! `Options`, which the public functions share, and from which each operation gets options of its own.
 
-use std::fmt;
 use std::ops::ControlFlow;
 use std::panic::AssertUnwindSafe;
-use std::str::FromStr;
 use std::sync::Arc;
 
+use super::choices::{OverlapRule, Rows};
+use super::dissolve::DissolveOptions;
+use super::overlay::OverlayOptions;
+#[cfg(feature = "layer")]
+use super::{
+    coverage::{check::CheckOptions, clean::CleanOptions},
+    cutting::{polygonize::PolygonizeOptions, split::SplitOptions},
+    tables::TableOptions,
+};
 use crate::collect::sizes::measure::Metric;
 use crate::collect::sizes::projection::Projection;
 use crate::faces::sources::LayerSet;
-use crate::kernel::{Dimension, Shapes};
 use crate::memory::Budget;
 use crate::monitor::{Callback, Monitor, Progress};
-use crate::plan::{Demands, Operation, Route, Selection, by_name};
+use crate::plan::Route;
 use crate::{Error, Result};
-
-/// What one row of a result stands for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Rows {
-    /// What one feature from each layer have in common, or what is left of a feature. Rows overlap wherever the
-    /// features of one layer do.
-    #[default]
-    Pairs,
-    /// One connected area that the same features cover throughout. Rows never overlap. For polygons only.
-    Faces,
-}
-
-/// Its name on the command line.
-impl fmt::Display for Rows {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Pairs => "pairs",
-            Self::Faces => "faces",
-        })
-    }
-}
-
-/// Reads `pairs` or `faces`.
-impl FromStr for Rows {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        by_name("kind of rows", name, &[Self::Pairs, Self::Faces])
-    }
-}
-
-/// Which of its features an overlap goes to when a layer is cleaned. The first feature wins a tie.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum OverlapRule {
-    /// The one whose own area has the longest border with it.
-    #[default]
-    LongestBorder,
-    /// The one with the largest area.
-    Largest,
-    /// The one with the smallest area.
-    Smallest,
-    /// The one that comes first in the layer.
-    First,
-}
-
-/// Its name on the command line.
-impl fmt::Display for OverlapRule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::LongestBorder => "longest-border",
-            Self::Largest => "largest",
-            Self::Smallest => "smallest",
-            Self::First => "first",
-        })
-    }
-}
-
-/// Reads the name on the command line, or that in Python: `longest-border` or `longest_border`.
-impl FromStr for OverlapRule {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        by_name("rule for overlaps", name, &[Self::LongestBorder, Self::Largest, Self::Smallest, Self::First])
-    }
-}
 
 /// An option that only some operations take.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Setting {
+enum Taken {
     /// Those that shape the rows of an overlay.
-    Overlay,
+    Rows,
+    Grid,
     Snap,
     Apportion,
     MaxGap,
@@ -118,8 +58,6 @@ pub struct Options {
     /// That of the layers, once it is known that sizes are to be measured through it.
     pub(crate) projection: Option<Arc<Projection>>,
     pub(crate) apportion: Vec<String>,
-    /// The layers that are known to have none of those fields, and need no shares.
-    pub(crate) unapportioned: LayerSet,
     #[cfg_attr(not(feature = "layer"), expect(dead_code))]
     pub(crate) assume_same_crs: bool,
     pub(crate) route: Route,
@@ -255,36 +193,6 @@ impl Options {
         }
     }
 
-    /// The rows that an operation has on some layers.
-    pub(crate) fn selection(&self, operation: Operation, layers: &[&Shapes]) -> Selection {
-        let mut selection = Selection::new(operation, layers.len(), self.dimensions_kept(layers[0]));
-        (selection.keeps_touches, selection.samples_touches) =
-            (self.keep_lower_dimensions, self.samples_touches);
-        selection
-    }
-
-    /// What they ask of the plan for some layers.
-    pub(crate) fn demands(&self, layers: &[&Shapes]) -> Demands {
-        // Shares add up on a grid only if all are cut by the same pixels. And only one sweep shows how far a line
-        // travels along another.
-        let line_layers = layers.iter().filter(|layer| layer.has(Dimension::Line)).count();
-        let shares_need_it = !self.apportion.is_empty() && (self.grid_size.is_some() || line_layers > 1);
-        Demands {
-            grid_size: self.grid_size,
-            needs_one_sweep: self.rows == Rows::Faces
-                || self.snap.or(self.min_area).is_some()
-                || shares_need_it,
-            measures: self.measures(),
-            route: self.route,
-        }
-    }
-
-    /// Whether rows may have each dimension, given the first layer.
-    pub(crate) fn dimensions_kept(&self, first: &Shapes) -> [bool; 3] {
-        let of_first = self.first_dimensions.unwrap_or(Dimension::ALL.map(|dimension| first.has(dimension)));
-        if self.keep_lower_dimensions || !of_first.contains(&true) { [true; 3] } else { of_first }
-    }
-
     pub(crate) fn refuse_fields(&self) -> Result<()> {
         match self.apportion.first() {
             Some(field) => {
@@ -294,21 +202,16 @@ impl Options {
         }
     }
 
-    /// Whether any option but the grid size bears on the pieces.
-    fn shapes_pieces(&self) -> bool {
-        self.measures() || self.snap.is_some() || self.keep_lower_dimensions || self.rows != Rows::Pairs
-    }
-
-    pub(crate) fn refuse_all_but(&self, operation: &str, taken: &[Setting]) -> Result<()> {
+    fn refuse_all_but(&self, operation: &str, taken: &[Taken]) -> Result<()> {
         let settings = [
-            (Setting::Overlay, "rows of faces", self.rows != Rows::Pairs),
-            (Setting::Overlay, "lower dimensions to keep", self.keep_lower_dimensions),
-            (Setting::Overlay, "grid size", self.grid_size.is_some()),
-            (Setting::Overlay, "minimum area", self.min_area.is_some()),
-            (Setting::Snap, "snap distance", self.snap.is_some()),
-            (Setting::Apportion, "fields to apportion", !self.apportion.is_empty()),
-            (Setting::MaxGap, "gap width", self.max_gap.is_some()),
-            (Setting::Overlaps, "rule for overlaps", self.overlaps.is_some()),
+            (Taken::Rows, "rows of faces", self.rows != Rows::Pairs),
+            (Taken::Rows, "lower dimensions to keep", self.keep_lower_dimensions),
+            (Taken::Grid, "grid size", self.grid_size.is_some()),
+            (Taken::Rows, "minimum area", self.min_area.is_some()),
+            (Taken::Snap, "snap distance", self.snap.is_some()),
+            (Taken::Apportion, "fields to apportion", !self.apportion.is_empty()),
+            (Taken::MaxGap, "gap width", self.max_gap.is_some()),
+            (Taken::Overlaps, "rule for overlaps", self.overlaps.is_some()),
         ];
         match settings.into_iter().find(|(setting, _, is_set)| *is_set && !taken.contains(setting)) {
             Some((_, name, _)) => Err(Error::usage(format!("{operation} takes no {name}"))),
@@ -316,20 +219,27 @@ impl Options {
         }
     }
 
-    pub(crate) fn refuse_all_but_the_grid(&self) -> Result<()> {
-        if self.shapes_pieces() {
-            return Err(Error::usage("dissolve takes no options but the grid size and the threads"));
-        }
-        Ok(())
+    pub(crate) fn for_overlay(&self) -> Result<OverlayOptions<'_>> {
+        self.refuse_all_but("an overlay", &[Taken::Rows, Taken::Grid, Taken::Snap, Taken::Apportion])?;
+        let &Self { rows, keep_lower_dimensions, samples_touches, first_dimensions, .. } = self;
+        let &Self { grid_size, snap, min_area, route, .. } = self;
+        Ok(OverlayOptions {
+            rows,
+            keep_lower_dimensions,
+            samples_touches,
+            first_dimensions,
+            grid_size,
+            snap,
+            min_area,
+            apportioned: if self.apportion.is_empty() { 0 } else { LayerSet::MAX },
+            metric: self.metric(),
+            route,
+        })
     }
 
-    pub(crate) fn refuse_all_that_shape_pieces(&self) -> Result<()> {
-        if self.shapes_pieces() || self.grid_size.is_some() {
-            return Err(Error::usage(
-                "a table has no pieces, and takes no tolerance or other option for them",
-            ));
-        }
-        Ok(())
+    pub(crate) fn for_dissolve(&self) -> Result<DissolveOptions> {
+        self.refuse_all_but("dissolve", &[Taken::Grid])?;
+        Ok(DissolveOptions { grid_size: self.grid_size, route: self.route })
     }
 
     /// Checks the options, then does the work on the threads that they ask for.
@@ -340,5 +250,39 @@ impl Options {
             self.monitor.clone().unwrap_or_else(|| Monitor::new(self.callback.clone(), budget()).into());
         let Some(threads) = self.threads else { return work(&monitor) };
         monitor.pool(threads)?.install(|| work(&monitor))
+    }
+}
+
+#[cfg(feature = "layer")]
+impl Options {
+    pub(crate) fn for_table(&self) -> Result<TableOptions<'_>> {
+        // The options of a cleaning have always been passed over here, and programs may rely on that.
+        self.refuse_all_but("a table has no pieces, and", &[Taken::MaxGap, Taken::Overlaps])?;
+        Ok(TableOptions { metric: self.metric(), route: self.route })
+    }
+
+    pub(crate) fn for_check(&self) -> Result<CheckOptions<'_>> {
+        self.refuse_all_but("check", &[Taken::MaxGap])?;
+        Ok(CheckOptions { max_gap: self.max_gap, metric: self.metric() })
+    }
+
+    pub(crate) fn for_clean(&self) -> Result<CleanOptions<'_>> {
+        self.refuse_all_but("clean", &[Taken::Snap, Taken::MaxGap, Taken::Overlaps])?;
+        let rule = self.overlaps.unwrap_or_default();
+        Ok(CleanOptions { snap: self.snap, max_gap: self.max_gap, rule, metric: self.metric() })
+    }
+
+    pub(crate) fn for_split(&self) -> Result<SplitOptions<'_>> {
+        self.refuse_all_but("split", &[Taken::Snap, Taken::Apportion])?;
+        Ok(SplitOptions {
+            snap: self.snap,
+            shares: self.measures().then(|| self.metric()),
+            route: self.route,
+        })
+    }
+
+    pub(crate) fn for_polygonize(&self) -> Result<PolygonizeOptions> {
+        self.refuse_all_but("polygonize", &[Taken::Snap])?;
+        Ok(PolygonizeOptions { snap: self.snap })
     }
 }

@@ -6,19 +6,88 @@ use super::flaws::Flaws;
 use super::tolerances::slivers::{Merged, merge_slivers};
 use super::tolerances::snap::Snapped;
 use super::zm::Origin;
-use super::{Input, Options, Rows};
+use super::{Input, Rows};
 use crate::Result;
 use crate::collect::rows::cells::Batch;
 use crate::collect::rows::collector::collect_rows;
 use crate::collect::rows::lines::Passes;
 use crate::collect::rows::touches::lines_and_points;
 use crate::collect::rows::{Pieces, pair_cells};
+use crate::collect::sizes::measure::Metric;
 use crate::collect::sizes::shares::{Sizes, shares_of_wholes};
 use crate::collect::sums::distinct;
 use crate::faces::overlay::{Overlay, Wanted};
-use crate::kernel::Shapes;
+use crate::faces::sources::LayerSet;
+use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;
-use crate::plan::{Demands, Operation, Plan, Selection};
+use crate::plan::{Demands, Operation, Plan, Route, Selection};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct OverlayOptions<'a> {
+    pub rows: Rows,
+    pub keep_lower_dimensions: bool,
+    pub samples_touches: bool,
+    /// Whether the first layer has each dimension, where only a tile of it is at hand.
+    pub first_dimensions: Option<[bool; 3]>,
+    pub grid_size: Option<f64>,
+    pub snap: Option<f64>,
+    pub min_area: Option<f64>,
+    /// The layers of whose features the pieces are to have shares.
+    pub apportioned: LayerSet,
+    pub metric: Metric<'a>,
+    pub route: Route,
+}
+
+impl OverlayOptions<'_> {
+    /// Whether rows may have each dimension, given the first layer.
+    pub fn dimensions_kept(&self, first: &Shapes) -> [bool; 3] {
+        let of_first = self.first_dimensions.unwrap_or(Dimension::ALL.map(|dimension| first.has(dimension)));
+        if self.keep_lower_dimensions || !of_first.contains(&true) { [true; 3] } else { of_first }
+    }
+
+    pub fn apportions(&self, layer: usize) -> bool {
+        self.apportioned >> layer & 1 == 1
+    }
+
+    fn measures(&self) -> bool {
+        self.min_area.is_some() || self.apportioned != 0
+    }
+
+    /// Fails at the first feature that they cannot work on.
+    fn check(&self, input: &Input<'_>) -> Result<()> {
+        if self.rows == Rows::Faces {
+            input.require("rows of faces need polygons", &[Dimension::Polygon])?;
+        }
+        if self.measures() {
+            input.check_measurable(self.metric)?;
+        }
+        input.check_grid(self.grid_size)
+    }
+
+    /// The rows that an operation has on some layers.
+    fn selection(&self, operation: Operation, layers: &[&Shapes]) -> Selection {
+        let mut selection = Selection::new(operation, layers.len(), self.dimensions_kept(layers[0]));
+        (selection.keeps_touches, selection.samples_touches) =
+            (self.keep_lower_dimensions, self.samples_touches);
+        selection
+    }
+
+    /// What they ask of the plan for some layers.
+    fn demands(&self, layers: &[&Shapes]) -> Demands {
+        // Shares add up on a grid only if all are cut by the same pixels. And only one sweep shows how far a line
+        // travels along another.
+        let line_layers = layers.iter().filter(|layer| layer.has(Dimension::Line)).count();
+        let shares_need_it = self.apportioned != 0 && (self.grid_size.is_some() || line_layers > 1);
+        Demands {
+            grid_size: self.grid_size,
+            needs_one_sweep: self.rows == Rows::Faces
+                || self.snap.or(self.min_area).is_some()
+                || shares_need_it,
+            measures: self.measures(),
+            route: self.route,
+        }
+    }
+}
 
 pub(crate) struct Outcome {
     pub pieces: Pieces,
@@ -35,11 +104,11 @@ pub(crate) struct Outcome {
 pub(crate) fn overlay_shapes(
     inputs: &[Input<'_>],
     operation: Operation,
-    options: &Options,
+    options: &OverlayOptions<'_>,
     monitor: &Monitor,
 ) -> Result<Outcome> {
     operation.check_layer_count(inputs.len())?;
-    inputs.iter().try_for_each(|input| input.check_against(options))?;
+    inputs.iter().try_for_each(|input| options.check(input))?;
     Input::announce(inputs, monitor);
     let given: Vec<&Shapes> = inputs.iter().map(|input| input.shapes).collect();
     let snap = |distance| monitor.stage("snap", || Snapped::new(&given, distance));
@@ -55,8 +124,8 @@ pub(crate) fn overlay_shapes(
         Some(overlay) => job.of_one_sweep(overlay?, snapped.as_ref())?,
         None => job.of_many_tasks()?,
     };
-    let mut origins: Vec<_> = given.iter().map(|layer| Origin::on_grid(layer, options)).collect();
-    origins[1..].iter_mut().for_each(|later| *later = later.snapped(options));
+    let mut origins: Vec<_> = given.iter().map(|layer| Origin::on_grid(layer, options.grid_size)).collect();
+    origins[1..].iter_mut().for_each(|later| *later = later.snapped(options.snap));
     outcome.pieces.take_zm(&origins, monitor).map(|()| outcome)
 }
 
@@ -66,7 +135,7 @@ struct Job<'a> {
     given: &'a [&'a Shapes],
     plan: &'a Plan<'a>,
     selection: Selection,
-    options: &'a Options,
+    options: &'a OverlayOptions<'a>,
     monitor: &'a Monitor,
 }
 
@@ -82,7 +151,7 @@ impl Job<'_> {
             monitor.stage("untangle", || snapped.untangle(&mut overlay, given, &mut flaws, monitor))?;
         }
         let merge = |area| {
-            monitor.stage("slivers", || Ok(merge_slivers(&mut overlay, selection, area, options.metric())))
+            monitor.stage("slivers", || Ok(merge_slivers(&mut overlay, selection, area, options.metric)))
         };
         let merged = options.min_area.map(merge).transpose()?;
         if options.rows == Rows::Faces {
@@ -95,12 +164,11 @@ impl Job<'_> {
             && !selection.keeps_touches
             && !lines_and_points(&overlay, selection.with_touches()).iter().all(Batch::is_empty);
         let row_counts =
-            (0..given.len()).map(|layer| if self.apportions(layer) { given[layer].len() } else { 0 });
+            (0..given.len()).map(|layer| if options.apportions(layer) { given[layer].len() } else { 0 });
         let measure = || {
-            monitor
-                .stage("sizes", || Ok(Sizes::new(&overlay, &cells, selection, row_counts, options.metric())))
+            monitor.stage("sizes", || Ok(Sizes::new(&overlay, &cells, selection, row_counts, options.metric)))
         };
-        let sizes = (!options.apportion.is_empty()).then(measure).transpose()?;
+        let sizes = (options.apportioned != 0).then(measure).transpose()?;
         let pieces = monitor.stage("rows", || Pieces::of_pairs(overlay, cells, Passes::All, monitor))?;
         let shares = sizes.map(|sizes| monitor.stage("shares", || Ok(sizes.shares(&pieces)))).transpose()?;
         Ok(Outcome { pieces, shares: shares.unwrap_or_default(), merged, flaws, only_touches })
@@ -123,20 +191,20 @@ impl Job<'_> {
             let alone = self.alone(layer, absent.collect())?;
             Ok(distinct(alone.first_sources(0).flatten().chain(present)))
         })?;
-        let shares_in = |layer: usize| match self.apportions(layer) {
+        let shares_in = |layer: usize| match options.apportions(layer) {
             true => {
-                Ok(shares_of_wholes(&pieces, layer, &self.alone(layer, in_pieces(layer))?, options.metric()))
+                Ok(shares_of_wholes(&pieces, layer, &self.alone(layer, in_pieces(layer))?, options.metric))
             }
             false => Ok(Vec::new()),
         };
-        let layers = (0..given.len()).filter(|_| !options.apportion.is_empty());
+        let layers = (0..given.len()).filter(|_| options.apportioned != 0);
         let shares = monitor.stage("shares", || layers.map(shares_in).collect())?;
         Ok(Outcome { pieces, shares, merged: None, flaws, only_touches })
     }
 
     /// Some features of a layer, each as it is by itself.
     fn alone(&self, layer: usize, rows: Vec<u32>) -> Result<Pieces> {
-        let (monitor, Options { grid_size, route, .. }) = (&self.monitor.for_part()?, self.options);
+        let (monitor, OverlayOptions { grid_size, route, .. }) = (&self.monitor.for_part()?, self.options);
         let demands = Demands { grid_size: *grid_size, route: route.of_layer(layer), ..Demands::default() };
         collect_rows(
             &Plan::of_features(self.given[layer], rows, demands, monitor),
@@ -151,9 +219,5 @@ impl Job<'_> {
             Ok(Flaws::of(shapes).with_collapsed(shapes, &self.plan.rows[layer], &extended(layer)?))
         };
         self.monitor.stage("flaws", || self.given.par_iter().enumerate().map(flaws_in).collect())
-    }
-
-    fn apportions(&self, layer: usize) -> bool {
-        self.options.unapportioned >> layer & 1 == 0
     }
 }

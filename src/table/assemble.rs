@@ -6,6 +6,7 @@ use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, UInt64Array};
 use arrow_schema::{Field, Schema};
 
 use super::names::{UniqueNames, case_notice};
+use crate::notice::Notices;
 use crate::{Error, Result};
 
 /// The most fields in a layer.
@@ -21,7 +22,7 @@ pub(crate) fn check_fields(fields: usize) -> Result<()> {
 pub(crate) fn table_of(
     columns: Vec<(Field, ArrayRef)>,
     rows: usize,
-    notices: &mut Vec<String>,
+    notices: &mut Notices,
 ) -> Result<RecordBatch> {
     check_fields(columns.len())?;
     let (fields, arrays): (Vec<_>, Vec<_>) = columns.into_iter().unzip();

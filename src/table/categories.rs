@@ -13,6 +13,7 @@ use arrow_schema::{ArrowError, DataType, Field};
 use super::column::Column;
 use super::nested::{leaf_arrays, leaves, map_leaves, with_leaves};
 use super::value::Value;
+use crate::notice::Notices;
 
 pub(crate) type Categorical = DictionaryArray<Int32Type>;
 
@@ -79,7 +80,7 @@ fn held_leaf(array: &ArrayRef, held: &Field) -> Result<ArrayRef, ArrowError> {
 pub(crate) fn concat(
     field: &Field,
     arrays: &[ArrayRef],
-    notices: &mut Vec<String>,
+    notices: &mut Notices,
 ) -> Result<ArrayRef, ArrowError> {
     let plain_concat = |arrays: &[ArrayRef]| {
         arrow_select::concat::concat(&arrays.iter().map(AsRef::as_ref).collect::<Vec<_>>())

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use crate::notice::Notices;
+
 pub(crate) struct UniqueNames {
     taken: HashSet<String>,
     ignores_case: bool,
@@ -39,11 +41,7 @@ impl UniqueNames {
     }
 
     /// Gives each field a name, its own if at all possible, and notes those that changed.
-    pub fn assign<'a>(
-        &mut self,
-        names: impl Iterator<Item = &'a str>,
-        notices: &mut Vec<String>,
-    ) -> Vec<String> {
+    pub fn assign<'a>(&mut self, names: impl Iterator<Item = &'a str>, notices: &mut Notices) -> Vec<String> {
         let max_bytes = self.max_bytes;
         let fits = |name: &str| (1..=max_bytes).contains(&name.len()) && !name.contains('\0');
         let names: Vec<_> = names.map(|name| (name, fits(name) && self.take(name))).collect();

@@ -44,7 +44,7 @@ fn an_undeclared_encoding_is_guessed_and_told(
 ) {
     let layer = Layer::read(undeclared(&Folder::new(), extension, &encoded(label, name))).unwrap();
     assert_eq!(values(&layer, "name"), [text(name)]);
-    assert_noted(layer.notices(), &format!("taken for {label}; if letters look wrong, --encoding"));
+    assert_noted(layer.notices(), &format!("taken for {label}; if letters look wrong, `encoding`"));
 }
 
 #[rstest]

@@ -65,7 +65,10 @@ fn text_is_read_as_people_write_numbers(
 }
 
 #[rstest]
-#[case("35|1,200", "\"1,200\" may have decimals or thousands; --decimal-mark point reads it as 1200, and")]
+#[case(
+    "35|1,200",
+    "\"1,200\" may have decimals or thousands; `decimal_mark(\"point\")` reads it as 1200, and"
+)]
 #[case("2,5|2.5", "\"2.5\" has another decimal mark than \"2,5\" in feature 0")]
 #[case("$5|6 €", "\"6 €\" has another unit than \"$5\" in feature 0")]
 #[case("50%|0.5", "\"0.5\" has another unit than \"50%\" in feature 0")]
@@ -108,7 +111,7 @@ fn the_given_mark_settles_it(
 #[test]
 fn a_mark_that_cannot_be_is_refused() {
     let layer = saved("csv", "1,200|1,014,500", Some("comma"));
-    assert_fails(as_numbers(&layer), "\"1,014,500\" is not a number with --decimal-mark comma");
+    assert_fails(as_numbers(&layer), "\"1,014,500\" is not a number with a decimal comma");
     assert_fails(read("csv", "x,y".into(), Some("dot")), "point or comma, and not \"dot\"");
 }
 

@@ -13,6 +13,7 @@ use super::shard::Shard;
 use crate::errors::exception;
 use crate::frames::{self, GivenIntegers, GivenReals, Integers, Reals, Values};
 use crate::stream::{self, Named, Stream};
+use crate::wording::worded;
 
 /// The fields of [`TellingCells`], in order.
 type Telling<'py> = (Vec<usize>, Vec<Bound<'py, PyAny>>, usize);
@@ -45,7 +46,7 @@ impl Attributes {
     }
 
     fn to_table(&self) -> PyResult<(Stream, Vec<String>)> {
-        self.0.to_table().map(|(table, notices)| (Stream(table), notices)).map_err(exception)
+        self.0.to_table().map(|(table, notices)| (Stream(table), worded(&notices))).map_err(exception)
     }
 
     fn join(
@@ -62,7 +63,7 @@ impl Attributes {
         let shares = shares.iter().map(|shares| shares.as_array().to_vec()).collect::<Vec<_>>();
         let (table, notices) =
             detached(py, || self.0.join(&other.0, operation, &apportion, sources, &shares))?;
-        Ok((Stream(table), notices))
+        Ok((Stream(table), worded(&notices)))
     }
 
     fn groups<'py>(
@@ -113,7 +114,7 @@ impl Attributes {
         let Reading { decimal_mark, are_integers, notices } =
             tiles::Attributes::settle_reading(layer, [name, verb], decimal_mark, telling)
                 .map_err(exception)?;
-        Ok((decimal_mark, are_integers, notices))
+        Ok((decimal_mark, are_integers, worded(&notices)))
     }
 
     fn numeric_column(&self, py: Python<'_>, name: &str, decimal_mark: Option<&str>) -> PyResult<Stream> {
@@ -128,7 +129,7 @@ impl Attributes {
         decimal_mark: Option<&str>,
     ) -> PyResult<(Reals<'py>, Vec<String>)> {
         let (values, notices) = py.detach(|| self.0.reals([name, verb], decimal_mark)).map_err(exception)?;
-        Ok((values.into_pyarray(py), notices))
+        Ok((values.into_pyarray(py), worded(&notices)))
     }
 
     fn categories<'py>(&self, py: Python<'py>, name: &str) -> PyResult<(Integers<'py>, Vec<String>)> {
@@ -145,5 +146,6 @@ impl Attributes {
         has_covering: bool,
     ) -> PyResult<Vec<String>> {
         detached(py, || self.0.write(&path, geometry.map(|shard| &shard.0), crs, has_covering))
+            .map(|notices| worded(&notices))
     }
 }

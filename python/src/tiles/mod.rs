@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 
 use crate::errors::exception;
 use crate::frames::{GivenReals, Integers};
+use crate::wording::keyword;
 pub use attributes::Attributes;
 pub use shard::Shard;
 
@@ -71,4 +72,5 @@ pub fn distortion_notice(
     samples: Vec<(Vec<tiles::Corners>, bool, bool)>,
 ) -> PyResult<Option<String>> {
     detached(py, || tiles::distortion_notice(borrowed(&layer), &samples))
+        .map(|notice| notice.map(|notice| notice.worded(&keyword)))
 }

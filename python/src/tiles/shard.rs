@@ -10,6 +10,7 @@ use crate::frames::{GivenIntegers, GivenReals, Integers, Reals};
 use crate::settings::Settings;
 use crate::stream::{self, Named, Stream};
 use crate::watch::interruptible;
+use crate::wording::worded_without_zm;
 
 type Matrix<'py> = (Integers<'py>, Integers<'py>, Reals<'py>);
 /// The fields of [`Overlaid`], in order.
@@ -28,7 +29,7 @@ impl Shard {
     ) -> PyResult<(Self, Option<String>, Vec<String>)> {
         let table = stream::import(&table)?;
         detached(py, || tiles::Shard::read(&table, first_row))
-            .map(|(own, crs, notices)| (Self(own), crs, notices))
+            .map(|(own, crs, notices)| (Self(own), crs, worded_without_zm(&notices)))
     }
 
     #[staticmethod]

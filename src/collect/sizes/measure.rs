@@ -15,8 +15,9 @@ use crate::parallel::BATCH;
 /// The fewest edges that are worth a thread. It is small in tests, so that they have several blocks.
 const MIN_BLOCK: usize = if cfg!(debug_assertions) { 1 << 3 } else { BATCH };
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) enum Metric<'a> {
+    #[default]
     Planar,
     /// In metres, for longitude and latitude on WGS 84.
     Ellipsoidal,

@@ -16,6 +16,7 @@ use crate::formats::folder_key;
 use crate::kernel::Shapes;
 use crate::layer::join::Plan;
 use crate::layer::shards::{Reading, TellingCells};
+use crate::notice::Notices;
 use crate::operations::Excerpt;
 use crate::operations::tables::Categories;
 use crate::table::{DecimalMark, table_of};
@@ -72,17 +73,13 @@ impl Attributes {
         table_alone(&Layer::new(
             "",
             Shapes::default(),
-            table_of(vec![column], self.0.len(), &mut Vec::new())?,
+            table_of(vec![column], self.0.len(), &mut Notices::default())?,
         ))
     }
 
     /// A field as doubles with NaN for a null, and the notices.
-    pub fn reals(
-        &self,
-        [name, verb]: [&str; 2],
-        decimal_mark: Option<&str>,
-    ) -> Result<(Vec<f64>, Vec<String>)> {
-        let mut notices = Vec::new();
+    pub fn reals(&self, [name, verb]: [&str; 2], decimal_mark: Option<&str>) -> Result<(Vec<f64>, Notices)> {
+        let mut notices = Notices::default();
         Ok((self.read_as(decimal_mark, None)?.reals(name, verb, &mut notices)?, notices))
     }
 
@@ -104,12 +101,12 @@ impl Attributes {
 
     /// One field, with the value that the name of a folder gives each file of a dataset.
     pub fn of_key(name: &str, texts: &[Option<&str>]) -> Result<Self> {
-        let table = table_of(vec![folder_key(name, texts)], texts.len(), &mut Vec::new())?;
+        let table = table_of(vec![folder_key(name, texts)], texts.len(), &mut Notices::default())?;
         Ok(Self(Layer::new(name, Shapes::nulls(texts.len()), table)))
     }
 
     /// In the types that a layer holds, and the notices.
-    pub fn to_table(&self) -> Result<(ArrowTable, Vec<String>)> {
+    pub fn to_table(&self) -> Result<(ArrowTable, Notices)> {
         Ok((table_alone(&self.0)?, self.0.notices.clone()))
     }
 
@@ -121,9 +118,10 @@ impl Attributes {
         apportion: &[String],
         [first, second]: [&[i64]; 2],
         shares: &[Vec<f64>],
-    ) -> Result<(ArrowTable, Vec<String>)> {
+    ) -> Result<(ArrowTable, Notices)> {
         let keys = first.iter().zip(second).flat_map(|(&a, &b)| [a, b]).map(|row| row.try_into().ok());
-        let (pieces, mut notices) = (Pieces::of_keys(Shapes::nulls(first.len()), 2, keys), Vec::new());
+        let (pieces, mut notices) =
+            (Pieces::of_keys(Shapes::nulls(first.len()), 2, keys), Notices::default());
         let columns =
             Plan::new(&[&self.0, &other.0], operation, apportion)?.join(&pieces, shares, &mut notices)?;
         let table = table_of(columns, first.len(), &mut notices)?;
@@ -158,11 +156,11 @@ impl Attributes {
         geometry: Option<&Shard>,
         crs: Option<&str>,
         has_covering: bool,
-    ) -> Result<Vec<String>> {
+    ) -> Result<Notices> {
         let shapes = geometry.map_or(&self.0.shapes, |shard| &shard.0).clone();
         let (crs, has_geometry) = (crs.and_then(Crs::parse), geometry.is_some());
         let layer = Layer { crs, has_geometry, has_covering, ..Layer::new("", shapes, self.0.table.clone()) };
-        Ok([self.0.notices.clone(), layer.write(path)?].concat())
+        Ok(self.0.notices.iter().cloned().chain(layer.write(path)?.into_iter().map(Into::into)).collect())
     }
 }
 

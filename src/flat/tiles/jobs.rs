@@ -4,9 +4,9 @@ use super::{Allotted, Shard};
 use crate::flat::Run;
 use crate::flat::layers::members;
 use crate::operations::tables::partial::allot;
-use crate::operations::{Outcome, dissolve_shapes, overlay_shapes};
+use crate::operations::{Outcome, OverlayOptions, dissolve_shapes, overlay_shapes};
 use crate::plan::Route;
-use crate::{Operation, Options, Result};
+use crate::{Operation, Result};
 
 /// What messages call a shard. The layers have been checked before they were dealt out.
 const NAME: &str = "a tile";
@@ -26,7 +26,7 @@ impl Shard {
     pub fn overlay(&self, other: &Self, operation: Operation, Run(options): &Run) -> Result<Overlaid> {
         let inputs = [self.input(NAME), other.input(NAME)];
         let Outcome { pieces, shares, flaws, .. } =
-            options.run(|monitor| overlay_shapes(&inputs, operation, options, monitor))?;
+            options.run(|monitor| overlay_shapes(&inputs, operation, &options.for_overlay()?, monitor))?;
         let sources =
             [0, 1].map(|layer| pieces.first_sources(layer).map(|row| row.map_or(-1, i64::from)).collect());
         let collapsed = flaws.into_iter().map(|flaws| flaws.collapsed).collect();
@@ -36,7 +36,10 @@ impl Shard {
     /// `groups` is as for [`crate::flat::dissolve_groups`].
     pub fn dissolve(&self, groups: &[i64], count: usize, Run(options): &Run) -> Result<Self> {
         options.run(|monitor| {
-            Ok(Self(dissolve_shapes(&self.input(NAME), members(groups, count), options, monitor)?.shapes))
+            Ok(Self(
+                dissolve_shapes(&self.input(NAME), members(groups, count), options.for_dissolve()?, monitor)?
+                    .shapes,
+            ))
         })
     }
 
@@ -45,12 +48,14 @@ impl Shard {
         let held = |groups: &&[i64]| Vec::from_iter(groups.iter().map(|&group| group.try_into().ok()));
         let groupings: Vec<_> = groupings.iter().map(held).collect();
         let groupings: Vec<_> = groupings.iter().map(Vec::as_slice).collect();
-        options.run(|monitor| allot([&self.input(NAME), &source.input(NAME)], &groupings, options, monitor))
+        options.run(|monitor| {
+            allot([&self.input(NAME), &source.input(NAME)], &groupings, options.for_table()?, monitor)
+        })
     }
 
     /// The number of points, the length and the area of each feature, from a sweep of that alone.
     pub fn sizes(&self, Run(options): &Run) -> Result<Vec<[f64; 3]>> {
-        let apart = Options { route: Route::forced(1, false), ..Options::default() };
+        let apart = OverlayOptions { route: Route::forced(1, false), ..OverlayOptions::default() };
         options.run(|monitor| {
             let valid = overlay_shapes(&[self.input(NAME)], Operation::Union, &apart, monitor)?.pieces;
             let mut sizes = vec![[0.0; 3]; self.0.len()];

@@ -10,6 +10,7 @@ use super::{ArrowTable, Run};
 use crate::crs::{self, Crs, Need};
 use crate::kernel::{Bounds, Dimension, Kind, Point, Shapes, ShapesBuilder};
 pub use crate::layer::shards::{Reading, TellingCells};
+use crate::notice::{Notice, Notices};
 use crate::operations::Input;
 pub use crate::operations::tables::partial::{Allotted, Sparse};
 use crate::plan::Route;
@@ -53,7 +54,7 @@ pub fn stay_on_this_thread() -> Result<()> {
 
 impl Shard {
     /// With its CRS and the notices. Errors count features from `first_row`.
-    pub fn read(table: &ArrowTable, first_row: usize) -> Result<(Self, Option<String>, Vec<String>)> {
+    pub fn read(table: &ArrowTable, first_row: usize) -> Result<(Self, Option<String>, Notices)> {
         let layer =
             table.to_layer(&[], &ReadOptions::default()).map_err(|error| error.after_features(first_row))?;
         Ok((Self(layer.shapes), layer.crs.as_ref().map(Crs::text_with_epoch), layer.notices))
@@ -87,7 +88,7 @@ impl Shard {
 
     /// Fails at the first feature that has no place on the ellipsoid.
     pub fn check_measurable(&self, name: &str, first_row: usize, Run(options): &Run) -> Result<()> {
-        self.input(name).check_measurable(options).map_err(|error| error.after_features(first_row))
+        self.input(name).check_measurable(options.metric()).map_err(|error| error.after_features(first_row))
     }
 
     /// A rectangle for each box.
@@ -137,7 +138,7 @@ pub fn is_geodesic(name: &str, crs: Option<&str>, asked: Option<bool>) -> Result
 pub fn distortion_notice(
     (name, crs, extent): Extent<'_>,
     samples: &[(Vec<Corners>, bool, bool)],
-) -> Result<Option<String>> {
+) -> Result<Option<Notice>> {
     let shards: Vec<_> = samples.iter().map(|(boxes, ..)| Shard::of_boxes(boxes)).collect();
     let samples = shards.iter().zip(samples).map(|(shard, &(_, sizes, shares))| (&shard.0, sizes, shares));
     Ok(bare_layer(name, Shapes::default(), crs)?
@@ -145,7 +146,7 @@ pub fn distortion_notice(
 }
 
 fn bare_layer(name: &str, shapes: Shapes, crs: Option<&str>) -> Result<Layer> {
-    let table = table_of(Vec::new(), shapes.len(), &mut Vec::new())?;
+    let table = table_of(Vec::new(), shapes.len(), &mut Notices::default())?;
     Ok(Layer { crs: crs.and_then(Crs::parse), ..Layer::new(name, shapes, table) })
 }
 

@@ -102,5 +102,11 @@ fn nested<'a>(rings: impl Iterator<Item = &'a [Point]>) -> Result<Shapes> {
     polygon.end_part(Dimension::Polygon);
     polygon.end_feature(Kind::Collection);
     let (shapes, group) = (polygon.finish(), Lists::from_iter([vec![0]]));
-    Ok(dissolve_shapes(&Input::numbered(0, &shapes), group, &Options::default(), &Monitor::default())?.shapes)
+    Ok(dissolve_shapes(
+        &Input::numbered(0, &shapes),
+        group,
+        Options::default().for_dissolve()?,
+        &Monitor::default(),
+    )?
+    .shapes)
 }

@@ -1,10 +1,12 @@
 //! Finds the separator, the header and the geometry columns of a CSV file.
 
 use super::records::{Record, Records};
+use crate::advice::Setting;
 use crate::formats::draft::Block;
 use crate::formats::geometry::cell;
 use crate::formats::geometry::columns::{self, GEOMETRY_NAMES, Geometry};
 use crate::formats::options::Given;
+use crate::notice::Notices;
 use crate::table::{DecimalMark, excerpt, is_missing};
 use crate::{Error, Result};
 
@@ -62,7 +64,7 @@ impl<'a> Layout<'a> {
             ));
         }
         let (separator, row, header, geometry) = found.ok_or_else(|| {
-            Error::data("it has no header that names a WKT column (or one of WKB or GeoJSON), or longitude and latitude, or x and y; --geometry-column names others")
+            Error::data("it has no header that names a WKT column (or one of WKB or GeoJSON), or longitude and latitude, or x and y").advise(Setting::named("geometry_column") + " names others")
         })?;
         let mut body = Records::new(text, header.start, separator);
         let header = body.next().transpose()?.ok_or_else(|| Error::data("it has no header"))?;
@@ -70,7 +72,7 @@ impl<'a> Layout<'a> {
     }
 
     /// Looks beyond the sample: a column of geometries comes before coordinates, however late its first value.
-    pub fn settle(&mut self, rows: &[Record], notices: &mut Vec<String>) {
+    pub fn settle(&mut self, rows: &[Record], notices: &mut Notices) {
         if self.is_given {
             return;
         }

@@ -7,10 +7,11 @@ use super::layout::Layout;
 use super::records::Record;
 use crate::Result;
 use crate::formats::draft::Block;
+use crate::notice::Notices;
 use crate::table::is_missing;
 
 /// The records below the header, without the empty lines.
-pub(super) fn records<'a>(layout: &Layout<'a>, notices: &mut Vec<String>) -> Result<Vec<Record<'a>>> {
+pub(super) fn records<'a>(layout: &Layout<'a>, notices: &mut Notices) -> Result<Vec<Record<'a>>> {
     let may_be_plain =
         layout.body.may_quote_nothing() && !layout.header.cells.iter().any(|name| name.is_quoted);
     let mut quoted = Vec::new();
@@ -38,7 +39,7 @@ pub(super) fn records<'a>(layout: &Layout<'a>, notices: &mut Vec<String>) -> Res
     Ok(quoted)
 }
 
-fn without_quoting<'a>(layout: &Layout<'a>, cause: usize, notices: &mut Vec<String>) -> Vec<Record<'a>> {
+fn without_quoting<'a>(layout: &Layout<'a>, cause: usize, notices: &mut Notices) -> Vec<Record<'a>> {
     notices.push(format!(
         "its quotes were read as plain text and each line as a row, since line {} has a quote that seems to enclose \
          no cell",

@@ -7,6 +7,7 @@ use super::numbers::{Basis, Locale};
 use super::quoting;
 use super::records::{Record, Records};
 use super::types::{self, Remark, Role};
+use crate::advice::{Advice, Setting};
 use crate::crs::Crs;
 use crate::formats::draft::{Block, Draft};
 use crate::formats::geometry::cell;
@@ -15,6 +16,7 @@ use crate::formats::location::Location;
 use crate::formats::text;
 use crate::formats::{chunks, limits};
 use crate::layer::counted;
+use crate::notice::{Notice, Notices};
 use crate::table::{DecimalMark, Declared, is_ambiguous};
 use crate::{Error, Result, parallel};
 
@@ -29,7 +31,7 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     let mut layout = Layout::detect(text.trim_end_matches('\x1a'), source.options.geometry_column.as_ref())?;
     draft.taken.geometry_column = layout.is_given;
     if layout.has_title {
-        draft.notices.push("the lines above its header were skipped".into());
+        draft.notices.push("the lines above its header were skipped");
     }
     let csvt = read_csvt(source, layout.header.cells.len(), &mut draft.notices)?;
     let rows = read_rows(&layout, csvt.is_some(), &mut draft.notices)?;
@@ -65,7 +67,7 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     Ok(draft)
 }
 
-fn read_csvt(source: &Location, columns: usize, notices: &mut Vec<String>) -> Result<Option<Vec<Declared>>> {
+fn read_csvt(source: &Location, columns: usize, notices: &mut Notices) -> Result<Option<Vec<Declared>>> {
     let Some(bytes) = source.read_sidecar("csvt")? else { return Ok(None) };
     let text = text::decode_sidecar(&bytes);
     let names =
@@ -76,7 +78,7 @@ fn read_csvt(source: &Location, columns: usize, notices: &mut Vec<String>) -> Re
 }
 
 /// In a typed file, a row with nothing but `""` is a feature whose values are all null.
-fn read_rows<'a>(layout: &Layout<'a>, is_typed: bool, notices: &mut Vec<String>) -> Result<Vec<Record<'a>>> {
+fn read_rows<'a>(layout: &Layout<'a>, is_typed: bool, notices: &mut Notices) -> Result<Vec<Record<'a>>> {
     let (width, mut rows, mut short) = (layout.header.cells.len(), Vec::new(), 0);
     for record in quoting::records(layout, notices)? {
         let filled = record.filled_len();
@@ -102,7 +104,7 @@ fn coordinate_mark(
     layout: &Layout,
     rows: &[Record],
     locale: Locale,
-    notices: &mut Vec<String>,
+    notices: &mut Notices,
 ) -> Result<Option<DecimalMark>> {
     let Geometry::Point { x, y, is_geographic: false } = layout.geometry else { return Ok(None) };
     let cells = || rows.iter().flat_map(|row| [x, y].map(|column| (row, column)));
@@ -122,9 +124,8 @@ fn coordinate_mark(
             "the coordinate {cell} was read as thousands, since others show that the decimal mark is a {mark}"
         )),
         None => {
-            return Err(Error::data(format!(
-                "the coordinate {cell} may have decimals or thousands; --decimal-mark point or comma settles it"
-            )));
+            return Err(Error::data(format!("the coordinate {cell} may have decimals or thousands"))
+                .advise(either_mark()));
         }
     }
     Ok(Some(mark))
@@ -165,21 +166,23 @@ fn read_columns(layout: &Layout, rows: &[Record], roles: &[Role], locale: Locale
     draft.set_columns(columns);
 }
 
-fn notice(remark: Remark, name: &str, cell_at: impl Fn(usize) -> String) -> String {
-    let kept = |cause| format!("{name:?} was kept as text, since {cause}");
+fn either_mark() -> Advice {
+    Setting::word("decimal_mark", "point") + " or comma settles it"
+}
+
+fn notice(remark: Remark, name: &str, cell_at: impl Fn(usize) -> String) -> Notice {
+    let kept = |cause| Notice::from(format!("{name:?} was kept as text, since {cause}"));
     match remark {
         Remark::Nulls { count, first } => {
-            format!("in {name:?}, {} became null (first: {})", counted(count, "cell"), cell_at(first))
+            format!("in {name:?}, {} became null (first: {})", counted(count, "cell"), cell_at(first)).into()
         }
-        Remark::Assumed(row, mark) => format!(
-            "in {name:?}, {} was read with a decimal {mark}; if it has thousands, give --decimal-mark {}",
-            cell_at(row),
-            mark.other()
-        ),
-        Remark::Ambiguous(row) => kept(format!(
-            "{} may have decimals or thousands; --decimal-mark point or comma settles it",
-            cell_at(row)
-        )),
+        Remark::Assumed(row, mark) => {
+            Notice::from(format!("in {name:?}, {} was read with a decimal {mark}", cell_at(row)))
+                .advise("if it has thousands, give " + Setting::word("decimal_mark", mark.other()))
+        }
+        Remark::Ambiguous(row) => {
+            kept(format!("{} may have decimals or thousands", cell_at(row))).advise(either_mark())
+        }
         Remark::Stray(row) => kept(format!("{} is not a plain number", cell_at(row))),
         Remark::Merging([first, second]) => {
             kept(format!("{} and {} would become one number", cell_at(first), cell_at(second)))

@@ -13,6 +13,7 @@ use crate::formats::destination::Output;
 use crate::formats::geometry::wkt;
 use crate::kernel::{Kind, Shape};
 use crate::layer::{Layer, counted};
+use crate::notice::Notices;
 use crate::table::{Column, Declared, UniqueNames};
 use crate::table::{FieldType, Value};
 
@@ -92,7 +93,7 @@ fn write_sidecars(layer: &Layer, output: &mut Output) -> Result<()> {
     Ok(())
 }
 
-fn csvt_type(column: Column<'_>, notices: &mut Vec<String>) -> &'static str {
+fn csvt_type(column: Column<'_>, notices: &mut Notices) -> &'static str {
     let declared = match (column.portable_type(notices), column.data_type()) {
         (_, DataType::Int8 | DataType::UInt8 | DataType::Int16) => Declared::Type(DataType::Int16),
         (_, DataType::UInt16 | DataType::Int32) => Declared::Type(DataType::Int32),

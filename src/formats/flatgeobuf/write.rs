@@ -13,6 +13,7 @@ use crate::formats::geometry::{common_kind, type_code, zm};
 use crate::formats::{chunks, limits};
 use crate::kernel::{Axes, Bounds, Dimension, Kind, Part, Shape};
 use crate::layer::Layer;
+use crate::notice::Notices;
 use crate::table::{Column, Declared};
 use crate::table::{FieldType, Value};
 use crate::{Error, Result};
@@ -49,7 +50,7 @@ pub(super) fn write(layer: &Layer, output: &mut Output) -> Result<()> {
 }
 
 /// Integers are signed and of 16 bits or more. GDAL misreads a signed byte, and rounds an unsigned 64-bit number.
-fn column_type(column: Column<'_>, notices: &mut Vec<String>) -> Declared {
+fn column_type(column: Column<'_>, notices: &mut Notices) -> Declared {
     Declared::Type(match (column.portable_type(notices), column.data_type()) {
         (FieldType::Json, _) => return Declared::Json,
         (FieldType::Date | FieldType::DateTime, _) => return Declared::DateTime,
@@ -103,7 +104,7 @@ fn encode_header(
     builder
 }
 
-fn encode_crs(crs: &Crs, builder: &mut FlatBufferBuilder, notices: &mut Vec<String>) -> Offset {
+fn encode_crs(crs: &Crs, builder: &mut FlatBufferBuilder, notices: &mut Notices) -> Offset {
     let code = crs.numeric_code();
     let authority = code.map(|(authority, _)| builder.create_string(authority));
     let wkt = match (crs.to_wkt(notices), crs.epoch()) {

@@ -90,7 +90,7 @@ pub(super) fn read(text: &str, outline: &Outline, draft: &mut Draft) -> Result<(
         Ok(if is_y_first { with_axes_swapped(block) } else { block })
     })?;
     if crs.is_none() && !first.system.is_null() {
-        draft.notices.push("its \"coordRefSys\" names no CRS, so the CRS is unknown".into());
+        draft.notices.push("its \"coordRefSys\" names no CRS, so the CRS is unknown");
     }
     draft.implied_crs = first.system.is_null().then(Crs::wgs84);
     draft.crs = crs.map(|crs| if crs.is_wgs84() { Crs::wgs84().at_epoch(crs.epoch()) } else { crs });

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use crate::Result;
 use crate::formats::json::Scanner;
 use crate::formats::limits;
+use crate::notice::Notices;
 use crate::table::Cells;
 
 /// Columns in the order in which their names first appear.
@@ -68,7 +69,7 @@ impl<'a> Properties<'a> {
     }
 
     /// The features' own ids become the first field, unless they only number the rows.
-    pub fn add_ids(&mut self, ids: Cells<'a>, notices: &mut Vec<String>) {
+    pub fn add_ids(&mut self, ids: Cells<'a>, notices: &mut Notices) {
         if ids.only_number_rows() {
             return;
         }
@@ -76,9 +77,7 @@ impl<'a> Properties<'a> {
             None => self.columns.insert(0, ("id".into(), ids)),
             Some(&place) if self.columns[place].1.iter().eq(ids.iter()) => {}
             Some(_) => {
-                notices.push(
-                    "a property is named \"id\", so the features' own ids are in \"feature_id\"".into(),
-                );
+                notices.push("a property is named \"id\", so the features' own ids are in \"feature_id\"");
                 self.columns.insert(0, ("feature_id".into(), ids));
             }
         }

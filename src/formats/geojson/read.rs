@@ -17,6 +17,7 @@ use crate::formats::json::Scanner;
 use crate::formats::location::Location;
 use crate::formats::{chunks, limits, text};
 use crate::kernel::Kind;
+use crate::notice::Notices;
 use crate::table::Value;
 use crate::table::{Cells, Declared};
 use crate::{Error, Result, parallel};
@@ -73,7 +74,7 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
     if has_places {
         place::read(&text, &outline, &mut draft)?;
         if source.options.keep_zm && text.contains("\"measures\"") {
-            draft.notices.push("JSON-FG's \"measures\" is not followed: a third number was read as Z".into());
+            draft.notices.push("JSON-FG's \"measures\" is not followed: a third number was read as Z");
         }
     }
     Ok(draft)
@@ -182,7 +183,7 @@ impl<'a> Run<'a> {
     }
 }
 
-fn read_crs(text: &str, members: &[usize], notices: &mut Vec<String>) -> Result<Option<Crs>> {
+fn read_crs(text: &str, members: &[usize], notices: &mut Notices) -> Result<Option<Crs>> {
     let Some((&first, others)) = members.split_first() else { return Ok(None) };
     let member = Scanner::new(text, first).value()?;
     for &other in others {
@@ -201,7 +202,7 @@ fn read_crs(text: &str, members: &[usize], notices: &mut Vec<String>) -> Result<
         (None, code) => Some(Crs::from_code("EPSG", code.to_string().trim_matches('"'))),
     };
     if crs.is_none() && member != Value::Null {
-        notices.push("its \"crs\" member names no CRS, so the CRS is unknown".into());
+        notices.push("its \"crs\" member names no CRS, so the CRS is unknown");
     }
     // Writers put the name of CRS84 here to mean EPSG:4326.
     Ok(crs.map(|crs| if crs.is_wgs84() { Crs::wgs84() } else { crs }))

@@ -13,6 +13,7 @@ use crate::formats::geometry::geojson::body_key;
 use crate::formats::geometry::{Winding, type_name, wound_paths, zm};
 use crate::kernel::{Dimension, Kind, Part, Shape, Vertex};
 use crate::layer::Layer;
+use crate::notice::Notices;
 use crate::table::FieldType;
 use crate::table::{Column, put_json_string, put_real};
 
@@ -64,14 +65,14 @@ struct Features<'a> {
 }
 
 impl<'a> Features<'a> {
-    fn new(layer: &'a Layer, members: String, notices: &mut Vec<String>) -> Self {
+    fn new(layer: &'a Layer, members: String, notices: &mut Notices) -> Self {
         let is_backwards =
             |part| wound_paths(part, Winding::CounterClockwise).any(|(_, is_reversed)| is_reversed);
         if layer.shapes.par_iter().any(|shape| shape.parts().any(is_backwards)) {
-            notices.push("rings were reversed where GeoJSON asks for the other direction".into());
+            notices.push("rings were reversed where GeoJSON asks for the other direction");
         }
         let axes = layer.shapes.axes();
-        notices.extend(axes.m.then(|| "GeoJSON has no M values, so they were dropped".into()));
+        notices.extend(axes.m.then_some("GeoJSON has no M values, so they were dropped"));
         if axes.z {
             let what =
                 "JSON has no NaN or infinity, so vertices were written without Z, which GDAL reads as 0,";

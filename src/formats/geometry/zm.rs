@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::columns::{self, M_NAMES, Z_NAMES};
 use crate::kernel::{Axes, Shape, Shapes, Zm};
 use crate::layer::counted;
+use crate::notice::{Notice, Notices};
 use crate::table::{Column, FieldType};
 
 /// As it follows the name of a type.
@@ -15,7 +16,7 @@ pub(crate) fn suffix(Axes { z, m }: Axes) -> &'static str {
 }
 
 /// Points with the values of the columns that are named for Z and M.
-pub(crate) fn from_columns(points: Shapes, all: &[(Field, ArrayRef)], notices: &mut Vec<String>) -> Shapes {
+pub(crate) fn from_columns(points: Shapes, all: &[(Field, ArrayRef)], notices: &mut Notices) -> Shapes {
     let names: Vec<_> = all.iter().map(|(field, _)| field.name().as_str()).collect();
     let [z, m] = [("Z", &Z_NAMES[..]), ("M", &M_NAMES)].map(|(axis, known)| {
         let (field, array) = &all[columns::find(&names, known)?];
@@ -46,11 +47,11 @@ pub(crate) fn notice_of_features(
     shapes: &Shapes,
     what: &str,
     is_meant: impl Fn(Shape<'_>, Zm) -> bool + Sync,
-) -> Option<String> {
+) -> Option<Notice> {
     let has_one = |&row: &usize| {
         let shape = shapes.get(row);
         shape.vertices().iter().any(|vertex| is_meant(shape, vertex.zm))
     };
     let rows: Vec<_> = (0..shapes.len()).into_par_iter().filter(has_one).collect();
-    Some(format!("{what} in {} (first: row {})", counted(rows.len(), "feature"), rows.first()?))
+    Some(Notice::from_row(format!("{what} in {}", counted(rows.len(), "feature")), *rows.first()?))
 }

@@ -12,6 +12,7 @@ use crate::formats::draft::{Block, Draft};
 use crate::formats::limits;
 use crate::formats::location::Location;
 use crate::kernel::Kind;
+use crate::notice::Notices;
 use crate::table::Value;
 use crate::table::{Cells, Declared};
 use crate::{Error, Result};
@@ -100,7 +101,7 @@ pub(in crate::formats) fn read(source: &Location) -> Result<Draft> {
         (Some(key), None) => features.add_all(&mut prepare(format!("{select} ORDER BY {key}"))?, [])?,
         (None, _) => features.add_all(&mut prepare(select)?, [])?,
     }
-    let notices = Vec::from_iter(key.and_then(|key| features.drop_row_numbers(&key, found.as_ref())));
+    let notices = Notices::from_iter(key.and_then(|key| features.drop_row_numbers(&key, found.as_ref())));
     limits::check_table(features.block.shapes.len(), features.columns.len(), database.size as usize)?;
     let mut draft = Draft {
         blocks: vec![features.block],

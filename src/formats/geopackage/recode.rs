@@ -9,13 +9,14 @@ use super::database::Database;
 use super::{Sql, quoted};
 use crate::Result;
 use crate::formats::text::{CodePage, Guess};
+use crate::notice::Notice;
 
 /// Decodes the names and the values of a table that are not UTF-8. Returns a notice if it had to guess.
 pub(in crate::formats) fn recode(
     path: &Path,
     table: &str,
     given: Option<CodePage>,
-) -> Result<Option<String>> {
+) -> Result<Option<Notice>> {
     let database = Database::open_to_edit(path)?;
     let flags = FunctionFlags::SQLITE_DETERMINISTIC;
     let is_foreign = |call: &mut Context| {

@@ -11,6 +11,7 @@ use crate::formats::destination::Output;
 use crate::formats::geometry::{common_kind, type_name};
 use crate::kernel::{Bounds, Kind};
 use crate::layer::Layer;
+use crate::notice::Notices;
 use crate::table::{Column, UniqueNames};
 use crate::table::{FieldType, Value};
 use crate::{Error, Result};
@@ -61,7 +62,7 @@ impl Writer<'_> {
         common_kind(self.layer.shapes.iter()).map_or("Geometry", type_name).to_uppercase()
     }
 
-    fn create_tables(&mut self, notices: &mut Vec<String>) -> rusqlite::Result<()> {
+    fn create_tables(&mut self, notices: &mut Notices) -> rusqlite::Result<()> {
         // Each page costs a system call, but each table takes a page at least.
         let page_size = if self.layer.shapes.point_count() > 200_000 { 32_768 } else { 4096 };
         // The file is not in place until it is whole, so it needs no journal.
@@ -86,7 +87,7 @@ impl Writer<'_> {
             .map(drop)
     }
 
-    fn add_crs(&self, crs: &Crs, notices: &mut Vec<String>) -> rusqlite::Result<i32> {
+    fn add_crs(&self, crs: &Crs, notices: &mut Notices) -> rusqlite::Result<i32> {
         let (authority, code) =
             crs.numeric_code().filter(|(_, code)| *code > 0).unwrap_or(("NONE", CUSTOM_SRS));
         // Programs take the row that has a code as its number for that CRS with no epoch.
@@ -170,7 +171,7 @@ impl Writer<'_> {
     }
 }
 
-fn sql_type(column: Column<'_>, notices: &mut Vec<String>) -> &'static str {
+fn sql_type(column: Column<'_>, notices: &mut Notices) -> &'static str {
     if column.has_real(f64::is_nan) {
         notices.push(format!("a GeoPackage has no NaN; those in {:?} became null", column.name()));
     }

@@ -18,6 +18,7 @@ use parquet::schema::types::SchemaDescriptor;
 
 use super::{damaged, types};
 use crate::formats::limits;
+use crate::notice::Notices;
 use crate::table::categories;
 use crate::table::nested::{leaf_arrays, leaves, map_leaves, with_leaves};
 use crate::{Error, Result, parallel};
@@ -42,7 +43,7 @@ pub(super) trait Batches: Iterator<Item = Result<(usize, ArrayRef)>> + Send {}
 impl<T: Iterator<Item = Result<(usize, ArrayRef)>> + Send> Batches for T {}
 
 impl<'a> ParquetFile<'a> {
-    pub fn open(path: &'a Path, notices: &mut Vec<String>) -> Result<Self> {
+    pub fn open(path: &'a Path, notices: &mut Notices) -> Result<Self> {
         let file = File::open(path)?;
         let reader = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new()).map_err(damaged)?;
         limits::check_fields(reader.schema().fields().len())?;
@@ -133,14 +134,14 @@ impl<'a> ParquetFile<'a> {
     }
 
     /// One whole column, in the reader's type, which lacks the marks of ours.
-    fn read_unmarked(&self, index: usize, notices: &mut Vec<String>) -> Result<ArrayRef> {
+    fn read_unmarked(&self, index: usize, notices: &mut Notices) -> Result<ArrayRef> {
         let chunks = parallel::try_map(0..self.stored.num_row_groups(), |group| {
             self.batches(group, index, usize::MAX)?.map(|batch| Ok(batch?.1)).collect::<Result<Vec<_>>>()
         })?;
         categories::concat(self.reader.schema().field(index), &chunks.concat(), notices).map_err(Error::data)
     }
 
-    pub fn read_column(&self, index: usize, notices: &mut Vec<String>) -> Result<(Field, ArrayRef)> {
+    pub fn read_column(&self, index: usize, notices: &mut Notices) -> Result<(Field, ArrayRef)> {
         let array = self.read_unmarked(index, notices)?;
         let mut parts = leaf_arrays(&array);
         self.refine_int96(index, &mut parts, notices)?;
@@ -150,7 +151,7 @@ impl<'a> ParquetFile<'a> {
     }
 
     /// INT96 timestamps have been read in microseconds, which reach every year. They take nanoseconds if all fit.
-    fn refine_int96(&self, index: usize, parts: &mut [ArrayRef], notices: &mut Vec<String>) -> Result<()> {
+    fn refine_int96(&self, index: usize, parts: &mut [ArrayRef], notices: &mut Notices) -> Result<()> {
         let (root, field) = (self.stored.file_metadata().schema(), &self.fields[index]);
         let stored = types::stored_leaves(&root.get_fields()[index], root);
         let is_int96 = |place: usize| stored[place].0.get_physical_type() == PhysicalType::INT96;
@@ -164,7 +165,7 @@ impl<'a> ParquetFile<'a> {
             other => other.clone(),
         });
         let finer = self.retyped(index, with_leaf_types(field, finer.collect::<Vec<_>>().iter()))?;
-        let finer = leaf_arrays(&finer.read_unmarked(index, &mut Vec::new())?);
+        let finer = leaf_arrays(&finer.read_unmarked(index, &mut Notices::default())?);
         for (place, fine) in finer.into_iter().enumerate().filter(|(place, _)| is_int96(*place)) {
             let micros = parts[place].as_primitive::<TimestampMicrosecondType>().iter().flatten();
             // Nanoseconds that do not fit have wrapped around, which leaves their last digits true.

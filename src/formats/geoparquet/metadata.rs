@@ -13,6 +13,7 @@ use super::geometry::is_binary;
 use crate::crs::Crs;
 use crate::formats::geometry::{columns, type_name, type_named, zm};
 use crate::kernel::{Axes, Bounds, Kind};
+use crate::notice::Notices;
 use crate::{Error, Result};
 
 pub(super) const KEY: &str = "geo";
@@ -36,7 +37,7 @@ const SPHERICAL_EDGES: &str = "its edges are meant to follow the globe, and were
 
 impl GeometryColumn {
     /// Asks the `geo` entry, and then the types of the columns.
-    pub fn find(file: &FileMetaData, fields: &[Field], notices: &mut Vec<String>) -> Result<Option<Self>> {
+    pub fn find(file: &FileMetaData, fields: &[Field], notices: &mut Notices) -> Result<Option<Self>> {
         if let Some(geo) = entry(file, KEY) {
             return Self::from_entry(geo, None, Some(file), fields, notices).map(Some);
         }
@@ -44,7 +45,7 @@ impl GeometryColumn {
     }
 
     /// What is known of the column that the user names. Of a plain one, that is nothing.
-    pub fn at(index: usize, file: &FileMetaData, fields: &[Field], notices: &mut Vec<String>) -> Self {
+    pub fn at(index: usize, file: &FileMetaData, fields: &[Field], notices: &mut Notices) -> Self {
         let name = Some(fields[index].name().as_str());
         (entry(file, KEY).and_then(|geo| Self::from_entry(geo, name, Some(file), fields, notices).ok()))
             .or_else(|| Self::from_type(index, Some(file), fields, notices))
@@ -53,11 +54,11 @@ impl GeometryColumn {
 
     /// A table keeps the `geo` entry of its file whatever becomes of its columns, so their own types count for more.
     /// Some libraries keep neither, and then a binary column with a usual name is WKB.
-    pub fn find_in_table(geo: Option<&str>, fields: &[Field], notices: &mut Vec<String>) -> Result<Self> {
-        let mut told = Vec::new();
+    pub fn find_in_table(geo: Option<&str>, fields: &[Field], notices: &mut Notices) -> Result<Self> {
+        let mut told = Notices::default();
         if let Some(column) = geo.and_then(|geo| Self::from_entry(geo, None, None, fields, &mut told).ok()) {
             notices.extend(told);
-            return Ok(match Self::from_type(column.index, None, fields, &mut Vec::new()) {
+            return Ok(match Self::from_type(column.index, None, fields, &mut Notices::default()) {
                 Some(typed) => {
                     // GeoArrow has no epoch. That of the entry holds unless the CRS has changed since.
                     let dated = |own: Crs| {
@@ -79,9 +80,10 @@ impl GeometryColumn {
             .ok_or_else(|| Error::data("it has no GeoArrow column, and no binary column named \"geometry\""))
     }
 
-    fn from_types(file: Option<&FileMetaData>, fields: &[Field], notices: &mut Vec<String>) -> Option<Self> {
+    fn from_types(file: Option<&FileMetaData>, fields: &[Field], notices: &mut Notices) -> Option<Self> {
         let names: Vec<_> = fields.iter().map(|field| field.name().as_str()).collect();
-        let is_typed = |&index: &usize| Self::from_type(index, file, fields, &mut Vec::new()).is_some();
+        let is_typed =
+            |&index: &usize| Self::from_type(index, file, fields, &mut Notices::default()).is_some();
         let typed: Vec<_> = (0..fields.len()).filter(is_typed).collect();
         let index = columns::likeliest(&names, &typed)?;
         notices.extend(columns::passed_over(&names, &typed, index));
@@ -93,7 +95,7 @@ impl GeometryColumn {
         index: usize,
         file: Option<&FileMetaData>,
         fields: &[Field],
-        notices: &mut Vec<String>,
+        notices: &mut Notices,
     ) -> Option<Self> {
         let encoding = fields[index]
             .extension_type_name()
@@ -112,7 +114,7 @@ impl GeometryColumn {
             .and_then(|json| serde_json::from_str(json).ok())
             .unwrap_or_default();
         if is_spherical || is_on_the_globe(&geoarrow) {
-            notices.push(SPHERICAL_EDGES.into());
+            notices.push(SPHERICAL_EDGES);
         }
         let crs = logical_crs.flatten().and_then(|crs| match crs.split_once(':') {
             Some(("srid", "0")) => None,
@@ -135,7 +137,7 @@ impl GeometryColumn {
         name: Option<&str>,
         file: Option<&FileMetaData>,
         fields: &[Field],
-        notices: &mut Vec<String>,
+        notices: &mut Notices,
     ) -> Result<Self> {
         let invalid = |cause: String| Error::data(format!("its GeoParquet metadata is invalid: {cause}"));
         let geo: Json = serde_json::from_str(geo).map_err(|error| invalid(error.to_string()))?;
@@ -152,7 +154,7 @@ impl GeometryColumn {
         let index =
             index_of(name).ok_or_else(|| Error::data(format!("its geometry column {name:?} is missing")))?;
         if is_on_the_globe(column) {
-            notices.push(SPHERICAL_EDGES.into());
+            notices.push(SPHERICAL_EDGES);
         }
         let others =
             geo["columns"].as_object().into_iter().flat_map(|all| all.keys()).filter(|key| *key != name);
@@ -170,7 +172,7 @@ impl GeometryColumn {
         let (crs, implied_crs) = match column.get("crs") {
             Some(crs) => (named_crs(crs), None),
             None => (
-                Self::from_type(index, file, fields, &mut Vec::new()).and_then(|typed| typed.crs),
+                Self::from_type(index, file, fields, &mut Notices::default()).and_then(|typed| typed.crs),
                 Some(Crs::crs84()),
             ),
         };
@@ -256,7 +258,7 @@ pub(super) fn describe(
     kinds: &BTreeSet<(Kind, Axes)>,
     bounds: Bounds,
     crs: Option<&Crs>,
-    notices: &mut Vec<String>,
+    notices: &mut Notices,
 ) -> String {
     // GeoParquet 1.1 has no names for types with M, and an empty list leaves the types open.
     let are_named = !kinds.iter().any(|(_, axes)| axes.m);

@@ -15,6 +15,7 @@ use crate::formats::draft::{Block, Draft, could_be_degrees};
 use crate::formats::geometry::columns::{self, Geometry};
 use crate::formats::options::ReadOptions;
 use crate::kernel::Kind;
+use crate::notice::Notices;
 use crate::operations::Excerpt;
 use crate::table::marks::value_type;
 use crate::{Result, parallel};
@@ -115,7 +116,7 @@ fn read_with_geometry(file: &ParquetFile, column: GeometryColumn, draft: &mut Dr
 
 fn read_columns(file: &ParquetFile, indexes: Vec<usize>, draft: &mut Draft) -> Result<()> {
     let columns = parallel::try_map(indexes, |index| {
-        let mut notices = Vec::new();
+        let mut notices = Notices::default();
         Ok((file.read_column(index, &mut notices)?, notices))
     })?;
     for (column, notices) in columns {

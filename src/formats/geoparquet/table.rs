@@ -20,6 +20,7 @@ use crate::formats::geometry::columns::Geometry;
 use crate::formats::geometry::{type_name, wkb};
 use crate::kernel::{Bounds, Kind, Shapes};
 use crate::layer::Layer;
+use crate::notice::Notices;
 use crate::table::nested::leaves;
 use crate::table::{UniqueNames, categories, table_of};
 use crate::{Error, ReadOptions, Result, parallel};
@@ -45,15 +46,15 @@ impl ArrowTable {
     }
 
     pub(crate) fn geometry_name(&self) -> Result<&str> {
-        Ok(self.schema.field(self.geometry_column(&mut Vec::new())?.index).name())
+        Ok(self.schema.field(self.geometry_column(&mut Notices::default())?.index).name())
     }
 
     /// For a table that another library has read from a Parquet file: a `geo` entry with all that the footer of the
     /// file says of the geometry, and the notices. Such a library may not pass on Parquet's own geometry types.
-    pub fn geo_entry(&self, footer: &[u8]) -> Result<(Option<String>, Vec<String>)> {
+    pub fn geo_entry(&self, footer: &[u8]) -> Result<(Option<String>, Notices)> {
         let read = || {
             let footer = ParquetMetaDataReader::decode_metadata(footer).map_err(super::damaged)?;
-            let (file, fields, mut notices) = (footer.file_metadata(), self.fields(), Vec::new());
+            let (file, fields, mut notices) = (footer.file_metadata(), self.fields(), Notices::default());
             let Some(column) = GeometryColumn::find(file, &fields, &mut notices)? else {
                 return Ok((None, notices));
             };
@@ -79,7 +80,7 @@ impl ArrowTable {
 
     /// A layer with all columns as its attributes, beside these shapes.
     pub(crate) fn beside(&self, shapes: Shapes) -> Result<Layer> {
-        let mut notices = Vec::new();
+        let mut notices = Notices::default();
         let columns = (0..self.schema.fields().len()).map(|index| self.column(index, &mut notices));
         let table = (columns.collect::<Result<_>>())
             .and_then(|columns| table_of(columns, shapes.len(), &mut notices))
@@ -89,12 +90,13 @@ impl ArrowTable {
 
     /// The places of the columns other than the geometry and its boxes.
     pub fn attribute_columns(&self) -> Result<Vec<usize>> {
-        let geometry = self.geometry_column(&mut Vec::new()).map_err(|error| error.in_input(&self.name))?;
+        let geometry =
+            self.geometry_column(&mut Notices::default()).map_err(|error| error.in_input(&self.name))?;
         let is_attribute = |&other: &usize| other != geometry.index && Some(other) != geometry.covering;
         Ok((0..self.schema.fields().len()).filter(is_attribute).collect())
     }
 
-    fn geometry_column(&self, notices: &mut Vec<String>) -> Result<GeometryColumn> {
+    fn geometry_column(&self, notices: &mut Notices) -> Result<GeometryColumn> {
         let geo = self.schema.metadata().get(metadata::KEY).map(String::as_str);
         GeometryColumn::find_in_table(geo, &self.fields(), notices)
     }
@@ -125,7 +127,7 @@ impl ArrowTable {
     }
 
     /// One whole column, in a type that a layer can hold.
-    fn column(&self, index: usize, notices: &mut Vec<String>) -> Result<(Field, ArrayRef)> {
+    fn column(&self, index: usize, notices: &mut Notices) -> Result<(Field, ArrayRef)> {
         let given = self.schema.field(index);
         let fault = |cause: String| Error::data(format!("field {:?}: {cause}", given.name()));
         // A row with no feature in this layer needs a null, and these have no mask for one.
@@ -161,7 +163,7 @@ impl ArrowTable {
                 &BTreeSet::new(),
                 Bounds::EMPTY,
                 Some(crs),
-                &mut Vec::new(),
+                &mut Notices::default(),
             );
             (metadata::KEY.to_owned(), geo)
         });

@@ -17,6 +17,7 @@ use parquet::file::metadata::FileMetaData;
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
 use super::metadata::entry;
+use crate::notice::Notices;
 use crate::table::marks::{LOGICAL_TYPE, Meaning, logical_type, value_type};
 use crate::table::nested::{leaf_arrays, leaves, map_leaves};
 
@@ -26,25 +27,25 @@ const HINT: &str = "overlace:hint";
 const CRS: &str = "overlace:crs";
 
 /// The fields of a file, in the types that hold their values whole. `fields` are those of the `parquet` crate.
-pub(super) fn held_fields(file: &FileMetaData, fields: &Schema, notices: &mut Vec<String>) -> Vec<Field> {
+pub(super) fn held_fields(file: &FileMetaData, fields: &Schema, notices: &mut Notices) -> Vec<Field> {
     let hints = hinted_schema(file);
     let roots = fields.fields().iter().zip(file.schema().get_fields()).enumerate();
     let held = roots.map(|(index, (field, root))| {
         let hints =
             hints.as_ref().and_then(|hints| Some(leaves(hints.fields().get(index)?))).unwrap_or_default();
         let (mut hints, mut stored) = (hints.into_iter(), stored_leaves(root, file.schema()).into_iter());
-        map_leaves(field, &mut |leaf| {
+        let mut has_unknown = false;
+        let held = map_leaves(field, &mut |leaf| {
             let Some((stored, parent)) = stored.next() else { return leaf.clone() };
-            if is_unknown(stored) || is_unknown(parent) {
-                notices
-                    .push(format!("{:?} has a Parquet type of which only the values are kept", field.name()));
-            }
+            has_unknown |= is_unknown(stored) || is_unknown(parent);
             held_leaf(leaf, hints.next().unwrap_or(leaf).data_type(), stored, parent)
-        })
+        });
+        if has_unknown {
+            notices.push(format!("{:?} has a Parquet type of which only the values are kept", field.name()));
+        }
+        held
     });
-    let held = held.collect();
-    notices.dedup();
-    held
+    held.collect()
 }
 
 fn hinted_schema(file: &FileMetaData) -> Option<Schema> {

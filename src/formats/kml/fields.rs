@@ -13,6 +13,7 @@ use crate::formats::limits;
 use crate::formats::text::excerpt;
 use crate::formats::xml::Element;
 use crate::layer::counted;
+use crate::notice::{Notice, Notices};
 use crate::table::{Cells, Declared, Value};
 
 type Find = for<'a> fn(&Element<'a>) -> Option<Value<'a>>;
@@ -127,14 +128,14 @@ struct Column<'a> {
 
 impl Column<'_> {
     /// A field keeps its text if one value is not of its type.
-    fn typed(&self, notices: &mut Vec<String>) -> (&str, Declared, Cells<'_>) {
+    fn typed(&self, notices: &mut Notices) -> (&str, Declared, Cells<'_>) {
         let (kind, mut cells) = (self.declared.unwrap_or(Type::Text), Cells::default());
         for (row, text) in &self.texts {
             let Some(value) = kind.parse(text) else {
                 let (name, text) = (&*self.name, excerpt(text));
-                notices.push(format!(
-                    "{name:?} was read as text, since {text} is not of the type in its Schema (first: row {row})"
-                ));
+                let event =
+                    format!("{name:?} was read as text, since {text} is not of the type in its Schema");
+                notices.push(Notice::from_row(event, *row));
                 cells = Cells::default();
                 self.texts.iter().for_each(|(row, text)| cells.set(*row, Value::Text(Cow::Borrowed(text))));
                 return (name, TEXT, cells);
@@ -202,7 +203,7 @@ pub(super) fn set_columns<'a>(
     }
     draft.notices.extend(tracks.first().map(|first| {
         let tracks = counted(tracks.len(), "track");
-        format!("the times and data of single vertices were left out of {tracks} (first: row {first})")
+        Notice::from_row(format!("the times and data of single vertices were left out of {tracks}"), *first)
     }));
 
     let built_in =

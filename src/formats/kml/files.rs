@@ -9,6 +9,7 @@ use crate::formats::compressed::{Archive, Entry};
 use crate::formats::location::Location;
 use crate::formats::{limits, xml};
 use crate::layer::counted;
+use crate::notice::Notices;
 use crate::{Error, Result};
 
 pub(super) struct File {
@@ -19,7 +20,7 @@ pub(super) struct File {
 #[derive(Default)]
 pub(super) struct Files {
     pub all: Vec<File>,
-    pub notices: Vec<String>,
+    pub notices: Notices,
     /// The links that lead to no KML file in the same KMZ.
     outside_links: usize,
 }

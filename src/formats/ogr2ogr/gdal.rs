@@ -9,6 +9,7 @@ use super::Driver;
 use super::source::Source;
 use crate::formats::location::Location;
 use crate::formats::staging::Staging;
+use crate::notice::Notices;
 use crate::{Error, ErrorKind, Result};
 
 /// A proxy of a kind that does not exist, so that every request fails before it has a socket.
@@ -42,7 +43,7 @@ pub(super) struct Gdal {
     pub source: Source,
     /// All drivers but the one to read with and the one to write with. Older versions have no option to name one.
     skipped: String,
-    pub notices: Vec<String>,
+    pub notices: Notices,
 }
 
 fn on_path(program: &str) -> Option<PathBuf> {
@@ -67,7 +68,7 @@ impl Gdal {
         fs::metadata(&location.path)?;
         let (ogr2ogr, staging) = (on_path("ogr2ogr").ok_or_else(|| missing("ogr2ogr"))?, Staging::scratch()?);
         let source = Source::place(location, staging.folder())?;
-        let mut gdal = Self { ogr2ogr, staging, source, skipped: String::new(), notices: Vec::new() };
+        let mut gdal = Self { ogr2ogr, staging, source, skipped: String::new(), notices: Notices::default() };
 
         let formats = gdal.run(&gdal.ogr2ogr.clone(), ["--formats"])?;
         let drivers: Vec<_> =
@@ -156,7 +157,7 @@ impl Gdal {
         let refusals = of_kind("ERROR ")
             .map(|_| "it refers to the network or to another file, which was not followed".into());
         for notice in refusals.chain(of_kind("Warning ").map(|warning| format!("GDAL warns: {warning}"))) {
-            if self.notices.len() <= MAX_WARNINGS && !self.notices.contains(&notice) {
+            if self.notices.len() <= MAX_WARNINGS && self.notices.iter().all(|told| told.event() != notice) {
                 self.notices.push(notice);
             }
         }

@@ -8,10 +8,12 @@ use arrow_array::Array;
 use arrow_array::cast::AsArray;
 
 use crate::Result;
+use crate::advice::Setting;
 use crate::formats::draft::Draft;
 use crate::formats::location::Location;
 use crate::formats::xml::{self, Cursor, Element, Tag};
 use crate::layer::counted;
+use crate::notice::{Notice, Notices};
 use crate::table::{Cells, Declared, Value, build_column, merging_rows};
 
 /// The elements that hold features.
@@ -28,7 +30,7 @@ pub(super) struct Schemas {
 
 impl Schemas {
     /// Puts them beside the file that GDAL gets.
-    pub fn place(source: &Location, placed: &Path, notices: &mut Vec<String>) -> Result<Self> {
+    pub fn place(source: &Location, placed: &Path, notices: &mut Notices) -> Result<Self> {
         let modified = |path: &Path| fs::metadata(path)?.modified();
         let place = |extension| -> Result<_> {
             let Some(path) = source.sidecar(extension) else { return Ok(None) };
@@ -39,8 +41,7 @@ impl Schemas {
                 && modified(&path)?.duration_since(modified(&source.path)?).is_err()
             {
                 notices.push(
-                    "its .gfs was not used, since GDAL made that for an older file; touch it to use it"
-                        .into(),
+                    "its .gfs was not used, since GDAL made that for an older file; touch it to use it",
                 );
                 return Ok(None);
             }
@@ -58,14 +59,17 @@ impl Schemas {
 /// Gives the fields their types, and tells what GDAL has left out of `layer`, or of the only one.
 pub(super) fn settle(draft: &mut Draft, placed: &Path, schemas: &Schemas, layer: Option<&str>) -> Result<()> {
     if draft.crs.is_none() {
-        draft.notices.push("it does not name one known CRS for all features; --crs names it".into());
+        draft.notices.push(
+            Notice::from("it does not name one known CRS for all features")
+                .advise(Setting::named("crs") + " names it"),
+        );
     }
     if schemas.xsd.is_none() && schemas.gfs.is_none() {
         find_numbers(draft);
     }
     let (bytes, mut survey) = (fs::read(placed)?, Survey::default());
     // GDAL has taken the file, so a fault that only we see just ends the survey.
-    if let Ok(text) = xml::decode(&bytes, None, &mut Vec::new()) {
+    if let Ok(text) = xml::decode(&bytes, None, &mut Notices::default()) {
         let mut xml = Cursor::new(&text, 0);
         let _ = xml.root().and_then(|root| root.map_or(Ok(()), |root| survey.collection(&mut xml, &root)));
         survey.tell(draft, schemas, layer);
@@ -159,7 +163,7 @@ impl Survey {
         };
         let is_read_type =
             |name: &str| layer.map_or(self.0.len() == 1 || listed.contains(name), |layer| layer == name);
-        let (mut left_out, mut notices) = (Vec::new(), Vec::new());
+        let (mut left_out, mut notices) = (Vec::new(), Notices::default());
         for (name, own) in &self.0 {
             if !is_read_type(name) {
                 let is_lost = !listed.contains(&**name) && (layer.is_none() || schemas.gfs.is_some());
@@ -170,18 +174,19 @@ impl Survey {
             let is_chosen = listed.contains("GeometryElementPath");
             let geometries = own.geometries.iter().filter(|_| is_chosen);
             left_out.extend(own.values.iter().chain(geometries).filter(|name| !is_read(name)).cloned());
-            let is_told = draft.notices.iter().any(|notice| notice.starts_with("its geometry is"));
+            let is_told = draft.notices.iter().any(|notice| notice.event().starts_with("its geometry is"));
             if let Some(first) = own.crowded.first().filter(|_| !is_chosen && !is_told) {
-                notices.push(format!(
-                    "GDAL kept one of several geometries ({}) in {} (first: row {first}); a .gfs file chooses which",
+                let event = format!(
+                    "GDAL kept one of several geometries ({}) in {}",
                     own.geometries.iter().map(String::as_str).collect::<Vec<_>>().join(", "),
-                    counted(own.crowded.len(), "feature"),
-                ));
+                    counted(own.crowded.len(), "feature")
+                );
+                notices.push(Notice::from_row(event, *first).advise("a .gfs file chooses which"));
             }
         }
         if let Some((extension, _)) = schema.filter(|_| !left_out.is_empty()) {
             notices.push(format!("left out what its .{extension} does not list: {}", left_out.join(", ")));
         }
-        draft.notices.append(&mut notices);
+        draft.notices.extend(notices);
     }
 }

@@ -5,6 +5,7 @@ use crate::Result;
 use crate::formats::Listed;
 use crate::formats::geometry::respelled_type;
 use crate::formats::location::Location;
+use crate::notice::Notices;
 
 /// GDAL offers the vertices of a GPX file's routes and tracks once more, with their times.
 const VERTICES: [&str; 2] = ["route_points", "track_points"];
@@ -68,7 +69,7 @@ impl Listing {
     }
 
     /// The name of the layer to read, unless the file has no other.
-    pub fn pick(&self, source: &Location, notices: &mut Vec<String>) -> Result<Option<String>> {
+    pub fn pick(&self, source: &Location, notices: &mut Notices) -> Result<Option<String>> {
         let layers = if source.layer.is_some() { self.with_geometry().collect() } else { self.candidates() };
         let names: Vec<_> = layers.iter().map(|layer| layer.name.clone()).collect();
         let Entry { name, geometries, .. } = layers[source.pick_layer(&names)?];

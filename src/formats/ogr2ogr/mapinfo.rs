@@ -15,7 +15,7 @@ pub(super) fn check_mid(draft: &mut Draft, source: &Location) -> Result<()> {
     let lines =
         |mid: Vec<u8>| mid.split(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_empty()).count();
     match source.read_sidecar("mid")?.map(lines) {
-        None => draft.notices.push("it has no .mid file, so its fields are empty".into()),
+        None => draft.notices.push("it has no .mid file, so its fields are empty"),
         Some(lines) if lines > features => {
             draft.notices.push(format!(
                 "it may be cut short: it has {features} features, and its .mid has {lines} lines"

@@ -12,6 +12,8 @@ use super::location::Location;
 use super::text::CodePage;
 use super::{Format, Layers, Listed, geopackage};
 use crate::Result;
+use crate::advice::Setting;
+use crate::notice::Notice;
 use gdal::Gdal;
 use listing::Listing;
 
@@ -91,20 +93,25 @@ fn read(source: &Location) -> Result<Draft> {
         gdal.notices.extend(geopackage::recode(&path, TABLE, given_encoding(source)?)?);
     }
     let mut draft = geopackage::read(&Location::of_input(&path, &source.options)?)?;
-    draft.notices.retain(|notice| !notice.contains(&key));
-    draft.notices.splice(..0, gdal.notices.into_iter().chain(gdal.source.notices));
+    draft.notices.retain(|notice| !notice.event().contains(&key));
+    draft.notices = [gdal.notices, gdal.source.notices, draft.notices].into_iter().flatten().collect();
     match driver {
         Driver::Gml => gml::settle(&mut draft, &gdal.source.path, &gdal.source.schemas, layer.as_deref())?,
         Driver::MapInfo => mapinfo::check_mid(&mut draft, source)?,
         _ => {}
     }
-    if driver == Driver::MapInfo && draft.notices.iter().any(|notice| notice.contains("is not compatible")) {
-        draft.notices.push("GDAL may have misread its CRS, as 3.6 does those in feet; --crs names it".into());
+    if driver == Driver::MapInfo
+        && draft.notices.iter().any(|notice| notice.event().contains("is not compatible"))
+    {
+        draft.notices.push(
+            Notice::from("GDAL may have misread its CRS, as 3.6 does those in feet")
+                .advise(Setting::named("crs") + " names it"),
+        );
     }
     if source.options.keep_zm && driver == Driver::Gpx {
         draft
             .notices
-            .push("where only some vertices of a line or ring have a height, GDAL gives the others 0".into());
+            .push("where only some vertices of a line or ring have a height, GDAL gives the others 0");
     }
     Ok(draft)
 }

@@ -10,6 +10,7 @@ use super::gml::Schemas;
 use super::{Driver, dxf, given_encoding};
 use crate::formats::location::{Location, sidecars_of};
 use crate::formats::{extension_of, xml};
+use crate::notice::Notices;
 use crate::{Error, Result};
 
 pub(super) struct Source {
@@ -18,7 +19,7 @@ pub(super) struct Source {
     pub setting: Option<(&'static str, &'static str)>,
     /// Those of a GML file.
     pub schemas: Schemas,
-    pub notices: Vec<String>,
+    pub notices: Notices,
     format: &'static str,
 }
 
@@ -34,7 +35,7 @@ impl Source {
             path: scratch.join(format!("{}.{extension}", location.plain_stem())),
             setting: None,
             schemas: Schemas::default(),
-            notices: Vec::new(),
+            notices: Notices::default(),
             format: location.format.name,
         };
 

@@ -1,5 +1,6 @@
 //! The part of the plane from which features are wanted.
 
+use crate::advice::Setting;
 use crate::crs::{self, Crs, Reach};
 use crate::kernel::{Bounds, Point};
 use crate::layer::Boxes;
@@ -54,9 +55,8 @@ impl Window {
             return Ok(Some(Boxes([turned(0.0)].into_iter().chain(repeats).collect())));
         };
         let moved = crs::reach(turned(0.0), from, to).map_err(|_| {
-            Error::data(format!(
-                "the box cannot be moved from {from} to {to}; give each input its own, as in --bbox 2=W,S,E,N"
-            ))
+            Error::data(format!("the box cannot be moved from {from} to {to}"))
+                .advise("give each input its own " + Setting::named("bbox") + ", in its own CRS")
         })?;
         Ok(Some(Boxes(moved.boxes)))
     }

@@ -2,8 +2,10 @@
 
 use std::borrow::Cow;
 
+use crate::advice::Setting;
 use crate::crs::Crs;
 use crate::layer::Layer;
+use crate::notice::Notices;
 use crate::{Error, Result};
 
 /// The options of [`Layer::write_with`].
@@ -58,22 +60,22 @@ impl WriteOptions {
     pub(crate) fn check(&self, has_geometry: bool, format: &str) -> Result<()> {
         let has_covering = self.covering == Some(true);
         self.to_crs.iter().try_for_each(|crs| Crs::given_and_known(crs).map(drop))?;
-        Err(Error::usage(if self.multi && self.explode {
-            "--multi and --explode exclude each other".into()
+        let [multi, explode, covering, to_crs] =
+            ["multi", "explode", "covering", "to_crs"].map(Setting::named);
+        Err(if self.multi && self.explode {
+            Error::usage("multi-geometries and single parts exclude each other")
+                .advise("give " + multi + " or " + explode)
         } else if !has_geometry && (self.multi || self.explode || has_covering || self.to_crs.is_some()) {
-            "a table has no geometry for --to-crs, --multi, --explode or --covering".into()
+            Error::usage("a table has no geometry")
+                .advise("leave out " + to_crs + ", " + multi + ", " + explode + " and " + covering)
         } else if has_covering && format != "GeoParquet" {
-            format!("--covering is for GeoParquet, not for {format}")
+            Error::usage(format!("{format} has no column of boxes")).advise(covering + " is for GeoParquet")
         } else {
             return Ok(());
-        }))
+        })
     }
 
-    pub(crate) fn applied_to<'a>(
-        &self,
-        layer: &'a Layer,
-        notices: &mut Vec<String>,
-    ) -> Result<Cow<'a, Layer>> {
+    pub(crate) fn applied_to<'a>(&self, layer: &'a Layer, notices: &mut Notices) -> Result<Cow<'a, Layer>> {
         let mut layer = Cow::Borrowed(layer);
         if let Some(names) = &self.fields {
             layer.to_mut().keep_fields(names)?;
@@ -85,8 +87,9 @@ impl WriteOptions {
             }
             layer.to_mut().reproject(&Crs::given_and_known(crs)?, notices)?;
         }
+        notices.extend((self.multi || self.explode).then(|| layer.mixed_kinds_notice()).flatten());
         if self.multi {
-            layer.to_mut().promote_to_multi(notices);
+            layer.to_mut().promote_to_multi();
         } else if self.explode {
             layer.to_mut().explode(notices)?;
         }

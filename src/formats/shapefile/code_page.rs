@@ -1,8 +1,10 @@
 //! Which encoding the text of a .dbf is in.
 
 use crate::Result;
+use crate::advice::Setting;
 use crate::formats::options::Given;
 use crate::formats::text::{CodePage, Guess, decode_sidecar, excerpt, utf8_share};
+use crate::notice::{Notice, Notices};
 
 /// The language byte for "whatever the writer's Windows uses", which many programs never change.
 const ANSI: u8 = 0x57;
@@ -16,7 +18,7 @@ pub(super) struct Claims<'a> {
 
 impl Claims<'_> {
     /// Asks the user, the .cpg and the language byte, and checks their answer against `text`, the table's own bytes.
-    pub fn settle(&self, text: &[u8], notices: &mut Vec<String>) -> Result<CodePage> {
+    pub fn settle(&self, text: &[u8], notices: &mut Notices) -> Result<CodePage> {
         if text.is_ascii() {
             return Ok(CodePage::UTF_8);
         }
@@ -30,9 +32,10 @@ impl Claims<'_> {
                 _ if !is_shared => return Ok(given),
                 None if share < 1.0 => return Ok(given),
                 Some(own) if own != given && own != CodePage::UTF_8 => {
-                    notices.push(format!(
-                        "its .cpg names {own}, which was used; --encoding N={name} overrides that"
-                    ));
+                    notices.push(
+                        Notice::from(format!("its .cpg names {own}, which was used"))
+                            .advise(Setting::word("encoding", format!("N={name}")) + " overrides that"),
+                    );
                 }
                 _ => {}
             }
@@ -45,7 +48,7 @@ impl Claims<'_> {
             (Some(page), _) => page,
             // Many programs write UTF-8 and leave the language byte at its default.
             (None, Some(_)) if share == 1.0 => {
-                notices.push("it has no .cpg, and its text was read as UTF-8".into());
+                notices.push("it has no .cpg, and its text was read as UTF-8");
                 CodePage::UTF_8
             }
             (None, Some(page)) if self.language != ANSI => page,

@@ -17,6 +17,7 @@ use crate::formats::draft::Draft;
 use crate::formats::location::Location;
 use crate::formats::text;
 use crate::layer::Layer;
+use crate::notice::Notices;
 use crate::{Error, Result};
 use read_dbf::Dbf;
 use write_dbf::DbfWriter;
@@ -83,7 +84,7 @@ fn read(
     draft.blocks = read_shp::shapes(&records)?;
     match dbf {
         Some(dbf) => dbf.read_columns(sidecar("cpg")?.as_deref(), options.encoding.as_ref(), &mut draft)?,
-        None => draft.notices.push("it has no .dbf, so its features have no attributes".into()),
+        None => draft.notices.push("it has no .dbf, so its features have no attributes"),
     }
     draft.crs = sidecar("prj")?.and_then(|prj| Crs::parse(&text::decode_sidecar(&prj)));
     Ok(draft)
@@ -97,7 +98,7 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(layer: &'a Layer, notices: &mut Vec<String>) -> Result<Self> {
+    fn new(layer: &'a Layer, notices: &mut Notices) -> Result<Self> {
         let prj = layer.crs.as_ref().and_then(|crs| crs.to_prj(notices));
         Ok(Self { shp: ShpWriter::new(layer, notices)?, dbf: DbfWriter::new(layer, notices)?, prj })
     }

@@ -12,6 +12,7 @@ use crate::formats::limits;
 use crate::formats::options::Given;
 use crate::formats::text::CodePage;
 use crate::layer::counted;
+use crate::notice::{Notice, Notices};
 use crate::table::{Cells, DecimalMark, Declared, Value, excerpt, is_missing};
 use crate::{Error, Result};
 
@@ -100,14 +101,14 @@ impl<'a> Dbf<'a> {
             ((name, field.declared(), cells), notices)
         };
         let (columns, notices): (Vec<_>, Vec<_>) = self.fields.par_iter().map(read).unzip();
-        draft.notices.extend(notices.concat());
+        draft.notices.extend(notices.into_iter().flatten());
         draft.set_columns(columns);
         Ok(())
     }
 
     /// The cells of a field, and the notices about them.
-    fn read_column(&self, field: &Field, name: &str, page: CodePage) -> (Cells<'a>, Vec<String>) {
-        let (mut cells, mut notices) = (Cells::default(), Vec::new());
+    fn read_column(&self, field: &Field, name: &str, page: CodePage) -> (Cells<'a>, Notices) {
+        let (mut cells, mut notices) = (Cells::default(), Notices::default());
         let (mut garbled, mut nulls, mut words) = (None, Tally::default(), Tally::default());
         for (row, record) in self.records.iter().enumerate() {
             let value = field.value(&record[field.place.clone()], page);
@@ -186,9 +187,12 @@ impl Tally {
         self.first.get_or_insert_with(|| (row, excerpt(text.trim())));
     }
 
-    fn notice(self, name: &str, fate: &str) -> Option<String> {
+    fn notice(self, name: &str, fate: &str) -> Option<Notice> {
         let (row, text) = self.first?;
-        Some(format!("in {name:?}, {} such as {text} {fate} (first: row {row})", counted(self.count, "cell")))
+        Some(Notice::from_row(
+            format!("in {name:?}, {} such as {text} {fate}", counted(self.count, "cell")),
+            row,
+        ))
     }
 }
 

@@ -9,6 +9,7 @@ use super::check_size;
 use super::read_dbf::{DESCRIPTOR_SIZE, END_OF_FIELDS};
 use crate::formats::chunks;
 use crate::layer::{Layer, counted};
+use crate::notice::Notices;
 use crate::table::{Column, UniqueNames};
 use crate::table::{FieldType, Value};
 use crate::{Error, Result, parallel};
@@ -34,14 +35,14 @@ struct Field<'a> {
 }
 
 impl<'a> DbfWriter<'a> {
-    pub fn new(layer: &'a Layer, notices: &mut Vec<String>) -> Result<Self> {
+    pub fn new(layer: &'a Layer, notices: &mut Notices) -> Result<Self> {
         let mut names =
             UniqueNames::ignoring_case().at_most(MAX_NAME).assign(layer.columns().map(Column::name), notices);
         let planned: Vec<_> = layer.columns().collect::<Vec<_>>().into_par_iter().map(Field::plan).collect();
         let (mut fields, losses): (Vec<_>, Vec<_>) = planned.into_iter().unzip();
-        notices.extend(losses.concat());
+        notices.extend(losses.into_iter().flatten());
         if fields.is_empty() {
-            notices.push("a Shapefile needs a field, so FID was added with the row numbers".into());
+            notices.push("a Shapefile needs a field, so FID was added with the row numbers");
             names.push("FID".into());
             fields.push(Field { column: None, code: b'N', width: 10, decimals: 0 });
         } else if fields.len() > PORTABLE_FIELDS {
@@ -98,8 +99,8 @@ fn header(rows: usize, names: &[String], fields: &[Field], record_size: usize) -
 
 impl<'a> Field<'a> {
     /// The field for a column, and notices of what it cannot hold.
-    fn plan(column: Column<'a>) -> (Self, Vec<String>) {
-        let mut notices = Vec::new();
+    fn plan(column: Column<'a>) -> (Self, Notices) {
+        let mut notices = Notices::default();
         let widest = || column.values().map(|value| value.to_text().len()).max().unwrap_or(0);
         let (code, width, decimals) = match column.portable_type(&mut notices) {
             FieldType::Boolean => (b'L', 1, 0),
@@ -145,7 +146,7 @@ impl<'a> Field<'a> {
     }
 }
 
-fn text_width(column: Column<'_>, notices: &mut Vec<String>) -> usize {
+fn text_width(column: Column<'_>, notices: &mut Notices) -> usize {
     let (mut width, mut cropped, mut padded) = (1, 0, 0);
     for value in column.values().filter(|value| *value != Value::Null) {
         let text = value.to_text();

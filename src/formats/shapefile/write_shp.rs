@@ -8,6 +8,7 @@ use crate::formats::chunks;
 use crate::formats::geometry::{Winding, wound_paths, zm};
 use crate::kernel::{Axes, Bounds, Dimension, Kind, Point, Shape, Zm};
 use crate::layer::Layer;
+use crate::notice::Notices;
 use crate::{Error, Result};
 
 const RECORD_HEADER_SIZE: usize = 8;
@@ -31,7 +32,7 @@ pub(super) struct ShpWriter<'a> {
 }
 
 impl<'a> ShpWriter<'a> {
-    pub fn new(layer: &'a Layer, notices: &mut Vec<String>) -> Result<Self> {
+    pub fn new(layer: &'a Layer, notices: &mut Notices) -> Result<Self> {
         let (axes, bounds) = (layer.shapes.axes(), layer.shapes.bounds());
         if axes.z {
             let what = "a Shapefile needs a finite Z at every vertex, so 0 was written for those with none";

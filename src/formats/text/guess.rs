@@ -8,6 +8,8 @@ use encoding_rs::{
 };
 
 use super::code_page::CodePage;
+use crate::advice::Setting;
+use crate::notice::Notice;
 
 /// How many different cells a guess rests on, at most.
 const SAMPLE: usize = 5000;
@@ -43,12 +45,10 @@ impl Guess {
         self.page == page && self.rival.is_none()
     }
 
-    pub fn notice(&self) -> String {
+    pub fn notice(&self) -> Notice {
         let rival = self.rival.map_or(String::new(), |rival| format!(", such as {rival}"));
-        format!(
-            "its text is not UTF-8, and was taken for {}; if letters look wrong, --encoding names another{rival}",
-            self.page
-        )
+        Notice::from(format!("its text is not UTF-8, and was taken for {}", self.page))
+            .advise("if letters look wrong, " + Setting::named("encoding") + " names another" + rival)
     }
 }
 

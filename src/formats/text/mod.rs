@@ -9,6 +9,8 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::options::Given;
+use crate::advice::Setting;
+use crate::notice::Notices;
 pub(super) use crate::table::excerpt;
 use crate::{Error, Result};
 pub(crate) use code_page::CodePage;
@@ -18,7 +20,7 @@ pub(crate) use guess::Guess;
 pub(super) fn decode<'a>(
     bytes: &'a [u8],
     given: Option<&Given>,
-    notices: &mut Vec<String>,
+    notices: &mut Notices,
 ) -> Result<Cow<'a, str>> {
     let (marked, body) = match bytes {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => {
@@ -45,9 +47,8 @@ pub(super) fn decode<'a>(
         (Some(asked), _) => asked,
         _ if utf8_share(body) > 0.5 => {
             let line = line_of(&body[..Encoding::utf8_valid_up_to(body)]);
-            return Err(Error::data(format!(
-                "line {line}: the text is UTF-8 only in part; save it as UTF-8, or give its --encoding"
-            )));
+            return Err(Error::data(format!("line {line}: the text is UTF-8 only in part"))
+                .advise("save it as UTF-8, or give its " + Setting::named("encoding")));
         }
         _ => {
             let guess = Guess::of(body);
@@ -60,9 +61,8 @@ pub(super) fn decode<'a>(
     match text.find('\u{fffd}').filter(|_| !is_whole) {
         Some(at) => {
             let line = line_of(&text.as_bytes()[..at]);
-            Err(Error::data(format!(
-                "line {line}: the text is not valid as {page}; --encoding names another"
-            )))
+            Err(Error::data(format!("line {line}: the text is not valid as {page}"))
+                .advise(Setting::named("encoding") + " names another"))
         }
         None => Ok(text),
     }
@@ -77,7 +77,7 @@ pub(super) fn utf8_share(bytes: &[u8]) -> f64 {
 
 /// The text of a small file such as a .prj, in which a stray letter does no harm.
 pub(super) fn decode_sidecar(bytes: &[u8]) -> Cow<'_, str> {
-    decode(bytes, None, &mut Vec::new()).unwrap_or_else(|_| String::from_utf8_lossy(bytes))
+    decode(bytes, None, &mut Notices::default()).unwrap_or_else(|_| String::from_utf8_lossy(bytes))
 }
 
 /// The number, from 1, of the line on which this start of a text ends.

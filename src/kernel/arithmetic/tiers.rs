@@ -1,6 +1,6 @@
 //! Counts of how often the slower kinds of arithmetic run.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::cell::Cell;
 
 /// A fallback that a quicker test could not spare us.
 #[derive(Clone, Copy, Debug)]
@@ -15,18 +15,21 @@ pub(crate) enum Tier {
     ExactOrder,
 }
 
-static COUNTS: [AtomicU64; 4] = [const { AtomicU64::new(0) }; 4];
+thread_local! {
+    static COUNTS: [Cell<usize>; 4] = const { [const { Cell::new(0) }; 4] };
+}
 
 impl Tier {
     pub fn note(self) {
-        COUNTS[self as usize].fetch_add(1, Relaxed);
+        COUNTS.with(|counts| counts[self as usize].update(|count| count + 1));
     }
 
-    /// How often each tier has run in this process.
+    /// How often each tier has run on the threads of the current pool.
     #[cfg(feature = "cli")]
-    pub fn counts() -> impl Iterator<Item = (&'static str, u64)> {
+    pub fn counts() -> impl Iterator<Item = (&'static str, usize)> {
         let names =
             ["adaptive side tests", "big-integer side tests", "big-integer crossings", "big-integer orders"];
-        names.into_iter().zip(COUNTS.iter().map(|count| count.load(Relaxed)))
+        let of_threads = rayon::broadcast(|_| COUNTS.with(|counts| counts.each_ref().map(Cell::get)));
+        names.into_iter().zip((0..4).map(move |tier| of_threads.iter().map(|counts| counts[tier]).sum()))
     }
 }

@@ -11,6 +11,7 @@ use crate::kernel::{Dimension, Shapes};
 use crate::layer::fields::Located;
 use crate::layer::measuring::Measured;
 use crate::layer::{Layer, align};
+use crate::notice::Notices;
 use crate::operations::Input;
 use crate::operations::tables::{Overlaps, measure_overlaps};
 use crate::table::table_of;
@@ -59,14 +60,14 @@ impl Layer {
         let (given, options) = (options, &measuring_in(reference, options)?);
         options.run(|monitor| {
             let empty = layers.iter().filter_map(|layer| layer.empty_features_notice("gave no rows"));
-            let mut notices: Vec<String> = empty.collect();
+            let mut notices: Notices = empty.collect();
             let need = Need::OverlappingFeatures(&self.shapes);
             let [first, second] = layers.map(|layer| layer.moved_to(reference, need, options, &mut notices));
             let shapes = [first?, second?];
             let inputs =
                 [0, 1].map(|layer| Input { name: layers[layer].name.clone(), shapes: &shapes[layer] });
             let Overlaps { rows, sizes, shares: [share_1, share_2], notices: losses } =
-                measure_overlaps(inputs.each_ref(), options, monitor)?;
+                measure_overlaps(inputs.each_ref(), options.for_table()?, monitor)?;
             notices.extend(losses);
             // A pair is measured in the lower of its two dimensions.
             let measured = [0, 1].map(|layer| {

@@ -14,6 +14,7 @@ use crate::layer::key::Key;
 use crate::layer::measuring::Measured;
 use crate::layer::{Layer, align};
 use crate::monitor::Monitor;
+use crate::notice::Notices;
 use crate::operations::Input;
 use crate::operations::tables::{
     Categories, Fields, Layers, Numbers, Statistic, Statistics, summarize_shapes,
@@ -64,7 +65,7 @@ impl<'a> Summary<'a> {
         Self { weights: Some((layer, field.map(Into::into))), ..self }
     }
 
-    fn fields(&self, source: &Layer, notices: &mut Vec<String>) -> Result<Fields> {
+    fn fields(&self, source: &Layer, notices: &mut Notices) -> Result<Fields> {
         let mut numbers = |names: &[String], verb| -> Result<_> {
             names.iter().map(|name| source.field(name)?.to_numbers(verb, notices)).collect()
         };
@@ -104,7 +105,7 @@ impl Layer {
     /// If a field is unknown or does not suit its use, a zone is no polygon, an option that shapes pieces is set, or there
     /// is no way from one CRS to the other.
     pub fn summarize(&self, source: &Self, summary: &Summary<'_>, options: &Options) -> Result<Self> {
-        let mut notices = Vec::new();
+        let mut notices = Notices::default();
         let fields = summary.fields(source, &mut notices)?;
         let weights = summary.weights.as_ref().map(|&(layer, _)| layer);
         let layers: Vec<&Self> = [self, source].into_iter().chain(weights).collect();
@@ -141,7 +142,7 @@ impl Layer {
 /// `layers` are the zones, the source and perhaps the weights.
 fn statistics(layers: &[&Layer], fields: &Fields, given: &Options, monitor: &Monitor) -> Result<Statistics> {
     let empty = layers.iter().filter_map(|layer| layer.empty_features_notice("had nothing to measure"));
-    let mut notices: Vec<String> = empty.collect();
+    let mut notices: Notices = empty.collect();
     let (reference, mut shapes) = (align::reference(layers), Vec::<Cow<'_, Shapes>>::new());
     let options = &measuring_in(reference, given)?;
     // The source matters where it meets the zones, and the weights wherever they meet the source. Only a feature whose
@@ -160,7 +161,7 @@ fn statistics(layers: &[&Layer], fields: &Fields, given: &Options, monitor: &Mon
         given_source: &layers[1].shapes,
         has_all_zones: layers[0].window.is_none(),
     };
-    let found = summarize_shapes(&inputs, fields, options, monitor)?;
+    let found = summarize_shapes(&inputs, fields, options.for_table()?, monitor)?;
     notices.extend(found.notices);
 
     let (zones, source) = (&*shapes[0], &*shapes[1]);
@@ -183,7 +184,7 @@ impl Fields {
 }
 
 impl Located<'_> {
-    pub fn to_numbers(self, verb: &str, notices: &mut Vec<String>) -> Result<Numbers> {
+    pub fn to_numbers(self, verb: &str, notices: &mut Notices) -> Result<Numbers> {
         let numbers = self.numbers(verb, notices)?;
         let values = (0..self.array().len()).map(|row| numbers.number(row).unwrap_or(f64::NAN)).collect();
         Ok(Numbers { name: self.name().into(), values })

@@ -9,9 +9,8 @@ use crate::collect::sizes::measure::Metric;
 use crate::dcel::{FaceId, Table};
 use crate::kernel::{Bounds, Dimension, Kind, Lists, Point, Shape, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
-use crate::operations::options::Setting;
+use crate::operations::Input;
 use crate::operations::zm::{self, Origin};
-use crate::operations::{Input, Options};
 use crate::parallel::try_map;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,10 +48,19 @@ pub(crate) struct Findings {
     pub holes: Vec<Bounds>,
 }
 
-pub(crate) fn check_shapes(input: &Input<'_>, options: &Options, monitor: &Monitor) -> Result<Findings> {
-    options.refuse_all_but("check", &[Setting::MaxGap])?;
+pub(crate) struct CheckOptions<'a> {
+    pub max_gap: Option<f64>,
+    pub metric: Metric<'a>,
+}
+
+pub(crate) fn check_shapes(
+    input: &Input<'_>,
+    options: CheckOptions<'_>,
+    monitor: &Monitor,
+) -> Result<Findings> {
     input.require("a coverage has only polygons", &[Dimension::Polygon])?;
-    let (layer, metric) = (input.shapes, input.metric(options)?);
+    let (layer, metric) = (input.shapes, options.metric);
+    input.check_measurable(metric)?;
     let mosaic = Mosaic::new(layer, monitor)?;
     let traced = monitor.stage("rows", || mosaic.cover.shapes(&mosaic.overlay, layer.len(), monitor))?;
     let verdicts = monitor.stage("features", || {

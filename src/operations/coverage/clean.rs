@@ -5,22 +5,30 @@ use rayon::prelude::*;
 use super::awards::award;
 use super::mosaic::Mosaic;
 use crate::Result;
+use crate::advice::Setting;
 use crate::collect::rows::face_rows::FaceRows;
 use crate::collect::sizes::measure::Metric;
 use crate::faces::overlay::{Overlay, Wanted};
 use crate::faces::sources::Operand;
 use crate::kernel::{Dimension, Kind, Shapes};
 use crate::monitor::Monitor;
+use crate::notice::{Notice, Notices, counted, rounded};
 use crate::operations::flaws::Flaws;
-use crate::operations::options::Setting;
-use crate::operations::tolerances::oversized::oversized;
+use crate::operations::tolerances::oversized::Tolerances;
 use crate::operations::tolerances::snap::seams::close_seams;
 use crate::operations::zm::{self, Origin};
-use crate::operations::{Input, Options, OverlapRule, counted, rounded};
+use crate::operations::{Input, OverlapRule};
 
 /// Closing a seam can bring further vertices within the snap distance. So it is repeated until nothing moves, and a
 /// second cleaning finds nothing to do. Every round gives a coverage, and real layers need only a few.
 const MAX_ROUNDS: usize = 16;
+
+pub(crate) struct CleanOptions<'a> {
+    pub snap: Option<f64>,
+    pub max_gap: Option<f64>,
+    pub rule: OverlapRule,
+    pub metric: Metric<'a>,
+}
 
 /// A layer that was not clean.
 pub(crate) struct Cleaned {
@@ -29,23 +37,23 @@ pub(crate) struct Cleaned {
     /// The features that are not as they were given.
     pub changed: Vec<u32>,
     /// The notice of how much has changed, and those of what is lost.
-    pub summary: String,
-    pub losses: Vec<String>,
+    pub summary: Notice,
+    pub losses: Notices,
 }
 
 /// `None` if the layer is clean as it is.
 pub(crate) fn clean_shapes(
     input: &Input<'_>,
-    options: &Options,
+    CleanOptions { snap, max_gap, rule, metric }: CleanOptions<'_>,
     monitor: &Monitor,
 ) -> Result<Option<Cleaned>> {
-    options.refuse_all_but("clean", &[Setting::Snap, Setting::MaxGap, Setting::Overlaps])?;
     input.require("a coverage has only polygons", &[Dimension::Polygon])?;
-    let (given, metric) = (input.shapes, input.metric(options)?);
+    input.check_measurable(metric)?;
+    let given = input.shapes;
     // What snapping leaves of a seam is narrower than its distance.
-    let max_gap = options.max_gap.into_iter().chain(options.snap).reduce(f64::max);
-    let cleaner = Cleaner { rule: options.overlaps.unwrap_or_default(), max_gap, metric, monitor };
-    let coverage = match options.snap {
+    let cleaner =
+        Cleaner { rule, max_gap: max_gap.into_iter().chain(snap).reduce(f64::max), metric, monitor };
+    let coverage = match snap {
         None => cleaner.round(given, given)?,
         Some(distance) => cleaner.with_seams_closed(given, distance)?,
     };
@@ -55,20 +63,24 @@ pub(crate) fn clean_shapes(
     let rows = Vec::from_iter(0..given.len() as u32);
     zm::from_features(
         &mut shapes,
-        &[Origin::unmoved(given).snapped(options)],
+        &[Origin::unmoved(given).snapped(snap)],
         |row, _| &rows[row..=row],
         monitor,
     )?;
     let (count, moved_area, unit) =
         (counted(changed.len(), "feature"), rounded(moved_area), metric.area_unit());
-    let mut summary = format!("{name}: {count} changed, and an area of {moved_area}{unit} changed owner");
-    if holes > 0 && options.max_gap.is_none() {
-        summary += &format!("; it still has {}, and --max-gap fills the narrow ones", counted(holes, "hole"));
+    let mut summary =
+        Notice::from(format!("{count} changed, and an area of {moved_area}{unit} changed owner"))
+            .in_input(name);
+    if holes > 0 && max_gap.is_none() {
+        let left = format!("it still has {}, and ", counted(holes, "hole"));
+        summary = summary.advise(left.as_str() + Setting::named("max_gap") + " fills the narrow ones");
     }
     let emptied = changed.iter().filter(|&&row| shapes.get(row as usize).is_empty());
     let emptied: Vec<_> = emptied.map(|&row| name.row(row as usize).to_string()).collect();
-    let mut losses = Flaws { covering_nothing: Vec::new(), ..Flaws::of(given) }.notices(input, "", options);
-    losses.extend(oversized(std::slice::from_ref(input), options));
+    let mut losses =
+        Flaws { covering_nothing: Vec::new(), ..Flaws::of(given) }.notices(input, "", snap.is_some());
+    losses.extend(Tolerances { snap, max_gap, ..Tolerances::default() }.oversized([input]));
     if !emptied.is_empty() {
         losses.push(format!(
             "{name}: {} left with nothing: {}",

@@ -3,10 +3,11 @@
 use crate::dcel::{HalfEdgeId, Links};
 use crate::faces::overlay::Overlay;
 use crate::kernel::{Point, Shapes};
+use crate::notice::counted;
+use crate::operations::Name;
 use crate::operations::tolerances::oversized::median_diagonal;
 use crate::operations::tolerances::snap::undershoots::undershoots;
 use crate::operations::tolerances::thin::exponent_above_rounding;
-use crate::operations::{Name, counted};
 
 /// A line is taken to be meant to reach an edge that it misses by less than this share of the size of a typical line,
 /// and of a typical feature.

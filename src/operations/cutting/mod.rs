@@ -4,27 +4,28 @@ mod dangles;
 pub(super) mod polygonize;
 pub(super) mod split;
 
+use super::Input;
 use super::tolerances::snap::undershoots::close_undershoots;
-use super::{Input, Options};
 use crate::Result;
 use crate::collect::rows::Pieces;
 use crate::kernel::{Dimension, Kind, Shapes};
 use crate::monitor::Monitor;
+use crate::notice::Notices;
 
 /// The result of a cut.
 pub(crate) struct Cut {
     pub pieces: Pieces,
     /// Each piece's share of its feature. Empty unless there are fields to apportion.
     pub shares: Vec<f64>,
-    pub notices: Vec<String>,
+    pub notices: Notices,
 }
 
-/// The lines to cut with, among which are the rings of any polygons. If the options ask for it, their undershoots are
+/// The lines to cut with, among which are the rings of any polygons. With a snap distance, their undershoots are
 /// closed, and there is also a copy of the layer with the vertices that they then end at.
 fn knives(
     lines: &Input<'_>,
     layer: &Shapes,
-    options: &Options,
+    snap: Option<f64>,
     monitor: &Monitor,
 ) -> Result<(Shapes, Option<Shapes>)> {
     lines.require("only lines and polygons can cut", &[Dimension::Line, Dimension::Polygon])?;
@@ -35,7 +36,7 @@ fn knives(
         }
         shapes.end_feature(Kind::Multi(Dimension::Line));
     });
-    let Some(distance) = options.snap else { return Ok((lines, None)) };
+    let Some(distance) = snap else { return Ok((lines, None)) };
     let [lines, layer] = monitor.stage("snap", || Ok(close_undershoots(&lines, layer, distance)))?;
     Ok((lines, Some(layer)))
 }

@@ -10,22 +10,25 @@ use crate::faces::overlay::{Overlay, Wanted};
 use crate::faces::sources::Operand;
 use crate::kernel::{Dimension, Lists, Point, Shapes};
 use crate::monitor::Monitor;
-use crate::operations::options::Setting;
-use crate::operations::tolerances::oversized::oversized;
+use crate::notice::counted;
+use crate::operations::tolerances::oversized::Tolerances;
 use crate::operations::zm::{self, Origin};
-use crate::operations::{Input, Name, Options, counted};
+use crate::operations::{Input, Name};
+
+pub(crate) struct PolygonizeOptions {
+    pub snap: Option<f64>,
+}
 
 /// One piece for each bounded face, in sweep order, with the first label in it for its source.
 pub(crate) fn polygonize_shapes(
     lines: &Input<'_>,
     labels: Option<&Input<'_>>,
-    options: &Options,
+    PolygonizeOptions { snap }: PolygonizeOptions,
     monitor: &Monitor,
 ) -> Result<Cut> {
-    options.refuse_all_but("polygonize", &[Setting::Snap])?;
     labels.iter().try_for_each(|labels| labels.require("labels must be points", &[Dimension::Point]))?;
     let none = Shapes::default();
-    let (knives, _) = knives(lines, &none, options, monitor)?;
+    let (knives, _) = knives(lines, &none, snap, monitor)?;
     let layers = [&knives, labels.map_or(&none, |labels| labels.shapes)];
     let overlay = Overlay::new(
         &layers.map(|layer| Operand::of((0..).zip(layer.iter()))),
@@ -41,7 +44,7 @@ pub(crate) fn polygonize_shapes(
     zm::from_layer(&mut shapes, Origin::unmoved(lines.shapes), monitor)?;
     let labels_in = labels_in_faces(&overlay);
     let rows = labels_in.iter().skip(1).map(|rows| rows.first().copied());
-    let mut notices = oversized(std::slice::from_ref(lines), options);
+    let mut notices = Tolerances { snap, ..Tolerances::default() }.oversized([lines]);
     notices.extend(dangle_notices(&overlay, &lines.name, &knives));
     notices.extend(labels.into_iter().flat_map(|labels| label_notices(&labels_in, labels)));
     Ok(Cut { pieces: Pieces::of_one_layer(shapes, rows), shares: Vec::new(), notices })

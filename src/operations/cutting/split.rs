@@ -16,33 +16,38 @@ use crate::faces::overlay::{Overlay, Wanted};
 use crate::faces::sources::Line;
 use crate::kernel::{Dimension, Kind, Lists, Point, Shapes, ShapesBuilder};
 use crate::monitor::Monitor;
+use crate::operations::Input;
 use crate::operations::flaws::Flaws;
-use crate::operations::options::Setting;
-use crate::operations::tolerances::oversized::oversized;
+use crate::operations::tolerances::oversized::Tolerances;
 use crate::operations::zm::Origin;
-use crate::operations::{Input, Options};
 use crate::parallel::find_in_batches;
 use crate::plan::depth::deep_layers;
-use crate::plan::{Collector, Group, LocatedPoints, Pass};
+use crate::plan::{Collector, Group, LocatedPoints, Pass, Route};
 use crate::sweep::Source;
 
 /// The layers of the overlay.
 const FEATURES: usize = 0;
 const KNIVES: usize = 1;
 
+pub(crate) struct SplitOptions<'a> {
+    pub snap: Option<f64>,
+    /// How to measure the share that each piece has of its feature, if that is wanted.
+    pub shares: Option<Metric<'a>>,
+    pub route: Route,
+}
+
 /// The pieces come in the order of their features.
 pub(crate) fn split_shapes(
     input: &Input<'_>,
     lines: &Input<'_>,
-    options: &Options,
+    SplitOptions { snap, shares: metric, route }: SplitOptions<'_>,
     monitor: &Monitor,
 ) -> Result<Cut> {
-    options.refuse_all_but("split", &[Setting::Snap, Setting::Apportion])?;
     input.require("only lines and polygons can be split", &[Dimension::Line, Dimension::Polygon])?;
-    let metric = options.measures().then(|| input.metric(options)).transpose()?;
-    let (knives, landed_on) = knives(lines, input.shapes, options, monitor)?;
+    metric.map_or(Ok(()), |metric| input.check_measurable(metric))?;
+    let (knives, landed_on) = knives(lines, input.shapes, snap, monitor)?;
     let layer = landed_on.as_ref().unwrap_or(input.shapes);
-    let is_deep = monitor.stage("plan", || Ok(deep_layers(&[layer], options.route, monitor) != 0))?;
+    let is_deep = monitor.stage("plan", || Ok(deep_layers(&[layer], route, monitor) != 0))?;
     let [all, all_knives] = [layer, &knives].map(|layer| Vec::from_iter(0..layer.len() as u32));
     let pass =
         Pass::over_the_first(&[Group::new(layer, &all, is_deep), Group::new(&knives, &all_knives, false)]);
@@ -59,8 +64,8 @@ pub(crate) fn split_shapes(
     let shares = metric.map_or(Vec::new(), |metric| shares(&shapes, &rows, metric));
     let mut pieces = Pieces::of_one_layer(shapes, rows.into_iter().map(Some));
     pieces.take_zm(&[Origin::unmoved(input.shapes)], monitor)?;
-    let mut notices = oversized(std::slice::from_ref(input), options);
-    notices.extend(flaws.notices(input, "gave no rows", &Options::default()));
+    let mut notices = Tolerances { snap, ..Tolerances::default() }.oversized([input]);
+    notices.extend(flaws.notices(input, "gave no rows", false));
     notices.extend(near_miss_notice(idle_ends, &lines.name, &knives, layer));
     Ok(Cut { pieces, shares, notices })
 }

@@ -3,11 +3,12 @@
 use super::pairing::add_wholes;
 use crate::Result;
 use crate::collect::cells::Cell;
+use crate::collect::sizes::measure::Metric;
 use crate::collect::sums::Sums;
 use crate::collect::tally::tally;
 use crate::kernel::{Dimension, Point, Shape, Shapes, Side};
 use crate::monitor::Monitor;
-use crate::operations::{Input, Options};
+use crate::operations::Input;
 use crate::parallel::{runs, try_map};
 use crate::plan::{Demands, Plan, Selection};
 
@@ -15,8 +16,9 @@ use crate::plan::{Demands, Plan, Selection};
 const BLOCK_POINTS: usize = 1 << 15;
 
 /// The sum of the areas of the features.
-pub(crate) fn total_area(input: &Input<'_>, options: &Options, monitor: &Monitor) -> Result<f64> {
-    let (layer, metric) = (input.shapes, input.metric(options)?);
+pub(crate) fn total_area(input: &Input<'_>, metric: Metric<'_>, monitor: &Monitor) -> Result<f64> {
+    input.check_measurable(metric)?;
+    let layer = input.shapes;
     let of_block = |rows: std::ops::Range<usize>| {
         let (mut area, mut others) = (0.0, Vec::new());
         for (row, shape) in rows.map(|row| (row as u32, layer.get(row))) {
@@ -26,20 +28,20 @@ pub(crate) fn total_area(input: &Input<'_>, options: &Options, monitor: &Monitor
                 others.push(row);
             }
         }
-        Ok(area + swept_area(&layer.select(&others), options, &monitor.for_part()?)?)
+        Ok(area + swept_area(&layer.select(&others), metric, &monitor.for_part()?)?)
     };
     let blocks = runs(layer.iter().map(|shape| shape.points().len() + 1), BLOCK_POINTS);
     Ok(try_map(blocks, of_block)?.into_iter().fold(0.0, |sum, area| sum + area))
 }
 
-fn swept_area(layer: &Shapes, options: &Options, monitor: &Monitor) -> Result<f64> {
+fn swept_area(layer: &Shapes, metric: Metric<'_>, monitor: &Monitor) -> Result<f64> {
     let add_area = |cell: &Cell, sums: &mut Sums| {
         if cell.dimension == Dimension::Polygon {
             add_wholes(cell, 0, sums);
         }
     };
     let plan = Plan::new(&[layer], Selection::everything(1), Demands::default(), monitor);
-    Ok(tally(&plan.pairs(), options.metric(), &add_area, monitor)?.wholes(0, layer.len()).into_iter().sum())
+    Ok(tally(&plan.pairs(), metric, &add_area, monitor)?.wholes(0, layer.len()).into_iter().sum())
 }
 
 /// Whether it is one ring that goes once round the mean of its vertices and never turns back, as most parcels do. Such a

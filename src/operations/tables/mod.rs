@@ -14,5 +14,6 @@ mod summary;
 
 pub use overlaps::Overlaps;
 pub(crate) use overlaps::measure_overlaps;
+pub(crate) use pairing::TableOptions;
 pub use summary::{Categories, Fields, Numbers, Statistic, Statistics};
 pub(crate) use summary::{Layers, summarize_shapes};

@@ -2,13 +2,14 @@
 
 use rayon::prelude::*;
 
-use super::pairing::{Pairing, add_wholes};
+use super::pairing::{Pairing, TableOptions, add_wholes};
 use super::subject::Subject;
 use crate::Result;
 use crate::collect::cells::Cell;
 use crate::collect::sums::{Entry, Sheet, Sums, Terms, distinct, share};
 use crate::monitor::Monitor;
-use crate::operations::{Input, Options};
+use crate::notice::Notices;
+use crate::operations::Input;
 use crate::plan::Group;
 
 /// One row for each pair, in input order.
@@ -20,15 +21,15 @@ pub struct Overlaps {
     /// The size over that of the feature of each layer. NaN if that has a higher dimension.
     pub shares: [Vec<f64>; 2],
     /// What counts for less than it seems to.
-    pub notices: Vec<String>,
+    pub notices: Notices,
 }
 
 pub(crate) fn measure_overlaps(
     inputs: [&Input<'_>; 2],
-    options: &Options,
+    options: TableOptions<'_>,
     monitor: &Monitor,
 ) -> Result<Overlaps> {
-    let layers = [Subject::new(inputs[0], options)?, Subject::new(inputs[1], options)?];
+    let layers = [Subject::new(inputs[0], options.metric)?, Subject::new(inputs[1], options.metric)?];
     let pairing = Pairing::new(&layers, options, monitor)?;
     let terms = pairing.tally_pairs(&|cell, sums| {
         add_pairs(cell, sums);

@@ -3,32 +3,42 @@
 use super::subject::Subject;
 use crate::Result;
 use crate::collect::cells::Cell;
+use crate::collect::sizes::measure::Metric;
 use crate::collect::sums::{Sums, Terms};
 use crate::collect::tally::{Count, tally};
 use crate::monitor::Monitor;
-use crate::operations::Options;
-use crate::plan::{Group, Operation, Pass, Plan, Selection};
+use crate::notice::Notices;
+use crate::plan::{Demands, Group, Operation, Pass, Plan, Route, Selection};
+
+#[derive(Clone, Copy)]
+pub(crate) struct TableOptions<'a> {
+    pub metric: Metric<'a>,
+    pub route: Route,
+}
 
 pub(super) struct Pairing<'a> {
     pub layers: &'a [Subject<'a>; 2],
     plan: Plan<'a>,
-    pub options: &'a Options,
+    pub options: TableOptions<'a>,
     pub monitor: &'a Monitor,
 }
 
 impl<'a> Pairing<'a> {
-    pub fn new(layers: &'a [Subject<'a>; 2], options: &'a Options, monitor: &'a Monitor) -> Result<Self> {
-        options.refuse_all_that_shape_pieces()?;
+    pub fn new(
+        layers: &'a [Subject<'a>; 2],
+        options: TableOptions<'a>,
+        monitor: &'a Monitor,
+    ) -> Result<Self> {
+        let demands = Demands { route: options.route, ..Demands::default() };
         let (shapes, pairs) = (
             layers.each_ref().map(|layer| &*layer.shapes),
             Selection::new(Operation::Intersection, 2, [true; 3]),
         );
-        let plan =
-            monitor.stage("plan", || Ok(Plan::new(&shapes, pairs, options.demands(&shapes), monitor)))?;
+        let plan = monitor.stage("plan", || Ok(Plan::new(&shapes, pairs, demands, monitor)))?;
         Ok(Self { layers, plan, options, monitor })
     }
 
-    pub fn notices(&self) -> Vec<String> {
+    pub fn notices(&self) -> Notices {
         self.layers.iter().flat_map(|layer| layer.notices.clone()).collect()
     }
 
@@ -44,7 +54,7 @@ impl<'a> Pairing<'a> {
 
     /// Over the cells where the two layers meet.
     pub fn tally_pairs(&self, count: Count<'_>) -> Result<Terms> {
-        tally(&self.plan.pairs(), self.options.metric(), count, self.monitor)
+        tally(&self.plan.pairs(), self.options.metric, count, self.monitor)
     }
 
     /// Over the cells where some other groups meet.
@@ -58,7 +68,7 @@ impl<'a> Pairing<'a> {
         groups: &[Group<'_, '_>],
         count: Count<'_>,
     ) -> Result<Terms> {
-        tally(&Pass::where_they_meet(groups, self.options.route), self.options.metric(), count, monitor)
+        tally(&Pass::where_they_meet(groups, self.options.route), self.options.metric, count, monitor)
     }
 
     /// The size of each feature of a group, by its row, from sweeps of that group alone.

@@ -2,12 +2,12 @@
 
 use super::covers::{Covers, Grouping};
 use super::distribution::Distribution;
-use super::pairing::Pairing;
+use super::pairing::{Pairing, TableOptions};
 use super::subject::Subject;
 use crate::Result;
 use crate::collect::sums::{Entry, share};
 use crate::monitor::Monitor;
-use crate::operations::{Input, Options};
+use crate::operations::Input;
 
 /// The zones, the features or groups, and the values of a matrix.
 pub type Sparse = (Vec<i64>, Vec<i64>, Vec<f64>);
@@ -25,10 +25,10 @@ pub struct Allotted {
 pub(crate) fn allot(
     [zones, source]: [&Input<'_>; 2],
     groupings: &[Grouping<'_>],
-    options: &Options,
+    options: TableOptions<'_>,
     monitor: &Monitor,
 ) -> Result<Allotted> {
-    let subjects = [Subject::new(zones, options)?, Subject::new(source, options)?];
+    let subjects = [Subject::new(zones, options.metric)?, Subject::new(source, options.metric)?];
     let pairing = &Pairing::new(&subjects, options, monitor)?;
     let covers = Covers { pairing, groupings };
     let (Distribution { pairs, wholes, .. }, terms) =

@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
+use crate::collect::sizes::measure::Metric;
 use crate::kernel::{Dimension, Kind, Shape, Shapes, ShapesBuilder};
+use crate::notice::Notices;
 use crate::operations::flaws::{Flaws, covers_nothing};
-use crate::operations::wording::counted;
-use crate::operations::{Input, Name, Options};
+use crate::operations::{Input, Name};
 use crate::{Error, Result};
 
 pub(super) struct Subject<'a> {
@@ -17,23 +18,20 @@ pub(super) struct Subject<'a> {
     /// That of each feature, unless it is null or empty.
     pub dimensions: Vec<Option<Dimension>>,
     /// What counts for less than it seems to.
-    pub notices: Vec<String>,
+    pub notices: Notices,
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(input: &'a Input<'a>, options: &Options) -> Result<Self> {
-        input.check_measurable(options)?;
+    pub fn new(input: &'a Input<'a>, metric: Metric<'_>) -> Result<Self> {
+        input.check_measurable(metric)?;
         let dimensions: Vec<_> = input.shapes.par_iter().map(dimension_of).collect();
-        let mut notices = Flaws::of(input.shapes).notices(input, "had nothing to measure", options);
+        let mut notices = Flaws::of(input.shapes).notices(input, "had nothing to measure", false);
         let mixed = input.shapes.par_iter().enumerate().filter(|&(_, shape)| is_mixed(shape));
         let mixed: Vec<usize> = mixed.map(|(row, _)| row).collect();
         let mut shapes = Cow::Borrowed(input.shapes);
-        if let Some(first) = mixed.first().map(|&row| input.name.row(row)) {
-            notices.push(format!(
-                "{}: {} of mixed parts counted only in the highest dimension (first: row {first})",
-                input.name,
-                counted(mixed.len(), "feature")
-            ));
+        if let Some(notice) = input.name.notice(mixed, "of mixed parts counted only in the highest dimension")
+        {
+            notices.push(notice);
             shapes = Cow::Owned(keeping(input.shapes, &dimensions));
         }
         Ok(Self { name: &input.name, shapes, dimensions, notices })

@@ -17,7 +17,6 @@ use rustc_hash::FxHashMap;
 
 use self::donor::Donor;
 use self::row::RowBuilder;
-use super::Options;
 use crate::Result;
 use crate::collect::rows::Pieces;
 use crate::kernel::{Dimension, Shape, Shapes, ShapesBuilder};
@@ -57,12 +56,12 @@ impl<'a> Origin<'a> {
         Self { shapes, reach: 0.0 }
     }
 
-    pub fn on_grid(shapes: &'a Shapes, options: &Options) -> Self {
-        Self { reach: PIXEL_REACH * options.grid_size.unwrap_or(0.0), ..Self::unmoved(shapes) }
+    pub fn on_grid(shapes: &'a Shapes, size: Option<f64>) -> Self {
+        Self { reach: PIXEL_REACH * size.unwrap_or(0.0), ..Self::unmoved(shapes) }
     }
 
-    pub fn snapped(self, options: &Options) -> Self {
-        Self { reach: self.reach + options.snap.unwrap_or(0.0), ..self }
+    pub fn snapped(self, distance: Option<f64>) -> Self {
+        Self { reach: self.reach + distance.unwrap_or(0.0), ..self }
     }
 
     fn donor(self, rows: &[u32]) -> Donor {

@@ -12,6 +12,7 @@ use arrow_schema::{DataType, Field};
 use super::marks::{Meaning, logical_type, value_type};
 use super::nested::{leaf_arrays, leaves};
 use super::value::{FieldType, Value};
+use crate::notice::Notices;
 use values::value_at;
 
 #[derive(Clone, Copy)]
@@ -54,7 +55,7 @@ impl<'a> Column<'a> {
     }
 
     /// The type for a format that is not Parquet, with a notice of what only Parquet would keep.
-    pub fn portable_type(self, notices: &mut Vec<String>) -> FieldType {
+    pub fn portable_type(self, notices: &mut Notices) -> FieldType {
         let name = self.name();
         let as_text = match (self.meaning, self.data_type()) {
             (Some(Meaning::Uuid), _) => Some("UUIDs"),

@@ -98,7 +98,7 @@ fn no_transformation_names_both_systems_and_the_way_out(
     let (first, second) =
         (triangle("EPSG:4269", 0.0, 0.0), triangle(&esri("Odd", projection, &[]), 0.0, 0.0));
     assert_fails(union(&first, &second), "no transformation from \"Odd\" to EPSG:4269");
-    assert_fails(union(&first, &second), "--assume-same-crs");
+    assert_fails(union(&first, &second), "`assume_same_crs(true)`");
 }
 
 /// The positions are pyproj's.

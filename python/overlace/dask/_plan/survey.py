@@ -10,7 +10,6 @@ from dask.sizeof import sizeof
 
 from overlace import _native
 from overlace._arrays import POINT, Integers, Reals
-from overlace._messages import without_zm_advice
 from overlace._native import Attributes, Shard
 from overlace._tables import Table
 from overlace.dask._features import boxes_of
@@ -62,7 +61,7 @@ def load(partition: Partition, destination: Destination | None) -> Loaded:
     route = None
     if crs and destination and not _native.same_crs(crs, destination.crs):
         shard, route = shard.moved(name, partition.first_row, crs, destination.crs, destination.extent)
-    notices = [without_zm_advice(notice.removeprefix(f"{name}: ")) for notice in notices]
+    notices = [notice.removeprefix(f"{name}: ") for notice in notices]
     return Loaded(shard, attributes, crs, notices, route)
 
 

@@ -12,11 +12,13 @@ use serde_json::Value as Json;
 
 use super::outline::{Outline, foreign_notice};
 use super::properties::Properties;
+use crate::advice::Setting;
 use crate::crs::Crs;
 use crate::formats::draft::{Block, Draft};
 use crate::formats::json::Scanner;
 use crate::formats::{chunks, limits};
 use crate::kernel::{Axes, Kind};
+use crate::notice::Notice;
 use crate::{Error, Result, parallel};
 use fields::Fields;
 
@@ -144,10 +146,12 @@ fn read_crs(references: &[Scanner], keep_zm: bool, draft: &mut Draft) -> Result<
         }
     }
     if draft.crs.is_none() && !references.is_empty() {
-        draft.notices.push("its \"spatialReference\" names no CRS; --crs names it".into());
+        draft.notices.push(
+            Notice::from("its \"spatialReference\" names no CRS").advise(Setting::named("crs") + " names it"),
+        );
     }
     if has_vertical && keep_zm {
-        draft.notices.push("its vertical CRS, \"vcsWkid\", was left out; Z keeps its values".into());
+        draft.notices.push("its vertical CRS, \"vcsWkid\", was left out; Z keeps its values");
     }
     Ok(())
 }

@@ -14,6 +14,7 @@ use crate::crs::Crs;
 use crate::formats::draft::Draft;
 use crate::formats::location::Location;
 use crate::kernel::Bounds;
+use crate::notice::Notices;
 use crate::operations::Excerpt;
 use crate::table::{Cells, Column, Declared, Value, build_column, categories};
 use crate::{Error, Result, parallel};
@@ -89,7 +90,7 @@ impl Dataset<'_> {
         self.check_agreement()?;
         let mut draft = Draft::default();
         let mut told = HashSet::new();
-        let notices = self.parts.iter().flat_map(|part| &part.draft.notices);
+        let notices = self.parts.iter().flat_map(|part| part.draft.notices.iter());
         draft.notices.extend(notices.filter(|&notice| told.insert(notice)).cloned());
         draft.notices.extend((1..self.parts.len()).find_map(|part| self.unconverted(part, keep_zm)));
         let columns = parallel::try_map(0..self.parts[0].draft.columns.len(), |place| self.column(place))?;
@@ -110,7 +111,7 @@ impl Dataset<'_> {
         }
         let is_spelled_null = |part: &std::ffi::OsStr| part.as_encoded_bytes().ends_with(b"=NULL");
         if self.members.iter().any(|member| member.path.iter().any(is_spelled_null)) {
-            draft.notices.push("NULL in the name of a folder was read as a null".into());
+            draft.notices.push("NULL in the name of a folder was read as a null");
         }
         if self.parts.iter().any(|part| part.draft.excerpt.is_some()) {
             let firsts = parallel::offsets(self.parts.iter().map(|part| part.total));
@@ -189,7 +190,7 @@ impl Dataset<'_> {
     }
 
     /// A field of the first file, through all files, and what joining them has changed.
-    fn column(&self, place: usize) -> Result<((Field, ArrayRef), Vec<String>)> {
+    fn column(&self, place: usize) -> Result<((Field, ArrayRef), Notices)> {
         let firsts = &self.parts[0].draft.columns;
         let name = firsts[place].0.name();
         let namesakes = firsts[..place].iter().filter(|(field, _)| field.name() == name).count();
@@ -220,7 +221,7 @@ impl Dataset<'_> {
         let arrays = owns.iter().zip(&self.members).map(|((_, array), Member { path, .. })| {
             widen::widened(array, field.data_type()).map_err(|cause| fault(cause).in_input(path.display()))
         });
-        let mut notices = Vec::new();
+        let mut notices = Notices::default();
         let array =
             categories::concat(&field, &arrays.collect::<Result<Vec<_>>>()?, &mut notices).map_err(fault)?;
         Ok(((field, array), notices))

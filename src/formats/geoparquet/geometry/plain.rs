@@ -1,5 +1,6 @@
 //! Geometry in ordinary columns of a Parquet file, which are understood as those of a CSV file are.
 
+use crate::advice::Setting;
 use crate::crs::Crs;
 use crate::formats::draft::{Block, Draft};
 use crate::formats::geometry::columns::{self, GEOMETRY_NAMES, Geometry};
@@ -23,7 +24,8 @@ pub(crate) fn find(draft: &mut Draft) -> Result<Geometry> {
         .or_else(|| columns::coordinates(&names))
         .or_else(|| by_name().map(Geometry::Column))
         .ok_or_else(|| {
-            Error::data("it is plain Parquet with no geometry column and no coordinate columns; --geometry-column names them")
+            Error::data("it is plain Parquet with no geometry column and no coordinate columns")
+                .advise(Setting::named("geometry_column") + " names them")
         })?;
     let source = match found {
         Geometry::Column(column) => {

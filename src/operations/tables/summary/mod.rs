@@ -5,12 +5,13 @@ mod statistics;
 
 use super::covers::{Covers, Grouping, of_lines_or_points};
 use super::distribution::{Distribution, SOURCE, ZONES};
-use super::pairing::Pairing;
+use super::pairing::{Pairing, TableOptions};
 use super::subject::Subject;
 use crate::collect::sums::Entry;
 use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;
-use crate::operations::{Input, Options};
+use crate::notice::Notices;
+use crate::operations::Input;
 use crate::{Error, Result};
 use statistics::Zones;
 
@@ -64,7 +65,7 @@ pub struct Statistics {
     /// With their names.
     pub columns: Vec<(String, Statistic)>,
     /// What was left out, or shared in another way than was asked for.
-    pub notices: Vec<String>,
+    pub notices: Notices,
 }
 
 /// The layers of a summary, in one CRS.
@@ -81,12 +82,13 @@ pub(crate) struct Layers<'a> {
 pub(crate) fn summarize_shapes(
     layers: &Layers<'_>,
     fields: &Fields,
-    options: &Options,
+    options: TableOptions<'_>,
     monitor: &Monitor,
 ) -> Result<Statistics> {
-    let mut subjects = [Subject::new(&layers.zones, options)?, Subject::new(&layers.source, options)?];
+    let mut subjects =
+        [Subject::new(&layers.zones, options.metric)?, Subject::new(&layers.source, options.metric)?];
     subjects[SOURCE].take_dimensions_from(layers.given_source);
-    let weights = layers.weights.as_ref().map(|weights| Subject::new(weights, options)).transpose()?;
+    let weights = layers.weights.as_ref().map(|weights| Subject::new(weights, options.metric)).transpose()?;
     fields.check(&subjects, weights.as_ref())?;
     let pairing = &Pairing::new(&subjects, options, monitor)?;
 

@@ -1,20 +1,20 @@
-//! What a summary leaves out, in the same words for the command and for Python.
+//! What a summary leaves out.
 
 use super::statistics::Zones;
 use super::{Categories, Fields, Numbers};
 use crate::collect::sums::distinct;
 use crate::kernel::{Dimension, Shape};
+use crate::notice::{Notice, Notices, counted, rounded};
 use crate::operations::tables::distribution::SOURCE;
 use crate::operations::tables::pairing::Pairing;
 use crate::operations::tables::subject::Subject;
-use crate::operations::wording::{counted, rounded};
 
 pub(super) fn of_inputs(
     pairing: &Pairing<'_>,
     weights: Option<&Subject<'_>>,
     fields: &Fields,
     zones: &Zones<'_>,
-) -> Vec<String> {
+) -> Notices {
     let source = &pairing.layers[SOURCE];
     let mut notices = pairing.notices();
     let numbers = fields.sum.iter().chain(&fields.mean).map(Numbers::nulls);
@@ -50,16 +50,11 @@ fn nulls<'a>(layer: &Subject<'_>, fields: impl Iterator<Item = (&'a str, usize)>
     (!counts.is_empty()).then(|| format!("{}: nulls were left out: {}", layer.name, counts.join(", ")))
 }
 
-fn unweighted(source: &Subject<'_>, weights: &Subject<'_>, zones: &Zones<'_>) -> Option<String> {
+fn unweighted(source: &Subject<'_>, weights: &Subject<'_>, zones: &Zones<'_>) -> Option<Notice> {
     let features = zones.by_size.pairs.iter().map(|pair| pair.column);
     let features = distinct(features.filter(|&feature| !zones.is_weighted(feature)));
-    Some(format!(
-        "{}: {} with no weight of {} went by plain area (first: row {})",
-        source.name,
-        counted(features.len(), "feature"),
-        weights.name,
-        source.name.row(*features.first()? as usize)
-    ))
+    let fate = format!("with no weight of {} went by plain area", weights.name);
+    source.name.notice(features.into_iter().map(|row| row as usize), fate)
 }
 
 /// Features are counted by where they lie, even if their weight lies elsewhere in them.
