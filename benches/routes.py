@@ -82,6 +82,34 @@ def ellipse(count: int) -> Geometries:
     return [shapely.box(-99, -99, 1099, 1099) - lake]
 
 
+def corridors(count: int) -> Geometries:
+    ends = RANDOM.uniform(0, 1000, (count, 2))
+    lines = shapely.linestrings(np.broadcast_to([0.0, 1000.0], ends.shape), ends)
+    return shapely.buffer(lines, 50 / count, cap_style="flat")
+
+
+def villages() -> Geometries:
+    """Two blocks of parcels, far from each other."""
+    return [parcel for x in (200, 800) for parcel in shapely.transform(squares(10), lambda xy, x=x: xy / 100 + x)]
+
+
+def frames(count: int) -> Geometries:
+    """Squares that all overlap, in a corner that the coast and the parcels leave free."""
+    x, y = RANDOM.uniform(0, 50, (2, count))
+    return shapely.box(x, y, x + 60, y + 60)
+
+
+def parcels(count: int) -> Geometries:
+    return shapely.transform(squares(int(count**0.5)), lambda xy: xy / 2 + 250)
+
+
+def tracks(count: int) -> Geometries:
+    """Each follows the road of `trips` for a while, and then crosses many of the others."""
+    corners = RANDOM.uniform(0, 1000, (count, 4, 2))
+    corners[:, :2, 1] = 505
+    return shapely.linestrings(corners)
+
+
 #: Each job's command, its smaller size, and its layers at a size.
 JOBS: dict[str, tuple[str, int, Callable[[int], list[Geometries]]]] = {
     "points-in-slanted-strips": ("summarize", 1_000, lambda n: [strips(n), points(10 * n)]),
@@ -103,6 +131,12 @@ JOBS: dict[str, tuple[str, int, Callable[[int], list[Geometries]]]] = {
     "deep-among-three": ("identity", 200, lambda n: [deeper(n), squares(3), squares(4)]),
     "deep-split": ("split", 200, lambda n: [deeper(n), river(100)]),
     "deep-in-one-feature": ("intersection", 500, lambda n: [[shapely.multipolygons(deeper(n))], squares(4)]),
+    "frames-beside-a-coast": ("overlaps", 100, lambda n: [[*frames(n), *coast(1000 * n)], squares(4)]),
+    "frames-beside-parcels": ("overlaps", 70, lambda n: [[*frames(n), *parcels(150 * n)], squares(4)]),
+    "villages-by-corridors": ("difference", 300, lambda n: [villages(), corridors(n)]),
+    "tracks-apportioned": ("intersection --apportion v", 200, lambda n: [trips(1), tracks(n)]),
+    "deep-among-ten": ("identity", 100, lambda n: [deeper(n), *[squares(2)] * 9]),
+    "tracks-snapped": ("identity --snap 0.01 --keep-lower-dimensions", 200, lambda n: [squares(4), tracks(n)]),
 }
 
 
@@ -126,9 +160,9 @@ def prepared(program: str, folder: Path, job: str, scale: int) -> list[str]:
     if not folder.exists():
         layers = [frame(layer).assign(v=1.0) for layer in make(scale * size)]
         write_pair(folder, layers[:2], ["parquet"])
-        for layer in layers[2:]:
-            layer.to_parquet(folder / "c.parquet")
-    inputs = sorted(map(str, folder.glob("[abc].parquet")))
+        for name, layer in zip("cdefghij", layers[2:], strict=False):
+            layer.to_parquet(folder / f"{name}.parquet")
+    inputs = sorted(map(str, folder.glob("[a-j].parquet")))
     return [program, *words.split(), *inputs, "-o", str(folder / "out.parquet")]
 
 

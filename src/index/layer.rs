@@ -6,7 +6,9 @@ use rayon::prelude::*;
 
 use super::box_tree::{BoxTree, MIN_SHARED};
 use super::paths::{PathTree, path_enters, simplify_beyond};
-use crate::kernel::{Bounds, Containment, Dimension, Kind, Part, Point, Shapes, ShapesBuilder, enters};
+use crate::kernel::{
+    Bounds, Containment, Dimension, Kind, Part, Point, Shapes, ShapesBuilder, crosses, enters,
+};
 
 pub(crate) struct LayerIndex<'a> {
     paths: Vec<Path<'a>>,
@@ -96,6 +98,29 @@ impl<'a> LayerIndex<'a> {
 
     pub fn holds(&self, point: Point) -> bool {
         self.polygons_at(point, &mut PointSearch::default(), |_, _| ControlFlow::Break(())).is_break()
+    }
+
+    /// How many polygons hold a point.
+    pub fn depth_at(&self, point: Point) -> usize {
+        let mut depth = 0;
+        let _ = self.polygons_at(point, &mut PointSearch::default(), |_, _| {
+            depth += 1;
+            ControlFlow::Continue(())
+        });
+        depth
+    }
+
+    /// How many edges cross a segment.
+    pub fn crossings(&self, segment: [Point; 2]) -> usize {
+        let (window, mut count) = (Bounds::of(&segment), 0);
+        let mut add = |edge: [Point; 2]| {
+            count += usize::from(Bounds::of(&edge).meets(window) && crosses(segment, edge))
+        };
+        self.boxes.for_each(
+            |bounds| bounds.meets(window),
+            |&place| self.paths[place as usize].for_each_edge(window, &mut add),
+        );
+        count
     }
 
     /// Whether any feature has a point in a box.

@@ -1,6 +1,7 @@
 //! The stages of an overlay, in order.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::flaws::Flaws;
 use super::tolerances::slivers::{Merged, merge_slivers};
@@ -72,18 +73,22 @@ impl OverlayOptions<'_> {
         selection
     }
 
+    /// Whether faces may go to other features after the sweep: slivers, or the folds of polygons that were snapped.
+    fn moves_faces(&self, layers: &[&Shapes]) -> bool {
+        let snaps_polygons =
+            self.snap.is_some() && layers[1..].iter().any(|layer| layer.has(Dimension::Polygon));
+        snaps_polygons || self.min_area.is_some()
+    }
+
     /// What they ask of the plan for some layers.
     fn demands(&self, layers: &[&Shapes]) -> Demands {
-        // Shares add up on a grid only if all are cut by the same pixels. And only one sweep shows how far a line
-        // travels along another.
-        let line_layers = layers.iter().filter(|layer| layer.has(Dimension::Line)).count();
-        let shares_need_it = self.apportioned != 0 && (self.grid_size.is_some() || line_layers > 1);
+        // Shares add up on a grid only if all are cut by the same pixels.
+        let shares_need_it = self.apportioned != 0 && self.grid_size.is_some();
         Demands {
             grid_size: self.grid_size,
-            needs_one_sweep: self.rows == Rows::Faces
-                || self.snap.or(self.min_area).is_some()
-                || shares_need_it,
+            needs_one_sweep: self.rows == Rows::Faces || self.moves_faces(layers) || shares_need_it,
             measures: self.measures(),
+            is_table: false,
             route: self.route,
         }
     }
@@ -117,11 +122,18 @@ pub(crate) fn overlay_shapes(
     let plan =
         monitor.stage("plan", || Ok(Plan::new(&layers, selection, options.demands(&layers), monitor)))?;
 
-    let job = Job { given: &given, plan: &plan, selection, options, monitor };
-    let moves_faces = options.snap.or(options.min_area).is_some();
-    let mut outcome = match plan.one_sweep(if moves_faces { Wanted::All } else { selection.cells() }, monitor)
-    {
-        Some(overlay) => job.of_one_sweep(overlay?, snapped.as_ref())?,
+    let job = Job {
+        given: &given,
+        snapped: snapped.as_ref(),
+        layers: &layers,
+        plan: &plan,
+        selection,
+        options,
+        monitor,
+    };
+    let wanted = if options.moves_faces(&layers) { Wanted::All } else { selection.cells() };
+    let mut outcome = match plan.one_sweep(wanted, monitor) {
+        Some(overlay) => job.of_one_sweep(overlay?)?,
         None => job.of_many_tasks()?,
     };
     let mut origins: Vec<_> = given.iter().map(|layer| Origin::on_grid(layer, options.grid_size)).collect();
@@ -133,6 +145,9 @@ pub(crate) fn overlay_shapes(
 struct Job<'a> {
     /// The layers before any snapping.
     given: &'a [&'a Shapes],
+    snapped: Option<&'a Snapped>,
+    /// The layers as they are swept.
+    layers: &'a [&'a Shapes],
     plan: &'a Plan<'a>,
     selection: Selection,
     options: &'a OverlayOptions<'a>,
@@ -140,14 +155,14 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
-    fn of_one_sweep(&self, mut overlay: Overlay<'_>, snapped: Option<&Snapped>) -> Result<Outcome> {
-        let &Self { given, plan, selection, options, monitor } = self;
+    fn of_one_sweep(&self, mut overlay: Overlay<'_>) -> Result<Outcome> {
+        let &Self { given, snapped, plan, selection, options, monitor, .. } = self;
         // Rings that are simplified may vanish, and are in no row anyway.
         let extended = |layer| {
             if plan.is_simplified(layer) { plan.rows[layer].clone() } else { overlay.extended_rows(layer) }
         };
         let mut flaws = self.flaws(|layer| Ok(extended(layer)))?;
-        if let Some(snapped) = snapped {
+        if let Some(snapped) = snapped.filter(|_| options.moves_faces(given)) {
             monitor.stage("untangle", || snapped.untangle(&mut overlay, given, &mut flaws, monitor))?;
         }
         let merge = |area| {
@@ -176,30 +191,56 @@ impl Job<'_> {
 
     /// No task has every feature whole, so those that are asked about are swept again by themselves.
     fn of_many_tasks(&self) -> Result<Outcome> {
-        let &Self { given, plan, selection, options, monitor } = self;
+        let &Self { given, plan, selection, options, monitor, .. } = self;
         let pieces = collect_rows(plan, selection, monitor)?;
         let only_touches = pieces.shapes.len() == 0
             && !selection.keeps_touches
             && collect_rows(plan, selection.with_touches(), monitor)?.shapes.len() > 0;
-        let in_pieces = |layer| distinct(pieces.first_sources(layer).flatten());
         let flaws = self.flaws(|layer| {
             if options.grid_size.is_none() {
                 return Ok(plan.rows[layer].clone());
             }
-            let present = in_pieces(layer);
+            let present = features_in(&pieces, layer);
             let absent = plan.rows[layer].iter().copied().filter(|row| present.binary_search(row).is_err());
             let alone = self.alone(layer, absent.collect())?;
             Ok(distinct(alone.first_sources(0).flatten().chain(present)))
         })?;
-        let shares_in = |layer: usize| match options.apportions(layer) {
-            true => {
-                Ok(shares_of_wholes(&pieces, layer, &self.alone(layer, in_pieces(layer))?, options.metric))
-            }
-            false => Ok(Vec::new()),
-        };
+        let shares_in =
+            |layer| if options.apportions(layer) { self.shares(&pieces, layer) } else { Ok(Vec::new()) };
         let layers = (0..given.len()).filter(|_| options.apportioned != 0);
         let shares = monitor.stage("shares", || layers.map(shares_in).collect())?;
         Ok(Outcome { pieces, shares, merged: None, flaws, only_touches })
+    }
+
+    /// The share that each piece has of its feature in a layer.
+    fn shares(&self, pieces: &Pieces, layer: usize) -> Result<Vec<f64>> {
+        let (wholes, metric) = (self.alone(layer, features_in(pieces, layer))?, self.options.metric);
+        let (mut layers, mut selection) = (self.layers.to_vec(), self.selection);
+        let has_lines = |shapes: &&Shapes| shapes.has(Dimension::Line);
+        if !(selection.operation.combines_layers()
+            && has_lines(&layers[layer])
+            && layers[..layer].iter().any(has_lines))
+        {
+            return Ok(shares_of_wholes(pieces, layer, &wholes, metric));
+        }
+        // A piece follows the path of its earliest line, and a later one may travel it more or less often. So the same
+        // rows are made again with this layer first.
+        let mut order: Vec<usize> = (0..layers.len()).collect();
+        layers.swap(0, layer);
+        order.swap(0, layer);
+        if selection.operation == Operation::Union {
+            selection.operation = Operation::Identity;
+        }
+        let monitor = &self.monitor.for_part()?;
+        let own =
+            collect_rows(&Plan::new(&layers, selection, Demands::default(), monitor), selection, monitor)?;
+        let keys = (0..own.shapes.len())
+            .map(|piece| Vec::from_iter(order.iter().map(|&layer| own.sources(piece, layer))));
+        let shares: FxHashMap<_, _> = keys.zip(shares_of_wholes(&own, 0, &wholes, metric)).collect();
+        let key = |piece| Vec::from_iter((0..layers.len()).map(|layer| pieces.sources(piece, layer)));
+        Ok((0..pieces.shapes.len())
+            .map(|piece| shares.get(&key(piece)).map_or(0.0, |&share| share))
+            .collect())
     }
 
     /// Some features of a layer, each as it is by itself.
@@ -207,7 +248,7 @@ impl Job<'_> {
         let (monitor, OverlayOptions { grid_size, route, .. }) = (&self.monitor.for_part()?, self.options);
         let demands = Demands { grid_size: *grid_size, route: route.of_layer(layer), ..Demands::default() };
         collect_rows(
-            &Plan::of_features(self.given[layer], rows, demands, monitor),
+            &Plan::of_features(self.layers[layer], rows, demands, monitor),
             Selection::everything(1),
             monitor,
         )
@@ -216,8 +257,14 @@ impl Job<'_> {
     /// `extended` lists the features of a layer that still have some extent.
     fn flaws(&self, extended: impl Fn(usize) -> Result<Vec<u32>> + Sync) -> Result<Vec<Flaws>> {
         let flaws_in = |(layer, shapes): (usize, &&Shapes)| {
-            Ok(Flaws::of(shapes).with_collapsed(shapes, &self.plan.rows[layer], &extended(layer)?))
+            let flaws = Flaws::of(shapes).with_collapsed(shapes, &self.plan.rows[layer], &extended(layer)?);
+            let unsnapped = self.snapped.map_or(Vec::new(), |snapped| snapped.unsnapped(layer));
+            Ok(Flaws { unsnapped, ..flaws })
         };
         self.monitor.stage("flaws", || self.given.par_iter().enumerate().map(flaws_in).collect())
     }
+}
+
+fn features_in(pieces: &Pieces, layer: usize) -> Vec<u32> {
+    distinct(pieces.first_sources(layer).flatten())
 }

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
+use super::operation::all_layers;
 use super::route::Route;
 use crate::faces::sources::LayerSet;
 use crate::index::OccupancyGrid;
@@ -13,6 +14,9 @@ use crate::monitor::Monitor;
 
 /// A layer overlaps deeply if its edges, on average, cross, lie inside or run along more than so many other polygons and lines of it.
 const DEPTH: usize = 4;
+/// A crossing counts once more for every so many polygons that its edge lies in, since each face there has them all. So a
+/// few simple shapes that all overlap are not lost in the average of a large layer.
+const POLYGONS_PER_CROSSING: usize = 8;
 /// Many lines with no polygon among them do so sooner: from one crossing in so many edges on.
 const EDGES_PER_CROSSING: usize = 2;
 /// Fewer points cost little in one sweep, where polygons gain a vertex at each line as they do in GeoPandas.
@@ -28,7 +32,7 @@ pub(crate) struct Sample {
 pub(crate) fn deep_layers(layers: &[&Shapes], route: Route, monitor: &Monitor) -> LayerSet {
     let found =
         || layers.par_iter().enumerate().map(|(bit, layer)| LayerSet::from(is_deep(layer)) << bit).sum();
-    let deep = route.deep.map_or_else(found, |given| given & ((1 << layers.len()) - 1));
+    let deep = route.deep.map_or_else(found, |given| given & all_layers(layers.len()));
     monitor.grow(|growth| growth.deep = deep);
     for (layer, name) in
         ["first layer is deep", "second layer is deep"].into_iter().enumerate().take(layers.len())
@@ -57,6 +61,13 @@ pub(crate) fn limit(samples: usize, points: usize, has_polygons: bool) -> usize 
     if !has_polygons && points >= MANY_POINTS { samples / EDGES_PER_CROSSING } else { DEPTH * samples }
 }
 
+/// The parts that an edge crosses or runs along, and the polygons that it lies in.
+#[derive(Default)]
+struct Counts {
+    met: AtomicUsize,
+    inside: AtomicUsize,
+}
+
 /// Some edges from left to right, and the lines and polygons near them.
 pub(crate) struct Census<'a> {
     samples: &'a [Sample],
@@ -82,28 +93,42 @@ impl<'a> Census<'a> {
         Self { samples, boxes, near: near.collect::<Vec<_>>().concat() }
     }
 
-    /// How often an edge enters a part other than its own, or just meets its box. It stops at one past the limit.
+    /// How often an edge enters a part other than its own, or just meets its box, with deep crossings counted again.
+    /// It stops at one past the limit.
     pub fn hits(&self, by_boxes: bool, limit: usize) -> usize {
         let Self { samples, boxes, near } = self;
         let widest = boxes.iter().map(|bounds| bounds.max.x - bounds.min.x).fold(0.0, f64::max);
         // The count only grows, so stopping early gives the same answer on any number of threads.
-        let total = AtomicUsize::new(0);
+        let (total, counts) =
+            (AtomicUsize::new(0), Vec::from_iter(samples.iter().map(|_| Counts::default())));
         near.par_iter().any(|&(own, part, bounds)| {
             let first = boxes.partition_point(|sample| sample.min.x + 2.0 * widest < bounds.min.x);
             let level = boxes[first..]
                 .iter()
-                .zip(&samples[first..])
+                .zip(samples[first..].iter().zip(&counts[first..]))
                 .take_while(|(sample, _)| sample.min.x <= bounds.max.x);
             let (mut trees, new_trees) = (None, || Vec::from_iter(part.paths().map(|_| PathTree::default())));
             let count = level
-                .filter(|(edge, sample)| edge.meets(bounds) && sample.part != own)
-                .filter(|(_, sample)| {
-                    by_boxes || enters(sample.edge, part, trees.get_or_insert_with(new_trees))
+                .filter(|(edge, (sample, _))| edge.meets(bounds) && sample.part != own)
+                .filter(|(_, (sample, counts))| {
+                    let [is_met, is_inside] = if by_boxes {
+                        [true; 2]
+                    } else {
+                        enters(sample.edge, part, trees.get_or_insert_with(new_trees))
+                    };
+                    if is_met {
+                        counts.met.fetch_add(1, Relaxed);
+                    }
+                    if is_inside {
+                        counts.inside.fetch_add(1, Relaxed);
+                    }
+                    is_met || is_inside
                 })
                 .count();
             count > 0 && total.fetch_add(count, Relaxed) + count > limit
         });
-        total.into_inner().min(limit + 1)
+        let again = |Counts { met, inside }| met.into_inner() * (inside.into_inner() / POLYGONS_PER_CROSSING);
+        (total.into_inner() + counts.into_iter().map(again).sum::<usize>()).min(limit + 1)
     }
 }
 
@@ -134,8 +159,8 @@ pub(crate) fn samples(layer: &Shapes) -> Vec<Sample> {
     samples
 }
 
-/// Whether an edge lies in a polygon, crosses a part, or runs along a line. `trees` has one for each path of the part.
-fn enters(edge @ [from, to]: [Point; 2], part: Part<'_>, trees: &[PathTree]) -> bool {
+/// Whether an edge crosses a part or runs along a line, and whether it lies in a polygon. `trees` has one for each path.
+fn enters(edge @ [from, to]: [Point; 2], part: Part<'_>, trees: &[PathTree]) -> [bool; 2] {
     let (window, middle) = (Bounds::of(&edge), from.towards(to, 0.5));
     let runs_along = |other: [Point; 2]| {
         part.dimension() == Dimension::Line
@@ -152,5 +177,5 @@ fn enters(edge @ [from, to]: [Point; 2], part: Part<'_>, trees: &[PathTree]) -> 
                 is_met || Bounds::of(&other).meets(window) && (crosses(edge, other) || runs_along(other));
         });
     }
-    is_met || part.dimension() == Dimension::Polygon && containment.holds_side(middle, None)
+    [is_met, part.dimension() == Dimension::Polygon && containment.holds_side(middle, None)]
 }

@@ -12,7 +12,7 @@ pub(crate) enum Role {
     Apart,
     /// As the union of their polygons, which has the row 0.
     Merged,
-    /// The same, but merged anew around each feature of a group that is apart.
+    /// The same, but merged anew around the one other group: around each feature if that is apart, or else each cluster.
     MergedNearby,
 }
 

@@ -1,4 +1,4 @@
-//! Whether a mask that overlaps deeply is merged whole, or only around each feature that it masks.
+//! Whether a mask that overlaps deeply is merged whole, or only around what it masks.
 //!
 //! Plump polygons soon hide each other's edges, so their outline is cheap. Thin ones cross again and again in the open.
 
@@ -16,7 +16,8 @@ const PASSED_PER_SWEPT: f64 = 16.0;
 const POINTS_PER_PAIR: f64 = 16.0;
 
 /// The boxes of a mask, as shares of its extent.
-struct Boxes {
+pub(super) struct MaskBoxes {
+    points: f64,
     extent: Point,
     all: Vec<f64>,
     thin: Vec<f64>,
@@ -26,8 +27,8 @@ fn size(Bounds { min, max }: Bounds) -> Point {
     Point::new(max.x - min.x, max.y - min.y)
 }
 
-impl Boxes {
-    fn of(mask: &Shapes) -> Self {
+impl MaskBoxes {
+    pub fn of(mask: &Shapes) -> Self {
         let with_box = |shape: Shape<'_>| (shape.bounds(), shape.area());
         let boxes: Vec<_> = mask.par_iter().map(with_box).filter(|(bounds, _)| !bounds.is_empty()).collect();
         let extent = size(boxes.iter().fold(Bounds::EMPTY, |all, &(bounds, _)| all.union(bounds)));
@@ -35,36 +36,37 @@ impl Boxes {
             (size(bounds).x / extent.x).min(1.0) * (size(bounds).y / extent.y).min(1.0)
         };
         let thin = boxes.iter().filter(|&&(bounds, area)| is_thin(area, bounds));
-        Self { extent, all: boxes.iter().map(share).collect(), thin: thin.map(share).collect() }
+        let (all, thin) = (boxes.iter().map(share).collect(), thin.map(share).collect());
+        Self { points: mask.point_count() as f64, extent, all, thin }
     }
 
     fn crossings(&self) -> f64 {
         POINTS_PER_PAIR * self.thin.len() as f64 * self.thin.iter().sum::<f64>()
     }
+
+    pub fn cost_of_all(&self) -> f64 {
+        self.points + self.crossings()
+    }
+
+    /// Whether to merge around each of some windows. It judges by how many boxes each would meet if they were spread evenly,
+    /// which is rough, so that must save half.
+    pub fn is_cheaper_around(&self, windows: impl Iterator<Item = Bounds>) -> bool {
+        let (&Self { points, extent, .. }, crossings) = (self, self.crossings());
+        let depth = self.all.iter().sum::<f64>() / self.all.len() as f64;
+        let (mut sum, budget) = (0.0, self.cost_of_all() / 2.0);
+        windows.map(size).all(|Point { x, y }| {
+            // The thin polygons that pass a box follow its sides, and not its area.
+            let reach = (x / extent.x).max(y / extent.y).clamp(0.0, 1.0);
+            sum += OVERHEAD as f64 + points * (depth / PASSED_PER_SWEPT + reach) + crossings * reach * reach;
+            sum <= budget
+        })
+    }
 }
 
 /// What merging a mask costs, counted in points: for its vertices, and for the crossings that it has if it is deep.
 pub(super) fn cost_of_outline(mask: &Shapes) -> [usize; 2] {
-    let boxes = Boxes::of(mask);
+    let boxes = MaskBoxes::of(mask);
     // Where polygons lie very deep, most are only passed over.
     let swept = (1.0 / PASSED_PER_SWEPT + GREAT_DEPTH / boxes.all.iter().sum::<f64>()).min(1.0);
-    [swept * mask.point_count() as f64, boxes.crossings()].map(|cost| cost as usize)
-}
-
-/// Estimates both costs from how many boxes of the mask each box would meet, if they were spread evenly.
-pub(super) fn is_merged_whole(mask: &Shapes, masked: &Shapes) -> bool {
-    let boxes = Boxes::of(mask);
-    let (extent, points, crossings) = (boxes.extent, mask.point_count() as f64, boxes.crossings());
-    let depth = boxes.all.iter().sum::<f64>() / boxes.all.len() as f64;
-    let around = |shape: Shape<'_>| {
-        // The thin polygons that pass a box follow its sides, and not its area.
-        let Point { x, y } = size(shape.bounds());
-        let reach = (x / extent.x).max(y / extent.y).clamp(0.0, 1.0);
-        OVERHEAD as f64 + points * (depth / PASSED_PER_SWEPT + reach) + crossings * reach * reach
-    };
-    let mut costs = masked.iter().map(around).scan(0.0, |sum, cost| {
-        *sum += cost;
-        Some(*sum)
-    });
-    costs.any(|cost| cost > points + crossings)
+    [swept * boxes.points, boxes.crossings()].map(|cost| cost as usize)
 }

@@ -9,6 +9,7 @@ pub(crate) mod depth;
 mod group;
 mod locate;
 mod masks;
+mod one_sweep;
 mod operation;
 mod outline;
 mod outline_index;
@@ -27,11 +28,12 @@ use crate::Result;
 use crate::faces::overlay::{Overlay, Wanted};
 use crate::faces::sources::LayerSet;
 use crate::index::OccupancyGrid;
-use crate::kernel::{Grid, Shapes};
+use crate::kernel::{Dimension, Grid, Shapes};
 use crate::monitor::Monitor;
 pub(crate) use group::{Group, Role};
 use locate::Locator;
 pub(crate) use locate::{Hit, LocatedPoints};
+use one_sweep::is_one_sweep_cheaper;
 pub use operation::Operation;
 pub(crate) use operation::{BOTH, by_name};
 pub(crate) use relevance::relevant_rows;
@@ -43,8 +45,8 @@ pub(crate) use tasks::{Collector, Pass, each_group};
 
 /// A layer is worth thinning out if it has so many times the points of the other.
 const LEAD: usize = 3;
-/// The rows of each set of deep layers take a pass, so more layers than this go through one sweep.
-const MAX_LAYERS_IN_PASSES: usize = 8;
+/// Where rows combine layers, those of each set of deep layers take a pass. More deep layers than this share one sweep.
+const MAX_DEEP_LAYERS: u32 = 8;
 
 /// What an operation asks of its plan.
 #[derive(Clone, Copy, Default)]
@@ -54,6 +56,8 @@ pub(crate) struct Demands {
     pub needs_one_sweep: bool,
     /// Whether features are measured in their sweep, so that none may be simplified or left out for where it lies.
     pub measures: bool,
+    /// Whether the answer is a table, so that it does not matter which vertices a polygon gains.
+    pub is_table: bool,
     pub route: Route,
 }
 
@@ -71,8 +75,7 @@ pub(crate) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(layers: &[&'a Shapes], selection: Selection, demands: Demands, monitor: &Monitor) -> Self {
-        let Demands { grid_size, route, .. } = demands;
-        let needs_one_sweep = demands.needs_one_sweep || layers.len() > MAX_LAYERS_IN_PASSES;
+        let Demands { grid_size, needs_one_sweep, route, .. } = demands;
         let pair = <[&Shapes; 2]>::try_from(layers).ok();
         let pair =
             pair.filter(|_| !needs_one_sweep && grid_size.is_none() && route.shortcuts != Shortcuts::Never);
@@ -104,6 +107,12 @@ impl<'a> Plan<'a> {
             return plan;
         }
         plan.deep = depth::deep_layers(layers, route, monitor);
+        if selection.operation.combines_layers() && plan.deep.count_ones() > MAX_DEEP_LAYERS {
+            plan.deep = 0;
+        }
+        if let Some(pair) = pair.filter(|_| plan.deep != 0) {
+            plan.weigh_deep_layers(pair, demands);
+        }
         let lead = if route.shortcuts == Shortcuts::Always { 1 } else { LEAD };
         if let Some(pair) = pair.filter(|_| !demands.measures)
             && let Some(larger) =
@@ -117,6 +126,30 @@ impl<'a> Plan<'a> {
     /// The plan for some features of one layer, each as it is by itself.
     pub fn of_features(layer: &'a Shapes, rows: Vec<u32>, demands: Demands, monitor: &Monitor) -> Self {
         Self { rows: vec![rows], ..Self::new(&[layer], Selection::everything(1), demands, monitor) }
+    }
+
+    /// Leaves out of a deep layer what is far from all lines, and lets the rest share one sweep if that costs less.
+    fn weigh_deep_layers(&mut self, layers: [&'a Shapes; 2], demands: Demands) {
+        for (layer, other) in [(0, 1), (1, 0)] {
+            let points = layers[layer].point_count();
+            if self.is_deep(layer)
+                && !demands.measures
+                && self.selection.shown(1 << layer) == 0
+                && !layers[other].has(Dimension::Polygon)
+                && layers[other].point_count() < LEAD * points
+            {
+                let edges = OccupancyGrid::of_edges(layers[other], &self.rows[other], points);
+                self.rows[layer].retain(|&row| edges.may_meet(layers[layer].get(row as usize).bounds()));
+            }
+        }
+        let groups = self.groups();
+        if demands.route.shortcuts == Shortcuts::ByCounts
+            && self.selection.operation.combines_layers()
+            && (demands.is_table || !self.selection.keeps(Dimension::Polygon))
+            && is_one_sweep_cheaper([groups[0], groups[1]])
+        {
+            self.deep = 0;
+        }
     }
 
     /// Leaves out of the larger layer what is far from every edge of the other.

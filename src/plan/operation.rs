@@ -31,6 +31,11 @@ pub(crate) const BOTH: LayerSet = 0b11;
 
 pub(crate) const MAX_LAYERS: usize = LayerSet::BITS as usize;
 
+#[inline]
+pub(super) fn all_layers(count: usize) -> LayerSet {
+    LayerSet::MAX >> (MAX_LAYERS - count)
+}
+
 impl Operation {
     /// The layers whose features make up the rows of a place that `present` of `count` layers cover.
     #[inline]
@@ -38,7 +43,7 @@ impl Operation {
         let only_if = |is_kept: bool| if is_kept { present } else { 0 };
         match self {
             Self::Union => present,
-            Self::Intersection => only_if(present == LayerSet::MAX >> (MAX_LAYERS - count)),
+            Self::Intersection => only_if(present == all_layers(count)),
             Self::Identity => only_if(present & 1 == 1),
             Self::Difference => only_if(present == 1),
             Self::SymmetricDifference => only_if(present.is_power_of_two()),
@@ -50,6 +55,11 @@ impl Operation {
     /// Whether a feature of this layer can matter where it meets no feature of another.
     pub(crate) fn keeps_lone(self, layer: usize, count: usize) -> bool {
         self.shown(1 << layer, count) != 0
+    }
+
+    /// Whether a row can have features of several layers.
+    pub(crate) fn combines_layers(self) -> bool {
+        self.shown(BOTH, 2) == BOTH
     }
 }
 

@@ -3,15 +3,14 @@
 //! The rows of one such set take a pass. Its layers are apart, the other deep ones only mask, and the rest are together.
 //! So the rows with no deep layer come from one sweep, and share their vertices.
 
-use std::ops::ControlFlow::{Break, Continue};
-
+use super::bundles::clusters;
 use super::group::{Group, Role};
-use super::masks::is_merged_whole;
+use super::masks::MaskBoxes;
+use super::operation::all_layers;
 use super::selection::Selection;
 use super::tasks::Pass;
 use crate::faces::sources::LayerSet;
-use crate::index::BoxTree;
-use crate::kernel::{Bounds, Dimension};
+use crate::kernel::{Dimension, Shape};
 
 /// `all` has the features of every layer.
 pub(super) fn for_rows<'a>(
@@ -19,16 +18,15 @@ pub(super) fn for_rows<'a>(
     deep: LayerSet,
     selection: Selection,
 ) -> Vec<(Selection, Pass<'a>)> {
-    let sets = || 0..1 << all.groups.len();
     let pass = |apart: LayerSet| {
         let selection = selection.only(apart, deep ^ apart);
-        sets().find(|&present| selection.shown(present) != 0)?;
+        telling_sets(apart, all.groups.len()).find(|&present| selection.shown(present) != 0)?;
         let group = |(layer, &group): (usize, &Group<'a, 'a>)| {
             let is_mask = (deep ^ apart) >> layer & 1 == 1;
             if !is_mask && (group.role == Role::Apart || apart == 0) {
                 return group;
             }
-            let dimensions = dimensions_that_matter(&all.groups, layer, selection);
+            let dimensions = dimensions_that_matter(&all.groups, layer, apart, selection);
             Group { dimensions, role: if is_mask { Role::Merged } else { Role::Together }, ..group }
         };
         let mut groups: Vec<_> = all.groups.iter().enumerate().map(group).collect();
@@ -36,12 +34,32 @@ pub(super) fn for_rows<'a>(
         let keeps_lone = (0..groups.len()).any(|layer| selection.shown(1 << layer) != 0);
         Some((selection, Pass { groups, keeps_lone, grid_size: all.grid_size, locator: None }))
     };
-    sets().filter(|apart| apart & !deep == 0).filter_map(pass).collect()
+    // The subsets of the deep layers in ascending order, or just those that are one layer.
+    let next = |&apart: &LayerSet| {
+        let passed =
+            if selection.operation.combines_layers() { apart } else { apart | apart.saturating_sub(1) };
+        let next = (passed | !deep).wrapping_add(1) & deep;
+        (next != 0).then_some(next)
+    };
+    std::iter::successors(Some(0), next).filter_map(pass).collect()
+}
+
+/// Some sets of layers that include `apart`. They stand for all, as an operation only asks whether a place has the first
+/// layer, one other, or every one.
+fn telling_sets(apart: LayerSet, count: usize) -> impl Iterator<Item = LayerSet> {
+    let all = all_layers(count);
+    let sets = (0..count).flat_map(move |layer| [1 << layer, 1 << layer | 1, all ^ 1 << layer]);
+    sets.chain([0, all]).map(move |set| set | apart).filter(|&set| set != 0)
 }
 
 /// Which parts of a layer can change the rows of the others.
-fn dimensions_that_matter(groups: &[Group<'_, '_>], layer: usize, selection: Selection) -> [bool; 3] {
-    let without = || (1..1 << groups.len()).filter(|present: &LayerSet| present >> layer & 1 == 0);
+fn dimensions_that_matter(
+    groups: &[Group<'_, '_>],
+    layer: usize,
+    apart: LayerSet,
+    selection: Selection,
+) -> [bool; 3] {
+    let without = || telling_sets(apart, groups.len()).filter(|present| present >> layer & 1 == 0);
     let changes_rows =
         without().any(|others| selection.shown(others) != selection.shown(others | 1 << layer));
     let makes_rows = without().any(|others| selection.shown(others | 1 << layer) != 0);
@@ -57,29 +75,21 @@ fn dimensions_that_matter(groups: &[Group<'_, '_>], layer: usize, selection: Sel
     })
 }
 
-/// For a few small features, a mask is merged only around each.
+/// For a few small features, or clusters of them, a mask is merged only around each.
 fn merge_nearby_if_cheaper(groups: &mut [Group<'_, '_>], margin: f64) {
     let [first, second] = groups else { return };
     let (masked, mask) = if first.role == Role::Merged { (second, first) } else { (first, second) };
-    // Polygons that are not deep must share their vertices, and so one sweep, unless they are far apart.
-    let can_be_apart = || {
-        masked.role == Role::Apart || !masked.shapes.has(Dimension::Polygon) || are_far_apart(masked, margin)
-    };
-    if mask.role == Role::Merged
-        && mask.dimensions[Dimension::Polygon as usize]
-        && !is_merged_whole(mask.shapes, masked.shapes)
-        && can_be_apart()
-    {
-        (masked.role, mask.role) = (Role::Apart, Role::MergedNearby);
+    if mask.role != Role::Merged || !mask.dimensions[Dimension::Polygon as usize] {
+        return;
     }
-}
-
-fn are_far_apart(group: &Group<'_, '_>, margin: f64) -> bool {
-    let boxes: Vec<(Bounds, u32)> =
-        group.rows.iter().map(|&row| (group.shapes.get(row as usize).bounds().grown(margin), row)).collect();
-    let tree = BoxTree::new(boxes.clone());
-    boxes.iter().all(|&(window, row)| {
-        let stop_at_another = |&other: &u32| if other == row { Continue(()) } else { Break(()) };
-        tree.search(|bounds| bounds.meets(window), stop_at_another).is_continue()
-    })
+    let boxes = MaskBoxes::of(mask.shapes);
+    if masked.role == Role::Apart || !masked.shapes.has(Dimension::Polygon) {
+        if boxes.is_cheaper_around(masked.shapes.iter().map(Shape::bounds)) {
+            (masked.role, mask.role) = (Role::Apart, Role::MergedNearby);
+        }
+    } else if boxes.cost_of_all() > masked.shapes.point_count() as f64
+        && boxes.is_cheaper_around(clusters(*masked, margin).iter().map(|cluster| cluster.bounds))
+    {
+        mask.role = Role::MergedNearby;
+    }
 }

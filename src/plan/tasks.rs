@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::bundles::bundles;
+use super::bundles::{bundles, clusters};
 use super::group::{Group, Role};
 use super::locate::{LocatedPoints, Locator};
 use super::masks::OVERHEAD;
@@ -81,7 +81,8 @@ impl<'a> Pass<'a> {
             let overlay = Overlay::new(operands, collector.wanted(), self.grid_size.map(Grid::new), monitor)?;
             collector.of_sweep(overlay, monitor)
         };
-        let Some(lead) = self.groups.iter().position(|group| group.role == Role::Apart) else {
+        let first = |role| self.groups.iter().position(|group| group.role == role);
+        let Some(lead) = first(Role::Apart).or(first(Role::MergedNearby).map(|mask| 1 - mask)) else {
             let operands: Vec<_> =
                 self.groups.iter().map(|&group| whole(group, monitor)).collect::<Result<_>>()?;
             return sweep(&operands, monitor);
@@ -140,7 +141,8 @@ fn whole<'a>(group: Group<'a, 'a>, monitor: &Monitor) -> Result<Operand<'a>> {
     }
 }
 
-/// The sweeps of a pass that has a group apart. The first such group leads, and the others are searched around it.
+/// The sweeps of a pass that has several. The first group that is apart leads, or else the one that a mask is merged around.
+/// The others are searched around it.
 struct Sweeps<'a> {
     pass: &'a Pass<'a>,
     lead: usize,
@@ -181,8 +183,11 @@ impl<'a> Sweeps<'a> {
 
     /// The leading features of each task.
     fn leading_rows(&self) -> Vec<Vec<u32>> {
-        let Group { shapes, rows, .. } = self.pass.groups[self.lead];
+        let group @ Group { shapes, rows, role, .. } = self.pass.groups[self.lead];
         match &self.others[..] {
+            _ if role == Role::Together => {
+                clusters(group, self.margin / 2.0).into_iter().map(|cluster| cluster.item).collect()
+            }
             [] if !shapes.has(Dimension::Polygon) => bundles(shapes, rows, &LayerIndex::new(&[])),
             [Searchable { role: Role::Together, features, .. }] if !shapes.has(Dimension::Polygon) => {
                 bundles(shapes, rows, features)
@@ -213,7 +218,8 @@ impl<'a> Sweeps<'a> {
             leading.parts.iter().map(|(_, part)| part.points().len()).sum::<usize>() > 4 * OVERHEAD;
         let partner = nearby.iter().position(|nearby| nearby.role == Role::Apart).filter(|_| is_large);
         let Some(partner) = partner else {
-            let mut leading = Some(merge_within_features(leading, monitor)?);
+            let is_apart = self.pass.groups[self.lead].role == Role::Apart;
+            let mut leading = Some(if is_apart { merge_within_features(leading, monitor)? } else { leading });
             return sweeps.into_iter().try_for_each(|mut operands| {
                 operands.splice(self.lead..self.lead, leading.take());
                 visit(&operands).map(|()| leading = Some(operands.swap_remove(self.lead)))

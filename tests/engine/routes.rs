@@ -175,6 +175,80 @@ proptest! {
         let run = |deep| overlay_all(&layers, operation, Run::new(Options::default()).force_route(deep, false).options());
         assert_same_rows(&run(0).unwrap(), &run(deep).unwrap(), 3);
     }
+
+    /// Three layers have features of every kind. The others cover everything or nothing, so that every operation has rows.
+    #[test]
+    fn many_layers_give_the_same_rows_whichever_are_deep(
+        busy in vec((mixed(Placement::Exact), 0..64usize, any::<bool>()), 3),
+        (count, are_covering, are_all_deep) in (proptest::sample::select(&[9, 12, 64][..]), any::<bool>(), any::<bool>()),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+    ) {
+        let mut layers = vec![Vec::from_iter(are_covering.then(|| rect(-9.0, -9.0, 19.0, 19.0))); count];
+        let mut deep = if are_all_deep && count < 64 { u64::MAX } else { 0 };
+        for (nth, (features, place, is_deep)) in busy.into_iter().enumerate() {
+            let place = if nth == 0 { 0 } else { place % count };
+            layers[place] = features;
+            deep |= u64::from(is_deep) << place;
+        }
+        let run = |deep| overlay_all(&layers, operation, Run::new(Options::default()).force_route(deep, false).options());
+        assert_same_rows(&run(0).unwrap(), &run(deep).unwrap(), count);
+    }
+
+    #[test]
+    fn deep_polygons_far_from_every_line_are_dropped_without_loss(
+        lines in vec(walk(5..30).prop_map(Geometry::from), 1..3),
+        polygons in overlapping(Placement::Exact, 9..30),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+    ) {
+        let layers = [lines, polygons];
+        let [whole, sifted] = [0, 2 | SHORTCUTS].map(|route| forced(&layers, operation, &Options::default(), route));
+        assert_same_rows(&whole, &sifted, 2);
+    }
+
+    #[test]
+    fn lines_are_snapped_alike_whichever_layer_is_deep(
+        polygons in overlapping(Placement::Exact, 2..9),
+        lines in vec(walk(5..30).prop_map(Geometry::from), 1..9),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        route in 1..8u64,
+    ) {
+        let (layers, options) = ([polygons, lines], Options::default().snap(0.2).keep_lower_dimensions(true));
+        let [whole, apart] = [0, route].map(|route| forced(&layers, operation, &options, route));
+        let lines = |pieces: &[Piece]| pieces.iter().map(|piece| sizes(piece.geometry())[1]).sum::<f64>();
+        prop_assert!((lines(&whole) - lines(&apart)).abs() < 1e-9, "{whole:?} {apart:?}");
+    }
+}
+
+#[cfg(feature = "layer")]
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    /// Walks in a small space run along each other, and go back and forth.
+    #[test]
+    fn lines_along_lines_get_the_shares_of_one_sweep(
+        layers in vec(vec(walk_from(0..3, 5..25), 1..4), 2..4),
+        polygons in overlapping(Placement::Exact, 0..3),
+        operation in proptest::sample::select(&OPERATIONS[..]),
+        (deep, snaps) in (1..8u64, any::<bool>()),
+    ) {
+        use overlace::{Layer, Value};
+        let mut layers = Vec::from_iter(layers.into_iter().map(|lines| Vec::from_iter(lines.into_iter().map(Geometry::from))));
+        layers[0].extend(polygons);
+        let layers = Vec::from_iter(layers.iter().zip(["a", "b", "c"]).map(|(features, field)| {
+            Layer::from_geometries(features).unwrap().with_field(field, vec![1.0; features.len()]).unwrap()
+        }));
+        let fields = &["a", "b", "c"][..if matches!(operation, Operation::Difference | Operation::Clip) { 1 } else { layers.len() }];
+        let options = Options::default().apportion(fields.to_vec());
+        let options = if snaps { options.snap(0.13) } else { options };
+        let [whole, apart] = [0, deep].map(|deep| {
+            let pieces = Layer::overlay_all(&layers, operation, Run::new(options.clone()).force_route(deep, false).options()).unwrap();
+            let share = |piece, field| if let Some(Value::Real(share)) = pieces.value(piece, field) { share } else { -1.0 };
+            let shares = (0..pieces.len()).flat_map(|piece| fields.iter().map(move |field| share(piece, field)));
+            (Vec::from_iter(shares), pieces.notices().concat())
+        });
+        prop_assert_eq!((whole.0.len(), &whole.1), (apart.0.len(), &apart.1));
+        prop_assert!(whole.0.iter().zip(&apart.0).all(|(a, b)| (a - b).abs() < 1e-12), "{whole:?} {apart:?}");
+    }
 }
 
 proptest! {
@@ -261,17 +335,26 @@ fn a_deep_feature_that_a_grid_collapses_is_told() {
 
 /// A path in small steps on a fine lattice, which often meets itself, pauses and runs along the edges of others.
 fn walk(steps: std::ops::Range<usize>) -> impl Strategy<Value = LineString> {
-    ([0..40, 0..40], vec([-1..2, -1..2], steps), any::<bool>()).prop_map(|(start, steps, is_closed)| {
-        let points = steps.iter().scan(start, |[x, y], [dx, dy]| {
-            (*x, *y) = (*x + dx, *y + dy);
-            Some((f64::from(*x) / 8.0, f64::from(*y) / 8.0))
-        });
-        let mut line: LineString = points.collect();
-        if is_closed {
-            line.close();
-        }
-        line
-    })
+    walk_from(0..40, steps)
+}
+
+fn walk_from(
+    start: std::ops::Range<i32>,
+    steps: std::ops::Range<usize>,
+) -> impl Strategy<Value = LineString> {
+    ([start.clone(), start], vec([-1..2, -1..2], steps), any::<bool>()).prop_map(
+        |(start, steps, is_closed)| {
+            let points = steps.iter().scan(start, |[x, y], [dx, dy]| {
+                (*x, *y) = (*x + dx, *y + dy);
+                Some((f64::from(*x) / 8.0, f64::from(*y) / 8.0))
+            });
+            let mut line: LineString = points.collect();
+            if is_closed {
+                line.close();
+            }
+            line
+        },
+    )
 }
 
 /// Asks for chords, and for points and far features to be located.
@@ -382,27 +465,33 @@ proptest! {
 }
 
 /// So few and small features are worth less than the outline of the whole mask, so each gets that of its own surroundings.
+/// Polygons that touch get it together, and share their vertices.
 #[rstest]
 fn small_features_meet_a_pile_of_thin_ones_as_in_one_sweep(
     #[values(Operation::Difference, Operation::Clip)] operation: Operation,
     #[values(0.0, 0.25)] width: f64,
+    #[values(0, 1)] neighbours: i32,
 ) {
     let strip = |strip: i32| {
         let [left, right] = [strip * 7 % 64, strip * 29 % 61].map(|y| f64::from(y) / 4.0);
         let corners = vec![(0.0, left), (16.0, right), (16.0, right + 0.125), (0.0, left + 0.125)];
         Polygon::new(corners.into(), Vec::new()).into()
     };
-    let feature = |place: i32| {
-        let (x, y) = (f64::from(place * 3 + 1), f64::from(place * 5 % 13 + 2));
+    let feature = |row: i32| {
+        let (place, shift) = (row % 5, f64::from(row / 5));
+        let (x, y) = (f64::from(place * 3 + 1) + shift / 4.0, f64::from(place * 5 % 13 + 2) + shift / 8.0);
         if width > 0.0 {
             rect(x, y, x + width, y + 0.5)
         } else {
             LineString::from(vec![(x, y), (x, y + 0.5)]).into()
         }
     };
-    let layers = [(0..5).map(feature).collect(), (0..120).map(strip).collect()];
+    let layers = [(0..5 + 5 * neighbours).map(feature).collect(), (0..120).map(strip).collect()];
     let [whole, apart] = [0, 2].map(|deep| forced(&layers, operation, &Options::default(), deep));
     assert_eq!((whole.len(), whole.is_empty()), (apart.len(), false));
+    if width > 0.0 {
+        assert_noded(&apart);
+    }
     for (whole, apart) in whole.iter().zip(&apart) {
         let differences =
             sizes(whole.geometry()).into_iter().zip(sizes(apart.geometry())).map(|(a, b)| (a - b).abs());
@@ -432,6 +521,41 @@ fn only_features_that_pile_up_gain_no_vertex_from_each_other(#[case] spacing: f6
     });
     assert_eq!(pieces.len(), 144);
     assert_eq!(pieces.iter().all(|piece| polygons(piece.geometry())[0].exterior().0.len() == 17), is_deep);
+}
+
+/// On average over the coast too, an edge enters only about two other polygons.
+#[test]
+fn simple_shapes_that_all_overlap_are_deep_beside_a_coast() {
+    let corner =
+        |corner: u32| Coord::from((f64::from(corner) * TAU / 40_000.0).sin_cos()) - Coord::from((2.0, 2.0));
+    let square = |row: u32| {
+        let [x, y] = [row, row * 47 % 120].map(|step| f64::from(step) / 128.0);
+        rect(x, y, x + 1.0, y + 1.0)
+    };
+    let layer =
+        (0..120).map(square).chain([Polygon::new((0..40_000).map(corner).collect(), Vec::new()).into()]);
+    let pieces = overlay(layer, [rect(-5.0, -5.0, 5.0, 5.0)], Operation::Intersection).unwrap();
+    assert!(pieces[..120].iter().all(|piece| polygons(piece.geometry())[0].exterior().0.len() == 5));
+}
+
+/// Both layers are deep. The stage of many sweeps shows that they were swept apart.
+#[cfg(feature = "layer")]
+#[rstest]
+#[case::moderately(0.7, false)]
+#[case::very(0.1, true)]
+fn a_table_sweeps_deep_layers_apart_only_if_that_costs_less(#[case] spacing: f64, #[case] is_apart: bool) {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    let was_apart = Arc::new(AtomicBool::new(false));
+    let seen = was_apart.clone();
+    let options = Options::default().on_progress(move |progress| {
+        seen.fetch_or(progress.stage() == "sweeps", Relaxed);
+        std::ops::ControlFlow::Continue(())
+    });
+    let [a, b] =
+        [spacing, 0.9 * spacing].map(|spacing| overlace::Layer::from_geometries(discs(72, spacing)).unwrap());
+    a.overlaps(&b, &[], &[], &options).unwrap();
+    assert_eq!(was_apart.load(Relaxed), is_apart);
 }
 
 #[test]

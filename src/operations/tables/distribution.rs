@@ -6,10 +6,8 @@ use crate::Result;
 use crate::collect::cells::{Cell, first_side};
 use crate::collect::sums::{Entry, Sheet, Sums, Terms, distinct, matrix, share};
 use crate::kernel::Dimension;
-use crate::plan::Operation;
 use crate::plan::depth::deep_layers;
-use crate::plan::relevant_rows;
-use crate::plan::{Group, Role};
+use crate::plan::{Group, Operation, Role, relevant_rows};
 
 pub(super) const ZONES: usize = 0;
 pub(super) const SOURCE: usize = 1;

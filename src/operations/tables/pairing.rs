@@ -29,7 +29,7 @@ impl<'a> Pairing<'a> {
         options: TableOptions<'a>,
         monitor: &'a Monitor,
     ) -> Result<Self> {
-        let demands = Demands { route: options.route, ..Demands::default() };
+        let demands = Demands { is_table: true, route: options.route, ..Demands::default() };
         let (shapes, pairs) = (
             layers.each_ref().map(|layer| &*layer.shapes),
             Selection::new(Operation::Intersection, 2, [true; 3]),

@@ -48,6 +48,11 @@ impl Snapped {
     pub fn layers(&self) -> Vec<&Shapes> {
         std::iter::once(&self.first).chain(self.later.iter().map(|moved| &moved.shapes)).collect()
     }
+
+    /// The features of a layer with a ring or line that has stayed, since it would have collapsed.
+    pub fn unsnapped(&self, layer: usize) -> Vec<u32> {
+        layer.checked_sub(1).map_or(Vec::new(), |later| self.later[later].pinned.clone())
+    }
 }
 
 fn targets(network: &Network<'_>, guide: &Guide) -> Vec<Target> {

@@ -49,7 +49,6 @@ impl Snapped {
                 has_face[row as usize] && after - losses[row as usize] < (1.0 - NOTICEABLE_LOSS) * before
             };
             flaws.shrunk = (0..has_face.len() as u32).into_par_iter().filter(has_shrunk).collect();
-            flaws.unsnapped = moved.pinned.clone();
         }
         Ok(())
     }
