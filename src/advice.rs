@@ -66,15 +66,23 @@ pub struct Advice(Vec<Phrase>);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Phrase {
     Words(String),
-    Setting(Setting),
+    /// Any of these options will do.
+    Settings(Vec<Setting>),
 }
 
 impl Advice {
+    /// Those of the options that an interface has, with "or" between them.
+    pub(crate) fn any_of(settings: impl IntoIterator<Item = Setting>) -> Self {
+        Self(vec![Phrase::Settings(settings.into_iter().collect())])
+    }
+
     /// How it ends a message: with a semicolon before it, unless there is nothing to say.
     pub(crate) fn worded(&self, spelling: Spelling<'_>) -> String {
         let phrases = self.0.iter().map(|phrase| match phrase {
             Phrase::Words(words) => Some(words.clone()),
-            Phrase::Setting(setting) => spelling(setting),
+            Phrase::Settings(settings) => {
+                settings.iter().filter_map(spelling).reduce(|one, other| format!("{one} or {other}"))
+            }
         });
         let text = phrases.collect::<Option<String>>().filter(|text| !text.is_empty());
         text.map_or(String::new(), |text| format!("; {text}"))
@@ -95,7 +103,7 @@ impl From<String> for Advice {
 
 impl From<Setting> for Advice {
     fn from(setting: Setting) -> Self {
-        Self(vec![Phrase::Setting(setting)])
+        Self::any_of([setting])
     }
 }
 

@@ -413,7 +413,7 @@ impl fmt::Display for Crs {
 }
 
 fn no_transformation(from: &Crs, to: &Crs, cause: impl fmt::Display) -> Error {
-    let as_one = Setting::named("crs") + " or " + Setting::on("assume_same_crs");
+    let as_one = Advice::any_of([Setting::named("crs"), Setting::on("assume_same_crs")]);
     Error::data(format!("there is no transformation from {from} to {to} ({cause})")).advise(
         Advice::from("reproject it with another tool, or use ") + as_one + " if the two are really the same",
     )

@@ -167,7 +167,7 @@ fn read_columns(layout: &Layout, rows: &[Record], roles: &[Role], locale: Locale
 }
 
 fn either_mark() -> Advice {
-    Setting::word("decimal_mark", "point") + " or comma settles it"
+    Advice::any_of(["point", "comma"].map(|mark| Setting::word("decimal_mark", mark))) + " settles it"
 }
 
 fn notice(remark: Remark, name: &str, cell_at: impl Fn(usize) -> String) -> Notice {

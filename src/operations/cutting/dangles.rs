@@ -1,9 +1,10 @@
 //! The ends of lines that meet nothing, and so cut nothing off.
 
+use crate::advice::Setting;
 use crate::dcel::{HalfEdgeId, Links};
 use crate::faces::overlay::Overlay;
 use crate::kernel::{Point, Shapes};
-use crate::notice::counted;
+use crate::notice::{Notice, counted};
 use crate::operations::Name;
 use crate::operations::tolerances::oversized::median_diagonal;
 use crate::operations::tolerances::snap::undershoots::undershoots;
@@ -29,7 +30,7 @@ pub(super) fn near_miss_notice(
     name: &Name,
     lines: &Shapes,
     layer: &Shapes,
-) -> Option<String> {
+) -> Option<Notice> {
     if ends.is_empty() {
         return None;
     }
@@ -42,9 +43,8 @@ pub(super) fn near_miss_notice(
         if gap > 0.0 { least.max(gap.log10().floor() as i32 + 1) } else { least }
     };
     let (exponent, (Point { x, y }, _)) = (misses.iter().map(exponent).max()?, misses[0]);
-    Some(format!(
-        "{name}: {} stopped just short of an edge, and cut nothing off there (first: {x:?} {y:?}). \
-         If they should reach it, --snap 1e{exponent} closes the gaps",
-        counted(misses.len(), "line end")
-    ))
+    let (count, snap) = (counted(misses.len(), "line end"), Setting::number("snap", format!("1e{exponent}")));
+    let event =
+        format!("{count} stopped just short of an edge, and cut nothing off there (first: {x:?} {y:?})");
+    Some(Notice::from(event).in_input(name).advise("if they should reach it, " + snap + " closes the gaps"))
 }

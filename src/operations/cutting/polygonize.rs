@@ -10,7 +10,7 @@ use crate::faces::overlay::{Overlay, Wanted};
 use crate::faces::sources::Operand;
 use crate::kernel::{Dimension, Lists, Point, Shapes};
 use crate::monitor::Monitor;
-use crate::notice::counted;
+use crate::notice::{Notice, counted};
 use crate::operations::tolerances::oversized::Tolerances;
 use crate::operations::zm::{self, Origin};
 use crate::operations::{Input, Name};
@@ -69,10 +69,10 @@ fn labels_in_faces(overlay: &Overlay<'_>) -> Lists<u32> {
     Lists::grouped(faces.count(), found.iter().copied())
 }
 
-fn dangle_notices(overlay: &Overlay<'_>, name: &Name, lines: &Shapes) -> Vec<String> {
+fn dangle_notices(overlay: &Overlay<'_>, name: &Name, lines: &Shapes) -> Vec<Notice> {
     let ends: Vec<Point> = dangles(overlay).map(|(_, end)| end).collect();
     let count = counted(ends.len(), "dangling end");
-    let all = ends.first().map(|Point { x, y }| format!("{name}: {count} (first at {x}, {y})"));
+    let all = ends.first().map(|Point { x, y }| format!("{name}: {count} (first at {x}, {y})").into());
     all.into_iter().chain(near_miss_notice(ends, name, lines, &Shapes::default())).collect()
 }
 
