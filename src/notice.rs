@@ -31,7 +31,20 @@ impl Notice {
     pub fn of_features(rows: impl IntoIterator<Item = usize>, fate: impl Display) -> Option<Self> {
         let mut rows = rows.into_iter();
         let first_row = rows.next()?;
-        Some(Self::new(Kind::Features { count: 1 + rows.count(), fate: fate.to_string(), first_row }))
+        Some(Self::of_count(1 + rows.count(), fate, first_row))
+    }
+
+    /// The same for features that have been counted already.
+    pub fn of_count(count: usize, fate: impl Display, first_row: usize) -> Self {
+        Self::new(Kind::Features { count, fate: fate.to_string(), first_row })
+    }
+
+    /// The arguments of [`Self::of_count`], if it is such a notice. They add up over the parts of a layer.
+    pub fn to_count(&self) -> Option<(usize, String, usize)> {
+        match &self.kind {
+            Kind::Features { count, fate, first_row } => Some((*count, fate.clone(), *first_row)),
+            Kind::Other { .. } => None,
+        }
     }
 
     pub(crate) fn from_row(event: String, first_row: usize) -> Self {
@@ -42,6 +55,11 @@ impl Notice {
     pub fn in_input(self, name: impl Display) -> Self {
         let input = self.input.map_or_else(|| name.to_string(), |inner| format!("{name}: {inner}"));
         Self { input: Some(input), ..self }
+    }
+
+    /// Names no file or layer, so that the parts of one give the same notice.
+    pub fn unnamed(self) -> Self {
+        Self { input: None, ..self }
     }
 
     pub(crate) fn advise(self, advice: impl Into<Advice>) -> Self {

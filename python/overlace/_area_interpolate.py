@@ -82,7 +82,7 @@ def area_interpolate(
 
     if table is None:
         pairs = _measured(
-            source_df, target_df, _engine.Settings(geodesic=False, threads=threads, memory_limit=memory_limit)
+            source_df, target_df, _engine.Settings.of(geodesic=False, threads=threads, memory_limit=memory_limit)
         )
     else:
         needs_shares = bool(extensive and not allocate_total or categorical and categorical_frequency)

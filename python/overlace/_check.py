@@ -52,7 +52,7 @@ def check(
         As for `overlay`.
     """
     request, layers = _engine.Request("check"), {"gdf": gdf}
-    settings = _engine.Settings(
+    settings = _engine.Settings.of(
         max_gap=max_gap, geodesic=geodesic, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
     )
     if _tables.is_source(gdf):

@@ -1,5 +1,6 @@
 """`overlace.clean`."""
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -8,6 +9,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from shapely import GeometryType
 
 from overlace import _engine, _join, _tables
+from overlace._engine import Frames, Request, Settings
 from overlace._guard import ends_before_exit
 from overlace._tables import Source, Table
 
@@ -42,8 +44,7 @@ def clean(
     geodesic, keep_zm, threads, memory_limit
         As for `overlay`.
     """
-    request, layers = _engine.Request("clean"), {"gdf": gdf}
-    settings = _engine.Settings(
+    settings = Settings.of(
         snap=snap,
         max_gap=max_gap,
         overlaps=overlaps,
@@ -52,12 +53,13 @@ def clean(
         threads=threads,
         memory_limit=memory_limit,
     )
-    if _tables.is_source(gdf):
-        return _tables.run(request, layers, settings)[0]
-    frames = _tables.frames(layers, settings)
+    return _tables.dispatch(Request("clean"), {"gdf": gdf}, settings, partial(_clean_frame, gdf))
+
+
+def _clean_frame(gdf: GeoDataFrame | GeoSeries, request: Request, frames: Frames, settings: Settings) -> GeoDataFrame:
     cleaned, _ = _engine.on_frames(request, frames, settings)
     geometries = np.array(frames["gdf"].geometry.array)
-    if not keep_zm:
+    if not settings.keep_zm:
         has_more = shapely.get_coordinate_dimension(geometries) > 2
         geometries[has_more] = shapely.force_2d(geometries[has_more])
     rows, changed = cleaned.changed_rows, cleaned.geometries()

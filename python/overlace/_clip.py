@@ -47,7 +47,7 @@ def clip(
     grid_size, keep_zm, threads, memory_limit
         As for `overlay`.
     """
-    settings = Settings(
+    settings = Settings.of(
         expect_lost_dimensions=True, grid_size=grid_size, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
     )
     if _tables.is_source(gdf):

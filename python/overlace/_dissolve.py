@@ -52,7 +52,7 @@ def dissolve(
     grid_size, keep_zm, threads, memory_limit
         As for `overlay`.
     """
-    settings = _engine.Settings(
+    settings = _engine.Settings.of(
         grid_size=grid_size or None, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
     )
     grouping = {"by": by, "level": level, "sort": sort, "observed": observed, "dropna": dropna}

@@ -16,6 +16,8 @@ from overlace._messages import warn
 
 #: The source row of a piece that has no feature of a layer.
 ABSENT = -1
+#: By the names that messages give them.
+Frames = dict[str, GeoDataFrame]
 
 
 class Request(NamedTuple):
@@ -56,6 +58,13 @@ class Settings(NamedTuple):
     whole: tuple[int, list[bool]] | None = None
     #: For a tile: the CRS in which it measures.
     crs: str | None = None
+    #: The options that notices may advise.
+    offered: Sequence[str] = ()
+
+    @staticmethod
+    def of(**options: Any) -> "Settings":
+        """From the keywords of a public function. Its notices advise no others."""
+        return Settings(**options, offered=[*options])
 
 
 class Frame(NamedTuple):

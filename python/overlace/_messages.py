@@ -6,6 +6,8 @@ import warnings
 import numpy as np
 from numpy.typing import NDArray
 
+from overlace import _native
+
 
 class DataError(ValueError):
     """An input is malformed or out of range."""
@@ -27,6 +29,5 @@ def warn(message: str) -> None:
 
 
 def warn_of_features(layer: str, is_meant: NDArray[np.bool_], what: str) -> None:
-    """In the words of the engine's own notices."""
     if len(rows := np.flatnonzero(is_meant)):
-        warn(f"{layer}: {len(rows)} feature{'s' * (len(rows) > 1)} {what} (first: row {rows[0]})")
+        warn(_native.notice_of_features(layer, len(rows), what, int(rows[0])))

@@ -37,8 +37,8 @@ def overlap_matrix(
         raise ImportError("A sparse matrix needs the scipy extra: pip install 'overlace[scipy]'") from error
     if values not in (columns := ["size", "share_1", "share_2"]):
         raise ValueError(f"`values` was {values!r} but is expected to be in {columns}")
-    settings = _engine.Settings(geodesic=geodesic, threads=threads, memory_limit=memory_limit)
-    frames = _tables.frames({"df1": df1, "df2": df2}, settings._replace(keep_zm=True))
+    settings = _engine.Settings.of(geodesic=geodesic, threads=threads, memory_limit=memory_limit)
+    frames = _tables.frames({"df1": df1, "df2": df2}, settings)
     pairs = dict(_engine.on_frames(_engine.Request("overlaps"), frames, settings)[0].columns)
     entries, rows = pairs[values], (pairs["row_1"], pairs["row_2"])
     if np.isnan(entries).any():

@@ -1,10 +1,13 @@
 """`overlace.overlaps`."""
 
+from functools import partial
+
 import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
 
 from overlace import _columns, _engine, _tables
 from overlace._columns import UNREAD, Names, as_text, listed
+from overlace._engine import Frames, Request, Settings
 from overlace._guard import ends_before_exit
 from overlace._tables import Source, Table
 
@@ -35,15 +38,15 @@ def overlaps(
     geodesic, threads, memory_limit
         As for `overlay`.
     """
-    request, layers = _engine.Request("overlaps", as_text(keep_a), as_text(keep_b)), {"df1": df1, "df2": df2}
-    settings = _engine.Settings(geodesic=geodesic, threads=threads, memory_limit=memory_limit)
-    if _tables.is_source(df1):
-        return _tables.run(request, layers, settings)[0]
+    request, layers = Request("overlaps", as_text(keep_a), as_text(keep_b)), {"df1": df1, "df2": df2}
+    settings = Settings.of(geodesic=geodesic, threads=threads, memory_limit=memory_limit)
+    return _tables.dispatch(request, layers, settings, partial(_overlaps_of_frames, [keep_a, keep_b]))
 
-    frames = _tables.frames(layers, settings._replace(keep_zm=True))
+
+def _overlaps_of_frames(keep: list[Names], request: Request, frames: Frames, settings: Settings) -> pd.DataFrame:
     kept = [
         (number, _columns.named(frames[layer], layer, name))
-        for number, (layer, names) in enumerate(zip(frames, (keep_a, keep_b), strict=True))
+        for number, (layer, names) in enumerate(zip(frames, keep, strict=True))
         for name in listed(names)
     ]
     names = [[(name, UNREAD) for name in own] for own in (request.keep_a, request.keep_b)]

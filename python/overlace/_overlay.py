@@ -1,6 +1,7 @@
 """`overlace.overlay`."""
 
 from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from geopandas import GeoDataFrame, GeoSeries
 from overlace import _checks, _engine, _join, _tables
 from overlace._arrays import DIMENSIONS, POLYGON
 from overlace._columns import DecimalMark, as_text, listed
-from overlace._engine import Request, Settings
+from overlace._engine import Frames, Request, Settings
 from overlace._guard import ends_before_exit
 from overlace._messages import warn
 from overlace._tables import Source, Table
@@ -80,7 +81,7 @@ def overlay(
         raise ValueError(f"`rows` was {rows!r} but is expected to be 'pairs' or 'faces'")
     if isinstance(df1, GeoSeries) or isinstance(df2, GeoSeries):
         raise NotImplementedError("overlay currently only implemented for GeoDataFrames")
-    settings = Settings(
+    settings = Settings.of(
         keep_lower_dimensions=keep_geom_type not in (None, True) and rows == "pairs",
         expect_lost_dimensions=keep_geom_type is not None,
         faces=rows == "faces",
@@ -94,26 +95,24 @@ def overlay(
         threads=threads,
         memory_limit=memory_limit,
     )
-    layers = {"df1": df1, "df2": df2}
-    if _tables.is_source(df1):
-        if not make_valid:
-            raise ValueError("`make_valid=False` is not offered for tables and paths, whose polygons need no repair")
-        return _tables.run(Request(how), layers, settings)[0]
-    frames = _tables.frames(layers, settings)
-    if not _tables.is_source(df2):
+    if _tables.is_source(df1) and not make_valid:
+        raise ValueError("`make_valid=False` is not offered for tables and paths, whose polygons need no repair")
+    if isinstance(df1, GeoDataFrame) and isinstance(df2, GeoDataFrame):
         _checks.warn_if_crs_differs(df1, df2)
         settings = settings._replace(assume_same_crs=True)
-    return _overlay_frames(frames, how, keep_geom_type, make_valid, listed(apportion), settings)
+    on_frames = partial(_overlay_frames, keep_geom_type, make_valid, listed(apportion))
+    return _tables.dispatch(Request(how), {"df1": df1, "df2": df2}, settings, on_frames)
 
 
 def _overlay_frames(
-    frames: dict[str, GeoDataFrame],
-    how: str,
     keep_geom_type: bool | None,
     make_valid: bool,
     fields: Sequence[Hashable],
+    request: Request,
+    frames: Frames,
     settings: Settings,
 ) -> GeoDataFrame:
+    how = request.operation
     df1, layers = frames["df1"], [np.asarray(frame.geometry.array) for frame in frames.values()]
     _checks.refuse_mixed(map(_checks.dimensions_in, layers))
     if not make_valid:
@@ -129,7 +128,7 @@ def _overlay_frames(
     settings = settings._replace(
         keep_lower_dimensions=not keep_geom_type and not settings.faces, sample_touches=dimension == POLYGON
     )
-    pieces, _ = _engine.on_frames(Request(how), frames, settings, [*map(_join.to_read, frames, apportioned)])
+    pieces, _ = _engine.on_frames(request, frames, settings, [*map(_join.to_read, frames, apportioned)])
     geometries = pieces.geometries(dimension)
     if keep_geom_type is None and dimension is not None:
         _warn_of_other_dimensions(pieces, dimension)

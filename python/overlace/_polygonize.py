@@ -4,6 +4,7 @@ import pandas as pd
 from geopandas import GeoDataFrame, GeoSeries
 
 from overlace import _engine, _join, _tables
+from overlace._engine import Frames, Request, Settings
 from overlace._guard import ends_before_exit
 from overlace._tables import Source, Table
 
@@ -34,13 +35,13 @@ def polygonize(
         As for `overlay`.
     """
     layers = {"lines": lines} if labels is None else {"lines": lines, "labels": labels}
-    settings = _engine.Settings(snap=snap, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit)
-    request = _engine.Request("polygonize")
-    if _tables.is_source(lines):
-        return _tables.run(request, layers, settings)[0]
-    frames = _tables.frames(layers, settings)
+    settings = Settings.of(snap=snap, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit)
+    return _tables.dispatch(Request("polygonize"), layers, settings, _polygonize_frame)
+
+
+def _polygonize_frame(request: Request, frames: Frames, settings: Settings) -> GeoDataFrame:
     faces, _ = _engine.on_frames(request, frames, settings, [[], _join.to_read("labels")])
-    if labels is None:
+    if "labels" not in frames:
         table = pd.DataFrame(index=range(faces.row_count))
     else:
         table = _join.take(_join.attributes(frames["labels"], "polygonize"), *faces.values())

@@ -1,9 +1,12 @@
 """`overlace.split`."""
 
+from functools import partial
+
 from geopandas import GeoDataFrame, GeoSeries
 
 from overlace import _engine, _join, _tables
 from overlace._columns import DecimalMark, Names, as_text, listed
+from overlace._engine import Frames, Request, Settings
 from overlace._guard import ends_before_exit
 from overlace._tables import Source, Table
 
@@ -38,8 +41,7 @@ def split(
     geodesic, decimal_mark, threads, memory_limit
         As for `overlay`.
     """
-    request, layers = _engine.Request("split"), {"gdf": gdf, "lines": lines}
-    settings = _engine.Settings(
+    settings = Settings.of(
         snap=snap,
         apportion=as_text(apportion),
         geodesic=geodesic,
@@ -48,9 +50,10 @@ def split(
         threads=threads,
         memory_limit=memory_limit,
     )
-    if _tables.is_source(gdf):
-        return _tables.run(request, layers, settings)[0]
-    frames = _tables.frames(layers, settings)
+    return _tables.dispatch(Request("split"), {"gdf": gdf, "lines": lines}, settings, partial(_split_frame, apportion))
+
+
+def _split_frame(apportion: Names, request: Request, frames: Frames, settings: Settings) -> GeoDataFrame:
     (columns,) = _join.apportioned({"gdf": frames["gdf"]}, listed(apportion))
     pieces, _ = _engine.on_frames(request, frames, settings, [_join.to_read("gdf", columns)])
     rows, *apportioned = pieces.values()

@@ -1,6 +1,7 @@
 """`overlace.summarize`."""
 
 from collections.abc import Hashable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from geopandas import GeoDataFrame, GeoSeries
 
 from overlace import _columns, _engine, _join, _tables
 from overlace._columns import UNREAD, Column, DecimalMark, Names, as_categories, as_numbers, as_text, listed
+from overlace._engine import Frames, Request, Settings
 from overlace._guard import ends_before_exit
 from overlace._tables import Source, Table
 
@@ -59,7 +61,7 @@ def summarize(
     if weights is None and weight_field is not None:
         raise ValueError("`weight_field` needs `weights`")
     layers = {"zones": zones, "source": source} | ({} if weights is None else {"weights": weights})
-    request = _engine.Request(
+    request = Request(
         "summarize",
         sum=as_text(sum),
         mean=as_text(mean),
@@ -67,14 +69,23 @@ def summarize(
         share=as_text(share),
         weight_field=None if weight_field is None else str(weight_field),
     )
-    settings = _engine.Settings(
+    settings = Settings.of(
         geodesic=geodesic, decimal_mark=decimal_mark, keep_zm=keep_zm, threads=threads, memory_limit=memory_limit
     )
-    if _tables.is_source(zones):
-        return _tables.run(request, layers, settings)[0]
+    on_frames = partial(_summarize_frames, sum, mean, largest, share, weight_field)
+    return _tables.dispatch(request, layers, settings, on_frames)
 
-    frames = _tables.frames(layers, settings)
 
+def _summarize_frames(
+    sum: Names,
+    mean: Names,
+    largest: Names,
+    share: Names,
+    weight_field: Hashable,
+    request: Request,
+    frames: Frames,
+    settings: Settings,
+) -> GeoDataFrame:
     def of_source(*names: Names) -> list[pd.Series]:
         distinct = listed([name for own in names for name in listed(own)])
         return [_columns.named(frames["source"], "source", name) for name in distinct]

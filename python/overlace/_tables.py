@@ -1,7 +1,7 @@
 """Arrow tables and files. Their geometry goes to the engine as it is, with no Shapely object on the way."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Protocol, TypeAlias
 from uuid import UUID
 
@@ -39,6 +39,13 @@ def is_path(layer: object) -> bool:
 
 def is_source(layer: object) -> bool:
     return is_table(layer) or is_path(layer)
+
+
+def dispatch(request: Request, layers: Mapping[str, Any], settings: Settings, on_frames: Callable[..., Any]) -> Any:
+    """The engine does all if the first layer is a table or a path. Else all layers become frames, for `on_frames`."""
+    if is_source(next(iter(layers.values()))):
+        return run(request, layers, settings)[0]
+    return on_frames(request, frames(layers, settings), settings)
 
 
 def run(request: Request, layers: Mapping[str, Any], settings: Settings) -> tuple[Any, list[int]]:

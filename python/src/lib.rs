@@ -37,11 +37,16 @@ mod _native {
     #[pymodule_export]
     use super::run_command;
     #[pymodule_export]
-    use super::stream::{attribute_columns, geo_entry, in_common_type};
+    use super::stream::attribute_columns;
+    #[pymodule_export]
+    use super::tiles::dataset::{dataset_files, dataset_layout, geo_entry, slice_attributes};
     #[pymodule_export]
     use super::tiles::{
-        Attributes, Shard, alignment_notices, depth_limit, distortion_notice, is_geodesic, meeting, same_crs,
+        Attributes, Shard, SourceFields, alignment_notices, depth_sample, distortion_notice, is_geodesic,
+        meeting, same_crs,
     };
     #[pymodule_export]
     use super::watch::{allocations_can_fail, begin_exit, check_exit, listen};
+    #[pymodule_export]
+    use super::wording::notice_of_features;
 }

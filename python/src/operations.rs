@@ -11,7 +11,7 @@ use crate::frames::{Frame, GivenIntegers, to_numpy};
 use crate::settings::Settings;
 use crate::stream::{self, Named, Stream};
 use crate::watch::interruptible;
-use crate::wording::{worded, worded_without_zm};
+use crate::wording::worded;
 
 #[derive(FromPyObject)]
 pub enum Source<'py> {
@@ -45,6 +45,10 @@ pub struct Request {
 }
 
 impl Request {
+    pub fn summary<'a>(&self) -> Summary<'a> {
+        Summary::default().sum(&self.sum).mean(&self.mean).largest(&self.largest).share(&self.share)
+    }
+
     /// A check also gives its `counts`.
     fn apply(
         &self,
@@ -62,11 +66,7 @@ impl Request {
                 layers[0].overlaps(&layers[1], &a, &b, options)
             }
             "summarize" => {
-                let mut summary = Summary::default()
-                    .sum(&self.sum)
-                    .mean(&self.mean)
-                    .largest(&self.largest)
-                    .share(&self.share);
+                let mut summary = self.summary();
                 if let Some(weights) = layers.get(2) {
                     summary = summary.weights(weights, self.weight_field.as_deref());
                 }
@@ -111,7 +111,5 @@ pub fn run<'py>(
         Output::Arrays(arrays) => to_numpy(py, arrays)?,
         Output::Table(table) => Stream(table).into_bound_py_any(py)?,
     };
-    let notices =
-        if request.operation == "overlaps" { worded_without_zm(&notices) } else { worded(&notices) };
-    Ok((rows, notices, epoch, counts))
+    Ok((rows, worded(&notices, &settings.offered), epoch, counts))
 }

@@ -27,6 +27,7 @@ pub struct Settings {
     memory_limit: Option<Size>,
     whole: Option<(u64, [bool; 3])>,
     crs: Option<String>,
+    pub offered: Vec<String>,
 }
 
 #[derive(FromPyObject)]

@@ -9,7 +9,6 @@ use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 
 use crate::errors::{DataError, exception};
-use crate::wording::worded;
 
 const CAPSULE_NAME: &CStr = c"arrow_array_stream";
 
@@ -33,17 +32,6 @@ pub fn import((name, table): &Named<'_>) -> PyResult<ArrowTable> {
 #[pyfunction]
 pub fn attribute_columns(table: Named<'_>) -> PyResult<Vec<usize>> {
     import(&table)?.attribute_columns().map_err(exception)
-}
-
-#[pyfunction]
-pub fn in_common_type(one: Named<'_>, other: Named<'_>) -> PyResult<Option<Stream>> {
-    Ok(import(&one)?.in_common_type(&import(&other)?).map(Stream))
-}
-
-#[pyfunction]
-pub fn geo_entry(table: Named<'_>, footer: &[u8]) -> PyResult<(Option<String>, Vec<String>)> {
-    let (entry, notices) = import(&table)?.geo_entry(footer).map_err(exception)?;
-    Ok((entry, worded(&notices)))
 }
 
 /// A result, for any Arrow library to take.

@@ -1,6 +1,7 @@
 """The files have the rows of the command, vertex for vertex, however the plane is cut."""
 
 import itertools
+import re
 import warnings
 
 import dask
@@ -233,8 +234,8 @@ def test_notices_add_up_over_partitions_and_tiles(inputs, tmp_path):
         warnings.simplefilter("always")
         overlace.dask.overlay_files(a, b, tmp_path / "result", "union", npartitions=4)
     assert [str(own.message).replace(f"{tmp_path}/", "") for own in told] == [
-        "a: 2 features with null or empty geometry gave no rows (first: row 1)",
         "a: Z and M values were dropped",
+        "a: 2 features with null or empty geometry gave no rows (first: row 1)",
         "a: 2 features with no area or length gave no rows (first: row 22)",
         "b: 67 features of another dimension than the first layer left out, which `keep_geom_type=False` keeps "
         "(first: row 0)",
@@ -249,6 +250,19 @@ def test_a_summary_tells_what_it_leaves_out(tmp_path):
     with pytest.warns(UserWarning) as told:
         overlace.dask.summarize_files(zones, source, tmp_path / "result", sum="people", npartitions=3)
     assert [str(own.message).removeprefix(f"{source}: ") for own in told] == [
+        'nulls were left out: 1 in "people"',
         'of "people" the zones have 61 out of 81',
-        '1 feature with a null "people", which was left out (first: row 1)',
     ]
+
+
+@pytest.mark.parametrize(
+    ("zones", "source", "fields"),
+    [(mixed, seas, {}), (seas, mixed, {"mean": "rate"}), (seas, lambda rng: [None] * 1200, {"share": "b_id"})],
+    ids=["zones", "kinds", "values"],
+)
+def test_a_summary_is_refused_as_in_one_process(inputs, tmp_path, zones, source, fields):
+    layers = inputs(zones, source)
+    with pytest.raises(ValueError) as whole:
+        overlace.summarize(*layers, **fields)
+    with pytest.raises(whole.type, match=re.escape(str(whole.value))):
+        overlace.dask.summarize_files(*layers, tmp_path / "result", **fields)

@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 import uuid
 
 import dask
@@ -57,12 +59,12 @@ def test_a_folder_is_read_as_the_command_reads_it(tmp_path, layers):
 
 @pytest.mark.parametrize(
     ("other", "cause"),
-    [({"crs": 4326, "id": [1]}, "CRS"), ({}, 'the field "id"'), ({"id": ["1"]}, 'the type of "id"')],
+    [({"crs": 4326, "id": [1]}, "the CRS"), ({}, 'the field "id"'), ({"id": ["1"]}, '"id" as Int64')],
 )
 def test_files_that_disagree_are_refused(tmp_path, layers, other, cause):
     squares(tmp_path / "parts/0.parquet", 1, id=[0])
     squares(tmp_path / "parts/1.parquet", 1, **other)
-    with pytest.raises(ValueError, match=f"{cause}.*0.parquet and .*1.parquet"):
+    with pytest.raises(ValueError, match=f"parts: its files disagree: 0.parquet has {cause}.*, and 1.parquet has"):
         overlay_files(tmp_path / "parts", layers[1], tmp_path / "result")
 
 
@@ -142,6 +144,43 @@ def test_another_file_system_and_threads(tmp_path, layers):
     assert [path.rpartition("/")[2] for path in system.ls(root, detail=False)] == ["a", "result"]
     result = pq.read_table(system._strip_protocol(f"{root}/result"), filesystem=system)
     assert len(result) == 7 and result.column_names == ["a_id", "key", "b_id", "geometry"]
+
+
+def test_a_loop_of_links_is_refused(tmp_path):
+    folder = squares(tmp_path / "parts/0.parquet").parent
+    (folder / "again").symlink_to(folder)
+    for dissolve in (overlace.dissolve, lambda path: overlace.dask.dissolve_files(path, tmp_path / "result")):
+        with pytest.raises(ValueError, match="parts: its folders are nested over 30 deep"):
+            dissolve(folder)
+
+
+def test_an_error_of_the_file_system_comes_through(tmp_path, layers, monkeypatch):
+    def refuse(*arguments, **keywords):
+        raise PermissionError("no listing")
+
+    monkeypatch.setattr(type(fsspec.filesystem("file")), "ls", refuse)
+    with pytest.raises(PermissionError, match="no listing"):
+        overlay_files(tmp_path, layers[1], tmp_path.with_name("result"))
+
+
+def test_exiting_ends_a_call_of_a_daemon_thread_first(tmp_path, layers):
+    script = f"""
+import atexit, os, threading, time
+atexit.register(lambda: print(ends, sorted(os.listdir({str(tmp_path)!r}))))
+import dask, overlace.dask
+dask.config.set(scheduler="sync")
+ends, started, stage = [], threading.Event(), overlace.dask._files.rounds
+overlace.dask._files.rounds = lambda *arguments: started.set() or time.sleep(0.5) or stage(*arguments)
+def work():
+    try:
+        overlace.dask.overlay_files(*{[*map(str, layers)]}, {str(tmp_path / "result")!r})
+    except SystemExit:
+        ends.append("exit")
+threading.Thread(target=work, daemon=True).start()
+started.wait()
+"""
+    done = subprocess.run([sys.executable, "-Wignore", "-c", script], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "['exit'] ['a.parquet', 'b.parquet']\n", "")
 
 
 def test_tasks_grow_with_partitions_plus_tiles(counties):

@@ -10,7 +10,6 @@ import pyarrow.parquet as pq
 import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
-from overlace import _messages
 from test_drop_in import boxes, command
 
 ROOT = Path(__file__).parents[2]
@@ -68,9 +67,27 @@ def test_far_features_stay_where_they_are():
 
 
 def test_no_message_of_the_engine_names_a_flag():
-    sources = [path for path in (ROOT / "src").rglob("*.rs") if "cli" not in path.parts and path.name != "write.rs"]
+    sources = [path for path in (ROOT / "src").rglob("*.rs") if "cli" not in path.parts]
     lines = [line for path in sources for line in path.read_text(encoding="utf-8").splitlines() if "//" not in line]
-    advice = [re.sub(r"{\w*}", "point", line) for line in lines if re.search(" --[a-z]", line)]
-    assert len(advice) > 20
-    # Python reads with no box.
-    assert [line for line in advice if " --" in _messages.in_keywords(line) and "--bbox 2=" not in line] == []
+    assert lines and [line for line in lines if re.search(" --[a-z]", line)] == []
+
+
+def test_advice_names_only_keywords_of_the_function(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text('people,wkt\n"1,200","POLYGON Z ((0 0 1, 1 0 1, 1 1 1, 0 0 1))"\n')
+
+    def advice(function, *layers):
+        with pytest.warns(UserWarning) as told:
+            function(*layers)
+        return {str(own.message).partition("; ")[2] for own in told} - {""}
+
+    mark, zm = '`decimal_mark="point"` or `decimal_mark="comma"` settles it', "`keep_zm=True` keeps them"
+    assert advice(overlace.overlay, path, path) == {mark, zm}
+    assert advice(overlace.dissolve, path) == advice(overlace.clean, path) == {zm}
+    assert advice(overlace.overlaps, path, path) == set()
+
+
+def test_the_advice_for_two_crss_with_no_transformation():
+    local = boxes((0, 1)).set_crs('LOCAL_CS["site",UNIT["metre",1]]', allow_override=True)
+    with pytest.raises(ValueError, match="tool, or use `GeoDataFrame.set_crs` if the two are really the same$"):
+        overlace.overlaps(boxes((0, 1)), local)

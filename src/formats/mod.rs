@@ -59,7 +59,7 @@ pub(crate) use draft::Taken;
 #[cfg(feature = "geoparquet")]
 pub use geoparquet::ArrowTable;
 #[cfg(feature = "geoparquet")]
-pub(crate) use geoparquet::folder_key;
+pub(crate) use geoparquet::parts;
 use location::Location;
 #[cfg(feature = "cli")]
 pub(crate) use options::{Given, Window};

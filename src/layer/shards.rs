@@ -1,5 +1,7 @@
 //! What `overlace.dask` asks of the fields of a layer that it holds in parts. The answers are those for the whole.
 
+use std::collections::BTreeSet;
+
 use arrow_array::ArrayRef;
 use arrow_schema::Field;
 
@@ -7,7 +9,6 @@ use super::Layer;
 use super::measuring::Measured;
 use crate::kernel::{Bounds, Shapes};
 use crate::notice::{Notice, Notices};
-use crate::operations::tables::Categories;
 use crate::table::{FieldType, TextNumbers, Value};
 use crate::{Options, Result};
 
@@ -69,8 +70,15 @@ impl Layer {
         Ok(self.field(name)?.to_numbers(verb, notices)?.values)
     }
 
-    pub(crate) fn categories(&self, name: &str) -> Result<Categories> {
-        Ok(self.field(name)?.to_categories())
+    /// Some rows that have each value of these fields among them. Fails if there are too many for shares.
+    pub(crate) fn rows_with_each_value(&self, names: &[String]) -> Result<Vec<usize>> {
+        let mut rows = BTreeSet::new();
+        for name in names {
+            let (field, mut seen) = (self.field(name)?.to_categories(), BTreeSet::new());
+            field.check_count(&self.name)?;
+            rows.extend((0..self.len()).filter(|&row| field.groups[row].is_some_and(|own| seen.insert(own))));
+        }
+        Ok(rows.into_iter().collect())
     }
 
     /// The notice of a projection that distorts. Each sample of features comes with whether its sizes and its shares

@@ -21,8 +21,6 @@ pub(crate) mod zm;
 
 pub use choices::{OverlapRule, Rows};
 pub(crate) use dissolve::dissolve_shapes;
-#[cfg(feature = "geoparquet")]
-pub(crate) use flaws::Flaws;
 pub use geo_api::{Piece, dissolve, overlay, overlay_all};
 pub(crate) use input::Input;
 pub(crate) use name::Name;

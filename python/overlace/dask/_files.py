@@ -10,6 +10,8 @@ import pyarrow as pa
 
 from overlace import _checks
 from overlace._columns import DecimalMark, as_text
+from overlace._engine import Request
+from overlace._guard import ends_before_exit
 from overlace._native import Attributes
 from overlace._overlay import How
 from overlace.dask._graph import gathered
@@ -31,6 +33,7 @@ from overlace.dask._storage.folder import Folder
 Fields = str | Sequence[str]
 
 
+@ends_before_exit
 def overlay_files(
     a: Location,
     b: Location,
@@ -70,6 +73,7 @@ def overlay_files(
     )
 
 
+@ends_before_exit
 def clip_files(
     a: Location,
     mask: Location,
@@ -93,6 +97,7 @@ def clip_files(
     )
 
 
+@ends_before_exit
 def dissolve_files(
     a: Location,
     output: Location,
@@ -108,13 +113,12 @@ def dissolve_files(
     The other arguments are those of `overlay_files`.
     """
     run, keys, summed = _Run([a], output, npartitions, storage_options), as_text(by), as_text(sum)
-    names = pa.table(run.fields[0].totals(keys, summed)).column_names[len(keys) :]
-    dropped = ", ".join(name for name in run.schemas[0].names if name not in keys + summed)
-    notice = f"{run.names[0]}: fields that are neither grouped by nor summed were left out: {dropped}"
-    planned = run.plan(numeric={0: Wanted(dict.fromkeys(summed, "sum"), decimal_mark)})
-    run.finish(Dissolve(planned, keys, summed, names), [notice] if dropped else [])
+    columns, notices = run.fields[0].totals(keys, summed)
+    planned = run.plan("dissolve", numeric={0: Wanted(dict.fromkeys(summed, "sum"), decimal_mark)})
+    run.finish(Dissolve(planned, keys, summed, pa.table(columns).column_names[len(keys) :]), notices)
 
 
+@ends_before_exit
 def overlaps_files(
     a: Location,
     b: Location,
@@ -133,9 +137,10 @@ def overlaps_files(
     run, keep = _Run([a, b], output, npartitions, storage_options), [as_text(keep_a), as_text(keep_b)]
     for fields, names in zip(run.fields, keep, strict=True):
         fields.groups(names)
-    run.finish(Overlaps(run.plan(), keep, geodesic), geodesic=geodesic)
+    run.finish(Overlaps(run.plan("overlaps"), keep, geodesic), geodesic=geodesic)
 
 
+@ends_before_exit
 def summarize_files(
     zones: Location,
     source: Location,
@@ -159,8 +164,9 @@ def summarize_files(
     run.fields[1].groups(sum + mean + largest + share)
     run.has_covering = run.datasets[0].has_covering
     numeric = Wanted(dict.fromkeys(mean, "average") | dict.fromkeys(sum, "sum"), decimal_mark)
-    planned = run.plan(categorical={1: share}, numeric={1: numeric})
-    run.finish(Summarize(planned, sum, mean, largest, share, geodesic), geodesic=geodesic)
+    planned = run.plan("summarize", categorical={1: share}, numeric={1: numeric})
+    request = Request("summarize", sum=sum, mean=mean, largest=largest, share=share)
+    run.finish(Summarize(planned, request, geodesic), geodesic=geodesic)
 
 
 class _Run:
@@ -179,20 +185,22 @@ class _Run:
         #: With no rows. Work on these finds an unknown field before any data is read.
         self.fields = [Attributes(named, 0) for named in zip(self.names, tables, strict=True)]
 
-    def plan(self, **fields: Any) -> Plan:
-        planned: Plan = plan(self.inputs, self.count, reprojects=True, **fields).compute()
+    def plan(self, operation: str, **fields: Any) -> Plan:
+        planned: Plan = plan(operation, self.inputs, self.count, reprojects=True, **fields).compute()
         return planned
 
     def finish(self, job: Job, notices: Sequence[Notice] = (), geodesic: bool | None = None) -> None:
         """If the caller has said whether sizes are `geodesic`, there is no notice of distortion."""
         of_files = [notice for dataset in self.datasets for notice in dataset.notices]
-        notices = [*of_files, *job.notices(), *notices, *(job.distortion() if geodesic is None else [])]
+        distortion = job.distortion() if geodesic is None else []
+        notices = [*of_files, *job.plan.alignment(), *job.plan.notices(), *notices, *distortion]
         sink = partial(self.folder.write, job.plan.reference.crs, self.has_covering)
         with self.folder.staged(), scratch_folder():
             tasks = rounds(self.inputs, dask.delayed(job), len(job.plan.tiling), sink)
             written = list(filter(None, gathered(chain(*tasks)).compute()))
+            closing = job.closing_notices(sum(file.totals for file in written))
             # A warning that is turned into an error must leave no result.
-            tell([*notices, *(notice for file in written for notice in file.notices)])
+            tell([*notices, *(notice for file in written for notice in file.notices), *closing])
             self.folder.commit(written)
 
 
@@ -207,7 +215,7 @@ def _overlay(
     apportioned = run.fields[0].apportioned(run.fields[1], how, apportion)
     types = _common_types(run.schemas[0], run.schemas[1], apportion) if how == "update" else {}
     verbs = [{field: "apportion" for own, field in apportioned if own == layer} for layer in (0, 1)]
-    planned = run.plan(numeric={layer: Wanted(own, decimal_mark) for layer, own in enumerate(verbs)})
+    planned = run.plan(how, numeric={layer: Wanted(own, decimal_mark) for layer, own in enumerate(verbs)})
     options: dict[str, Any] = {"keep_lower_dimensions": keep_geom_type not in (None, True), "apportion": apportion}
     settings = planned.measuring(geodesic, **options) if apportion else planned.settings(**options)
     job = Overlay(planned, how, settings, partial(join_tables, run.names, how, apportion, types))

@@ -18,6 +18,7 @@ from overlace import _checks, _join, _tables
 from overlace._arrays import DIMENSIONS, NO_PLACE, Geometries, Integers, Reals, is_point_with_no_place
 from overlace._columns import DecimalMark, as_text, has_numeric_dtype, listed
 from overlace._engine import ABSENT
+from overlace._guard import ends_before_exit
 from overlace._messages import warn_of_features
 from overlace._overlay import How
 from overlace._tables import Table
@@ -28,7 +29,6 @@ from overlace.dask._jobs.overlay import Overlay
 from overlace.dask._notices import tell
 from overlace.dask._plan import Plan, check_count, plan
 from overlace.dask._plan.numbers import Wanted
-from overlace.dask._plan.survey import EMPTY
 from overlace.dask._rounds import rounds
 
 #: By default Dask makes text of every column of objects, which may hold lists, bytes or booleans with missing values.
@@ -57,6 +57,7 @@ class _Types(NamedTuple):
     first: Geometries
 
 
+@ends_before_exit
 def overlay(
     df1: dask_geopandas.GeoDataFrame,
     df2: dask_geopandas.GeoDataFrame,
@@ -117,7 +118,7 @@ def overlay(
         "threads": threads,
     }
     job = delayed(_job)(
-        plan(inputs, count, reprojects=False, numeric=numeric),
+        plan(how, inputs, count, reprojects=False, numeric=numeric),
         gathered(types),
         how,
         settings,
@@ -167,12 +168,7 @@ def _job(
         kept = _checks.dimension_to_keep(np.concatenate([own.first for own in types[0]]))
         settings = settings._replace(whole=(planned.deep, [dimension == kept for dimension in DIMENSIONS]))
     job = Overlay(planned, how, settings, join)
-    tell(
-        notice
-        for layer in planned.layers
-        for notice in layer.counted([EMPTY], f"with null or empty geometry {job.fate}") + layer.losses(job.fate)
-    )
-    tell(job.distortion() if geodesic is None else [])
+    tell([*planned.notices(), *(job.distortion() if geodesic is None else [])])
     return job
 
 

@@ -19,7 +19,7 @@ use crate::wording::worded;
 type Telling<'py> = (Vec<usize>, Vec<Bound<'py, PyAny>>, usize);
 
 #[pyclass(frozen)]
-pub struct Attributes(tiles::Attributes);
+pub struct Attributes(pub tiles::Attributes);
 
 fn borrowed(names: &[String]) -> Vec<&str> {
     names.iter().map(String::as_str).collect()
@@ -38,17 +38,6 @@ impl Attributes {
         tiles::Attributes::of_column(layer, (name, values.borrowed()?), len).map(Self).map_err(exception)
     }
 
-    #[staticmethod]
-    fn of_key(name: &str, texts: Vec<Option<String>>) -> PyResult<Self> {
-        tiles::Attributes::of_key(name, &Vec::from_iter(texts.iter().map(Option::as_deref)))
-            .map(Self)
-            .map_err(exception)
-    }
-
-    fn to_table(&self) -> PyResult<(Stream, Vec<String>)> {
-        self.0.to_table().map(|(table, notices)| (Stream(table), worded(&notices))).map_err(exception)
-    }
-
     fn join(
         &self,
         py: Python<'_>,
@@ -63,7 +52,7 @@ impl Attributes {
         let shares = shares.iter().map(|shares| shares.as_array().to_vec()).collect::<Vec<_>>();
         let (table, notices) =
             detached(py, || self.0.join(&other.0, operation, &apportion, sources, &shares))?;
-        Ok((Stream(table), worded(&notices)))
+        Ok((Stream(table), worded(&notices, &[])))
     }
 
     fn groups<'py>(
@@ -75,8 +64,9 @@ impl Attributes {
         Ok((groups.into_pyarray(py), hashes.into_pyarray(py)))
     }
 
-    fn totals(&self, py: Python<'_>, by: Vec<String>, sum: Vec<String>) -> PyResult<Stream> {
-        detached(py, || self.0.totals(&borrowed(&by), &borrowed(&sum))).map(Stream)
+    fn totals(&self, py: Python<'_>, by: Vec<String>, sum: Vec<String>) -> PyResult<(Stream, Vec<String>)> {
+        let (table, notices) = detached(py, || self.0.totals(&borrowed(&by), &borrowed(&sum)))?;
+        Ok((Stream(table), worded(&notices, &[])))
     }
 
     fn apportioned(&self, other: &Self, how: &str, names: Vec<String>) -> PyResult<Vec<(usize, String)>> {
@@ -114,7 +104,7 @@ impl Attributes {
         let Reading { decimal_mark, are_integers, notices } =
             tiles::Attributes::settle_reading(layer, [name, verb], decimal_mark, telling)
                 .map_err(exception)?;
-        Ok((decimal_mark, are_integers, worded(&notices)))
+        Ok((decimal_mark, are_integers, worded(&notices, &[])))
     }
 
     fn numeric_column(&self, py: Python<'_>, name: &str, decimal_mark: Option<&str>) -> PyResult<Stream> {
@@ -129,12 +119,11 @@ impl Attributes {
         decimal_mark: Option<&str>,
     ) -> PyResult<(Reals<'py>, Vec<String>)> {
         let (values, notices) = py.detach(|| self.0.reals([name, verb], decimal_mark)).map_err(exception)?;
-        Ok((values.into_pyarray(py), worded(&notices)))
+        Ok((values.into_pyarray(py), worded(&notices, &[])))
     }
 
-    fn categories<'py>(&self, py: Python<'py>, name: &str) -> PyResult<(Integers<'py>, Vec<String>)> {
-        let (groups, labels) = detached(py, || self.0.categories(name))?;
-        Ok((groups.into_pyarray(py), labels))
+    fn rows_with_each_value(&self, py: Python<'_>, names: Vec<String>) -> PyResult<Vec<usize>> {
+        detached(py, || self.0.rows_with_each_value(&names))
     }
 
     fn write(
@@ -146,6 +135,6 @@ impl Attributes {
         has_covering: bool,
     ) -> PyResult<Vec<String>> {
         detached(py, || self.0.write(&path, geometry.map(|shard| &shard.0), crs, has_covering))
-            .map(|notices| worded(&notices))
+            .map(|notices| worded(&notices, &[]))
     }
 }

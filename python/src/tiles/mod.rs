@@ -3,25 +3,30 @@
 //! Arrays are flat: a box is four numbers in a row.
 
 mod attributes;
+pub mod dataset;
 mod shard;
+mod summary;
 
 use numpy::IntoPyArray;
 use overlace::flat::tiles;
 use pyo3::prelude::*;
 
 use crate::errors::exception;
-use crate::frames::{GivenReals, Integers};
+use crate::frames::{GivenReals, Integers, Reals};
+use crate::watch::check_exit;
 use crate::wording::keyword;
 pub use attributes::Attributes;
 pub use shard::Shard;
+pub use summary::SourceFields;
 
 /// Does some work on this thread alone, without the GIL.
 fn detached<T: Send>(py: Python<'_>, work: impl FnOnce() -> overlace::Result<T> + Send) -> PyResult<T> {
+    check_exit()?;
     py.detach(|| tiles::stay_on_this_thread().and_then(|()| work())).map_err(exception)
 }
 
-fn corners<'a>(boxes: &'a GivenReals<'_>) -> PyResult<&'a [tiles::Corners]> {
-    Ok(boxes.as_slice()?.as_chunks().0)
+fn rows<'a, const WIDTH: usize>(flat: &'a GivenReals<'_>) -> PyResult<&'a [[f64; WIDTH]]> {
+    Ok(flat.as_slice()?.as_chunks().0)
 }
 
 fn pairs_to_numpy(py: Python<'_>, (first, second): (Vec<i64>, Vec<i64>)) -> [Integers<'_>; 2] {
@@ -34,13 +39,19 @@ pub fn meeting<'py>(
     boxes: GivenReals<'_>,
     windows: GivenReals<'_>,
 ) -> PyResult<[Integers<'py>; 2]> {
-    let (boxes, windows) = (corners(&boxes)?, corners(&windows)?);
+    let (boxes, windows) = (rows(&boxes)?, rows(&windows)?);
     Ok(pairs_to_numpy(py, detached(py, || Ok(tiles::meeting(boxes, windows)))?))
 }
 
 #[pyfunction]
-pub fn depth_limit(samples: usize, points: usize, has_polygons: bool) -> usize {
-    tiles::depth_limit(samples, points, has_polygons)
+pub fn depth_sample<'py>(
+    py: Python<'py>,
+    parts: Vec<(GivenReals<'_>, usize, usize)>,
+    has_polygons: bool,
+) -> PyResult<(Reals<'py>, usize)> {
+    let parts = parts.iter().map(|(edges, first_row, points)| Ok((rows(edges)?, *first_row, *points)));
+    let (edges, limit) = tiles::depth_sample(&parts.collect::<PyResult<Vec<_>>>()?, has_polygons);
+    Ok((edges.into_flattened().into_pyarray(py), limit))
 }
 
 #[pyfunction]

@@ -1,18 +1,17 @@
 //! The geometry of some features.
 
 use numpy::{IntoPyArray, PyReadonlyArray1};
-use overlace::flat::tiles::{self, Allotted, Corners, Overlaid, Sparse};
+use overlace::flat::tiles::{self, Corners, Overlaid};
 use pyo3::prelude::*;
 
-use super::{corners, detached, pairs_to_numpy};
+use super::{detached, pairs_to_numpy, rows};
 use crate::errors::exception;
 use crate::frames::{GivenIntegers, GivenReals, Integers, Reals};
 use crate::settings::Settings;
 use crate::stream::{self, Named, Stream};
 use crate::watch::interruptible;
-use crate::wording::worded_without_zm;
+use crate::wording::worded;
 
-type Matrix<'py> = (Integers<'py>, Integers<'py>, Reals<'py>);
 /// The fields of [`Overlaid`], in order.
 type Rows<'py> = (Shard, [Integers<'py>; 2], Vec<Reals<'py>>, Vec<Vec<u32>>);
 
@@ -29,7 +28,7 @@ impl Shard {
     ) -> PyResult<(Self, Option<String>, Vec<String>)> {
         let table = stream::import(&table)?;
         detached(py, || tiles::Shard::read(&table, first_row))
-            .map(|(own, crs, notices)| (Self(own), crs, worded_without_zm(&notices)))
+            .map(|(own, crs, notices)| (Self(own), crs, worded(&notices, &[])))
     }
 
     #[staticmethod]
@@ -88,8 +87,12 @@ impl Shard {
         py.detach(|| self.0.dimensions()).into_pyarray(py)
     }
 
-    fn flaws(&self, py: Python<'_>) -> PyResult<[Vec<u32>; 2]> {
-        detached(py, || Ok(self.0.flaws()))
+    fn firsts(&self, py: Python<'_>) -> Vec<(usize, usize)> {
+        py.detach(|| self.0.firsts())
+    }
+
+    fn losses(&self, py: Python<'_>, operation: &str) -> PyResult<Vec<(usize, String, usize)>> {
+        detached(py, || self.0.losses(operation))
     }
 
     fn sample_points<'py>(&self, py: Python<'py>, step: usize) -> (Reals<'py>, Integers<'py>) {
@@ -97,25 +100,17 @@ impl Shard {
         (points.into_flattened().into_pyarray(py), features.into_pyarray(py))
     }
 
-    fn sample_edges<'py>(&self, py: Python<'py>) -> (Reals<'py>, Integers<'py>) {
-        let (edges, parts) = py.detach(|| self.0.sample_edges());
-        (edges.into_flattened().into_pyarray(py), parts.into_flattened().into_pyarray(py))
+    fn sample_edges<'py>(&self, py: Python<'py>) -> Reals<'py> {
+        py.detach(|| self.0.sample_edges()).into_flattened().into_pyarray(py)
     }
 
-    fn hits(
-        &self,
-        py: Python<'_>,
-        edges: GivenReals<'_>,
-        parts: GivenIntegers<'_>,
-        by_boxes: bool,
-        limit: usize,
-    ) -> PyResult<usize> {
-        let (edges, parts) = (corners(&edges)?, parts.as_slice()?.as_chunks().0);
-        detached(py, || Ok(self.0.hits(edges, parts, by_boxes, limit)))
+    fn hits(&self, py: Python<'_>, edges: GivenReals<'_>, first_row: usize, limit: usize) -> PyResult<usize> {
+        let edges = rows(&edges)?;
+        detached(py, || Ok(self.0.hits(edges, first_row, limit)))
     }
 
     fn along<'py>(&self, py: Python<'py>, boxes: GivenReals<'_>) -> PyResult<[Integers<'py>; 2]> {
-        let boxes = corners(&boxes)?;
+        let boxes = rows(&boxes)?;
         Ok(pairs_to_numpy(py, detached(py, || Ok(self.0.along(boxes)))?))
     }
 
@@ -125,7 +120,7 @@ impl Shard {
         places: GivenIntegers<'_>,
         windows: GivenReals<'_>,
     ) -> PyResult<Self> {
-        let (places, windows) = (places.as_slice()?, corners(&windows)?);
+        let (places, windows) = (places.as_slice()?, rows(&windows)?);
         detached(py, || Ok(Self(self.0.stand_ins(places, windows))))
     }
 
@@ -172,22 +167,6 @@ impl Shard {
     ) -> PyResult<Self> {
         let groups = groups.as_slice()?;
         interruptible(py, &settings, |run| self.0.dissolve(groups, count, run).map(Self))
-    }
-
-    fn allot<'py>(
-        &self,
-        py: Python<'py>,
-        source: &Self,
-        groupings: Vec<GivenIntegers<'_>>,
-        settings: Settings,
-    ) -> PyResult<(Matrix<'py>, Reals<'py>, Vec<Matrix<'py>>)> {
-        let groupings = groupings.iter().map(GivenIntegers::as_slice).collect::<Result<Vec<_>, _>>()?;
-        let Allotted { sizes, shares, covers } =
-            interruptible(py, &settings, |run| self.0.allot(&source.0, &groupings, run))?;
-        let matrix = |(rows, columns, values): Sparse| {
-            (rows.into_pyarray(py), columns.into_pyarray(py), values.into_pyarray(py))
-        };
-        Ok((matrix(sizes), shares.into_pyarray(py), covers.into_iter().map(matrix).collect()))
     }
 
     fn sizes<'py>(&self, py: Python<'py>, settings: Settings) -> PyResult<Reals<'py>> {

@@ -12,18 +12,17 @@ use crate::collect::rows::Pieces;
 use crate::crs::Crs;
 use crate::flat::ArrowTable;
 use crate::flat::columns::{GivenColumn, table_of_given};
-use crate::formats::folder_key;
+use crate::formats::Destination;
 use crate::kernel::Shapes;
 use crate::layer::join::Plan;
 use crate::layer::shards::{Reading, TellingCells};
-use crate::notice::Notices;
+use crate::notice::{Notice, Notices};
 use crate::operations::Excerpt;
-use crate::operations::tables::Categories;
 use crate::table::{DecimalMark, table_of};
-use crate::{Layer, Operation, Options, Result, Value};
+use crate::{Layer, Operation, Options, Result, Value, WriteOptions};
 
 /// A layer whose geometry is all null.
-pub struct Attributes(Layer);
+pub struct Attributes(pub(super) Layer);
 
 impl Attributes {
     /// A table with no columns does not know its length.
@@ -70,11 +69,7 @@ impl Attributes {
     /// A table with one field, read as numbers.
     pub fn numeric_column(&self, name: &str, decimal_mark: Option<&str>) -> Result<ArrowTable> {
         let column = self.read_as(decimal_mark, None)?.numeric_column(name)?;
-        table_alone(&Layer::new(
-            "",
-            Shapes::default(),
-            table_of(vec![column], self.0.len(), &mut Notices::default())?,
-        ))
+        Ok(ArrowTable::of_batch("", table_of(vec![column], self.0.len(), &mut Notices::default())?))
     }
 
     /// A field as doubles with NaN for a null, and the notices.
@@ -83,10 +78,8 @@ impl Attributes {
         Ok((self.read_as(decimal_mark, None)?.reals(name, verb, &mut notices)?, notices))
     }
 
-    /// The group of each row or -1, and the label of each group, as a summary has them.
-    pub fn categories(&self, name: &str) -> Result<(Vec<i64>, Vec<String>)> {
-        let Categories { groups, labels, .. } = self.0.categories(name)?;
-        Ok((groups.into_iter().map(|group| group.map_or(-1, i64::from)).collect(), labels))
+    pub fn rows_with_each_value(&self, names: &[String]) -> Result<Vec<usize>> {
+        self.0.rows_with_each_value(names)
     }
 
     /// The fields that these names apportion in an overlay, each with its layer.
@@ -97,17 +90,6 @@ impl Attributes {
         names: &[String],
     ) -> Result<Vec<(usize, String)>> {
         Ok(Plan::new(&[&self.0, &other.0], operation, names)?.apportioned_inputs())
-    }
-
-    /// One field, with the value that the name of a folder gives each file of a dataset.
-    pub fn of_key(name: &str, texts: &[Option<&str>]) -> Result<Self> {
-        let table = table_of(vec![folder_key(name, texts)], texts.len(), &mut Notices::default())?;
-        Ok(Self(Layer::new(name, Shapes::nulls(texts.len()), table)))
-    }
-
-    /// In the types that a layer holds, and the notices.
-    pub fn to_table(&self) -> Result<(ArrowTable, Notices)> {
-        Ok((table_alone(&self.0)?, self.0.notices.clone()))
     }
 
     /// The attributes of the rows of an overlay, and the notices. The lists are those of [`super::Overlaid`].
@@ -124,8 +106,7 @@ impl Attributes {
             (Pieces::of_keys(Shapes::nulls(first.len()), 2, keys), Notices::default());
         let columns =
             Plan::new(&[&self.0, &other.0], operation, apportion)?.join(&pieces, shares, &mut notices)?;
-        let table = table_of(columns, first.len(), &mut notices)?;
-        Ok((table_alone(&Layer::new("", pieces.shapes, table))?, notices))
+        Ok((ArrowTable::of_batch("", table_of(columns, first.len(), &mut notices)?), notices))
     }
 
     /// The group of each row, in the order of their values, and for each group a hash that is the same in every shard.
@@ -144,12 +125,13 @@ impl Attributes {
         Ok((groups, members.iter().map(hash).collect()))
     }
 
-    /// The attributes that a dissolve gives, with a row for each of [`Self::groups`].
-    pub fn totals(&self, by: &[&str], sum: &[&str]) -> Result<ArrowTable> {
-        table_alone(&self.0.dissolve(by, sum, &Options::default())?)
+    /// The attributes that a dissolve gives, with a row for each of [`Self::groups`], and its notices.
+    pub fn totals(&self, by: &[&str], sum: &[&str]) -> Result<(ArrowTable, Notices)> {
+        let Layer { table, notices, .. } = self.0.dissolve(by, sum, &Options::default())?;
+        Ok((ArrowTable::of_batch("", table), notices))
     }
 
-    /// Writes a file, which is a plain table if there is no geometry, and gives the notices.
+    /// Writes a file, which is a plain table if there is no geometry. The notices do not name it.
     pub fn write(
         &self,
         path: &Path,
@@ -160,13 +142,8 @@ impl Attributes {
         let shapes = geometry.map_or(&self.0.shapes, |shard| &shard.0).clone();
         let (crs, has_geometry) = (crs.and_then(Crs::parse), geometry.is_some());
         let layer = Layer { crs, has_geometry, has_covering, ..Layer::new("", shapes, self.0.table.clone()) };
-        Ok(self.0.notices.iter().cloned().chain(layer.write(path)?.into_iter().map(Into::into)).collect())
+        let destination = Destination::check(path, &[] as &[&Path], has_geometry, &WriteOptions::default())?;
+        let written = destination.write(&layer)?.notices;
+        Ok(self.0.notices.iter().cloned().chain(written).map(Notice::unnamed).collect())
     }
-}
-
-fn table_alone(layer: &Layer) -> Result<ArrowTable> {
-    ArrowTable::of(
-        &Layer { has_geometry: false, ..Layer::new("", Shapes::default(), layer.table.clone()) },
-        "",
-    )
 }

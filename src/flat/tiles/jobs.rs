@@ -1,15 +1,11 @@
 //! The engine's operations on shards.
 
-use super::{Allotted, Shard};
+use super::{NAME, Shard};
 use crate::flat::Run;
 use crate::flat::layers::members;
-use crate::operations::tables::partial::allot;
 use crate::operations::{Outcome, OverlayOptions, dissolve_shapes, overlay_shapes};
 use crate::plan::Route;
 use crate::{Operation, Result};
-
-/// What messages call a shard. The layers have been checked before they were dealt out.
-const NAME: &str = "a tile";
 
 /// The rows of an overlay. All but `pieces` have a list for each layer.
 pub struct Overlaid {
@@ -40,16 +36,6 @@ impl Shard {
                 dissolve_shapes(&self.input(NAME), members(groups, count), options.for_dissolve()?, monitor)?
                     .shapes,
             ))
-        })
-    }
-
-    /// These are the zones. Each grouping has the group of each feature of the source, or a negative number.
-    pub fn allot(&self, source: &Self, groupings: &[&[i64]], Run(options): &Run) -> Result<Allotted> {
-        let held = |groups: &&[i64]| Vec::from_iter(groups.iter().map(|&group| group.try_into().ok()));
-        let groupings: Vec<_> = groupings.iter().map(held).collect();
-        let groupings: Vec<_> = groupings.iter().map(Vec::as_slice).collect();
-        options.run(|monitor| {
-            allot([&self.input(NAME), &source.input(NAME)], &groupings, options.for_table()?, monitor)
         })
     }
 

@@ -3,26 +3,32 @@
 mod attributes;
 mod jobs;
 mod outlines;
+mod summary;
 mod survey;
 mod windows;
 
 use super::{ArrowTable, Run};
 use crate::crs::{self, Crs, Need};
+pub use crate::formats::parts::{Layout, Slice, Storage, dataset_files};
 use crate::kernel::{Bounds, Dimension, Kind, Point, Shapes, ShapesBuilder};
 pub use crate::layer::shards::{Reading, TellingCells};
 use crate::notice::{Notice, Notices};
 use crate::operations::Input;
-pub use crate::operations::tables::partial::{Allotted, Sparse};
+pub use crate::operations::tables::partial::{Firsts, Portion, Subtotals};
 use crate::plan::Route;
 use crate::table::table_of;
 use crate::{Error, Layer, Options, ReadOptions, Result};
 pub use attributes::Attributes;
 pub use jobs::Overlaid;
-pub use survey::depth_limit;
+pub use summary::SourceFields;
+pub use survey::{Edge, depth_sample};
 pub use windows::meeting;
 
 /// The least x and y of a box and then the greatest, or NaN for no box.
 pub type Corners = [f64; 4];
+
+/// What messages call a shard. The layers have been checked before they were dealt out.
+const NAME: &str = "a tile";
 
 /// The geometry of some features of a layer.
 pub struct Shard(Shapes);
@@ -53,11 +59,12 @@ pub fn stay_on_this_thread() -> Result<()> {
 }
 
 impl Shard {
-    /// With its CRS and the notices. Errors count features from `first_row`.
+    /// With its CRS and the notices, which name no input. Errors count features from `first_row`.
     pub fn read(table: &ArrowTable, first_row: usize) -> Result<(Self, Option<String>, Notices)> {
         let layer =
             table.to_layer(&[], &ReadOptions::default()).map_err(|error| error.after_features(first_row))?;
-        Ok((Self(layer.shapes), layer.crs.as_ref().map(Crs::text_with_epoch), layer.notices))
+        let notices = layer.notices.into_iter().map(Notice::unnamed).collect();
+        Ok((Self(layer.shapes), layer.crs.as_ref().map(Crs::text_with_epoch), notices))
     }
 
     /// A table with one column, of WKB.

@@ -208,8 +208,14 @@ pub(super) struct PandasRange {
 }
 
 impl PandasRange {
+    pub const KEY: &str = "pandas";
+
     pub fn find(file: &FileMetaData, rows: usize) -> Option<Self> {
-        let pandas: Json = serde_json::from_str(entry(file, "pandas")?).ok()?;
+        Self::parse(entry(file, Self::KEY)?, rows)
+    }
+
+    pub fn parse(entry: &str, rows: usize) -> Option<Self> {
+        let pandas: Json = serde_json::from_str(entry).ok()?;
         let range = &pandas["index_columns"][0];
         let (name, start, stop, step) = (
             range["name"].as_str()?,

@@ -17,7 +17,7 @@ use parquet::errors::ParquetError;
 
 use super::Format;
 use crate::Error;
-pub(crate) use dataset::folder_key;
+pub(crate) use dataset::parts;
 #[cfg(feature = "cli")]
 pub(super) use dataset::size as dataset_size;
 pub use table::ArrowTable;

@@ -10,7 +10,6 @@ use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use parquet::file::metadata::ParquetMetaDataReader;
 use serde_json::json;
 
-use super::dataset::common_field;
 use super::geometry::{self, plain};
 use super::metadata::{self, GeometryColumn};
 use crate::crs::Crs;
@@ -72,10 +71,9 @@ impl ArrowTable {
         read().map_err(|error: Error| error.in_input(&self.name))
     }
 
-    /// For two tables of one column: one with no rows, in the type that a dataset of both gives it, if there is any.
-    pub fn in_common_type(&self, other: &Self) -> Option<Self> {
-        let field = common_field(self.schema.fields().first()?, other.schema.fields().first()?)?;
-        Some(Self { name: self.name.clone(), schema: Schema::new(vec![field]).into(), batches: Vec::new() })
+    /// Attributes with no geometry.
+    pub(crate) fn of_batch(name: impl ToString, batch: RecordBatch) -> Self {
+        Self { name: name.to_string(), schema: batch.schema(), batches: vec![batch] }
     }
 
     /// A layer with all columns as its attributes, beside these shapes.
@@ -96,7 +94,7 @@ impl ArrowTable {
         Ok((0..self.schema.fields().len()).filter(is_attribute).collect())
     }
 
-    fn geometry_column(&self, notices: &mut Notices) -> Result<GeometryColumn> {
+    pub(super) fn geometry_column(&self, notices: &mut Notices) -> Result<GeometryColumn> {
         let geo = self.schema.metadata().get(metadata::KEY).map(String::as_str);
         GeometryColumn::find_in_table(geo, &self.fields(), notices)
     }
@@ -105,7 +103,7 @@ impl ArrowTable {
         self.schema.fields().iter().map(|field| field.as_ref().clone()).collect()
     }
 
-    fn to_draft(&self, attributes: &[usize]) -> Result<Draft> {
+    pub(super) fn to_draft(&self, attributes: &[usize]) -> Result<Draft> {
         let mut draft = Draft::default();
         let GeometryColumn { index, native, crs, implied_crs, .. } =
             self.geometry_column(&mut draft.notices)?;
@@ -127,7 +125,7 @@ impl ArrowTable {
     }
 
     /// One whole column, in a type that a layer can hold.
-    fn column(&self, index: usize, notices: &mut Notices) -> Result<(Field, ArrayRef)> {
+    pub(super) fn column(&self, index: usize, notices: &mut Notices) -> Result<(Field, ArrayRef)> {
         let given = self.schema.field(index);
         let fault = |cause: String| Error::data(format!("field {:?}: {cause}", given.name()));
         // A row with no feature in this layer needs a null, and these have no mask for one.
@@ -147,8 +145,7 @@ impl ArrowTable {
     /// The attributes, then any geometry as WKB in a column of this name, if no attribute has it.
     pub(crate) fn of(layer: &Layer, column: &str) -> Result<Self> {
         if !layer.has_geometry {
-            let (schema, batches) = (layer.table.schema(), vec![layer.table.clone()]);
-            return Ok(Self { name: layer.name.to_string(), schema, batches });
+            return Ok(Self::of_batch(&layer.name, layer.table.clone()));
         }
         let mut names = UniqueNames::exact();
         layer.columns().for_each(|column| drop(names.claim(column.name())));

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use arrow_array::{Int64Array, UInt32Array};
+use arrow_array::{Int64Array, RecordBatch, UInt32Array};
 
 use super::{column, each_once, measuring_in, reals};
 use crate::crs::Need;
@@ -69,18 +69,37 @@ impl<'a> Summary<'a> {
         let mut numbers = |names: &[String], verb| -> Result<_> {
             names.iter().map(|name| source.field(name)?.to_numbers(verb, notices)).collect()
         };
-        let categories = |names: &[String]| -> Result<_> {
-            names.iter().map(|name| Ok(source.categorical_field(name)?.to_categories())).collect()
-        };
         let weight = self.weights.as_ref().and_then(|(layer, name)| Some(layer.field(name.as_ref()?)));
         Ok(Fields {
             sum: numbers(&self.sum, "sum")?,
             mean: numbers(&self.mean, "average")?,
-            largest: categories(&self.largest)?,
-            share: categories(&self.share)?,
+            largest: categories(source, &self.largest)?,
+            share: categories(source, &self.share)?,
             weight: weight.map(|field| field?.to_numbers("weigh by", notices)).transpose()?,
         })
     }
+
+    /// The same for a part of a source, whose numbers have been read. Each feature has one for each field to sum, and
+    /// then for each to average.
+    #[cfg(feature = "geoparquet")]
+    pub(crate) fn fields_of_part(&self, part: &Layer, numbers: &[f64]) -> Result<Fields> {
+        let width = self.sum.len() + self.mean.len();
+        let field = |(name, place): (&String, usize)| Numbers {
+            name: name.clone(),
+            values: numbers.iter().skip(place).step_by(width).copied().collect(),
+        };
+        Ok(Fields {
+            sum: self.sum.iter().zip(0..).map(field).collect(),
+            mean: self.mean.iter().zip(self.sum.len()..).map(field).collect(),
+            largest: categories(part, &self.largest)?,
+            share: categories(part, &self.share)?,
+            weight: None,
+        })
+    }
+}
+
+fn categories(source: &Layer, names: &[String]) -> Result<Vec<Categories>> {
+    names.iter().map(|name| Ok(source.categorical_field(name)?.to_categories())).collect()
 }
 
 impl Layer {
@@ -113,20 +132,8 @@ impl Layer {
             options.run(|monitor| statistics(&layers, &fields, options, monitor))?;
         notices.extend(later);
 
-        let mut columns: Vec<_> =
-            self.located_fields().map(|field| (field.field().clone(), field.array().clone())).collect();
-        let theme = columns.len() + added.len() - fields.column_count().max(1);
-        for (name, statistic) in added {
-            columns.push(match statistic {
-                Statistic::Counts(counts) => column(&name, Arc::new(Int64Array::from(counts))),
-                Statistic::Reals(values) => column(&name, reals(values)),
-                Statistic::Values(place, rows) => {
-                    let field = source.categorical_field(&summary.largest[place])?;
-                    (field.field().clone().with_name(name), field.take(&UInt32Array::from(rows))?)
-                }
-            });
-        }
-        let table = table_of(columns, self.len(), &mut notices)?;
+        let theme = self.table.num_columns() + added.len() - fields.column_count().max(1);
+        let table = self.table_with(added, source, &fields, &mut notices)?;
         let crs = align::reference(&layers).crs.clone();
         let result = Self {
             crs,
@@ -136,6 +143,29 @@ impl Layer {
             ..Self::new("summarize", self.shapes_for_result(), table)
         };
         result.chosen_by(&[self], |zone| self.is_chosen(zone))
+    }
+
+    /// The attributes of these zones, and then the statistics of some fields of the source.
+    pub(crate) fn table_with(
+        &self,
+        statistics: Vec<(String, Statistic)>,
+        source: &Self,
+        fields: &Fields,
+        notices: &mut Notices,
+    ) -> Result<RecordBatch> {
+        let mut columns: Vec<_> =
+            self.located_fields().map(|field| (field.field().clone(), field.array().clone())).collect();
+        for (name, statistic) in statistics {
+            columns.push(match statistic {
+                Statistic::Counts(counts) => column(&name, Arc::new(Int64Array::from(counts))),
+                Statistic::Reals(values) => column(&name, reals(values)),
+                Statistic::Values(place, rows) => {
+                    let field = source.categorical_field(&fields.largest[place].name)?;
+                    (field.field().clone().with_name(name), field.take(&UInt32Array::from(rows))?)
+                }
+            });
+        }
+        table_of(columns, self.len(), notices)
     }
 }
 

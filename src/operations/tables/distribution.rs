@@ -20,7 +20,7 @@ pub(super) struct Distribution {
     /// For each feature, all of it. That may be left at zero if it meets no zone.
     pub wholes: Vec<f64>,
     /// For each feature, what is in no zone.
-    outside: Vec<f64>,
+    pub outside: Vec<f64>,
 }
 
 impl Distribution {

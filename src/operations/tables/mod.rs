@@ -7,13 +7,13 @@ mod covers;
 mod distribution;
 mod overlaps;
 mod pairing;
-#[cfg(feature = "geoparquet")]
-pub(crate) mod partial;
 mod subject;
 mod summary;
 
 pub use overlaps::Overlaps;
 pub(crate) use overlaps::measure_overlaps;
 pub(crate) use pairing::TableOptions;
+#[cfg(feature = "geoparquet")]
+pub(crate) use summary::partial;
 pub use summary::{Categories, Fields, Numbers, Statistic, Statistics};
 pub(crate) use summary::{Layers, summarize_shapes};

@@ -74,7 +74,7 @@ fn is_mixed(shape: Shape<'_>) -> bool {
 }
 
 /// The highest in which it has any extent.
-fn dimension_of(shape: Shape<'_>) -> Option<Dimension> {
+pub(super) fn dimension_of(shape: Shape<'_>) -> Option<Dimension> {
     if !is_mixed(shape) {
         return shape.parts().next().map(|part| part.dimension());
     }

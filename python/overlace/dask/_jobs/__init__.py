@@ -6,14 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from overlace import _native
 from overlace._arrays import Integers, Reals
 from overlace._engine import Settings
 from overlace._native import Shard
 from overlace.dask._features import Features, Mask, boxes_of
 from overlace.dask._notices import Notice
 from overlace.dask._plan import Plan
-from overlace.dask._plan.survey import EMPTY
 from overlace.dask._plan.tiling import Tiling, extent_of
 from overlace.dask._shuffle import Parcel
 
@@ -58,6 +56,8 @@ class Rows(NamedTuple):
     attributes: Any
     length: int
     notices: Sequence[Notice] = ()
+    #: Numbers that are added up over all parts, for `Job.closing_notices`.
+    totals: Reals | int = 0
 
 
 class Findings(NamedTuple):
@@ -75,8 +75,6 @@ class Job(ABC):
     settings: Settings
     #: Whether it needs the whole size of each feature.
     measures = False
-    #: What becomes of a feature that covers nothing.
-    fate = "gave no rows"
 
     @abstractmethod
     def first(self, tile: Tile) -> Findings: ...
@@ -92,14 +90,9 @@ class Job(ABC):
         """A box around all rows that a tile can have in the second round."""
         return extent_of(np.concatenate([boxes_of(own.shard) for own in wholes]))
 
-    def notices(self) -> list[Notice]:
-        """What is known before the first round."""
-        notices: list[Notice] = []
-        for layer in self.plan.layers:
-            if layer is not self.plan.reference:
-                notices += _native.alignment_notices(layer.place, self.plan.reference.place)
-            notices += layer.counted([EMPTY], f"with null or empty geometry {self.fate}") + layer.losses(self.fate)
-        return notices
+    def closing_notices(self, totals: Any) -> list[str]:
+        """What is known only once all rows are."""
+        return []
 
     def distortion(self) -> list[str]:
         """The notice of a projection that distorts what it measures."""

@@ -16,8 +16,6 @@ from overlace.dask._plan import Plan
 
 
 class Dissolve(Job):
-    fate = "added no geometry"
-
     def __init__(self, plan: Plan, by: list[str], sum: list[str], summed: list[str]) -> None:
         self.plan, self.settings, self.name, self.by, self.sum = plan, plan.settings(), plan.layers[0].name, by, sum
         #: A field that is a key as well gets the name that it has in the result.
@@ -46,7 +44,7 @@ class Dissolve(Job):
         keys = rows_of(selected(layer.attributes, self.by), np.unique(groups, return_index=True)[1])
         witnesses = Features(merged.witnesses(tile.box), keys, target=targets)
         own = Features.joined([layer.take(tile.owns(layer)), *tile.wholes])
-        totals = pa.table(own.fields(self.name).totals(self.by, self.summed))
+        totals = pa.table(own.fields(self.name).totals(self.by, self.summed)[0])
         notes = {"witnesses": witnesses, "totals": Features(None, totals, target=self._groups(own, tile)[1])}
         return Findings(None, [(places, targets[rows])], notes)
 
@@ -61,7 +59,7 @@ class Dissolve(Job):
         # The neighbours make one more group, which is dropped.
         merged = layer.shard.dissolve(of_features % (len(own) + 1), len(own) + 1, self.settings)
         shard = merged.take(np.arange(len(own))).witnessed(np.full(len(own), True), witnesses.shard, of_witnesses)
-        attributes = totals.fields(self.name).totals(self.by, self.summed)
+        attributes = totals.fields(self.name).totals(self.by, self.summed)[0]
         return Rows(shard, pa.table(attributes), len(own))
 
     def _groups(self, features: Features, tile: Tile) -> tuple[Integers, Integers]:

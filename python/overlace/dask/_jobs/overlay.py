@@ -114,7 +114,7 @@ class Overlay(Job):
         return Rows(shard, attributes, len(own), notices)
 
     def _collapsed(self, pieces: _Pieces, tile: Tile) -> list[Notice]:
-        notices, what = [], f"with no area or length once rounded {self.fate}"
+        notices, what = [], "with no area or length once rounded gave no rows"
         for layer, features, places in zip(self.plan.layers, tile.layers, pieces.collapsed, strict=True):
             notices += counted(layer.name, what, features["id"][places][tile.owns(features)[places]])
         return notices

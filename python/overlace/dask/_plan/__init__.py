@@ -11,6 +11,7 @@ from overlace import _native
 from overlace._arrays import DIMENSIONS, Reals
 from overlace._engine import Settings
 from overlace.dask._graph import gathered
+from overlace.dask._notices import Notice
 from overlace.dask._plan.depth import overlaps_deeply
 from overlace.dask._plan.numbers import Wanted
 from overlace.dask._plan.survey import Destination, Layer, Survey
@@ -54,6 +55,15 @@ class Plan:
         notice = _native.distortion_notice((self.reference.name, self.reference.crs, within.tolist()), samples)
         return [notice] if notice else []
 
+    def notices(self) -> list[Notice]:
+        """What reading has changed, and the features that are less than they seem."""
+        return [notice for layer in self.layers for notice in layer.notices]
+
+    def alignment(self) -> list[str]:
+        """What is assumed of the CRSs."""
+        others = [layer.place for layer in self.layers if layer is not self.reference]
+        return [notice for own in others for notice in _native.alignment_notices(own, self.reference.place)]
+
     @property
     def common_extent(self) -> Reals:
         extents = np.array([layer.extent for layer in self.layers])
@@ -61,6 +71,7 @@ class Plan:
 
 
 def plan(
+    operation: str,
     inputs: Sequence[Input],
     count: int | Callable[[list[Layer]], int],
     *,
@@ -78,7 +89,7 @@ def plan(
     for number, (name, partitions) in enumerate(inputs):
         destination = delayed(_destination)(layers[0]) if layers and reprojects else None
         fields, wanted = (categorical or {}).get(number, ()), (numeric or {}).get(number, Wanted())
-        surveys = gathered(delayed(Survey)(own, destination, fields, wanted) for own in partitions)
+        surveys = gathered(delayed(Survey)(own, operation, destination, fields, wanted) for own in partitions)
         layers.append(delayed(Layer)(name, surveys, wanted))
         deep.append(overlaps_deeply(partitions, destination, layers[-1], surveys))
         all_surveys.append(surveys)

@@ -1,7 +1,6 @@
 """The first pass over a layer: its size, its CRS, its faults and samples of its geometry."""
 
 from collections.abc import Sequence
-from math import isqrt
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -12,19 +11,13 @@ from overlace import _native
 from overlace._arrays import POINT, Integers, Reals
 from overlace._native import Attributes, Shard
 from overlace._tables import Table
-from overlace.dask._features import boxes_of
+from overlace.dask._features import NO_ATTRIBUTES, boxes_of
 from overlace.dask._notices import Counted, Notice
 from overlace.dask._plan.numbers import Numbers, Wanted
 from overlace.dask._plan.tiling import extent_of
 
 _SAMPLE_SIZE = 2048
 _LARGEST_COUNT = 16
-
-#: The most values that a field may have, for each to get a column.
-MAX_CATEGORIES = 1000
-
-#: Kinds of features. Those from 0 to 7 have a bit for each dimension that the feature has.
-EMPTY, COVERING_NOTHING, REPEATING_A_RING = 0, 8, 9
 
 
 class Partition(Protocol):
@@ -61,7 +54,6 @@ def load(partition: Partition, destination: Destination | None) -> Loaded:
     route = None
     if crs and destination and not _native.same_crs(crs, destination.crs):
         shard, route = shard.moved(name, partition.first_row, crs, destination.crs, destination.extent)
-    notices = [notice.removeprefix(f"{name}: ") for notice in notices]
     return Loaded(shard, attributes, crs, notices, route)
 
 
@@ -69,7 +61,12 @@ class Survey:
     """What planning needs to know of one partition."""
 
     def __init__(
-        self, partition: Partition, destination: Destination | None, categorical: Sequence[str], numeric: Wanted
+        self,
+        partition: Partition,
+        operation: str,
+        destination: Destination | None,
+        categorical: Sequence[str],
+        numeric: Wanted,
     ) -> None:
         shard, attributes, self.crs, self.notices, self.route = load(partition, destination)
         boxes, dimensions = boxes_of(shard), shard.dimensions()
@@ -79,13 +76,12 @@ class Survey:
         step = 1 + self.points // _SAMPLE_SIZE
         points, owners = shard.sample_points(step)
         self.sample = points.reshape(-1, 2), np.full(len(owners), float(step)), boxes[owners, 2:] - boxes[owners, :2]
-        edges, parts = shard.sample_edges()
-        self.edges, self.edge_parts, self.edge_step = edges.reshape(-1, 4), parts.reshape(-1, 2), isqrt(self.points)
+        self.edges, self.firsts, self.losses = shard.sample_edges(), shard.firsts(), shard.losses(operation)
 
-        kinds: list[Any] = [np.flatnonzero(dimensions == bits) for bits in range(8)] + shard.flaws()
-        #: For each kind of feature, how many there are and the first.
+        kinds = [np.flatnonzero(dimensions == bits) for bits in range(8)]
+        #: By a bit for each dimension that a feature has: how many there are, and the first.
         self.kinds = {kind: (len(rows), int(rows[0])) for kind, rows in enumerate(kinds) if len(rows)}
-        self.values = {field: _distinct(attributes, field, self.name) for field in categorical}
+        self.values = _distinct(f"a part of {self.name}", attributes, categorical)
         self.telling_cells = numeric.telling_cells(self.name, attributes, partition.first_row)
         self.landmarks = _landmarks(boxes[dimensions > 1 << POINT])
 
@@ -100,50 +96,42 @@ class Layer:
         self.attribute_bytes = sum(survey.attribute_bytes for survey in surveys)
         self.extent: Reals = extent_of(np.array([survey.extent for survey in surveys]))
         self.kinds: dict[int, tuple[int, int]] = {}
+        self.firsts, losses = list[tuple[int, int]](), list[Notice]()
         for survey, first_id in zip(surveys, self.first_ids.tolist(), strict=False):
+            self.firsts += [(first_id + row, dimension) for row, dimension in survey.firsts]
+            losses += [Counted(name, count, what, first_id + row) for count, what, row in survey.losses]
             for kind, (count, row) in survey.kinds.items():
                 earlier, first = self.kinds.get(kind, (0, first_id + row))
                 self.kinds[kind] = earlier + count, first
-        self.values = {
-            field: _distinct(pa.concat_tables(survey.values[field] for survey in surveys), field, name)
-            for field in surveys[0].values
-        }
+        values = pa.concat_tables(survey.values for survey in surveys)
+        self.values = _distinct(name, values, values.column_names)
         placed = [survey for survey in surveys if survey.points] or surveys[:1]
-        self.crs, unconverted = _one_crs(name, placed)
+        self.crs = _one_crs(name, placed)
         self.numbers = Numbers(name, numeric, [survey.telling_cells for survey in surveys], self.first_ids)
         self.landmarks = _landmarks(np.concatenate([survey.landmarks for survey in surveys]))
-        notices = [notice for survey in surveys for notice in survey.notices] + unconverted + _one_route(name, placed)
+        notices = [notice for survey in surveys for notice in survey.notices] + _one_route(name, placed)
         self.notices: list[Notice] = [f"{name}: {notice}" for notice in dict.fromkeys(notices)]
-        self.notices += self.numbers.notices
+        self.notices += [*self.numbers.notices, *losses]
 
     @property
     def place(self) -> tuple[str, str | None, list[float]]:
         return self.name, self.crs, self.extent.tolist()
 
     def has(self, dimension: int) -> bool:
-        return any(kind < 8 and kind >> dimension & 1 for kind in self.kinds)
+        return any(kind >> dimension & 1 for kind in self.kinds)
 
     def counted(self, kinds: Sequence[int], what: str) -> list[Counted]:
         found = [self.kinds[kind] for kind in kinds if kind in self.kinds]
         counts, firsts = zip(*found, strict=True) if found else ((), ())
-        return [Counted(self.name, what, sum(counts), min(firsts))] if found else []
-
-    def losses(self, fate: str) -> list[Notice]:
-        """What reading has changed, and the features that are less than they seem."""
-        return [
-            *self.notices,
-            *self.counted([COVERING_NOTHING], f"with no area or length {fate}"),
-            *self.counted([REPEATING_A_RING], "with a repeated ring, whose two copies cancel by the even-odd rule"),
-        ]
+        return [Counted(self.name, sum(counts), what, min(firsts))] if found else []
 
 
-def _distinct(table: Table, field: str, name: str) -> Table:
-    """Each value of a field once, in sorted order."""
-    groups, labels = Attributes((name, table), len(table)).categories(field)
-    if len(labels) > MAX_CATEGORIES:
-        raise ValueError(f'{name}: shares are given for at most {MAX_CATEGORIES} values, and "{field}" has more')
-    values, firsts = np.unique(groups, return_index=True)
-    return table.select([field]).take(firsts[values >= 0])
+def _distinct(name: str, attributes: Any, fields: Sequence[str]) -> Table:
+    """Some rows that have each value of these fields among them."""
+    if not fields:
+        return NO_ATTRIBUTES
+    table = attributes.select(fields)
+    return table.take(np.array(Attributes((name, table), len(table)).rows_with_each_value(fields), np.int64))
 
 
 def _landmarks(boxes: Reals) -> Reals:
@@ -154,14 +142,13 @@ def _landmarks(boxes: Reals) -> Reals:
     return boxes[sorted({*largest, *boxes[:, :2].argmin(axis=0), *boxes[:, 2:].argmax(axis=0)})]
 
 
-def _one_crs(name: str, surveys: Sequence[Survey]) -> tuple[str | None, list[str]]:
-    """That of the first part, and a notice if another part has another coordinate epoch."""
-    first, notices = surveys[0], []
+def _one_crs(name: str, surveys: Sequence[Survey]) -> str | None:
+    """Footers have been compared already. A CRS that they only imply, or that the geometries name, shows in reading."""
+    first = surveys[0]
     for other in (survey for survey in surveys if survey.crs != first.crs):
         if not (first.crs and other.crs and _native.same_crs(first.crs, other.crs)):
             raise ValueError(f"{name}: its parts disagree in their CRS: {first.name} and {other.name}")
-        notices += _native.alignment_notices(*((own.name, own.crs, [np.nan] * 4) for own in (other, first)))
-    return first.crs, notices[:1]
+    return first.crs
 
 
 def _one_route(name: str, surveys: Sequence[Survey]) -> list[str]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from overlace._arrays import Reals
 from overlace._native import Attributes
 from overlace.dask._jobs import Rows
 from overlace.dask._notices import Notice
@@ -23,6 +24,7 @@ class Written(NamedTuple):
     path: str | None
     length: int
     notices: list[Notice]
+    totals: Reals | int
 
 
 class Folder:
@@ -55,7 +57,7 @@ class Folder:
     def write(self, crs: str | None, has_covering: bool, rows: Rows, tile: int) -> Written:
         """Each attempt has a file of its own, since one that Dask has given up on may still be writing."""
         if not rows.length and tile > 0:
-            return Written(None, 0, list(rows.notices))
+            return Written(None, 0, list(rows.notices), rows.totals)
         path, attributes = f"{self.staging}/{uuid.uuid4().hex}.parquet", Attributes(("", rows.attributes), rows.length)
         if is_local(self.system):
             notices = attributes.write(path, rows.shard, crs, has_covering)
@@ -65,7 +67,7 @@ class Folder:
                     local := os.path.join(scratch, "part.parquet"), rows.shard, crs, has_covering
                 )
                 self.system.put_file(local, path)
-        return Written(path, rows.length, [*rows.notices, *notices])
+        return Written(path, rows.length, [*rows.notices, *(f"{self.name}: {own}" for own in notices)], rows.totals)
 
     def commit(self, written: Sequence[Written]) -> None:
         files = [file for file in written if file.path]

@@ -1,13 +1,14 @@
-//! Reads a dataset as one layer: a file, or a folder of files that agree in their fields and their system.
+//! Reads a dataset as one layer: a file, or a folder of files that agree in their fields and their CRS.
 
 mod folder;
+pub(crate) mod parts;
 mod widen;
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use arrow_array::{Array, ArrayRef, UInt32Array};
-use arrow_schema::Field;
+use arrow_schema::{ArrowError, Field};
 
 use super::read::{self, Part};
 use crate::crs::Crs;
@@ -18,8 +19,7 @@ use crate::notice::Notices;
 use crate::operations::Excerpt;
 use crate::table::{Cells, Column, Declared, Value, build_column, categories};
 use crate::{Error, Result, parallel};
-use folder::Member;
-pub(super) use widen::common_field;
+use folder::{Disk, Member};
 
 pub(super) fn read(source: &Location) -> Result<Draft> {
     if !source.path.is_dir() {
@@ -28,26 +28,20 @@ pub(super) fn read(source: &Location) -> Result<Draft> {
         let [part] = parts;
         return Ok(part.draft);
     }
-    let members = folder::members(&source.path)?;
-    let parts = parallel::try_map(&members, |Member { path, .. }| {
+    let files = folder::files(&source.path, &Disk)?;
+    let parts = parallel::try_map(&files, |path| {
         read::read(path, &source.options).map_err(|error| error.in_input(path.display()))
     })?;
-    // A file with no rows had no values to take its types from.
-    let has_rows = parts.iter().any(|part| part.total > 0);
-    let counts =
-        |(number, (_, part)): &(usize, (Member, Part))| if has_rows { part.total > 0 } else { *number == 0 };
-    let (members, mut parts): (Vec<_>, Vec<_>) =
-        members.into_iter().zip(parts).enumerate().filter(counts).map(|(_, both)| both).unzip();
-    add_ranges(&mut parts);
+    let mut dataset = Dataset::new(&source.path, &files, parts);
     if source.options.crs.as_ref().is_some_and(|given| !given.is_shared) {
-        parts.iter_mut().for_each(|part| (part.draft.crs, part.draft.implied_crs) = (None, None));
+        dataset.parts.iter_mut().for_each(|part| (part.draft.crs, part.draft.implied_crs) = (None, None));
     }
-    Dataset { folder: &source.path, members, parts }.into_draft(source.options.keep_zm)
+    dataset.into_draft(source.options.keep_zm)
 }
 
 #[cfg(feature = "cli")]
 pub(in crate::formats) fn size(folder: &Path) -> Option<u64> {
-    folder::members(folder).ok()?.iter().map(|member| Some(member.path.metadata().ok()?.len())).sum()
+    folder::files(folder, &Disk).ok()?.iter().map(|path| Some(path.metadata().ok()?.len())).sum()
 }
 
 /// Makes a field of the index of pandas, unless it only numbers the rows.
@@ -83,9 +77,22 @@ struct Dataset<'a> {
     /// There is at least one.
     members: Vec<Member>,
     parts: Vec<Part>,
+    /// If not, the parts have only what their footers say.
+    is_read: bool,
 }
 
-impl Dataset<'_> {
+impl<'a> Dataset<'a> {
+    fn new(folder: &'a Path, files: &[PathBuf], parts: Vec<Part>) -> Self {
+        // A file with no rows had no values to take its types from.
+        let has_rows = parts.iter().any(|part| part.total > 0);
+        let counted = (files.iter().zip(parts).enumerate())
+            .filter(|(number, (_, part))| if has_rows { part.total > 0 } else { *number == 0 });
+        let (members, mut parts): (Vec<_>, Vec<_>) =
+            counted.map(|(_, (path, part))| (Member::new(folder, path), part)).unzip();
+        add_ranges(&mut parts);
+        Self { folder, members, parts, is_read: true }
+    }
+
     fn into_draft(self, keep_zm: bool) -> Result<Draft> {
         self.check_agreement()?;
         let mut draft = Draft::default();
@@ -110,7 +117,7 @@ impl Dataset<'_> {
             }
         }
         let is_spelled_null = |part: &std::ffi::OsStr| part.as_encoded_bytes().ends_with(b"=NULL");
-        if self.members.iter().any(|member| member.path.iter().any(is_spelled_null)) {
+        if self.members.iter().any(|member| member.name.iter().any(is_spelled_null)) {
             draft.notices.push("NULL in the name of a folder was read as a null");
         }
         if self.parts.iter().any(|part| part.draft.excerpt.is_some()) {
@@ -180,8 +187,7 @@ impl Dataset<'_> {
     }
 
     fn name(&self, part: usize) -> std::path::Display<'_> {
-        let path = &self.members[part].path;
-        path.strip_prefix(self.folder).unwrap_or(path).display()
+        self.members[part].name.display()
     }
 
     fn disagreement(&self, sides: [(usize, String); 2]) -> Error {
@@ -199,7 +205,7 @@ impl Dataset<'_> {
         });
         let owns: Vec<_> = owns.collect();
         // A file in which a field is always null had no values to take its type from, so it need not agree.
-        let is_blank = |part: usize| owns[part].1.logical_null_count() == owns[part].1.len();
+        let is_blank = |part: usize| self.is_read && owns[part].1.logical_null_count() == owns[part].1.len();
         let first = (0..owns.len()).find(|&part| !is_blank(part)).unwrap_or(0);
         let mut field = owns[first].0.clone();
         for (part, (own, _)) in owns.iter().enumerate() {
@@ -217,19 +223,18 @@ impl Dataset<'_> {
                 }
             }
         }
-        let fault = |cause| Error::data(format!("field {name:?}: {cause}"));
-        let arrays = owns.iter().zip(&self.members).map(|((_, array), Member { path, .. })| {
-            widen::widened(array, field.data_type()).map_err(|cause| fault(cause).in_input(path.display()))
+        let arrays = owns.iter().zip(&self.members).map(|((_, array), member)| {
+            (widen::widened(array, field.data_type()))
+                .map_err(|cause| fault(name, cause).in_input(self.folder.join(&member.name).display()))
         });
         let mut notices = Notices::default();
-        let array =
-            categories::concat(&field, &arrays.collect::<Result<Vec<_>>>()?, &mut notices).map_err(fault)?;
+        let array = categories::concat(&field, &arrays.collect::<Result<Vec<_>>>()?, &mut notices)
+            .map_err(|cause| fault(name, cause))?;
         Ok(((field, array), notices))
     }
 
     fn key_column(&self, place: usize) -> Result<(Field, ArrayRef)> {
-        let texts: Vec<_> = self.members.iter().map(|member| member.keys[place].1.as_deref()).collect();
-        let (field, of_files) = folder_key(&self.members[0].keys[place].0, &texts);
+        let (field, of_files) = key_of_files(&self.members, place);
         let files =
             self.parts.iter().zip(0..).flat_map(|(part, file)| std::iter::repeat_n(file, part.rows().len()));
         let array = arrow_select::take::take(&of_files, &UInt32Array::from_iter_values(files), None);
@@ -237,12 +242,18 @@ impl Dataset<'_> {
     }
 }
 
-/// It holds integers or dates if all the folders' names do, letter for letter, so that `01` stays text.
-pub(crate) fn folder_key(name: &str, texts: &[Option<&str>]) -> (Field, ArrayRef) {
+fn fault(field: &str, cause: ArrowError) -> Error {
+    Error::data(format!("field {field:?}: {cause}"))
+}
+
+/// A value for each file. They are integers or dates if all the folders' names are, letter for letter, so that `01`
+/// stays text.
+fn key_of_files(members: &[Member], place: usize) -> (Field, ArrayRef) {
+    let texts: Vec<_> = members.iter().map(|member| member.keys[place].1.as_deref()).collect();
     let integer = |text: &str| text.parse::<i64>().ok().filter(|integer| integer.to_string() == text);
     let are_integers = texts.iter().flatten().all(|text| integer(text).is_some());
     let values = texts
         .iter()
         .map(|&text| if are_integers { text.and_then(integer).into() } else { Value::from(text) });
-    build_column(name, &Declared::Nothing, &Cells::from_iter(values), texts.len())
+    build_column(&members[0].keys[place].0, &Declared::Nothing, &Cells::from_iter(values), texts.len())
 }

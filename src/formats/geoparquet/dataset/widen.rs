@@ -18,7 +18,7 @@ use arrow_schema::{ArrowError, DataType, Field, FieldRef, TimeUnit};
 type Result<T> = std::result::Result<T, ArrowError>;
 
 /// A field that holds the values of both, with the metadata on which they agree.
-pub(in crate::formats::geoparquet) fn common_field(one: &Field, other: &Field) -> Option<Field> {
+pub(super) fn common_field(one: &Field, other: &Field) -> Option<Field> {
     let field = match (one.data_type(), other.data_type()) {
         (_, DataType::Null) => one.clone().with_nullable(true),
         (DataType::Null, _) => other.clone().with_nullable(true),

@@ -1,18 +1,21 @@
 //! Sums, means and categories of a source for each zone.
 
+mod columns;
 mod notices;
+#[cfg(feature = "geoparquet")]
+pub(crate) mod partial;
 mod statistics;
 
-use super::covers::{Covers, Grouping, of_lines_or_points};
+use super::covers::Covers;
 use super::distribution::{Distribution, SOURCE, ZONES};
 use super::pairing::{Pairing, TableOptions};
 use super::subject::Subject;
-use crate::collect::sums::Entry;
 use crate::kernel::{Dimension, Shapes};
 use crate::monitor::Monitor;
 use crate::notice::Notices;
-use crate::operations::Input;
+use crate::operations::{Input, Name};
 use crate::{Error, Result};
+use columns::Source;
 use statistics::Zones;
 
 /// The most columns that the shares of one field may add.
@@ -93,50 +96,20 @@ pub(crate) fn summarize_shapes(
     let pairing = &Pairing::new(&subjects, options, monitor)?;
 
     let dimensions = &pairing.layers[SOURCE].dimensions;
-    let has = |dimension| dimensions.contains(&Some(dimension));
-    let has_areas = has(Dimension::Polygon) || !(has(Dimension::Line) || has(Dimension::Point));
-    let polygons: Vec<_> =
-        dimensions.iter().map(|&own| (own == Some(Dimension::Polygon)).then_some(0)).collect();
-    let categories = fields.largest.iter().chain(&fields.share).map(|field| &field.groups[..]);
-    let groupings: Vec<Grouping<'_>> = categories.chain(has_areas.then_some(&polygons[..])).collect();
+    let source = Source::new(fields, dimensions, dimensions);
+    let groupings = source.groupings();
     let covers = Covers { pairing, groupings: &groupings };
 
     let (by_size, terms) = Distribution::by_size(pairing, |cell, sums| covers.add(cell, sums))?;
     let weight_values = fields.weight.as_ref().map(|field| &field.values[..]);
     let by_weight =
         weights.as_ref().map(|weights| by_size.by_weight(pairing, weights, weight_values)).transpose()?;
-    let zones = Zones { subject: &pairing.layers[ZONES], by_size: &by_size, by_weight: by_weight.as_ref() };
-    let covers: Vec<Vec<Entry>> = if has_areas {
-        covers.of_areas(&terms, &by_size.pairs)?
-    } else {
-        groupings.iter().map(|groups| of_lines_or_points(groups, &by_size.pairs, zones.len())).collect()
+    let zones = Zones {
+        dimensions: &pairing.layers[ZONES].dimensions,
+        by_size: &by_size,
+        by_weight: by_weight.as_ref(),
     };
-
-    let (of_largest, others) = covers.split_at(fields.largest.len());
-    let (of_share, of_all) = others.split_at(fields.share.len());
-    let mut columns = vec![("count".to_owned(), Statistic::Counts(zones.counts()))];
-    let mut add = |name: String, statistic| columns.push((name, statistic));
-    for cover in of_all {
-        zones.shares(cover, 1).into_iter().for_each(|shares| add("covered".into(), Statistic::Reals(shares)));
-    }
-    if has(Dimension::Line) {
-        add("length".into(), Statistic::Reals(zones.lengths(dimensions)));
-    }
-    for Numbers { name, values } in &fields.sum {
-        add(format!("{name}_sum"), Statistic::Reals(zones.sums(values)));
-    }
-    for Numbers { name, values } in &fields.mean {
-        add(format!("{name}_mean"), Statistic::Reals(zones.means(values)));
-    }
-    for (place, (Categories { name, groups, .. }, cover)) in fields.largest.iter().zip(of_largest).enumerate()
-    {
-        add(format!("{name}_largest"), Statistic::Values(place, zones.largest(groups, cover)));
-    }
-    for (Categories { name, labels, .. }, cover) in fields.share.iter().zip(of_share) {
-        for (label, shares) in labels.iter().zip(zones.shares(cover, labels.len())) {
-            add(format!("{name}_{label}"), Statistic::Reals(shares));
-        }
-    }
+    let columns = source.columns(&zones, zones.counts(), || covers.of_areas(&terms, &by_size.pairs))?;
     let mut notices = notices::of_inputs(pairing, weights.as_ref(), fields, &zones);
     if layers.has_all_zones {
         notices.extend(notices::outside(&pairing.layers[SOURCE], &fields.sum, &zones));
@@ -144,17 +117,23 @@ pub(crate) fn summarize_shapes(
     Ok(Statistics { columns, notices })
 }
 
+impl Categories {
+    /// Fails if there are too many values for each to get a column.
+    pub(crate) fn check_count(&self, layer: &Name) -> Result<()> {
+        let (name, count) = (&self.name, self.labels.len());
+        if count > MAX_CATEGORIES {
+            let cause = format!(
+                "the field {name:?} has {count} values, and shares are given for at most {MAX_CATEGORIES}"
+            );
+            return Err(Error::usage(cause).in_input(layer));
+        }
+        Ok(())
+    }
+}
+
 impl Fields {
     fn check(&self, [zones, source]: &[Subject<'_>; 2], weights: Option<&Subject<'_>>) -> Result<()> {
-        if let Some(Categories { name, labels, .. }) =
-            self.share.iter().find(|field| field.labels.len() > MAX_CATEGORIES)
-        {
-            let cause = format!(
-                "the field {name:?} has {} values, and shares are given for at most {MAX_CATEGORIES}",
-                labels.len()
-            );
-            return Err(Error::usage(cause).in_input(source.name));
-        }
+        self.share.iter().try_for_each(|field| field.check_count(source.name))?;
         zones.require(Dimension::Polygon, "zones must be polygons")?;
         if !(self.mean.is_empty() && self.largest.is_empty() && self.share.is_empty()) {
             source.require_one_dimension("a mean, a largest value or a share")?;

@@ -5,6 +5,7 @@ use super::{Categories, Fields, Numbers};
 use crate::collect::sums::distinct;
 use crate::kernel::{Dimension, Shape};
 use crate::notice::{Notice, Notices, counted, rounded};
+use crate::operations::Name;
 use crate::operations::tables::distribution::SOURCE;
 use crate::operations::tables::pairing::Pairing;
 use crate::operations::tables::subject::Subject;
@@ -17,15 +18,21 @@ pub(super) fn of_inputs(
 ) -> Notices {
     let source = &pairing.layers[SOURCE];
     let mut notices = pairing.notices();
-    let numbers = fields.sum.iter().chain(&fields.mean).map(Numbers::nulls);
-    let categories = fields.largest.iter().chain(&fields.share).map(Categories::nulls);
-    notices.extend(nulls(source, numbers.chain(categories)));
+    notices.extend(nulls(source.name, fields.nulls()));
     if let Some(weights) = weights {
         notices.extend(weights.notices.iter().cloned());
-        notices.extend(nulls(weights, fields.weight.iter().map(Numbers::nulls)));
+        notices.extend(nulls(weights.name, fields.weight.iter().map(Numbers::nulls)));
         notices.extend(unweighted(source, weights, zones));
     }
     notices
+}
+
+impl Fields {
+    /// The name of each field of the source, and how many nulls it has.
+    pub(super) fn nulls(&self) -> impl Iterator<Item = (&str, usize)> {
+        let numbers = self.sum.iter().chain(&self.mean).map(Numbers::nulls);
+        numbers.chain(self.largest.iter().chain(&self.share).map(Categories::nulls))
+    }
 }
 
 impl Numbers {
@@ -40,14 +47,14 @@ impl Categories {
     }
 }
 
-fn nulls<'a>(layer: &Subject<'_>, fields: impl Iterator<Item = (&'a str, usize)>) -> Option<String> {
+pub(super) fn nulls<'a>(layer: &Name, fields: impl Iterator<Item = (&'a str, usize)>) -> Option<String> {
     let mut counts = Vec::new();
     for count in fields.filter(|&(_, count)| count > 0).map(|(name, count)| format!("{count} in {name:?}")) {
         if !counts.contains(&count) {
             counts.push(count);
         }
     }
-    (!counts.is_empty()).then(|| format!("{}: nulls were left out: {}", layer.name, counts.join(", ")))
+    (!counts.is_empty()).then(|| format!("{layer}: nulls were left out: {}", counts.join(", ")))
 }
 
 fn unweighted(source: &Subject<'_>, weights: &Subject<'_>, zones: &Zones<'_>) -> Option<Notice> {

@@ -4,10 +4,10 @@ use crate::collect::sums::{Entry, rows_of, totals};
 use crate::kernel::Dimension;
 use crate::operations::tables::covers::Grouping;
 use crate::operations::tables::distribution::Distribution;
-use crate::operations::tables::subject::Subject;
 
 pub(super) struct Zones<'a> {
-    pub subject: &'a Subject<'a>,
+    /// That of each zone, unless it has no geometry.
+    pub dimensions: &'a [Option<Dimension>],
     pub by_size: &'a Distribution,
     /// It comes first, wherever there is any weight.
     pub by_weight: Option<&'a Distribution>,
@@ -15,7 +15,7 @@ pub(super) struct Zones<'a> {
 
 impl Zones<'_> {
     pub fn len(&self) -> usize {
-        self.subject.len()
+        self.dimensions.len()
     }
 
     pub fn counts(&self) -> Vec<i64> {
@@ -74,8 +74,7 @@ impl Zones<'_> {
 
     /// A column for each group. A zone with no geometry has no shares.
     pub fn shares(&self, cover: &[Entry], group_count: usize) -> Vec<Vec<f64>> {
-        let none: Vec<f64> =
-            self.subject.dimensions.iter().map(|own| own.map_or(f64::NAN, |_| 0.0)).collect();
+        let none: Vec<f64> = self.dimensions.iter().map(|own| own.map_or(f64::NAN, |_| 0.0)).collect();
         let mut columns = vec![none; group_count];
         cover.iter().for_each(|share| columns[share.column as usize][share.row as usize] = share.value);
         columns
