@@ -1,9 +1,12 @@
 """Every operation gives the same rows and the same kinds of notice, whichever way it is called."""
 
 import logging
+import os
 import re
+import subprocess
 import warnings
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 import dask
@@ -18,6 +21,10 @@ import pyarrow.parquet as pq
 import pytest
 from shapely import MultiPolygon, Polygon, box
 from test_drop_in import command
+from test_paths import ROOT
+
+#: `cargo test` builds it, and so does `cargo build --examples`.
+IN_RUST = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug/examples/operations"
 
 
 def two_crss():
@@ -81,7 +88,7 @@ KINDS = {
     "repeated ring": "repeated ring",
     "text as numbers": "was read as numbers",
     "null words": "became null",
-    "null values": "nulls were left out|with a null",
+    "null values": "nulls were left out",
     "outside": "outside all zones|the zones have",
     "dropped fields": "neither grouped by nor summed",
     "changed": "changed owner",
@@ -113,6 +120,15 @@ def by_command(name, paths, *flags):
     return rows_of(pq.read_table(output)), kinds_of(notices)
 
 
+def by_rust(operation, paths):
+    if not IN_RUST.exists():
+        pytest.skip("the example has not been built")
+    output = paths[0].parent / "rust.parquet"
+    for notice in subprocess.check_output([IN_RUST, operation.command, output, *paths], text=True).splitlines():
+        warnings.warn(notice, stacklevel=1)
+    return pq.read_table(output)
+
+
 def by_frames(operation, paths):
     return in_memory(operation, map(gpd.read_parquet, paths))
 
@@ -142,6 +158,7 @@ def by_dask_frames(operation, paths):
 ALL = [operation.command for operation in OPERATIONS]
 #: Each with the commands that it has.
 INTERFACES = {
+    "rust": (by_rust, ALL),
     "frames": (by_frames, ALL),
     "frame and table": (by_frame_and_table, [own.command for own in OPERATIONS if own.layer_count > 1]),
     "tables": (by_tables, ALL),
@@ -157,7 +174,7 @@ def expected_kinds(interface, operation, kinds):
         # As in GeoPandas, two frames are overlaid as they are.
         mismatch = {"CRS mismatch"} if kinds & {"reprojected", "unknown CRS"} else set()
         return kinds - {"unknown CRS", "longitudes"} | mismatch
-    if operation.command == "dissolve" and interface != "dask files":
+    if operation.command == "dissolve" and interface not in ("rust", "dask files"):
         # pandas combines the columns.
         return kinds - {"dropped fields"}
     return kinds
