@@ -67,6 +67,7 @@ impl Notice {
     }
 
     /// What has happened, without the counts and the advice.
+    #[cfg(feature = "ogr2ogr")]
     pub(crate) fn event(&self) -> &str {
         match &self.kind {
             Kind::Features { fate: event, .. } | Kind::Other { event, .. } => event,
@@ -110,6 +111,7 @@ impl Notices {
         self.into_iter().map(|notice| notice.in_input(&name)).collect()
     }
 
+    #[cfg(any(feature = "geoparquet", feature = "ogr2ogr"))]
     pub(crate) fn retain(&mut self, keep: impl FnMut(&Notice) -> bool) {
         self.in_rust.take();
         self.all.retain(keep);
