@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int64Type};
 use overlace::flat::tiles::{
-    Attributes, Corners, Portion, Shard, SourceFields, Storage, Subtotals, dataset_files, depth_sample,
+    Attributes, Corners, Portion, Shard, SourceFields, Storage, Subtotals, dataset_files, depth_hits,
+    depth_sample,
 };
 use overlace::flat::{GivenColumn, Run};
 use overlace::{Operation, Options, Result, Summary};
@@ -56,7 +57,8 @@ fn a_layer_is_judged_whole_though_no_part_overlaps_itself(#[case] width: f64, #[
     let edges = Vec::from_iter(shards.iter().map(Shard::sample_edges));
     let parts = Vec::from_iter(edges.iter().zip(0..).map(|(edges, part)| (&edges[..], 20 * part, 100)));
     let (sample, limit) = depth_sample(&parts, true);
-    let hits: usize = shards.iter().zip(0..).map(|(shard, part)| shard.hits(&sample, 20 * part, limit)).sum();
+    let counts = shards.iter().zip(0..).map(|(shard, part)| shard.counts(&sample, 20 * part, limit));
+    let hits = depth_hits(&counts.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a + b).collect()).unwrap());
     assert_eq!((sample.len(), hits > limit), (36, is_deep));
 }
 

@@ -42,8 +42,8 @@ mod _native {
     use super::tiles::dataset::{dataset_files, dataset_layout, geo_entry, slice_attributes};
     #[pymodule_export]
     use super::tiles::{
-        Attributes, Shard, SourceFields, alignment_notices, depth_sample, distortion_notice, is_geodesic,
-        meeting, same_crs,
+        Attributes, Shard, SourceFields, alignment_notices, depth_hits, depth_sample, distortion_notice,
+        is_geodesic, meeting, same_crs,
     };
     #[pymodule_export]
     use super::watch::{allocations_can_fail, begin_exit, check_exit, listen};

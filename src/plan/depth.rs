@@ -96,6 +96,11 @@ impl<'a> Census<'a> {
     /// How often an edge enters a part other than its own, or just meets its box, with deep crossings counted again.
     /// It stops at one past the limit.
     pub fn hits(&self, by_boxes: bool, limit: usize) -> usize {
+        hits_of(&self.counts(by_boxes, limit)).min(limit + 1)
+    }
+
+    /// The entries of all edges, and then the two [`Counts`] of each. Unlike hits, these add up over the parts of a layer.
+    pub fn counts(&self, by_boxes: bool, limit: usize) -> Vec<usize> {
         let Self { samples, boxes, near } = self;
         let widest = boxes.iter().map(|bounds| bounds.max.x - bounds.min.x).fold(0.0, f64::max);
         // The count only grows, so stopping early gives the same answer on any number of threads.
@@ -127,9 +132,15 @@ impl<'a> Census<'a> {
                 .count();
             count > 0 && total.fetch_add(count, Relaxed) + count > limit
         });
-        let again = |Counts { met, inside }| met.into_inner() * (inside.into_inner() / POLYGONS_PER_CROSSING);
-        (total.into_inner() + counts.into_iter().map(again).sum::<usize>()).min(limit + 1)
+        let of_edges = counts.into_iter().flat_map(|Counts { met, inside }| [met, inside]);
+        [total].into_iter().chain(of_edges).map(AtomicUsize::into_inner).collect()
     }
+}
+
+/// From [`Census::counts`].
+pub(crate) fn hits_of(counts: &[usize]) -> usize {
+    let again = |&[met, inside]: &[usize; 2]| met * (inside / POLYGONS_PER_CROSSING);
+    counts[0] + counts[1..].as_chunks().0.iter().map(again).sum::<usize>()
 }
 
 /// From left to right.

@@ -55,6 +55,11 @@ pub fn depth_sample<'py>(
 }
 
 #[pyfunction]
+pub fn depth_hits(counts: Vec<usize>) -> usize {
+    tiles::depth_hits(&counts)
+}
+
+#[pyfunction]
 pub fn same_crs(one: &str, other: &str) -> bool {
     tiles::same_crs(one, other)
 }

@@ -104,9 +104,15 @@ impl Shard {
         py.detach(|| self.0.sample_edges()).into_flattened().into_pyarray(py)
     }
 
-    fn hits(&self, py: Python<'_>, edges: GivenReals<'_>, first_row: usize, limit: usize) -> PyResult<usize> {
+    fn counts(
+        &self,
+        py: Python<'_>,
+        edges: GivenReals<'_>,
+        first_row: usize,
+        limit: usize,
+    ) -> PyResult<Vec<usize>> {
         let edges = rows(&edges)?;
-        detached(py, || Ok(self.0.hits(edges, first_row, limit)))
+        detached(py, || Ok(self.0.counts(edges, first_row, limit)))
     }
 
     fn along<'py>(&self, py: Python<'py>, boxes: GivenReals<'_>) -> PyResult<[Integers<'py>; 2]> {

@@ -21,7 +21,7 @@ use crate::{Error, Layer, Options, ReadOptions, Result};
 pub use attributes::Attributes;
 pub use jobs::Overlaid;
 pub use summary::SourceFields;
-pub use survey::{Edge, depth_sample};
+pub use survey::{Edge, depth_hits, depth_sample};
 pub use windows::meeting;
 
 /// The least x and y of a box and then the greatest, or NaN for no box.

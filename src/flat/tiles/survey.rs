@@ -5,13 +5,13 @@ use crate::flat::dissolve_groups;
 use crate::kernel::{Bounds, Point, Shape, Shapes};
 use crate::notice::Notice;
 use crate::operations::tables::partial::firsts_of;
-use crate::plan::depth::{Census, Sample, limit, samples};
+use crate::plan::depth::{Census, Sample, hits_of, limit, samples};
 use crate::{Operation, Options, Result, Summary};
 
 /// The x and y of its two ends, then its row and the place of its part in that.
 pub type Edge = [f64; 6];
 
-/// The edges by which to judge whether a whole layer overlaps deeply, and the most [hits](Shard::hits) that they can have
+/// The edges by which to judge whether a whole layer overlaps deeply, and the most [hits](depth_hits) that they can have
 /// if it does not. Each part of the layer comes as its [edges](Shard::sample_edges), its first row and its points.
 pub fn depth_sample(parts: &[(&[Edge], usize, usize)], has_polygons: bool) -> (Vec<Edge>, usize) {
     let total: usize = parts.iter().map(|&(.., points)| points).sum();
@@ -27,6 +27,11 @@ pub fn depth_sample(parts: &[(&[Edge], usize, usize)], has_polygons: bool) -> (V
     }
     let most = limit(chosen.len(), total, has_polygons);
     (chosen, most)
+}
+
+/// From the sum of the [counts](Shard::counts) of all parts.
+pub fn depth_hits(counts: &[usize]) -> usize {
+    hits_of(counts)
 }
 
 impl Shard {
@@ -83,7 +88,7 @@ impl Shard {
     }
 
     /// How often edges of the whole layer enter these features, which start at `first_row` of it.
-    pub fn hits(&self, edges: &[Edge], first_row: usize, limit: usize) -> usize {
+    pub fn counts(&self, edges: &[Edge], first_row: usize, limit: usize) -> Vec<usize> {
         let sample = |&[x0, y0, x1, y1, row, place]: &Edge| Sample {
             edge: [Point::new(x0, y0), Point::new(x1, y1)],
             // The features of other shards are out of range here.
@@ -91,6 +96,6 @@ impl Shard {
         };
         let mut samples: Vec<Sample> = edges.iter().map(sample).collect();
         samples.sort_by(|a, b| Bounds::of(&a.edge).min.order(Bounds::of(&b.edge).min));
-        Census::new(&self.0, &samples).hits(false, limit)
+        Census::new(&self.0, &samples).counts(false, limit)
     }
 }

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from dask import delayed
 from dask.delayed import Delayed
 
@@ -17,8 +18,8 @@ _Sample = tuple[Reals, int, Integers]
 
 def overlaps_deeply(partitions: Sequence[Any], destination: Any, layer: Delayed, surveys: Delayed) -> Delayed:
     sample = delayed(_sample)(layer, surveys)
-    hits = (delayed(_hits)(partition, number, destination, sample) for number, partition in enumerate(partitions))
-    return delayed(_pass_the_limit)(gathered(hits), sample)
+    counts = (delayed(_counts)(partition, number, destination, sample) for number, partition in enumerate(partitions))
+    return delayed(_pass_the_limit)(gathered(counts), sample)
 
 
 def _sample(layer: Layer, surveys: Sequence[Survey]) -> _Sample:
@@ -27,10 +28,12 @@ def _sample(layer: Layer, surveys: Sequence[Survey]) -> _Sample:
     return *_native.depth_sample(parts, layer.has(POLYGON)), layer.first_ids
 
 
-def _hits(partition: Partition, number: int, destination: Destination | None, sample: _Sample) -> int:
+def _counts(partition: Partition, number: int, destination: Destination | None, sample: _Sample) -> Integers:
     edges, limit, first_ids = sample
-    return load(partition, destination).shard.hits(edges.copy(), int(first_ids[number]), limit) if len(edges) else 0
+    if not len(edges):
+        return np.zeros(1, np.int64)
+    return np.array(load(partition, destination).shard.counts(edges.copy(), int(first_ids[number]), limit))
 
 
-def _pass_the_limit(hits: list[int], sample: _Sample) -> bool:
-    return sum(hits) > sample[1]
+def _pass_the_limit(counts: list[Any], sample: _Sample) -> bool:
+    return _native.depth_hits(sum(counts[1:], counts[0]).tolist()) > sample[1]
