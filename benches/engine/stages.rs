@@ -11,7 +11,7 @@ pub fn bench(criterion: &mut Criterion) {
         let (Some(a), Some(b)) = (workload(name, "a"), workload(name, "b")) else { continue };
         let mut group = criterion.benchmark_group(format!("stages/{name}"));
         group.sample_size(10).sampling_mode(SamplingMode::Flat);
-        for stage in ["edge records", "sweep", "rounding", "faces", "owners", "cells", "rows"] {
+        for stage in ["sweep", "rounding", "faces", "owners", "cells", "rows"] {
             let time_once = |_| {
                 let run = Run::new(Options::default());
                 overlace::overlay_all([&a, &b], Operation::Union, run.options()).expect("a sound workload");

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::dcel::{FaceId, Links};
 use crate::kernel::Site;
 use crate::monitor::Monitor;
-use crate::sweep::{EdgeRecords, ExactGraph, PlanarGraph, round, sweep};
+use crate::sweep::{ExactGraph, Paths, PlanarGraph, round, sweep};
 
 /// The vertices, edges and faces into which some edges cut the plane, in doubles.
 pub(crate) struct Arrangement<S> {
@@ -14,19 +14,19 @@ pub(crate) struct Arrangement<S> {
 }
 
 impl<S: Site> Arrangement<S> {
-    pub fn new(records: EdgeRecords<S>, monitor: &Monitor) -> Result<Self> {
-        let exact = swept(records, monitor)?;
+    pub fn new(paths: &Paths<'_, S>, monitor: &Monitor) -> Result<Self> {
+        let exact = swept(paths, monitor)?;
         Self::of(monitor.stage("rounding", || round(exact, |_| (), monitor))?, monitor)
     }
 
     /// With the links of the exact crossings. Drawn between their rounded sites, its edges may cross or have no length.
-    pub fn exact(records: EdgeRecords<S>, monitor: &Monitor) -> Result<Self> {
-        Self::of(swept(records, monitor)?.graph, monitor)
+    pub fn exact(paths: &Paths<'_, S>, monitor: &Monitor) -> Result<Self> {
+        Self::of(swept(paths, monitor)?.graph, monitor)
     }
 
     /// The rounded arrangement, and the exact one if that differs.
-    pub fn rounded_and_exact(records: EdgeRecords<S>, monitor: &Monitor) -> Result<(Self, Option<Self>)> {
-        let (exact, mut copy) = (swept(records, monitor)?, None);
+    pub fn rounded_and_exact(paths: &Paths<'_, S>, monitor: &Monitor) -> Result<(Self, Option<Self>)> {
+        let (exact, mut copy) = (swept(paths, monitor)?, None);
         let rounded =
             monitor.stage("rounding", || round(exact, |graph| copy = Some(graph.clone()), monitor))?;
         let exact = copy.map(|graph| Self::of(graph, &monitor.for_part()?)).transpose()?;
@@ -43,9 +43,9 @@ impl<S: Site> Arrangement<S> {
     }
 }
 
-fn swept<S: Site>(records: EdgeRecords<S>, monitor: &Monitor) -> Result<ExactGraph<S>> {
-    monitor.count("segments", records.len());
-    let exact = monitor.stage("sweep", || sweep(records, monitor))?;
+fn swept<S: Site>(paths: &Paths<'_, S>, monitor: &Monitor) -> Result<ExactGraph<S>> {
+    monitor.count("points", paths.point_count());
+    let exact = monitor.stage("sweep", || sweep(paths, monitor))?;
     monitor.count("crossings", exact.crossings);
     Ok(exact)
 }

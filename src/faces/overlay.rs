@@ -10,7 +10,7 @@ use crate::Result;
 use crate::dcel::{EdgeId, FaceId, HalfEdgeId};
 use crate::kernel::{Grid, Point};
 use crate::monitor::Monitor;
-use crate::sweep::{PlanarGraph, Source, snap_round, sweep};
+use crate::sweep::{PlanarGraph, SnapRounded, Source, sweep};
 
 /// The cells of an overlay that will be read.
 ///
@@ -53,25 +53,20 @@ impl<'a> Overlay<'a> {
         grid: Option<Grid>,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let (sources, mut records) = monitor.stage("edge records", || {
-            let (sources, paths) = Sources::new(layers);
-            monitor.grow(|growth| growth.sources = sources.runs());
-            let points = layers.iter().flat_map(|layer| &layer.parts).map(|(_, part)| part.points().len());
-            // They are sorted in a copy.
-            monitor.room_for(points.sum::<usize>() * size_of::<Point>())?;
-            Ok((sources, paths.to_records()?))
-        })?;
-        if let Some(grid) = grid {
-            records = monitor.stage("grid", || snap_round(&sweep(records, monitor)?, grid))?;
-        }
+        let (sources, paths) = monitor.stage("sources", || Ok(Sources::new(layers)))?;
+        monitor.grow(|growth| growth.sources = sources.runs());
+        let round = |grid| monitor.stage("grid", || Ok(SnapRounded::new(sweep(&paths, monitor)?, grid)));
+        let on_grid = grid.map(round).transpose()?;
+        let paths = on_grid.as_ref().map_or(paths, SnapRounded::paths);
         let (arrangement, exact) = match wanted {
-            Wanted::Faces => (Arrangement::new(records, monitor)?, None),
+            Wanted::Faces => (Arrangement::new(&paths, monitor)?, None),
             Wanted::All if sources.lines.is_empty() && sources.points.is_empty() => {
-                (Arrangement::new(records, monitor)?, None)
+                (Arrangement::new(&paths, monitor)?, None)
             }
-            Wanted::All if !sources.polygons.is_empty() => Arrangement::rounded_and_exact(records, monitor)?,
-            Wanted::All | Wanted::LinesAndPoints => (Arrangement::exact(records, monitor)?, None),
+            Wanted::All if !sources.polygons.is_empty() => Arrangement::rounded_and_exact(&paths, monitor)?,
+            Wanted::All | Wanted::LinesAndPoints => (Arrangement::exact(&paths, monitor)?, None),
         };
+        drop(paths);
         let (sources, is_on_grid) = (Arc::new(sources), grid.is_some());
         let labelled = |Arrangement { graph, faces }: Arrangement<Point>, exact| {
             let each_layer =

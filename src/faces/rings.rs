@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::dcel::{HalfEdgeId, Links, VertexId};
-use crate::kernel::{Lists, Point};
+use crate::kernel::Lists;
 
 /// A set of ids, by index.
 pub(crate) trait Marks {
@@ -51,22 +51,21 @@ impl Marks for HashSet<usize> {
 /// Follows half-edges that have a region on their left and none of it on their right.
 pub(crate) struct RingTracer<'a, R, M> {
     edges: &'a R,
-    points: &'a [Point],
     /// The half-edges of the boundary that are still to be traced.
     pending: M,
     /// The ring so far, and the junctions on it with their places in it.
-    path: Vec<Point>,
+    path: Vec<VertexId>,
     junctions: Vec<(VertexId, usize)>,
     on_path: M,
     /// The closed rings found so far.
-    pub rings: Lists<Point>,
+    pub rings: Lists<VertexId>,
 }
 
 impl<'a, R: Links, M: Marks> RingTracer<'a, R, M> {
     /// `half_edges` and `vertices` are empty marks.
-    pub fn new(edges: &'a R, points: &'a [Point], half_edges: M, vertices: M) -> Self {
+    pub fn new(edges: &'a R, half_edges: M, vertices: M) -> Self {
         let (path, junctions, rings) = Default::default();
-        Self { edges, points, pending: half_edges, path, junctions, on_path: vertices, rings }
+        Self { edges, pending: half_edges, path, junctions, on_path: vertices, rings }
     }
 
     /// Declares a half-edge part of the boundary. Only those that leave a junction or start a trace need be.
@@ -90,7 +89,7 @@ impl<'a, R: Links, M: Marks> RingTracer<'a, R, M> {
         let mut half = start;
         self.pass_junction(edges.origin(start));
         loop {
-            self.path.push(self.points[edges.origin(half).index()]);
+            self.path.push(edges.origin(half));
             let mut next = edges.next(half);
             if next == start || edges.leaves_junction(half.twin()) {
                 if self.pass_junction(edges.target(half)) == Some(0) {

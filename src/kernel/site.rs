@@ -12,12 +12,6 @@ pub(crate) trait Site: Copy + Default + PartialEq + Send + Sync + From<Point> {
     /// The sweep order: by x, then by y.
     fn order(self, other: Self) -> Ordering;
 
-    /// The same as `order(other).is_le()`, which a type may be able to tell without a branch.
-    #[inline]
-    fn is_at_or_before(self, other: Self) -> bool {
-        self.order(other).is_le()
-    }
-
     fn exact(self) -> ExactPoint;
 
     fn line([from, to]: [Self; 2]) -> ExactLine {
@@ -45,11 +39,6 @@ impl Site for Point {
     #[inline]
     fn order(self, other: Self) -> Ordering {
         Point::order(self, other)
-    }
-
-    #[inline]
-    fn is_at_or_before(self, other: Self) -> bool {
-        (self.x < other.x) | ((self.x == other.x) & (self.y <= other.y))
     }
 
     fn exact(self) -> ExactPoint {

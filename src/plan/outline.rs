@@ -102,7 +102,7 @@ fn sticking_out<'a>(polygons: &[Member<'a>], core: &Outline) -> Vec<Member<'a>> 
 
 /// The outline of all faces that any source covers.
 fn trace(paths: &Paths<'_, Point>, monitor: &Monitor) -> Result<Outline> {
-    let exact = sweep(paths.to_records()?, monitor)?;
+    let exact = sweep(paths, monitor)?;
     let (graph, faces) = (&exact.graph, Faces::of(&exact.graph));
     let owners = faces.spread(0u8, |below, edge| {
         graph.sources(edge).iter().fold(below, |owners, source| owners ^ 1 << source)

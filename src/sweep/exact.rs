@@ -1,7 +1,7 @@
 //! What the sweep hands to rounding.
 
-use super::{EdgeRecords, PlanarGraph, Source};
-use crate::dcel::{EdgeId, Id, Table, VertexId};
+use super::{PlanarGraph, Source};
+use crate::dcel::{EdgeId, Id, Links, Table, VertexId};
 use crate::kernel::{ExactLine, ExactPoint, Site};
 
 /// A graph whose order and links are those of the exact crossings, though its sites are rounded already.
@@ -14,26 +14,29 @@ pub(crate) struct ExactGraph<S> {
     pub(super) moved: Table<VertexId, bool>,
     /// The vertices that are close to the edge above or below. Rounding keeps all others on their side.
     pub(super) close: Vec<VertexId>,
-    /// The input, without its sources.
-    pub(super) records: EdgeRecords<S>,
-    /// A segment for each label that is not one itself. That of an overlap is its first.
-    pub(super) carriers: Vec<u32>,
+    /// An input segment for each label that has an edge with a moved end, in the order of the labels.
+    pub(super) carriers: Vec<(u32, [S; 2])>,
 }
 
 impl<S: Site> ExactGraph<S> {
-    fn carrier_id(&self, edge: EdgeId) -> u32 {
-        let label = self.graph.labels[edge];
-        (label as usize).checked_sub(self.records.len()).map_or(label, |later| self.carriers[later])
+    /// A segment with exact ends that an edge is part of.
+    pub(super) fn carrier(&self, edge: EdgeId) -> [S; 2] {
+        self.carrier_between(self.graph.labels[edge], self.graph.edges.ends(edge))
     }
 
-    /// An input segment that an edge is part of.
-    pub(super) fn carrier(&self, edge: EdgeId) -> [S; 2] {
-        self.records.geometry(self.carrier_id(edge))
+    /// The same for consecutive edges with one label.
+    pub(super) fn carrier_between(&self, label: u32, ends: [VertexId; 2]) -> [S; 2] {
+        if ends.iter().any(|&end| self.moved[end]) {
+            self.carriers[self.carriers.partition_point(|&(other, _)| other < label)].1
+        } else {
+            ends.map(|end| self.graph.sites[end])
+        }
     }
 
     pub(super) fn set_sources(&mut self, edge: EdgeId, sources: impl Iterator<Item = Source>) {
-        self.carriers.push(self.carrier_id(edge));
-        self.graph.labels[edge] = self.graph.sources.len() as u32;
+        let label = self.graph.sources.len() as u32;
+        self.carriers.push((label, self.carrier(edge)));
+        self.graph.labels[edge] = label;
         self.graph.sources.push_list(sources);
     }
 

@@ -1,4 +1,4 @@
-//! From the edge records of the inputs to one planar graph: the Bentley-Ottmann sweep, and rounding.
+//! From the paths of the inputs to one planar graph: the Bentley-Ottmann sweep, and rounding.
 
 mod exact;
 mod graph;
@@ -15,6 +15,7 @@ mod subcurve;
 pub(crate) use exact::ExactGraph;
 pub(crate) use graph::PlanarGraph;
 pub(crate) use records::outline::{Outline, OutlineEdge};
-pub(crate) use records::{EdgeRecords, Path, Paths, Source};
-pub(crate) use rounding::{round, snap_round};
+pub(crate) use records::paths::{Path, Paths};
+pub(crate) use records::{EdgeRecords, Source};
+pub(crate) use rounding::{SnapRounded, round};
 pub(crate) use slabs::sweep;

@@ -23,13 +23,13 @@ use std::ops::Range;
 use ordered_float::OrderedFloat;
 
 use super::queue::Event;
+use super::records::cancel_pairs;
 use super::status::{Slot, Status};
 use super::subcurve::Subcurve;
 use super::{EdgeRecords, Source};
 use crate::dcel::{Departure, EdgeId, HalfEdges, Id, Links, Table, VertexId};
 use crate::kernel::{Lists, Side, Site};
 use crate::monitor::Monitor;
-use crate::parallel::warm;
 use crate::{Error, Result};
 
 /// How many events pass between two looks at the monitor.
@@ -59,8 +59,10 @@ pub(super) struct SlabGraph<S> {
     /// The edges that go on over the right border, from bottom to top.
     pub leaving: Vec<EdgeId>,
     pub labels: Vec<u32>,
-    /// Sets of segments that overlap.
-    pub overlaps: Lists<u32>,
+    /// Those of each label: of the segments, and then of the overlaps.
+    pub sources: Lists<Source>,
+    /// See [`super::ExactGraph`].
+    pub carriers: Vec<(u32, [S; 2])>,
     pub crossings: usize,
 }
 
@@ -83,6 +85,10 @@ pub(super) struct Slab<'a, S> {
     /// For each site, the slot of a subcurve that ends there, or else the bottom.
     hints: Vec<Slot>,
     graph: SlabGraph<S>,
+    /// Sets of segments that overlap.
+    overlaps: Lists<u32>,
+    /// Whether each label has an edge that a crossing may end, here or in a later slab.
+    is_crossed: Vec<bool>,
     /// The edges and subcurves of the current event, from bottom to top.
     arrivals: Vec<EdgeId>,
     departures: Vec<Subcurve<S>>,
@@ -91,57 +97,88 @@ pub(super) struct Slab<'a, S> {
 }
 
 impl<'a, S: Site> Slab<'a, S> {
-    /// Sweeps over the given sites, starting from the segments that come in from the left.
-    pub fn sweep(
-        records: &'a EdgeRecords<S>,
-        sites: Range<u32>,
-        entering: &[u32],
-        monitor: &'a Monitor,
-    ) -> Result<SlabGraph<S>> {
-        let segment_count = entering.len() + records.starting_in(&sites).len();
-        let mut slab = Self {
+    /// Sweeps over a range of x. The records have all segments that reach into it.
+    pub fn sweep(mut records: EdgeRecords<S>, xs: Range<f64>, monitor: &Monitor) -> Result<SlabGraph<S>> {
+        let mut slab = Slab::new(&records, &xs, monitor);
+        slab.enter(xs.start);
+        slab.advance()?;
+        let (mut graph, overlaps) = slab.leave();
+        graph.sources = take(&mut records.sources);
+        let mut all = Vec::new();
+        for overlap in overlaps.iter() {
+            all.clear();
+            all.extend(overlap.iter().flat_map(|&segment| &graph.sources[segment as usize]));
+            graph.sources.push_list(cancel_pairs(&mut all));
+        }
+        Ok(graph)
+    }
+
+    fn new(records: &'a EdgeRecords<S>, xs: &Range<f64>, monitor: &'a Monitor) -> Self {
+        let first_from = |x: f64| records.sites.partition_point(|site| site.point().x < x) as u32;
+        let sites = first_from(xs.start)..if xs.end.is_finite() {
+            first_from(xs.end)
+        } else {
+            records.sites.len() as u32
+        };
+        let mut graph = SlabGraph::with_room_for(sites.len() + records.len() / 3, records.len() * 5 / 3);
+        graph.order.reserve(graph.sites.capacity());
+        graph.order.resize(sites.len(), VertexId::NONE);
+        Self {
             records,
             monitor,
-            right_border: records.sites.get(sites.end as usize).map_or(f64::INFINITY, |site| site.point().x),
-            point_sources: &records.point_sources
-                [records.point_sources.partition_point(|&(site, _)| site < sites.start)..],
+            right_border: xs.end,
+            point_sources: &records.point_sources,
             status: Status::new(Subcurve::sentinel(f64::NEG_INFINITY), Subcurve::sentinel(f64::INFINITY)),
             queue: BinaryHeap::new(),
             hints: vec![Slot::BOTTOM; sites.len()],
-            graph: SlabGraph::with_room_for(sites.len(), segment_count),
+            graph,
+            overlaps: Lists::default(),
+            is_crossed: vec![false; records.len()],
             arrivals: Vec::new(),
             departures: Vec::new(),
             meeting: Vec::new(),
-            sites: sites.clone(),
-        };
-        slab.graph.order.reserve(slab.graph.sites.capacity());
-        slab.graph.order.resize(sites.len(), VertexId::NONE);
-        slab.enter(entering);
-        for rank in sites {
-            let site = records.sites[rank as usize];
-            if slab.queue.peek().is_some_and(|event| event.crossing.point.x <= site.point().x) {
-                slab.cross_up_to(site)?;
+            sites,
+        }
+    }
+
+    /// Takes the sweep line from one border to the other.
+    fn advance(&mut self) -> Result<()> {
+        for rank in self.sites.clone() {
+            let site = self.records.sites[rank as usize];
+            if self.queue.peek().is_some_and(|event| event.crossing.point.x <= site.point().x) {
+                self.cross_up_to(site)?;
             }
-            slab.visit(rank, site);
+            self.visit(rank, site);
             if (rank as usize + 1).is_multiple_of(EVENTS_PER_REPORT) {
-                monitor.advance(EVENTS_PER_REPORT)?;
-                // New subcurves fetch their right ends from the sites ahead, in no order.
-                let ahead = records.sites[rank as usize..].chunks(EVENTS_PER_REPORT).nth(1);
-                warm(ahead.unwrap_or_default(), |site| site.point().x.to_bits());
+                self.monitor.advance(0)?;
             }
         }
-        while let Some(event) = slab.queue.pop() {
-            slab.cross(&event)?;
+        while let Some(event) = self.queue.pop() {
+            self.cross(&event)?;
         }
-        let leaving = slab.status.between(Slot::BOTTOM, Slot::TOP).map(|slot| slab.status[slot].edge);
-        Ok(SlabGraph { leaving: leaving.collect(), ..slab.graph })
+        Ok(())
+    }
+
+    /// The graph as it is at the right border, and the overlaps.
+    fn leave(mut self) -> (SlabGraph<S>, Lists<u32>) {
+        for slot in self.status.between(Slot::BOTTOM, Slot::TOP) {
+            self.graph.leaving.push(self.status[slot].edge);
+            self.is_crossed[self.status[slot].label as usize] = true;
+        }
+        let carrier = |label: u32| {
+            let overlap = (label as usize).checked_sub(self.records.len());
+            let first = overlap.and_then(|overlap| self.overlaps[overlap].iter().min().copied());
+            (label, self.records.geometry(first.unwrap_or(label)))
+        };
+        let crossed = (0..).zip(&self.is_crossed).filter(|(_, is_crossed)| **is_crossed);
+        self.graph.carriers = crossed.map(|(label, _)| carrier(label)).collect();
+        (self.graph, self.overlaps)
     }
 
     /// Fills the status as it is just before the left border.
-    fn enter(&mut self, entering: &[u32]) {
-        let Some(border) = self.records.sites.get(self.sites.start as usize) else { return };
-        let x = border.point().x;
-        self.departures.extend(entering.iter().map(|&segment| Subcurve::new(self.records, segment)));
+    fn enter(&mut self, x: f64) {
+        let entering = self.records.starting_in(&(0..self.sites.start));
+        self.departures.extend(entering.map(|segment| Subcurve::new(self.records, segment)));
         // The estimate leaves the exact sort little to do but to confirm it.
         self.departures.sort_by_cached_key(|subcurve| OrderedFloat(subcurve.estimate_at(x)));
         self.order_departures(|a, b| a.order_before(b, x));
@@ -203,6 +240,7 @@ impl<'a, S: Site> Slab<'a, S> {
         for slot in self.status.between(window.below, window.above) {
             self.arrivals.push(self.status[slot].edge);
             self.departures.push(self.status[slot]);
+            self.is_crossed[self.status[slot].label as usize] = true;
         }
         self.departures.reverse();
         let vertex = self.graph.order.add(VertexId::NONE);
@@ -304,7 +342,7 @@ impl<'a, S: Site> Slab<'a, S> {
             if subcurve.end != rank {
                 let overlap = (subcurve.label as usize).checked_sub(self.records.len());
                 let members = overlap
-                    .map_or(std::slice::from_ref(&subcurve.segment), |overlap| &self.graph.overlaps[overlap]);
+                    .map_or(std::slice::from_ref(&subcurve.segment), |overlap| &self.overlaps[overlap]);
                 let passing = members.iter().map(|&segment| Subcurve::new(self.records, segment));
                 self.departures.extend(
                     passing.filter(|member| member.end != rank).map(|member| member.along(subcurve.edge)),
@@ -328,13 +366,14 @@ impl<'a, S: Site> Slab<'a, S> {
             let mut subcurve =
                 overlapping.iter().fold(overlapping[0], |a, &b| if a.end < b.end { b } else { a });
             if overlapping.len() > 1 {
-                subcurve.label = (self.records.len() + self.graph.overlaps.len()) as u32;
+                subcurve.label = (self.records.len() + self.overlaps.len()) as u32;
                 subcurve.edge =
                     overlapping.iter().find_map(|member| member.edge.some()).unwrap_or(EdgeId::NONE);
                 if let Some(passing) = subcurve.edge.some() {
                     self.graph.edges.set_origin(passing.backward(), input_vertex(&self.sites, subcurve.end));
                 }
-                self.graph.overlaps.push_list(overlapping.iter().map(|member| member.segment));
+                self.is_crossed.push(false);
+                self.overlaps.push_list(overlapping.iter().map(|member| member.segment));
                 // Only the end of the whole subcurve has its hint kept up to date.
                 overlapping.iter().for_each(|member| self.set_hint(member.end, Slot::BOTTOM));
             }
@@ -427,8 +466,7 @@ fn departure<S>(slab: &Range<u32>, subcurve: &Subcurve<S>) -> Departure {
 
 impl<S: Site> SlabGraph<S> {
     /// Too high a guess at the crossings costs memory, and too low a one a copy.
-    pub fn with_room_for(sites: usize, segments: usize) -> Self {
-        let (vertices, edges) = (sites + segments / 3, segments + 2 * segments / 3);
+    fn with_room_for(vertices: usize, edges: usize) -> Self {
         Self {
             sites: Vec::with_capacity(vertices),
             below: Vec::with_capacity(vertices),

@@ -63,8 +63,7 @@ fn the_bytes_are_the_same_on_any_number_of_threads(
 fn stats_list_the_stages() {
     let outcome = Desk::new().run("intersection counties.geojson zones.geojson -o - --stats");
     assert!(outcome.stdout.starts_with('{'));
-    for name in ["crossings", "read", "edge records", "sweep", "rounding", "faces", "rows", "write", "wrote"]
-    {
+    for name in ["crossings", "read", "sweep", "rounding", "faces", "rows", "write", "wrote"] {
         assert!(outcome.stderr.lines().any(|line| line.starts_with(name)), "{}", outcome.stderr);
     }
 }

@@ -29,7 +29,7 @@ pub(crate) struct PolygonBuilder<'a> {
 impl<'a> PolygonBuilder<'a> {
     pub fn new(overlay: &'a Overlay<'a>) -> Self {
         let (edges, points) = (&overlay.graph.edges, &overlay.graph.sites);
-        let tracer = RingTracer::new(edges, points, Bits::new(edges.links.len()), Bits::new(points.len()));
+        let tracer = RingTracer::new(edges, Bits::new(edges.links.len()), Bits::new(points.len()));
         let (read_ahead, placed, traced, polygon_above) = Default::default();
         Self { overlay, tracer, read_ahead, placed, traced, polygon_above }
     }
@@ -66,7 +66,9 @@ impl<'a> PolygonBuilder<'a> {
         self.placed.sort_unstable();
         for polygon in self.placed.chunk_by(|a, b| a.polygon == b.polygon) {
             for placed in polygon {
-                shapes.extend(self.tracer.rings[placed.ring].iter().copied());
+                shapes.extend(
+                    self.tracer.rings[placed.ring].iter().map(|&vertex| self.overlay.graph.sites[vertex]),
+                );
                 shapes.end_path();
             }
             shapes.end_part(Dimension::Polygon);

@@ -41,6 +41,12 @@ impl<T: Copy> Lists<T> {
 }
 
 impl<T> Lists<T> {
+    pub fn with_capacity(lists: usize, items: usize) -> Self {
+        let mut starts = Vec::with_capacity(lists + 1);
+        starts.push(0);
+        Self { items: Vec::with_capacity(items), starts }
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

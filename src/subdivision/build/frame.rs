@@ -1,11 +1,13 @@
 //! The arrangement of edges that may be infinite. Those end on a frame, which is swept with them.
 
+use rayon::prelude::*;
+
 use crate::Result;
 use crate::dcel::EdgeId;
 use crate::faces::Arrangement;
 use crate::kernel::{Extended, Point, Site};
 use crate::monitor::Monitor;
-use crate::sweep::{EdgeRecords, Source};
+use crate::sweep::{Path, Paths, Source};
 
 /// The source that marks the edges of the frame.
 const FRAME: Source = Source::MAX;
@@ -38,16 +40,27 @@ impl EdgeList {
     pub fn arrange(mut self) -> Result<Arrangement<Extended>> {
         // Plain points sweep faster.
         if let Some(points) = self.sites.iter().map(|site| site.finite()).collect::<Option<Vec<Point>>>() {
-            return arrange(EdgeRecords::from_edges(&points, &self.edges)?);
+            return arrange_edges(&points, &self.edges);
         }
         (0..4)
             .for_each(|side| self.add([side, (side + 1) % 4].map(|corner| Extended::CORNERS[corner]), FRAME));
-        arrange(EdgeRecords::from_edges(&self.sites, &self.edges)?)
+        arrange_edges(&self.sites, &self.edges)
     }
 }
 
-pub(super) fn arrange<S: Site + Into<Extended>>(records: EdgeRecords<S>) -> Result<Arrangement<Extended>> {
-    let Arrangement { graph, faces } = Arrangement::new(records, &Monitor::default())?;
+fn arrange_edges<S: Site + Into<Extended>>(
+    sites: &[S],
+    edges: &[([u32; 2], Source)],
+) -> Result<Arrangement<Extended>> {
+    let segments: Vec<[S; 2]> =
+        edges.par_iter().map(|(ends, _)| ends.map(|end| sites[end as usize])).collect();
+    let mut paths = Paths::default();
+    segments.iter().zip(edges).for_each(|(segment, &(_, source))| paths.add(segment, Path::Boundary(source)));
+    arrange(&paths)
+}
+
+pub(super) fn arrange<S: Site + Into<Extended>>(paths: &Paths<'_, S>) -> Result<Arrangement<Extended>> {
+    let Arrangement { graph, faces } = Arrangement::new(paths, &Monitor::default())?;
     Ok(Arrangement { graph: graph.map_sites(Into::into), faces })
 }
 

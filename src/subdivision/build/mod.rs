@@ -38,7 +38,7 @@ impl<T: Clone> Subdivision<Vec<T>> {
             part.paths().for_each(|ring| paths.add(ring, Path::Boundary(rows.len() as Source)));
             rows.push(row);
         }
-        let arrangement = arrange(paths.to_records()?)?;
+        let arrangement = arrange(&paths)?;
         let owners = Owners::new(&arrangement.graph, &arrangement.faces, &(0..rows.len() as Source));
         let Extract { dcel, faces, .. } = Extract::new(&arrangement, |_| true);
         let data_of = |&face| {

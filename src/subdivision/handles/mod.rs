@@ -223,13 +223,16 @@ impl<'a, F, E, V, R: Form> Face<'a, Subdivision<F, E, V, R>> {
             let [[from_a, to_a], [from_b, to_b]] = [a, b].map(|half| dcel.geometry(half).map(|end| end.base));
             from_a.order(from_b).then_with(|| angular_order(from_a, to_a, to_b))
         })?;
-        let mut tracer = RingTracer::new(&dcel.edges, &dcel.points, HashSet::new(), HashSet::new());
+        let mut tracer = RingTracer::new(&dcel.edges, HashSet::new(), HashSet::new());
         borders.clone().for_each(|half| tracer.expect(half));
         let shell = tracer.trace(lowest, |_| ())?;
         borders.for_each(|half| _ = tracer.trace(half, |_| ()));
 
-        let mut rings: Vec<LineString> =
-            tracer.rings.iter().map(|ring| ring.iter().copied().map(Coord::from).collect()).collect();
+        let mut rings: Vec<LineString> = tracer
+            .rings
+            .iter()
+            .map(|ring| ring.iter().map(|&vertex| Coord::from(dcel.points[vertex])).collect())
+            .collect();
         Some(Polygon::new(rings.remove(shell), rings))
     }
 }

@@ -1,19 +1,16 @@
-//! The input of the sweep: vertices in sweep order, and the segments that leave each, with their sources.
+//! What the sweep of a slab starts from: vertices in sweep order, and the segments that leave each, with their sources.
 
 pub(super) mod outline;
-mod paths;
+pub(super) mod paths;
+mod shared;
 mod sort;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::kernel::{ExactPoint, Lists, Site};
-use crate::{Error, Result};
-pub(crate) use paths::{Path, Paths};
-
-/// Half-edges have 32-bit ids, and crossings add to them.
-const MAX_POINTS: usize = 1 << 30;
+use paths::{Paths, Run};
+use shared::{Segment, Shared};
+use sort::{counting_sort, sort};
 
 /// The caller's number for part of the input: a polygon, one segment of a line, or a point.
 ///
@@ -27,56 +24,74 @@ pub(super) fn cancel_pairs(sources: &mut [Source]) -> impl Iterator<Item = Sourc
     sources.chunk_by(|a, b| a == b).filter(|equal| equal.len() % 2 == 1).map(|equal| equal[0])
 }
 
-fn check_count(points: usize) -> Result<()> {
-    if points > MAX_POINTS {
-        return Err(Error::data(format!("{points} points are more than the limit of {MAX_POINTS}")));
-    }
-    Ok(())
-}
-
-/// The edges of all inputs of one sweep, which may still cross and overlap. A vertex is named by its rank.
+/// Edges that may still cross and overlap. A vertex is named by its rank. A border that two polygons share is one segment.
 pub(crate) struct EdgeRecords<S> {
     /// The distinct vertices, in sweep order.
     pub sites: Vec<S>,
     /// The first segment that starts at each vertex or after it.
     first: Vec<u32>,
-    /// The left and right vertex of each segment.
+    /// The left and right vertex of each segment, in ascending order.
     pub ends: Vec<[u32; 2]>,
     pub(super) sources: Lists<Source>,
     /// The sources that are points, in the order of their vertices.
     pub point_sources: Vec<(u32, Source)>,
-    pub(super) partials: outline::Partials,
 }
 
 impl<S: Site> EdgeRecords<S> {
-    /// Copies the records of built maps into one set. Each edge names two of the sites, and has one source.
-    ///
-    /// Both steps are stable. So maps whose vertices are in sweep order are merged and not sorted, and edges that leave
-    /// a vertex from bottom to top still do, which spares the sweep from sorting them.
-    pub fn from_edges(sites: &[S], edges: &[([u32; 2], Source)]) -> Result<Self> {
-        check_count(sites.len())?;
-        let mut in_order: Vec<(S, u32)> = sites.iter().copied().zip(0..).collect();
-        in_order.par_sort_by(|a, b| a.0.order(b.0));
-        let (mut distinct, mut ranks) = (Vec::with_capacity(sites.len()), vec![0; sites.len()]);
-        for equal in in_order.chunk_by(|a, b| a.0.order(b.0).is_eq()) {
-            equal.iter().for_each(|&(_, place)| ranks[place as usize] = distinct.len() as u32);
-            distinct.push(equal[0].0);
-        }
-        let ranked = edges.iter().filter_map(|&(ends, source)| {
+    pub fn of(paths: &Paths<'_, S>) -> Self {
+        Self::of_slab(&paths.runs, &(f64::NEG_INFINITY..f64::INFINITY))
+    }
+
+    /// The runs are those that reach into a range of x.
+    pub(super) fn of_slab(runs: &[Run<'_, S>], xs: &Range<f64>) -> Self {
+        let Shared { sites, mut segments, mut point_sources, .. } = Shared::find(runs);
+        let (sites, ranks) = sort(&{ sites }, xs);
+        point_sources.iter_mut().for_each(|(vertex, _)| *vertex = ranks[*vertex as usize]);
+        point_sources.sort_unstable();
+        for Segment { ends, .. } in &mut segments {
             let [a, b] = ends.map(|end| ranks[end as usize]);
-            (a != b).then_some((a.min(b) as usize, ([a.min(b), a.max(b)], source)))
-        });
-        let Lists { items, starts: first } = Lists::grouped(distinct.len(), ranked);
-        let (ends, sources): (Vec<_>, _) = items.into_iter().unzip();
-        let sources = Lists { items: sources, starts: (0..=ends.len() as u32).collect() };
-        Ok(Self {
-            sites: distinct,
-            first,
-            ends,
-            sources,
-            point_sources: Vec::new(),
-            partials: Default::default(),
-        })
+            *ends = [a.min(b), a.max(b)];
+        }
+        let (mut by_right_end, mut first) = (segments.clone(), vec![0; sites.len() + 1]);
+        counting_sort(&segments, &mut by_right_end, &mut first, |segment| segment.ends[1] as usize);
+        counting_sort(&by_right_end, &mut segments, &mut first, |segment| segment.ends[0] as usize);
+        drop(by_right_end);
+
+        first.fill(0);
+        let sources = Lists::with_capacity(segments.len(), 2 * segments.len());
+        let mut records =
+            Self { sites, first, ends: Vec::with_capacity(segments.len()), sources, point_sources };
+        let mut spare = Vec::new();
+        segments.chunk_by(|a, b| a.ends == b.ends).for_each(|copies| records.add(copies, &mut spare));
+        records.first.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        records
+    }
+
+    /// Adds the segment of which these are the copies, unless it has no length or they all cancel.
+    #[inline]
+    fn add(&mut self, copies: &[Segment], spare: &mut Vec<Source>) {
+        let (ends @ [left, right], kept) = (copies[0].ends, &mut self.sources.items);
+        let count = kept.len();
+        match copies {
+            _ if left == right => return,
+            &[Segment { sources: [a, b], .. }] => {
+                kept.extend([a.min(b), a.max(b)]);
+                kept.truncate(count + 1 + usize::from(a != b));
+            }
+            _ => {
+                spare.clear();
+                for &Segment { sources: [a, b], .. } in copies {
+                    spare.push(a);
+                    spare.extend((a != b).then_some(b));
+                }
+                kept.extend(cancel_pairs(spare));
+            }
+        }
+        if kept.len() > count {
+            self.sources.end_list();
+            self.ends.push(ends);
+            self.first[left as usize] += 1;
+        }
     }
 
     /// The number of segments.

@@ -1,16 +1,17 @@
-//! Edge records from rings, lines and points. A border that two polygons share becomes one segment.
-
-use std::hint::black_box;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+//! The input of a sweep: rings, lines and points, borrowed from wherever they are stored.
 
 use rayon::prelude::*;
 
+use super::Source;
 use super::outline::{Outline, Partials};
-use super::sort::{Bucket, Run, sort};
-use super::{EdgeRecords, Source, check_count};
-use crate::Result;
 use crate::kernel::{Lists, Point, Site};
-use crate::parallel::{BATCH, concatenate, offsets};
+use crate::parallel::runs;
+use crate::{Error, Result};
+
+/// Half-edges have 32-bit ids, and crossings add to them.
+const MAX_POINTS: usize = 1 << 30;
+/// A thread deals about so many points at a time.
+const DEAL: usize = 1 << 16;
 
 /// What a run of points stands for.
 #[derive(Clone, Copy, Debug)]
@@ -23,32 +24,29 @@ pub(crate) enum Path {
     Point(Source),
 }
 
-/// Paths borrowed from wherever they are stored.
-///
-/// Each of their points has a place, and a place is left empty before and after each path.
+/// A path, or some consecutive points of one.
+#[derive(Clone, Copy)]
+pub(in crate::sweep) struct Run<'a, S> {
+    pub points: &'a [S],
+    pub path: Path,
+}
+
+impl<S> Run<'_, S> {
+    /// From one of its points to another.
+    fn between(self, first: usize, last: usize) -> Self {
+        let path = match self.path {
+            Path::Line(source) => Path::Line(source + first as Source),
+            other => other,
+        };
+        Self { points: &self.points[first..=last], path }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Paths<'a, S> {
-    runs: Vec<Run<'a, S>>,
-    paths: Vec<Path>,
-    last_place: usize,
-    partials: Partials,
-}
-
-/// A point of a path. An empty place has rank 0, so no segment leads from the left to it.
-#[derive(Default)]
-struct Place {
-    rank: AtomicU32,
-    /// That of the segment to the next place.
-    source: Source,
-}
-
-/// The segments that start in one bucket.
-#[derive(Default)]
-struct Segments {
-    /// For each vertex, how many start there or earlier.
-    started: Vec<u32>,
-    ends: Vec<[u32; 2]>,
-    sources: Lists<Source>,
+    pub(in crate::sweep) runs: Vec<Run<'a, S>>,
+    point_count: usize,
+    pub(in crate::sweep) partials: Partials,
 }
 
 impl<'a> Paths<'a, Point> {
@@ -60,138 +58,66 @@ impl<'a> Paths<'a, Point> {
 }
 
 impl<'a, S: Site> Paths<'a, S> {
-    pub fn add(&mut self, points: &'a [S], path: Path) {
-        self.runs.push((points, self.last_place as u32 + 1));
-        self.paths.push(path);
-        self.last_place += points.len() + 1;
-    }
-
-    pub fn to_records(&self) -> Result<EdgeRecords<S>> {
-        check_count(self.last_place - self.runs.len())?;
-        let buckets = sort(&self.runs, self.last_place);
-        let first_ranks = offsets(buckets.iter().map(|bucket| bucket.sites.len()));
-        let places = self.places();
-        buckets.par_iter().zip(&first_ranks).for_each(|(bucket, &first)| rank(bucket, first as u32, &places));
-        let sites = concatenate(buckets.iter().map(|bucket| &bucket.sites[..]), |_, &site| site);
-        let buckets = buckets.into_par_iter().zip(first_ranks);
-        let segments: Vec<_> =
-            buckets.map(|(bucket, first)| Segments::new(&bucket, first as u32, &places)).collect();
-
-        let point_sources = self.runs.iter().zip(&self.paths).filter_map(|(&(_, place), path)| match *path {
-            Path::Point(source) => Some((places[place as usize].rank.load(Relaxed), source)),
-            Path::Boundary(_) | Path::Line(_) => None,
-        });
-        let mut point_sources: Vec<_> = point_sources.collect();
-        point_sources.par_sort_unstable();
-        drop(places);
-
-        let running_totals = |totals: fn(&Segments) -> &[u32], len: fn(&Segments) -> usize| {
-            let starts = offsets(segments.iter().map(len));
-            let pieces = std::iter::once(&[0][..]).chain(segments.iter().map(totals));
-            concatenate(pieces, |piece, total| starts[piece.saturating_sub(1)] as u32 + total)
-        };
-        Ok(EdgeRecords {
-            sites,
-            first: running_totals(|bucket| &bucket.started, |bucket| bucket.ends.len()),
-            ends: concatenate(segments.iter().map(|bucket| &bucket.ends[..]), |_, &ends| ends),
-            sources: Lists {
-                items: concatenate(segments.iter().map(|bucket| &bucket.sources.items[..]), |_, &source| {
-                    source
-                }),
-                starts: running_totals(
-                    |bucket| &bucket.sources.starts[1..],
-                    |bucket| bucket.sources.items.len(),
-                ),
-            },
-            point_sources,
-            partials: self.partials.clone(),
-        })
-    }
-
-    /// All places, with their sources and no ranks yet.
-    fn places(&self) -> Vec<Place> {
-        let all = (0..self.last_place + 1).into_par_iter().with_min_len(BATCH);
-        let mut places: Vec<Place> = all.map(|_| Place::default()).collect();
-        places.par_chunks_mut(BATCH).enumerate().for_each(|(batch, places)| {
-            let (start, end) = (batch * BATCH, batch * BATCH + places.len());
-            let first = self.runs.partition_point(|run| run.1 as usize <= start).saturating_sub(1);
-            let runs = self.runs[first..].iter().take_while(|run| (run.1 as usize) < end);
-            for (&(points, first), path) in runs.zip(&self.paths[first..]) {
-                let (first, source, step) = match *path {
-                    Path::Boundary(source) | Path::Point(source) => (first as usize, source, 0),
-                    Path::Line(source) => (first as usize, source, 1),
-                };
-                for place in first.max(start)..end.min(first + points.len()) {
-                    places[place - start].source = source + step * (place - first) as Source;
-                }
-            }
-        });
-        places
-    }
-}
-
-/// Tells each place of a bucket the rank of its vertex.
-fn rank<S>(bucket: &Bucket<S>, first_rank: u32, places: &[Place]) {
-    let mut is_new = vec![false; bucket.places.items.len() + 1];
-    bucket.places.starts[1..].iter().for_each(|&start| is_new[start as usize] = true);
-    let mut rank = first_rank;
-    for (&place, is_new) in bucket.places.items.iter().zip(is_new) {
-        rank += u32::from(is_new);
-        places[place as usize].rank.store(rank, Relaxed);
-    }
-}
-
-impl Segments {
-    /// A segment starts at a place if the next or the previous one has a higher rank.
-    fn new<S>(bucket: &Bucket<S>, first_rank: u32, places: &[Place]) -> Self {
-        // The places lie far apart. Read in a loop of their own, many are under way at once.
-        black_box(bucket.places.items.iter().fold(0, |sum, &place| sum ^ places[place as usize].source));
-        // As in the sort, all are written and only the wanted ones are counted.
-        let (mut starting, mut count) = (vec![[0; 3]; 2 * bucket.places.items.len() + 1], 0);
-        for &place in &bucket.places.items {
-            let [previous, own, next] = &places[place as usize - 1..][..3] else { continue };
-            let left = own.rank.load(Relaxed);
-            for (right, source) in [(previous, previous.source), (next, own.source)] {
-                let right = right.rank.load(Relaxed);
-                starting[count] = [left, right, source];
-                count += usize::from(right > left);
-            }
-        }
-
-        let mut segments = Self { started: vec![0; bucket.sites.len()], ..Self::default() };
-        segments.sources.items.reserve(count);
-        // Borders are mostly given twice, and there are a few more of them than vertices.
-        segments.ends.reserve(bucket.sites.len() * 5 / 4);
-        segments.sources.starts.reserve(bucket.sites.len() * 5 / 4);
-        for fan in starting[..count].chunk_by_mut(|a, b| a[0] == b[0]) {
-            if !fan.is_sorted() {
-                fan.sort_unstable();
-            }
-            fan.chunk_by(|a, b| a[1] == b[1]).for_each(|copies| segments.add(copies));
-            segments.started[(fan[0][0] - first_rank) as usize] = segments.ends.len() as u32;
-        }
-        segments.started.iter_mut().fold(0, |earlier, started| {
-            *started = earlier.max(*started);
-            *started
-        });
-        segments
-    }
-
-    /// Adds the segment of which these are the copies, by source, unless they all cancel.
     #[inline]
-    fn add(&mut self, copies: &[[u32; 3]]) {
-        let kept = &mut self.sources.items;
-        let first = kept.len();
-        for &[.., source] in copies {
-            if kept[first..].last() == Some(&source) {
-                kept.pop();
-            } else {
-                kept.push(source);
-            }
-        }
-        if kept.len() > first {
-            self.sources.end_list();
-            self.ends.push([copies[0][0], copies[0][1]]);
+    pub fn add(&mut self, points: &'a [S], path: Path) {
+        self.runs.extend((!points.is_empty()).then_some(Run { points, path }));
+        self.point_count += points.len();
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.point_count
+    }
+
+    pub fn check_count(&self) -> Result<()> {
+        match self.point_count {
+            ..=MAX_POINTS => Ok(()),
+            points => Err(Error::data(format!("{points} points are more than the limit of {MAX_POINTS}"))),
         }
     }
+
+    /// One point out of every `step`, as its x and that of the next point of its path.
+    pub(in crate::sweep) fn sample(&self, step: usize) -> Vec<[f64; 2]> {
+        // At even steps, it might take the same side of every ring.
+        let place = |sample: usize| sample * step + (sample.wrapping_mul(0x9e37_79b9) >> 12) % step;
+        let (mut samples, mut passed, mut next) = (Vec::new(), 0, place(0));
+        for Run { points, .. } in &self.runs {
+            while let Some([point, later @ ..]) = points.get(next - passed..) {
+                samples.push([point, later.first().unwrap_or(point)].map(|site| site.point().x));
+                next = place(samples.len());
+            }
+            passed += points.len();
+        }
+        samples
+    }
+
+    /// Deals each segment to all slabs that it reaches into. There are several deals, each with a list for every slab.
+    ///
+    /// `borders` has the x at which each slab starts, and then infinity.
+    pub(in crate::sweep) fn deal(&self, borders: &[f64]) -> Vec<Lists<Run<'a, S>>> {
+        let deals = runs(self.runs.iter().map(|run| run.points.len()), DEAL);
+        deals.into_par_iter().map(|deal| self::deal(&self.runs[deal], borders)).collect()
+    }
+}
+
+fn deal<'a, S: Site>(runs: &[Run<'a, S>], borders: &[f64]) -> Lists<Run<'a, S>> {
+    let inner_borders = &borders[1..borders.len() - 1];
+    let slab_of = |site: &S| inner_borders.partition_point(|&border| border <= site.point().x);
+    let mut dealt = Vec::with_capacity(2 * runs.len());
+    for &run in runs {
+        let (mut first, mut slab) = (0, slab_of(&run.points[0]));
+        loop {
+            // Neighbours along a path mostly stay in one slab.
+            let (left, right) = (borders[slab], borders[slab + 1]);
+            let stays =
+                |site: &&S| (left <= site.point().x) & ((site.point().x < right) | (right == f64::INFINITY));
+            let next = first + 1 + run.points[first + 1..].iter().take_while(stays).count();
+            let next_slab = run.points.get(next).map(slab_of);
+            dealt.push((slab, run.between(first.saturating_sub(1), next.min(run.points.len() - 1))));
+            let Some(next_slab) = next_slab else { break };
+            let passed = slab.min(next_slab) + 1..slab.max(next_slab);
+            dealt.extend(passed.map(|passed| (passed, run.between(next - 1, next))));
+            (first, slab) = (next, next_slab);
+        }
+    }
+    Lists::grouped(borders.len() - 1, dealt.iter().copied())
 }

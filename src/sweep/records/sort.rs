@@ -1,128 +1,74 @@
-//! Sorts all input points once. It is a sample sort: they are dealt into buckets, and each is sorted on its own.
+//! Puts sites in sweep order: by a radix sort of their x, and by comparing those that it cannot tell apart.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
-use crate::kernel::{Bounds, Lists, Point, Site};
+use crate::kernel::Site;
 
-/// The points that a bucket should hold, so that sorting it stays in the cache.
-const BUCKET: usize = 1 << 14;
-const MAX_BUCKETS: usize = 1 << 12;
-const SAMPLES_PER_BUCKET: usize = 16;
-/// A thread deals about so many points at a time.
-const DEAL: usize = 1 << 16;
 /// Below this, a radix sort costs more than it saves.
-const MIN_RADIX: usize = 1 << 6;
+const MIN_RADIX: usize = 24;
+const MAX_DIGIT_BITS: u32 = 11;
 
-/// Consecutive sites, and the place of the first. The others count on from it.
-pub(super) type Run<'a, S> = (&'a [S], u32);
-
-/// The sites of one range in sweep order.
-pub(super) struct Bucket<S> {
-    /// Each once.
-    pub sites: Vec<S>,
-    /// The places at which each was given, in ascending order.
-    pub places: Lists<u32>,
-}
-
-pub(super) fn sort<S: Site>(runs: &[Run<'_, S>], len: usize) -> Vec<Bucket<S>> {
-    let dividers = dividers(runs, len);
-    if dividers.is_empty() {
-        return vec![Bucket::new(runs.iter())];
-    }
-    let runs_per_deal = (runs.len() * DEAL).div_ceil(len);
-    let dealt: Vec<_> = runs.par_chunks(runs_per_deal).map(|runs| deal(runs, &dividers)).collect();
-    let bucket = |bucket: usize| Bucket::new(dealt.iter().flat_map(|deal| &deal[bucket]));
-    (0..=dividers.len()).into_par_iter().map(bucket).collect()
-}
-
-/// The first site of each bucket but the first.
-fn dividers<S: Site>(runs: &[Run<'_, S>], len: usize) -> Vec<S> {
-    let count = (len / BUCKET).min(MAX_BUCKETS) * SAMPLES_PER_BUCKET;
-    let sample = |sample: usize| {
-        let place = (sample * (len / count)) as u32;
-        let (sites, first) = *runs.get(runs.partition_point(|run| run.1 + run.0.len() as u32 <= place))?;
-        sites.get(place.saturating_sub(first) as usize).copied()
-    };
-    let mut samples: Vec<S> = (0..count).filter_map(sample).collect();
-    samples.sort_unstable_by(|a, b| a.order(*b));
-    samples.into_iter().step_by(SAMPLES_PER_BUCKET).skip(1).collect()
-}
-
-/// Cuts runs into shorter ones that stay in one bucket. Neighbours along a ring mostly do.
-fn deal<'a, S: Site>(runs: &[Run<'a, S>], dividers: &[S]) -> Lists<Run<'a, S>> {
-    let xs: Vec<f64> = dividers.iter().map(|divider| divider.point().x).collect();
-    let mut dealt = Vec::new();
-    for &(mut sites, mut place) in runs {
-        while let [first, later @ ..] = sites {
-            let x = first.point().x;
-            let mut bucket = xs.partition_point(|&divider| divider < x);
-            if xs.get(bucket) == Some(&x) {
-                bucket = dividers.partition_point(|divider| divider.order(*first).is_le());
-            }
-            let left = bucket.checked_sub(1).map_or(f64::NEG_INFINITY, |previous| xs[previous]);
-            let right = xs.get(bucket).copied().unwrap_or(f64::INFINITY);
-            let len =
-                1 + later.iter().take_while(|site| left < site.point().x && site.point().x < right).count();
-            dealt.push((bucket, (&sites[..len], place)));
-            (sites, place) = (&sites[len..], place + len as u32);
-        }
-    }
-    Lists::grouped(dividers.len() + 1, dealt.iter().copied())
-}
-
-impl<S: Site> Bucket<S> {
-    fn new<'a>(runs: impl Iterator<Item = &'a Run<'a, S>> + Clone) -> Self
-    where
-        S: 'a,
-    {
-        let len = runs.clone().map(|(sites, _)| sites.len()).sum();
-        let (mut given, mut places) = (Vec::with_capacity(len), Vec::with_capacity(len));
-        runs.for_each(|&(sites, first)| {
-            given.extend_from_slice(sites);
-            places.extend(first..first + sites.len() as u32);
-        });
-        let mut keys = keys_by_x(&given);
-        let site = |key: u64| given[key as u32 as usize];
+/// The distinct sites in sweep order, and the rank among them of each that was given. Most lie in the range of x.
+pub(super) fn sort<S: Site>(given: &[S], xs: &Range<f64>) -> (Vec<S>, Vec<u32>) {
+    let (mut sites, mut ranks) = (Vec::with_capacity(given.len()), vec![0; given.len()]);
+    let site = |key: u64| given[key as u32 as usize];
+    for tied in keys_by_x(given, xs).chunk_by_mut(|a, b| a >> 32 == b >> 32) {
         // Equal sites stay in input order, so the first decides between 0 and -0 on any number of threads.
-        let mut sorted = 1;
-        while let Some(tie) =
-            (sorted..len).find(|&next| !site(keys[next - 1]).is_at_or_before(site(keys[next])))
-        {
-            let is_tied = |key: &&u64| **key >> 32 == keys[tie] >> 32;
-            let start = tie - keys[..tie].iter().rev().take_while(is_tied).count();
-            sorted = tie + keys[tie..].iter().take_while(is_tied).count();
-            keys[start..sorted].sort_by(|&a, &b| site(a).order(site(b)));
+        if tied.len() > 1 {
+            tied.sort_by(|&a, &b| site(a).order(site(b)));
         }
-
-        // Whether a site is new is too random to branch on, so each is written and only new ones are counted.
-        let (mut starts, mut count) = (vec![0; len + 1], len.min(1));
-        for (next, &[a, b]) in (1..).zip(keys.array_windows()) {
-            starts[count] = next;
-            count += usize::from(!site(b).is_at_or_before(site(a)));
-        }
-        starts[count] = len as u32;
-        let starts = starts[..=count].to_vec();
-        Self {
-            sites: starts[..count].iter().map(|&start| site(keys[start as usize])).collect(),
-            places: Lists { items: keys.iter().map(|&key| places[key as u32 as usize]).collect(), starts },
+        for (place, &key) in tied.iter().enumerate() {
+            if place == 0 || site(tied[place - 1]).order(site(key)).is_lt() {
+                sites.push(site(key));
+            }
+            ranks[key as u32 as usize] = sites.len() as u32 - 1;
         }
     }
+    (sites, ranks)
 }
 
-/// Sorted keys: x scaled to a whole number, then the index. Only their ties need a look at the sites.
-fn keys_by_x<S: Site>(sites: &[S]) -> Vec<u64> {
+/// Sorted keys: x scaled to a whole number, then the index.
+fn keys_by_x<S: Site>(sites: &[S], range: &Range<f64>) -> Vec<u64> {
     if sites.len() < MIN_RADIX {
         return (0..sites.len() as u64).collect();
     }
     let xs = sites.iter().map(|site| site.point().x);
-    let Bounds { min, max } =
-        xs.clone().fold(Bounds::EMPTY, |bounds, x| bounds.union(Bounds::at(Point::new(x, 0.0))));
-    // Two passes of a radix sort, with far more values of x than there are keys.
-    let bits = sites.len().ilog2().min(12) / 2 + 4;
-    let scale = (f64::from((1u32 << (2 * bits)) - 1) / (max.x - min.x)).min(f64::MAX);
-    let keys = xs.enumerate().map(|(index, x)| u64::from(((x - min.x) * scale) as u32) << 32 | index as u64);
-    [0, bits].into_iter().fold(keys.collect(), |keys: Vec<u64>, shift| {
-        let digit = |key: u64| (key >> (32 + shift)) as usize & ((1 << bits) - 1);
-        Lists::grouped(1 << bits, keys.iter().map(|&key| (digit(key), key))).items
-    })
+    let [min, max] = xs.clone().fold([f64::MAX, f64::MIN], |[min, max], x| {
+        [if x < min && x > f64::MIN { x } else { min }, if x > max && x < f64::MAX { x } else { max }]
+    });
+    // The far ends of long segments would leave few values for all the others.
+    let reach = 2.0 * (range.end - range.start);
+    let (min, max) = (min.max(range.start - reach), max.min(range.end + reach));
+
+    // There are far more values than keys, so ties are few.
+    let digits = if sites.len() < 1 << 17 { 2 } else { 3 };
+    let bits = ((sites.len().ilog2() + 9) / digits).min(MAX_DIGIT_BITS).min(32 / digits);
+    let top = (1u32 << (digits * bits)) - 1;
+    let scale = (f64::from(top) / (max - min)).clamp(f64::MIN_POSITIVE, f64::MAX);
+    let key = |(x, index): (f64, u64)| u64::from((((x - min) * scale) as u32).min(top)) << 32 | index;
+    let mut keys: Vec<u64> = xs.zip(0..).map(key).collect();
+    let (mut spare, mut starts) = (vec![0; keys.len()], vec![0; 1 << bits]);
+    for shift in (0..digits).map(|digit| 32 + digit * bits) {
+        counting_sort(&keys, &mut spare, &mut starts, |&key| (key >> shift) as usize & ((1 << bits) - 1));
+        std::mem::swap(&mut keys, &mut spare);
+    }
+    keys
+}
+
+/// Copies items in the order of their values, and keeps the order of equal ones. `places` has room for every value.
+#[inline]
+pub(super) fn counting_sort<T: Copy>(
+    items: &[T],
+    sorted: &mut [T],
+    places: &mut [u32],
+    value: impl Fn(&T) -> usize,
+) {
+    places.fill(0);
+    items.iter().for_each(|item| places[value(item)] += 1);
+    places.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    for item in items {
+        let place = &mut places[value(item)];
+        sorted[*place as usize] = *item;
+        *place += 1;
+    }
 }

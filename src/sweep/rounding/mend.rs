@@ -10,16 +10,14 @@
 //!   --o-----b---------o--      --o-'       '-o--
 //! ```
 
-use std::mem::take;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::cuts::Cuts;
-use crate::dcel::{EdgeId, HalfEdgeId, HalfEdges, Id, Link, Links, Table, VertexId};
+use super::renumber::{Order, renumber};
+use crate::dcel::{EdgeId, HalfEdgeId, Id, Link, Links, Table, VertexId};
 use crate::kernel::{Lists, Site};
 use crate::monitor::Monitor;
-use crate::parallel::{BATCH, find_in_batches};
+use crate::parallel::find_in_batches;
 use crate::sweep::records::cancel_pairs;
 use crate::sweep::slabs::sweep;
 use crate::sweep::{Path, Paths, PlanarGraph, Source};
@@ -46,19 +44,22 @@ pub(super) fn mend<S: Site>(
     let loose = loose_edges(&graph, columns, &is_disturbed, cuts);
     let patch = sweep_loose(&mut graph, &loose, &is_disturbed, cuts, monitor)?;
 
-    let column = |old: &Range<usize>| Column {
-        old: old.clone(),
-        new: patch.column(graph.sites[VertexId::new(old.start)].point().x),
-        first_edge: graph.starting_in(old.clone()).start,
+    let mut first_edge = 0;
+    let column = |old: &Range<usize>| {
+        first_edge = graph.starting_after(first_edge, old.clone()).start;
+        Column {
+            old: old.clone(),
+            new: patch.column(graph.sites[VertexId::new(old.start)].point().x),
+            first_edge,
+        }
     };
-    let columns: Vec<Column> = columns.par_iter().with_min_len(1 << 8).map(column).collect();
-    let (vertices, edges) = rayon::join(
-        || vertex_order(graph.sites.len(), &columns),
-        || edge_order(&graph, &patch, &columns, &loose),
-    );
+    let columns: Vec<Column> = columns.iter().map(column).collect();
+    let (vertices, edges) =
+        (vertex_order(graph.sites.len(), &columns), edge_order(&graph, &patch, &columns, &loose));
     graph.point_sources.retain(|&(vertex, _)| !is_disturbed[vertex]);
     let pieces = graft(&mut graph, &patch, &columns, &loose);
-    Ok(renumbered(graph, &vertices.into(), &edges.into(), &pieces))
+    renumber(&mut graph, &vertices, &edges, &pieces);
+    Ok(graph)
 }
 
 /// The edges that end or are cut in the columns, and those that tell their vertices what lies below.
@@ -105,7 +106,7 @@ fn sweep_loose<S: Site>(
     for &(vertex, source) in graph.point_sources.iter().filter(|&&(vertex, _)| is_disturbed[vertex]) {
         paths.add(std::slice::from_ref(&graph.sites[vertex]), Path::Point(source));
     }
-    let patch = sweep(paths.to_records()?, monitor)?;
+    let patch = sweep(&paths, monitor)?;
     if patch.crossings > 0 {
         return Err(Error::data(
             "rounding made two edges cross, which is a fault in Overlace; please report it",
@@ -121,14 +122,14 @@ fn column_of(columns: &[Column], vertex: VertexId) -> Option<&Column> {
 }
 
 /// The vertices that stay, in sweep order. Those of the patch count on from the `count` of the graph.
-fn vertex_order(count: usize, columns: &[Column]) -> Vec<VertexId> {
-    let (mut order, mut next) = (Vec::with_capacity(count + count / 16), 0);
+fn vertex_order(count: usize, columns: &[Column]) -> Order {
+    let (mut order, mut next) = (Order::new(count), 0);
     for Column { old, new, .. } in columns {
-        order.extend((next..old.start).map(VertexId::new));
-        order.extend(new.clone().map(|vertex| VertexId::new(count + vertex)));
+        order.push(next..old.start);
+        order.push(count + new.start..count + new.end);
         next = old.end;
     }
-    order.extend((next..count).map(VertexId::new));
+    order.push(next..count);
     order
 }
 
@@ -138,24 +139,24 @@ fn edge_order<S: Site>(
     patch: &PlanarGraph<S>,
     columns: &[Column],
     loose: &[EdgeId],
-) -> Vec<EdgeId> {
+) -> Order {
     let (count, mut next, mut loose) = (graph.edges.count(), 0, loose.iter().peekable());
-    let mut keep_until = |end: usize, order: &mut Vec<EdgeId>| {
+    let mut keep_until = |end: usize, order: &mut Order| {
         while let Some(skipped) = loose.next_if(|edge| edge.index() < end) {
-            order.extend((next..skipped.index()).map(EdgeId::new));
+            order.push(next..skipped.index());
             next = skipped.index() + 1;
         }
-        order.extend((next..end).map(EdgeId::new));
+        order.push(next..end);
         next = next.max(end);
     };
-    let mut order = Vec::with_capacity(count + patch.edges.count());
+    let mut order = Order::new(count);
     for edge in patch.edges.ids() {
         let place = match column_of(columns, patch.edges.origin(edge.forward())) {
             Some(column) => column.first_edge,
             None => patch.sources(edge)[0] as usize,
         };
         keep_until(place, &mut order);
-        order.push(EdgeId::new(count + edge.index()));
+        order.push(count + edge.index()..count + edge.index() + 1);
     }
     keep_until(count, &mut order);
     order
@@ -200,46 +201,4 @@ fn graft<S: Site>(
     loose.iter().flat_map(|edge| edge.halves()).for_each(|old| _ = graph.edges.detach(old));
     pieces.sort_unstable();
     pieces
-}
-
-fn in_order<I: Id + Sync, T: Send>(order: &[I], row: impl Fn(I) -> T + Send + Sync) -> Vec<T> {
-    order.par_iter().with_min_len(BATCH).map(|&id| row(id)).collect()
-}
-
-/// The graph with just these vertices and edges, numbered in this order.
-fn renumbered<S: Site>(
-    mut graph: PlanarGraph<S>,
-    vertices: &Table<VertexId, VertexId>,
-    edges: &Table<EdgeId, EdgeId>,
-    pieces: &[[EdgeId; 2]],
-) -> PlanarGraph<S> {
-    let (new_vertex, new_edge) =
-        rayon::join(|| vertices.inverse(graph.sites.len()), || edges.inverse(graph.edges.count()));
-    let below = |vertex: VertexId| {
-        let edge = graph.below[vertex].some()?;
-        new_edge[edge].some().or_else(|| {
-            let starts_before =
-                |piece: EdgeId| new_vertex[graph.edges.origin(piece.forward())] < new_vertex[vertex];
-            let after = pieces
-                .partition_point(|&[loose, piece]| loose < edge || (loose == edge && starts_before(piece)));
-            Some(new_edge[pieces[after - 1][1]])
-        })
-    };
-    let below = in_order(vertices, |vertex| below(vertex).unwrap_or(EdgeId::NONE)).into();
-    let half = |half: HalfEdgeId| half.of(new_edge[half.edge()]);
-    let link =
-        |link: Link| Link { origin: new_vertex[link.origin], left: half(link.left), right: half(link.right) };
-    let links = in_order(edges, |edge| edge.halves().map(|half| link(graph.edges.links[half])));
-    graph.edges = HalfEdges::from_links(links.into_flattened());
-    let mut point_sources = take(&mut graph.point_sources);
-    point_sources.iter_mut().for_each(|(vertex, _)| *vertex = new_vertex[*vertex]);
-    point_sources.sort();
-    let sites = in_order(vertices, |vertex| graph.sites[vertex]).into();
-    PlanarGraph {
-        sites,
-        below,
-        labels: in_order(edges, |edge| graph.labels[edge]).into(),
-        point_sources,
-        ..graph
-    }
 }

@@ -7,6 +7,7 @@
 mod cuts;
 mod hot_pixels;
 mod mend;
+mod renumber;
 
 use std::ops::Range;
 
@@ -17,7 +18,7 @@ use crate::dcel::{EdgeId, Id, Links};
 use crate::kernel::Site;
 use crate::monitor::Monitor;
 use crate::parallel::find_in_batches;
-pub(crate) use hot_pixels::snap_round;
+pub(crate) use hot_pixels::SnapRounded;
 
 /// `before_mending` sees the exact graph, if rounding is about to change its links.
 pub(crate) fn round<S: Site>(
@@ -52,15 +53,20 @@ fn disordered_columns<S: Site>(ExactGraph { graph, moved, .. }: &ExactGraph<S>) 
         let is_first = joins_next(first) && (first == 0 || !joins_next(first - 1));
         is_first.then(|| first..first + 1 + (first..).take_while(|&vertex| joins_next(vertex)).count())
     };
-    let is_disordered = |column: &Range<usize>| {
+    let is_disordered = |column: &Range<usize>, edges: &mut Range<usize>| {
         let passes_a_vertex = |edge: EdgeId| {
             let [from, to] = graph.edges.ends(edge).map(|end| end.index());
             from + 1 < to && to < column.end
         };
         moved[column.clone()].contains(&true)
             && (!sites[column.clone()].is_sorted_by(|a, b| a.point().y < b.point().y)
-                || (column.len() > 2
-                    && graph.starting_in(column.clone()).map(EdgeId::new).any(passes_a_vertex)))
+                || column.len() > 2 && {
+                    *edges = graph.starting_after(edges.end, column.clone());
+                    edges.clone().map(EdgeId::new).any(passes_a_vertex)
+                })
     };
-    find_in_batches(sites.len(), |batch| batch.filter_map(column_from).filter(is_disordered))
+    find_in_batches(sites.len(), |batch| {
+        let mut edges = 0..0;
+        batch.filter_map(column_from).filter(move |column| is_disordered(column, &mut edges))
+    })
 }

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::dcel::{EdgeId, HalfEdgeId, Id};
 use crate::kernel::{Bounds, Dimension, Lists, Point, Shapes};
 use crate::parallel::offsets;
-use crate::sweep::{Path, Paths, Source};
+use crate::sweep::{EdgeRecords, Path, Paths, Source};
 
 /// A ring, polygon or line counts as collapsed if it keeps less than this share of its size.
 const LEAST_SHARE: f64 = 0.5;
@@ -56,7 +56,8 @@ impl<'a> Network<'a> {
             .iter()
             .zip(&first_points)
             .for_each(|(path, &first)| lines.add(path, Path::Line(first as Source)));
-        let (records, mut record_from) = (lines.to_records()?, vec![0; first_points[paths.len()]]);
+        lines.check_count()?;
+        let (records, mut record_from) = (EdgeRecords::of(&lines), vec![0; first_points[paths.len()]]);
         for record in 0..records.len() {
             records.sources(record).iter().for_each(|&point| record_from[point as usize] = record as u32);
         }
