@@ -6,6 +6,7 @@ use super::fields::is_blank;
 use super::inputs::{Inputs, Reading, features_read};
 use super::output::Writing;
 use super::product::Product;
+use super::threads::with_serial_share;
 use super::{Report, bbox, progress};
 use crate::layer::counted;
 use crate::notice::Notices;
@@ -56,21 +57,25 @@ impl Job {
         let destination = self.writing.destination(&self.output, paths, product != Product::Overlaps)?;
         let name = destination.to_string();
 
-        let (notices, sizes, rows) = progress::show_while(&monitor, report.shows_progress(), || {
-            let mut layers = read(&inputs, product, &options, report)?;
-            let has_blank_input = layers.iter().any(is_blank);
-            let mut result = work(&mut layers, &options)?;
-            let destination = self.writing.for_result(destination, &mut result, has_blank_input)?;
-            let mut notices: Notices =
-                layers.iter().chain([&result]).flat_map(|layer| layer.notices.clone()).collect();
-            let sizes: Vec<String> = layers.into_iter().map(|layer| features_read(&layer)).collect();
-            let written = monitor.stage("write", || destination.write(&result))?;
-            notices.extend(written.notices);
-            Ok::<_, Error>((notices, sizes, written.rows))
-        })?;
+        let run = || {
+            progress::show_while(&monitor, report.shows_progress(), || {
+                let mut layers = read(&inputs, product, &options, report)?;
+                let has_blank_input = layers.iter().any(is_blank);
+                let mut result = work(&mut layers, &options)?;
+                let destination = self.writing.for_result(destination, &mut result, has_blank_input)?;
+                let mut notices: Notices =
+                    layers.iter().chain([&result]).flat_map(|layer| layer.notices.clone()).collect();
+                let sizes: Vec<String> = layers.into_iter().map(|layer| features_read(&layer)).collect();
+                let written = monitor.stage("write", || destination.write(&result))?;
+                notices.extend(written.notices);
+                Ok::<_, Error>((notices, sizes, written.rows))
+            })
+        };
+        let (outcome, serial_share) = if self.stats { with_serial_share(run) } else { (run(), None) };
+        let (notices, sizes, rows) = outcome?;
         report.notices(notices);
         if self.stats {
-            report.stats(&monitor);
+            report.stats(&monitor, serial_share);
         }
         let noun = if sizes == ["1"] { "feature" } else { "features" };
         report.summary(format_args!(

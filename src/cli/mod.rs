@@ -17,6 +17,7 @@ mod progress;
 mod report;
 mod synonyms;
 mod tables;
+mod threads;
 mod watch;
 
 use std::ffi::OsString;

@@ -60,13 +60,16 @@ impl Report {
     }
 
     /// Prints counts and times, which have been asked for even if all else is quiet.
-    pub fn stats(&self, monitor: &Monitor) {
+    pub fn stats(&self, monitor: &Monitor, serial_share: Option<f64>) {
         let report = monitor.report();
         for (name, count) in report.counts.iter().copied().chain(Tier::counts()) {
             print_line(format_args!("{name:24} {count:>10}"));
         }
         for (name, time) in &report.times {
             print_line(format_args!("{name:24} {:>10.4} s", time.as_secs_f64()));
+        }
+        if let Some(share) = serial_share {
+            print_line(format_args!("{:24} {:>10.1} %", "time on one thread", 100.0 * share));
         }
     }
 

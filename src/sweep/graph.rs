@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Source;
-use crate::dcel::{EdgeId, HalfEdgeId, HalfEdges, Id, Link, Links, Table, VertexId};
+use crate::dcel::{EdgeId, HalfEdgeId, HalfEdges, Id, Links, Table, VertexId};
 use crate::kernel::{Lists, Site};
 
 /// Vertices, and edges that meet only at them.
@@ -59,22 +59,9 @@ impl<S: Site> PlanarGraph<S> {
 
     /// The indices of the edges that start at the vertices with the given indices.
     pub(super) fn starting_in(&self, vertices: Range<usize>) -> Range<usize> {
-        self.starting_after(0, vertices)
-    }
-
-    /// The same, if none is before `edge`. The nearer that is, the shorter the search.
-    pub(super) fn starting_after(&self, edge: usize, vertices: Range<usize>) -> Range<usize> {
         let (pairs, _) = self.edges.links.as_chunks::<2>();
-        let first_from = |edge: usize, vertex: usize| {
-            let is_before = |[forward, _]: &[Link; 2]| forward.origin.index() < vertex;
-            let (later, mut reach) = (&pairs[edge..], 4);
-            while later.get(reach).is_some_and(is_before) {
-                reach *= 4;
-            }
-            edge + later[..reach.min(later.len())].partition_point(is_before)
-        };
-        let start = first_from(edge, vertices.start);
-        start..first_from(start, vertices.end)
+        let first_from = |vertex| pairs.partition_point(|[forward, _]| forward.origin.index() < vertex);
+        first_from(vertices.start)..first_from(vertices.end)
     }
 
     /// The indices of the vertices at this x.

@@ -14,6 +14,7 @@
 //!
 //! A cut is a vertex as well, and it bends its edge, so the check repeats around it until nothing changes.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
@@ -149,7 +150,7 @@ pub(super) fn cuts<S: Site>(exact: &ExactGraph<S>, monitor: &Monitor) -> Result<
 fn settle<S: Site>(exact: &ExactGraph<S>, edge: EdgeId, walls: &mut [Wall]) -> Vec<(EdgeId, Wall)> {
     walls.sort_unstable_by_key(|wall| wall.column);
     let [left_end, right_end] = exact.graph.geometry(edge);
-    let line = exact.line(edge);
+    let line = LazyCell::new(|| exact.line(edge));
     let was_cut: Vec<bool> = walls.iter().map(|wall| wall.cut.is_some()).collect();
     let mut is_settled = false;
     while !is_settled {
@@ -169,15 +170,18 @@ fn settle<S: Site>(exact: &ExactGraph<S>, edge: EdgeId, walls: &mut [Wall]) -> V
     }
 
     // The neighbour beyond the edge changes only at the vertices whose walls come from there.
-    let mut beyond = DIRECTIONS.map(|direction| first_neighbour(exact, edge, direction));
-    let mut new = Vec::new();
+    let (mut last_from_beyond, mut new) = ([None; 2], Vec::new());
     for (wall, was_cut) in walls.iter().zip(was_cut) {
-        if let (Some(point), false, Some(next)) = (wall.cut, was_cut, beyond[wall.direction as usize]) {
-            new.push((next, Wall { point, is_vertex: false, cut: None, ..*wall }));
+        if let (Some(point), false) = (wall.cut, was_cut) {
+            let next = match last_from_beyond[wall.direction as usize] {
+                Some(vertex) => neighbour_after(exact, vertex, wall.direction),
+                None => first_neighbour(exact, edge, wall.direction),
+            };
+            new.extend(next.map(|next| (next, Wall { point, is_vertex: false, cut: None, ..*wall })));
         }
         if wall.is_vertex {
             let outwards = if wall.direction == Direction::Down { Direction::Up } else { Direction::Down };
-            beyond[outwards as usize] = neighbour_after(exact, wall.column, outwards);
+            last_from_beyond[outwards as usize] = Some(wall.column);
         }
     }
     new

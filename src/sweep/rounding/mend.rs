@@ -12,6 +12,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::cuts::Cuts;
 use super::renumber::{Order, renumber};
 use crate::dcel::{EdgeId, HalfEdgeId, Id, Link, Links, Table, VertexId};
@@ -44,16 +46,12 @@ pub(super) fn mend<S: Site>(
     let loose = loose_edges(&graph, columns, &is_disturbed, cuts);
     let patch = sweep_loose(&mut graph, &loose, &is_disturbed, cuts, monitor)?;
 
-    let mut first_edge = 0;
-    let column = |old: &Range<usize>| {
-        first_edge = graph.starting_after(first_edge, old.clone()).start;
-        Column {
-            old: old.clone(),
-            new: patch.column(graph.sites[VertexId::new(old.start)].point().x),
-            first_edge,
-        }
+    let column = |old: &Range<usize>| Column {
+        old: old.clone(),
+        new: patch.column(graph.sites[VertexId::new(old.start)].point().x),
+        first_edge: graph.starting_in(old.clone()).start,
     };
-    let columns: Vec<Column> = columns.iter().map(column).collect();
+    let columns: Vec<Column> = columns.par_iter().with_min_len(1 << 8).map(column).collect();
     let (vertices, edges) =
         (vertex_order(graph.sites.len(), &columns), edge_order(&graph, &patch, &columns, &loose));
     graph.point_sources.retain(|&(vertex, _)| !is_disturbed[vertex]);
