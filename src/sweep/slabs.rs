@@ -30,7 +30,6 @@ pub(crate) fn sweep<S: Site>(paths: &Paths<'_, S>, monitor: &Monitor) -> Result<
         Slab::sweep(EdgeRecords::of_slab(runs, &xs), xs, monitor)
     };
     let count = borders.len() - 1;
-    monitor.count("slabs", count);
     monitor.expect(count);
     let stitched = if count == 1 {
         Stitched::lone(sweep(&paths.runs, 0)?)
