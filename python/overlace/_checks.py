@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely import GeometryType
 
-from overlace._arrays import DIMENSION_OF_TYPE, POLYGON, Geometries
+from overlace._arrays import DIMENSION_OF_TYPE, POLYGON, Geometries, Integers
 from overlace._messages import warn
 
 HOWS = ["intersection", "union", "identity", "symmetric_difference", "difference"]
@@ -38,11 +38,9 @@ def warn_if_crs_differs(left: Any, right: Any) -> None:
         )
 
 
-def dimensions_in(geometries: Geometries) -> set[int]:
-    """The dimensions of the geometries that are neither null nor collections."""
-    types = shapely.get_type_id(geometries)
-    is_plain = (types != GeometryType.MISSING) & (types != GeometryType.GEOMETRYCOLLECTION)
-    return set(DIMENSION_OF_TYPE[np.flatnonzero(np.bincount(types[is_plain]))].tolist())
+def dimensions_in(types: Integers) -> set[int]:
+    """The dimensions of these type ids, but for nulls and collections."""
+    return {int(dimension) for own, dimension in enumerate(DIMENSION_OF_TYPE) if (types == own).any()}
 
 
 def refuse_mixed(dimensions: Iterable[set[int]]) -> None:
@@ -53,9 +51,10 @@ def refuse_mixed(dimensions: Iterable[set[int]]) -> None:
 
 def can_keep_geom_type(geometries: Geometries) -> bool:
     """Whether a layer has one type for a clip to keep. Warns if it has not."""
-    if (shapely.get_type_id(geometries) == GeometryType.GEOMETRYCOLLECTION).any():
+    types = shapely.get_type_id(geometries)
+    if (types == GeometryType.GEOMETRYCOLLECTION).any():
         warn("keep_geom_type can not be called on a GeoDataFrame with GeometryCollection.")
-    elif len(dimensions_in(geometries)) > 1:
+    elif len(dimensions_in(types)) > 1:
         warn("keep_geom_type can not be called on a mixed type GeoDataFrame.")
     else:
         return True

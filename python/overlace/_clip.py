@@ -69,7 +69,7 @@ def clip(
     (rows,) = pieces.values()
     if is_bounds and len(rows):
         pieces = _bounds.without_border(pieces, mask.geometry[0].bounds, features[rows])
-    geometries = pieces.geometries()
+    geometries = pieces.geometries_from(rows)
     is_kept = ~shapely.is_missing(geometries)
     like = gdf if settings.assume_same_crs else in_first_crs(frames)
     return with_new_geometry(like, rows[is_kept], geometries[is_kept])

@@ -40,7 +40,7 @@ def to_read(layer: str, to_apportion: Sequence[pd.Series] = ()) -> list[Column]:
 
 def take(table: pd.DataFrame, rows: Integers) -> pd.DataFrame:
     """These rows, with missing values for negative ones. As in any merge, those turn integers into floats."""
-    return table.reindex(rows).reset_index(drop=True)
+    return (table.reindex(rows) if (rows < 0).any() else table.take(rows)).reset_index(drop=True)
 
 
 def set_apportioned(table: pd.DataFrame, name: Hashable, values: Reals) -> None:

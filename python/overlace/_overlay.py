@@ -114,7 +114,8 @@ def _overlay_frames(
 ) -> GeoDataFrame:
     how = request.operation
     df1, layers = frames["df1"], [np.asarray(frame.geometry.array) for frame in frames.values()]
-    _checks.refuse_mixed(map(_checks.dimensions_in, layers))
+    types = [*map(shapely.get_type_id, layers)]
+    _checks.refuse_mixed(map(_checks.dimensions_in, types))
     if not make_valid:
         for geometries in layers:
             _checks.refuse_invalid(geometries)
@@ -128,8 +129,11 @@ def _overlay_frames(
     settings = settings._replace(
         keep_lower_dimensions=not keep_geom_type and not settings.faces, sample_touches=dimension == POLYGON
     )
-    pieces, _ = _engine.on_frames(request, frames, settings, [*map(_join.to_read, frames, apportioned)])
-    geometries = pieces.geometries(dimension)
+    pieces, _ = _engine.on_frames(request, frames, settings, [*map(_join.to_read, frames, apportioned)], types=types)
+    # The first column has the features of df1, except in rows of faces.
+    geometries = (
+        pieces.geometries(dimension) if settings.faces else pieces.geometries_from(pieces.values()[0], dimension)
+    )
     if keep_geom_type is None and dimension is not None:
         _warn_of_other_dimensions(pieces, dimension)
     like = df1 if settings.assume_same_crs else _join.in_first_crs(frames)
@@ -137,13 +141,15 @@ def _overlay_frames(
         return _join.with_geometry(_join.table_of(pieces.columns), geometries, like, keep_layout=False)
 
     is_kept = ~shapely.is_missing(geometries)
+    if not is_kept.all():
+        geometries = geometries[is_kept]
     made, by_name, taken = iter(pieces.values()), dict(pieces.columns), []
     for number, (table, columns) in enumerate(zip(tables, apportioned, strict=True)):
         # An update joins the columns of one name, and takes each row from one layer. So its integers stay integers.
         rows = by_name[f"row of df{number + 1}"] if how == "update" else next(made)
         is_own = is_kept & (rows != _engine.ABSENT) if how == "update" else is_kept
         if how == "difference":
-            own = _join.with_new_geometry(like, rows[is_own], geometries[is_own]).reset_index(drop=True)
+            own = _join.with_new_geometry(like, rows[is_own], geometries).reset_index(drop=True)
         else:
             own = _join.take(table, rows[is_own])
         for column in columns:
@@ -153,7 +159,7 @@ def _overlay_frames(
     if how == "difference":
         return taken[0]
     table = _join.one_below_the_other(taken) if how == "update" else _join.side_by_side(taken)
-    return _join.with_geometry(table, geometries[is_kept], like, keep_layout=False)
+    return _join.with_geometry(table, geometries, like, keep_layout=False)
 
 
 def _warn_of_other_dimensions(pieces: _engine.Arrays, dimension: int) -> None:

@@ -86,6 +86,7 @@ pub struct Frame<'py> {
     crs: Option<String>,
     geometry: Geometry<'py>,
     columns: Vec<(String, Values<'py>)>,
+    excerpt: Option<(GivenIntegers<'py>, usize)>,
 }
 
 impl Frame<'_> {
@@ -96,6 +97,10 @@ impl Frame<'_> {
             crs: self.crs.as_deref(),
             geometry: self.geometry.borrowed()?,
             columns: columns.collect::<PyResult<_>>()?,
+            excerpt: match &self.excerpt {
+                Some((rows, total)) => Some((rows.as_slice()?, *total)),
+                None => None,
+            },
         })
     }
 }

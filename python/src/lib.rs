@@ -33,7 +33,7 @@ mod _native {
     #[pymodule_export]
     use super::frames::to_wkb;
     #[pymodule_export]
-    use super::operations::run;
+    use super::operations::{excerpt_rows, frame_to_excerpt, run, run_on_excerpt};
     #[pymodule_export]
     use super::run_command;
     #[pymodule_export]

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
+use numpy::IntoPyArray;
 use overlace::flat::{self, Outcome, Output};
 use overlace::{Layer, Options, Summary};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-use crate::frames::{Frame, GivenIntegers, to_numpy};
+use crate::errors::exception;
+use crate::frames::{Frame, GivenIntegers, GivenReals, Integers, to_numpy};
 use crate::settings::Settings;
 use crate::stream::{self, Named, Stream};
 use crate::watch::interruptible;
@@ -102,11 +104,50 @@ pub fn run<'py>(
     let sources = sources.iter().map(Source::borrowed).collect::<PyResult<Vec<_>>>()?;
     let groups = groups.as_ref().map(GivenIntegers::as_slice).transpose()?.unwrap_or_default();
     let (reading, mut counts) = (settings.reading(), Vec::new());
-    let Outcome { output, notices, epoch } = interruptible(py, &settings, |run| {
+    let outcome = interruptible(py, &settings, |run| {
         run.on_layers(&sources, &reading, |layers, options| {
             request.apply(layers, groups, options, &mut counts)
         })
     })?;
+    answer(py, outcome, &settings, counts)
+}
+
+/// `overlace::flat` says what this does, and what the next two do.
+#[pyfunction]
+pub fn frame_to_excerpt(operation: &str, lens: [usize; 2], settings: Settings) -> PyResult<Option<usize>> {
+    let run = settings.run()?;
+    Ok(operation.parse().ok().and_then(|overlay| run.frame_to_excerpt(overlay, lens)))
+}
+
+#[pyfunction]
+pub fn excerpt_rows<'py>(
+    py: Python<'py>,
+    boxes: GivenReals<'_>,
+    others: GivenReals<'_>,
+) -> PyResult<Option<Integers<'py>>> {
+    let rows = flat::excerpt_rows(boxes.as_slice()?.as_chunks().0, others.as_slice()?.as_chunks().0);
+    Ok(rows.map(|rows| rows.into_pyarray(py)))
+}
+
+#[pyfunction]
+pub fn run_on_excerpt<'py>(
+    py: Python<'py>,
+    operation: &str,
+    frames: Vec<Frame<'py>>,
+    settings: Settings,
+) -> PyResult<Option<Answer<'py>>> {
+    let frames = frames.iter().map(Frame::borrowed).collect::<PyResult<Vec<_>>>()?;
+    let (operation, reading) = (operation.parse().map_err(exception)?, settings.reading());
+    let outcome = interruptible(py, &settings, |run| run.on_excerpt(&frames, &reading, operation))?;
+    outcome.map(|outcome| answer(py, outcome, &settings, Vec::new())).transpose()
+}
+
+fn answer<'py>(
+    py: Python<'py>,
+    Outcome { output, notices, epoch }: Outcome,
+    settings: &Settings,
+    counts: Vec<usize>,
+) -> PyResult<Answer<'py>> {
     let rows = match output {
         Output::Arrays(arrays) => to_numpy(py, arrays)?,
         Output::Table(table) => Stream(table).into_bound_py_any(py)?,

@@ -105,7 +105,8 @@ def test_another_thread_runs_and_ctrl_c_stops_the_engine():
     # A shell starts its background jobs with this signal ignored.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     ends = np.random.default_rng(0).random((20_000, 2, 2))
-    layer = _engine.Frame("lines", None, _arrays.flatten(shapely.linestrings(ends), "lines"), [])
+    lines = shapely.linestrings(ends)
+    layer = _engine.Frame("lines", None, _arrays.flatten(lines, shapely.get_type_id(lines)).layer, [])
     threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt) as caught:
         _native.run(_engine.Request("union"), [layer] * 3, _engine.Settings())

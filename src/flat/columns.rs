@@ -26,6 +26,7 @@ pub enum GivenColumn<'a> {
     Cells(&'a [Value<'static>]),
 }
 
+#[derive(PartialEq)]
 pub enum ResultColumn {
     /// Row numbers, counts, or the places of labels. A null is -1.
     Integers(Vec<i64>),

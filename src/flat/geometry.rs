@@ -18,7 +18,7 @@ pub struct FlatLayer<'a> {
 /// The parts of one dimension in a result. Offsets start with 0.
 ///
 /// Rows with one part come before those with several, so that Python can hand each kind to Shapely without a copy.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct FlatParts {
     /// As in a [`FlatLayer`].
     pub coordinates: Vec<f64>,

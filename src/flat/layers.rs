@@ -1,7 +1,9 @@
 //! Makes layers of what Python has, and hands back the result of an operation on them.
 
 use std::path::Path;
+use std::sync::Arc;
 
+use arrow_array::UInt64Array;
 use rayon::prelude::*;
 
 use super::columns::{GivenColumn, ResultColumn, table_of_given};
@@ -10,7 +12,9 @@ use super::{ArrowTable, Run};
 use crate::crs::Crs;
 use crate::kernel::{Dimension, Lists};
 use crate::notice::{Notice, Notices};
+use crate::operations::{Excerpt, Name};
 use crate::parallel::try_map;
+use crate::table::rows_of;
 use crate::{Check, Layer, Options, ReadOptions, Result};
 
 /// A data frame, with only the columns that an operation must read.
@@ -19,6 +23,8 @@ pub struct Frame<'a> {
     pub crs: Option<&'a str>,
     pub geometry: FlatLayer<'a>,
     pub columns: Vec<(&'a str, GivenColumn<'a>)>,
+    /// If `geometry` has only some features, their rows and the length of the frame. The columns are whole.
+    pub excerpt: Option<(&'a [i64], usize)>,
 }
 
 pub enum Source<'a> {
@@ -41,6 +47,7 @@ pub enum Output {
     Table(ArrowTable),
 }
 
+#[derive(PartialEq)]
 pub struct Arrays {
     pub len: usize,
     /// Points, lines and polygons.
@@ -82,7 +89,7 @@ impl Run {
 impl Source<'_> {
     fn to_layer(&self, reading: &ReadOptions) -> Result<Layer> {
         match self {
-            Self::Frame(frame) => frame.to_layer(reading).map_err(|error| error.in_input(frame.name)),
+            Self::Frame(frame) => frame.to_layer(reading),
             Self::Table(table) => table.to_layer(&table.attribute_columns()?, reading),
             Self::File(path) => Layer::read_with(path, reading),
         }
@@ -90,11 +97,26 @@ impl Source<'_> {
 }
 
 impl Frame<'_> {
-    fn to_layer(&self, reading: &ReadOptions) -> Result<Layer> {
+    pub(super) fn to_layer(&self, reading: &ReadOptions) -> Result<Layer> {
+        let mut name = Name::from(self.name);
+        name.excerpt = self.excerpt.map(|(rows, total)| {
+            Arc::new(Excerpt { rows: rows.iter().map(|&row| row as usize).collect(), total })
+        });
+        self.to_layer_named(name.clone(), reading).map_err(|error| name.blame(error))
+    }
+
+    fn to_layer_named(&self, name: Name, reading: &ReadOptions) -> Result<Layer> {
         let shapes = self.geometry.to_shapes()?;
         shapes.check_range()?;
-        let table = table_of_given(&self.columns, shapes.len())?;
+        let table = match self.excerpt {
+            None => table_of_given(&self.columns, shapes.len())?,
+            Some((rows, total)) => {
+                let rows = UInt64Array::from_iter_values(rows.iter().map(|&row| row as u64));
+                rows_of(&table_of_given(&self.columns, total)?, &rows)?
+            }
+        };
         Ok(Layer {
+            name,
             crs: self.crs.and_then(Crs::parse),
             decimal_mark: reading.given_decimal_mark()?,
             is_lent: true,
@@ -104,7 +126,7 @@ impl Frame<'_> {
 }
 
 impl Arrays {
-    fn of(layer: &Layer) -> Self {
+    pub(super) fn of(layer: &Layer) -> Self {
         let changed = layer.changes.rows.as_ref().map(|rows| layer.shapes.select(rows));
         let shapes = changed.as_ref().unwrap_or(&layer.shapes);
         let columns = layer.table.schema_ref().fields().par_iter().zip(layer.table.columns());

@@ -5,6 +5,8 @@
 #[cfg(feature = "geoparquet")]
 mod columns;
 #[cfg(feature = "geoparquet")]
+mod excerpts;
+#[cfg(feature = "geoparquet")]
 mod geometry;
 #[cfg(feature = "geoparquet")]
 mod layers;
@@ -22,6 +24,7 @@ use crate::{Error, Options};
 pub use {
     crate::formats::ArrowTable,
     columns::{GivenColumn, ResultColumn},
+    excerpts::excerpt_rows,
     geometry::{FlatLayer, FlatParts},
     layers::{Arrays, Frame, Outcome, Output, Source, dissolve_groups, problems_of},
 };

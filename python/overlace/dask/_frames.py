@@ -148,7 +148,8 @@ def _pack(partition: GeoDataFrame, name: str, how: str, make_valid: bool) -> tup
     is_lost = is_point_with_no_place(geometries)
     warn_of_features("a partition", is_lost, NO_PLACE)
     geometries = np.where(is_lost, None, geometries)  # type: ignore[call-overload]
-    types = _Types(_checks.dimensions_in(geometries), geometries[~shapely.is_missing(geometries)][:1])
+    dimensions = _checks.dimensions_in(shapely.get_type_id(geometries))
+    types = _Types(dimensions, geometries[~shapely.is_missing(geometries)][:1])
     return _Packed(name, 0, _tables.of_geometries(geometries), _join.attributes(partition, how)), types
 
 

@@ -157,7 +157,7 @@ fn bare_layer(name: &str, shapes: Shapes, crs: Option<&str>) -> Result<Layer> {
     Ok(Layer { crs: crs.and_then(Crs::parse), ..Layer::new(name, shapes, table) })
 }
 
-fn bounds_of([left, bottom, right, top]: Corners) -> Bounds {
+pub(super) fn bounds_of([left, bottom, right, top]: Corners) -> Bounds {
     let bounds = Bounds { min: Point::new(left, bottom), max: Point::new(right, top) };
     if left <= right && bottom <= top { bounds } else { Bounds::EMPTY }
 }
