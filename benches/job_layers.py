@@ -59,9 +59,10 @@ def districts() -> GeoDataFrame:
     return frame(hexagons(west + 500, south + 500, west + SIDE + 2_000, south + SIDE + 2_000, 1_500))
 
 
-def with_circle(layer: GeoDataFrame) -> list[GeoDataFrame]:
+def with_circle(layer: GeoDataFrame, radius: float = 0.48) -> list[GeoDataFrame]:
+    """The radius is a share of its width."""
     west, south, east, north = layer.total_bounds
-    return [layer, frame([shapely.Point((west + east) / 2, (south + north) / 2).buffer(0.48 * (east - west), 64)])]
+    return [layer, frame([shapely.Point((west + east) / 2, (south + north) / 2).buffer(radius * (east - west), 64)])]
 
 
 #: The operation of each job, and its layers. A dissolve goes by the column `group`.
@@ -81,4 +82,13 @@ JOBS: dict[str, tuple[str, Callable[[Maker], list[GeoDataFrame]]]] = {
     "clip-tracks": ("clip", lambda make: with_circle(make.tracks(3_000))),
     "cut-flows": ("intersection", lambda make: [make.flows(10_000), districts()]),
     "locate-towns": ("intersection", lambda make: [make.towns(500_000), counties()]),
+}
+#: Jobs in which reading a frame is most of the work. They are timed from Python alone.
+SMALL_JOBS: dict[str, tuple[str, Callable[[Maker], list[GeoDataFrame]]]] = {
+    "clip-by-small-mask": ("clip", lambda make: with_circle(parcels(make.scaled(200_000), 6), 0.01)),
+    "cut-by-small-mask": ("intersection", lambda make: with_circle(parcels(make.scaled(200_000), 6), 0.01)),
+    "locate-in-districts": (
+        "intersection",
+        lambda make: [frame(shapely.points(make.places(make.scaled(500_000)))), districts()],
+    ),
 }

@@ -21,7 +21,7 @@ import numpy as np
 import overlace
 import pandas as pd
 import shapely
-from job_layers import JOBS, Maker
+from job_layers import JOBS, SMALL_JOBS, Maker
 from workloads import write_pair
 
 SECONDS, BYTES = 20, 6 << 30
@@ -52,23 +52,23 @@ def timed(call: Callable[[], T]) -> tuple[T, float]:
     return results[0], median(times)
 
 
-def by_geopandas(operation: str, layers: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+def by_geopandas(operation: str, layers: list[gpd.GeoDataFrame], keeps_type: bool = True) -> gpd.GeoDataFrame:
     """The quickest way that GeoPandas offers."""
     if operation == "dissolve":
         method = "coverage" if "STATEFP" in layers[0] else "unary"
         return layers[0][["group", "geometry"]].dissolve("group", as_index=False, method=method)
     if operation == "clip":
-        return gpd.clip(*layers, keep_geom_type=True)
+        return gpd.clip(*layers, keep_geom_type=keeps_type)
     if operation == "intersection" and layers[0].geometry.iloc[0].geom_type == "Point":
         return gpd.sjoin(*layers)
     return gpd.overlay(*layers, how=operation, keep_geom_type=True)
 
 
-def by_package(operation: str, layers: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+def by_package(operation: str, layers: list[gpd.GeoDataFrame], keeps_type: bool = True) -> gpd.GeoDataFrame:
     if operation == "dissolve":
         return overlace.dissolve(layers[0][["group", "geometry"]], "group", as_index=False)
     if operation == "clip":
-        return overlace.clip(layers[0], layers[1], keep_geom_type=True)
+        return overlace.clip(layers[0], layers[1], keep_geom_type=keeps_type)
     return overlace.overlay(layers[0], layers[1], how=operation, keep_geom_type=True)  # type: ignore[arg-type]
 
 
@@ -116,21 +116,42 @@ def measure(command: str, operation: str, folder: Path) -> Seconds:
     return Seconds(their_time, command_time, python_time)
 
 
+def compare_small_jobs(names: list[str], make: Maker) -> int:
+    """How many are right. A clip keeps all types, which is quicker, and GeoPandas has its index from the first call."""
+    print("\n| small job | GeoPandas, s | Python, s | GeoPandas / Python |\n|---|--:|--:|--:|")
+    right = 0
+    for name in names:
+        operation, make_layers = SMALL_JOBS[name]
+        layers = [own.assign(**{f"{side}_id": own.index}) for side, own in zip("ab", make_layers(make), strict=True)]
+        (theirs, their_time), (ours, our_time) = (
+            timed(partial(call, operation, layers, keeps_type=False)) for call in (by_geopandas, by_package)
+        )
+        try:
+            check("the package", ours, theirs)
+        except Wrong as fault:
+            print(f"| {name} | {fault} | | |", flush=True)
+            continue
+        print(f"| {name} | {their_time:.3f} | {our_time:.3f} | {their_time / our_time:.1f} |", flush=True)
+        right += 1
+    return right
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=list(JOBS), help=", ".join(JOBS))
+    known = [*JOBS, *SMALL_JOBS]
+    parser.add_argument("names", nargs="*", default=known, help=", ".join(known))
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the number of features")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--folder", type=Path, default=Path("target/workloads"), help="keeps the inputs")
     parser.add_argument("--command", default="overlace")
     args = parser.parse_args()
-    if unknown := [name for name in args.names if name not in JOBS]:
+    if unknown := [name for name in args.names if name not in known]:
         parser.error(f"there is no job {unknown[0]}")
 
     print("\n| job | GeoPandas, s | command, s | Python, s | GeoPandas / command | GeoPandas / Python |")
     print(f"|---|{'--:|' * 5}")
     ratios = []
-    for name in args.names:
+    for name in (name for name in args.names if name in JOBS):
         (operation, make_layers), folder = JOBS[name], args.folder / f"{name}-{args.scale:g}-{args.seed}"
         if not (folder / "a.parquet").exists():
             write_pair(folder, make_layers(Maker(args.seed, args.scale)), ["parquet"])
@@ -146,8 +167,10 @@ def main() -> None:
         columns = list(zip(*ratios, strict=True))
         print(f"| least | | | | {' | '.join(f'{min(column):.1f}' for column in columns)} |")
         print(f"| geometric mean | | | | {' | '.join(f'{geometric_mean(column):.1f}' for column in columns)} |")
-    print(f"\n{len(ratios)} of {len(args.names)} jobs right")
-    sys.exit(len(ratios) < len(args.names))
+    small = [name for name in args.names if name in SMALL_JOBS]
+    right = len(ratios) + (compare_small_jobs(small, Maker(args.seed, args.scale)) if small else 0)
+    print(f"\n{right} of {len(args.names)} jobs right")
+    sys.exit(right < len(args.names))
 
 
 if __name__ == "__main__":
