@@ -86,7 +86,10 @@ pub(crate) const BATCH: usize = 1 << 15;
 
 /// Cuts `0..len` into batches.
 pub(crate) fn batches(len: usize) -> impl IndexedParallelIterator<Item = Range<usize>> {
-    (0..len.div_ceil(BATCH)).into_par_iter().with_max_len(1).map(move |batch| batch * BATCH..len.min((batch + 1) * BATCH))
+    (0..len.div_ceil(BATCH))
+        .into_par_iter()
+        .with_max_len(1)
+        .map(move |batch| batch * BATCH..len.min((batch + 1) * BATCH))
 }
 
 /// Reads an item from each cache line, so that later reads in any order find it there. These reads do not depend on

@@ -69,6 +69,14 @@ fn stats_list_the_stages() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_run_on_one_thread_spends_all_its_time_so() {
+    let outcome = Desk::new().run("union counties.geojson zones.geojson -o - --stats --threads 1");
+    let share = outcome.stderr.lines().find_map(|line| line.strip_prefix("time on one thread"));
+    assert_eq!(share.map(str::trim), Some("100.0 %"));
+}
+
+#[test]
 fn every_subcommand_has_an_example_and_completions() {
     let desk = Desk::new();
     let (help, completions) = (desk.run("--help").stdout, desk.run("completions bash").stdout);

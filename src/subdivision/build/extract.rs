@@ -52,7 +52,7 @@ impl Extract {
             })
             .collect();
         dcel.edges = HalfEdges { links: links.into(), faces: left_of.into() };
-        dcel.faces = boundaries(&dcel.edges, kept_faces.len());
+        dcel.faces = boundaries(&dcel, kept_faces.len());
         Self { dcel, edges, faces: kept_faces }
     }
 }
@@ -80,21 +80,31 @@ fn vertices_of(
 }
 
 /// Edges are in sweep order, so a cycle is first met at the lowest edge of its leftmost vertex. It goes round a
-/// hole if its face is below that edge.
-fn boundaries(edges: &HalfEdges, face_count: usize) -> Table<FaceId, Option<Boundaries>> {
+/// hole if its face is below that edge. A walk ends as soon as it shows that its start is not that edge.
+fn boundaries(dcel: &Dcel<HalfEdges>, face_count: usize) -> Table<FaceId, Option<Boundaries>> {
+    let (edges, is_unbounded) = (&dcel.edges, dcel.is_unbounded());
     let mut faces: Table<FaceId, Boundaries> = vec![Boundaries::default(); face_count].into();
     let mut is_walked: Table<HalfEdgeId, bool> = vec![false; edges.links.len()].into();
     for first in edges.ids().flat_map(|edge| [edge.backward(), edge.forward()]) {
-        if is_walked[first] {
+        if edges.next(first).edge().min(edges.prev(first).edge()) < first.edge() {
+            continue;
+        }
+        let face = &mut faces[edges.left(first)];
+        if first.is_forward() && !is_unbounded {
+            // The outside is the first face, and has only holes.
+            face.outer = face.outer.or((edges.left(first).index() > 0).then_some(first));
             continue;
         }
         let mut is_outer = first.is_forward();
-        for half in edges.cycle(first) {
-            is_walked[half] = true;
+        let is_new = edges.cycle(first).all(|half| {
             is_outer |= edges.origin(half) == infinity();
+            half.edge() >= first.edge() && !std::mem::replace(&mut is_walked[half], true)
+        });
+        match (is_new, is_outer) {
+            (true, true) => face.outer = Some(first),
+            (true, false) => face.holes.push(first),
+            (false, _) => {}
         }
-        let face = &mut faces[edges.left(first)];
-        if is_outer { face.outer = Some(first) } else { face.holes.push(first) }
     }
     faces.into_vec().into_iter().map(Some).collect()
 }

@@ -1,7 +1,5 @@
 //! The arrangement of edges that may be infinite. Those end on a frame, which is swept with them.
 
-use rayon::prelude::*;
-
 use crate::Result;
 use crate::dcel::EdgeId;
 use crate::faces::Arrangement;
@@ -12,11 +10,14 @@ use crate::sweep::{Path, Paths, Source};
 /// The source that marks the edges of the frame.
 const FRAME: Source = Source::MAX;
 
-/// Sites, and edges that each name two of them and have a source.
+/// Edges, each with its source.
 #[derive(Default)]
 pub(crate) struct EdgeList {
-    pub sites: Vec<Extended>,
-    pub edges: Vec<([u32; 2], Source)>,
+    /// Plain points sweep faster.
+    finite: Vec<([Point; 2], Source)>,
+    infinite: Vec<([Extended; 2], Source)>,
+    /// One past the last source.
+    pub next_source: Source,
 }
 
 impl EdgeList {
@@ -27,36 +28,31 @@ impl EdgeList {
         list
     }
 
-    pub fn add_site(&mut self, site: Extended) -> u32 {
-        self.sites.push(site);
-        self.sites.len() as u32 - 1
-    }
-
+    /// Sources must come in ascending order.
+    #[inline]
     pub fn add(&mut self, ends: [Extended; 2], source: Source) {
-        let ends = ends.map(|end| self.add_site(end));
-        self.edges.push((ends, source));
+        self.next_source = source + 1;
+        match ends.map(Extended::finite) {
+            [Some(from), Some(to)] => self.finite.push(([from, to], source)),
+            _ => self.infinite.push((ends, source)),
+        }
     }
 
-    pub fn arrange(mut self) -> Result<Arrangement<Extended>> {
-        // Plain points sweep faster.
-        if let Some(points) = self.sites.iter().map(|site| site.finite()).collect::<Option<Vec<Point>>>() {
-            return arrange_edges(&points, &self.edges);
+    pub fn arrange(self) -> Result<Arrangement<Extended>> {
+        if self.infinite.is_empty() {
+            return arrange(&paths_of(&self.finite));
         }
-        (0..4)
-            .for_each(|side| self.add([side, (side + 1) % 4].map(|corner| Extended::CORNERS[corner]), FRAME));
-        arrange_edges(&self.sites, &self.edges)
+        let finite = self.finite.into_iter().map(|(ends, source)| (ends.map(Extended::from), source));
+        let frame =
+            (0..4).map(|side| ([side, (side + 1) % 4].map(|corner| Extended::CORNERS[corner]), FRAME));
+        arrange(&paths_of(&Vec::from_iter(finite.chain(self.infinite).chain(frame))))
     }
 }
 
-fn arrange_edges<S: Site + Into<Extended>>(
-    sites: &[S],
-    edges: &[([u32; 2], Source)],
-) -> Result<Arrangement<Extended>> {
-    let segments: Vec<[S; 2]> =
-        edges.par_iter().map(|(ends, _)| ends.map(|end| sites[end as usize])).collect();
+fn paths_of<S: Site>(edges: &[([S; 2], Source)]) -> Paths<'_, S> {
     let mut paths = Paths::default();
-    segments.iter().zip(edges).for_each(|(segment, &(_, source))| paths.add(segment, Path::Boundary(source)));
-    arrange(&paths)
+    edges.iter().for_each(|(ends, source)| paths.add(ends, Path::Boundary(*source)));
+    paths
 }
 
 pub(super) fn arrange<S: Site + Into<Extended>>(paths: &Paths<'_, S>) -> Result<Arrangement<Extended>> {

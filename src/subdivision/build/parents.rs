@@ -25,17 +25,11 @@ fn flip(a: FaceId, b: FaceId) -> u32 {
 impl<'a, R: Links> Parent<'a, R> {
     /// Adds the records as they are, in their own order.
     pub fn add_to(list: &mut EdgeList, dcel: &'a Dcel<R>) -> Self {
-        let first = list.edges.last().map_or(0, |(_, last)| last + 1);
-        let mut sites: Table<VertexId, u32> = vec![0; dcel.points.len()].into();
-        dcel.vertex_ids().for_each(|vertex| sites[vertex] = list.add_site(dcel.points[vertex].into()));
+        let first = list.next_source;
         let edge_count = dcel.edge_ids().last().map_or(0, |last| last.index() + 1);
         let mut flips = vec![0; edge_count];
         for edge in dcel.edge_ids() {
-            let ends = edge.halves().map(|half| match dcel.edges.origin(half) {
-                far if far == infinity() => list.add_site(dcel.geometry(half)[0]),
-                vertex => sites[vertex],
-            });
-            list.edges.push((ends, first + edge.index() as Source));
+            list.add(dcel.geometry(edge.forward()), first + edge.index() as Source);
             flips[edge.index()] = flip(dcel.edges.left(edge.forward()), dcel.edges.left(edge.backward()));
         }
         for (segment, face) in dcel.frame() {

@@ -120,3 +120,61 @@ impl<S: Site> EdgeRecords<S> {
         S::line(self.geometry(first)).meet(&S::line(self.geometry(second)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::{BTreeMap, BTreeSet};
+
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use super::paths::Path;
+    use super::*;
+    use crate::kernel::Point;
+    use crate::testing::seeded;
+
+    type Corner = (i32, i32);
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        /// Short steps on a small lattice repeat many segments, in both directions and within one path.
+        #[test]
+        fn each_slab_has_the_segments_that_reach_into_it(
+            walks in vec((0..6u32, 0..8i32, vec((-2..3i32, -1..2i32), 1..30)), 1..20),
+            borders in proptest::collection::btree_set(-4..12, 0..6),
+        ) {
+            let (mut expected, mut lines) = (BTreeMap::<[Corner; 2], BTreeSet<Source>>::new(), Vec::new());
+            for (source, start, steps) in &walks {
+                let mut corners = vec![(*start, 0)];
+                for (dx, dy) in steps {
+                    let from = corners[corners.len() - 1];
+                    let to = (from.0 + dx, (from.1 + dy).clamp(0, 2));
+                    let sources = expected.entry([from.min(to), from.max(to)]).or_default();
+                    *sources = &*sources ^ &BTreeSet::from([*source]);
+                    corners.push(to);
+                }
+                lines.push(Vec::from_iter(corners.iter().map(|&(x, y)| Point::new(x.into(), y.into()))));
+            }
+            let mut paths = Paths::default();
+            lines.iter().zip(&walks).for_each(|(line, walk)| paths.add(line, Path::Boundary(walk.0)));
+            let inner = borders.into_iter().map(f64::from);
+            let borders = Vec::from_iter([f64::NEG_INFINITY].into_iter().chain(inner).chain([f64::INFINITY]));
+            let deals = paths.deal(&borders);
+            for (slab, &[left, right]) in borders.array_windows().enumerate() {
+                let runs = Vec::from_iter(deals.iter().flat_map(|deal| &deal[slab]).copied());
+                let records = EdgeRecords::of_slab(&runs, &(left..right));
+                let found = (0..records.len()).map(|segment| {
+                    let ends = records.geometry(segment as u32).map(|Point { x, y }| (x as i32, y as i32));
+                    (ends, records.sources(segment).to_vec())
+                });
+                let reaching = expected.iter().filter(|([from, to], sources)| {
+                    from != to && !sources.is_empty() && f64::from(from.0) < right && left <= f64::from(to.0)
+                });
+                let reaching = reaching.map(|(&ends, sources)| (ends, Vec::from_iter(sources.iter().copied())));
+                prop_assert_eq!(Vec::from_iter(found), Vec::from_iter(reaching));
+                prop_assert!(records.sites.is_sorted_by(|a, b| a < b));
+            }
+        }
+    }
+}

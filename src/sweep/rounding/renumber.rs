@@ -93,3 +93,31 @@ pub(super) fn renumber<S: Site>(
         },
     );
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn moving_in_place_gives_what_a_copy_does(steps in proptest::collection::vec([0..5usize, 0..5, 0..5], 0..20)) {
+            let old_count = steps.iter().map(|[kept, dropped, _]| kept + dropped).sum();
+            let (mut order, mut old, mut new, mut expected) = (Order::new(old_count), 0, old_count, Vec::new());
+            for [kept, dropped, added] in steps {
+                for run in [old..old + kept, new..new + added] {
+                    expected.extend(2 * run.start..2 * run.end);
+                    order.push(run);
+                }
+                (old, new) = (old + kept + dropped, new + added);
+            }
+            let mut items = Vec::from_iter(0..2 * new);
+            order.apply(&mut items, 2);
+            prop_assert_eq!(items, expected);
+        }
+    }
+}
