@@ -16,6 +16,8 @@ pub(crate) struct ExactGraph<S> {
     pub(super) close: Vec<VertexId>,
     /// An input segment for each label that has an edge with a moved end, in the order of the labels.
     pub(super) carriers: Vec<(u32, [S; 2])>,
+    /// For each of the last labels, which were given after the sweep, the one that it replaced.
+    pub(super) replaced: Vec<u32>,
 }
 
 impl<S: Site> ExactGraph<S> {
@@ -27,6 +29,8 @@ impl<S: Site> ExactGraph<S> {
     /// The same for consecutive edges with one label.
     pub(super) fn carrier_between(&self, label: u32, ends: [VertexId; 2]) -> [S; 2] {
         if ends.iter().any(|&end| self.moved[end]) {
+            let later = (label as usize + self.replaced.len()).checked_sub(self.graph.sources.len());
+            let label = later.map_or(label, |later| self.replaced[later]);
             self.carriers[self.carriers.partition_point(|&(other, _)| other < label)].1
         } else {
             ends.map(|end| self.graph.sites[end])
@@ -34,9 +38,8 @@ impl<S: Site> ExactGraph<S> {
     }
 
     pub(super) fn set_sources(&mut self, edge: EdgeId, sources: impl Iterator<Item = Source>) {
-        let label = self.graph.sources.len() as u32;
-        self.carriers.push((label, self.carrier(edge)));
-        self.graph.labels[edge] = label;
+        self.replaced.push(self.graph.labels[edge]);
+        self.graph.labels[edge] = self.graph.sources.len() as u32;
         self.graph.sources.push_list(sources);
     }
 

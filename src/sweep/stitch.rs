@@ -111,7 +111,15 @@ impl<S: Site> Stitched<S> {
         let SlabGraph { above, moved, close, carriers, crossings, .. } = self.graph;
         let (sites, below, labels) = (sites.into(), below.into(), labels.into());
         let graph = PlanarGraph { sites, below, point_sources, edges, labels, sources };
-        ExactGraph { graph, above: above.into(), moved: moved.into(), close, crossings, carriers }
+        ExactGraph {
+            graph,
+            above: above.into(),
+            moved: moved.into(),
+            close,
+            crossings,
+            carriers,
+            replaced: Vec::new(),
+        }
     }
 }
 

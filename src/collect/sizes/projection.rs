@@ -127,7 +127,7 @@ impl Projection {
         sample.extend(near.iter().take(SAMPLE));
 
         let clamped = |point| within.nearest_to(point);
-        sample.into_iter().fold(Distortion::default(), |worst, (shape, bounds)| {
+        let of_features = sample.into_par_iter().map(|(shape, bounds)| {
             let mut scales = self.scales(shape, bounds, &|point| point);
             let [least, most] = [f64::min, f64::max].map(|pick| scales.iter().copied().reduce(pick));
             if [bounds.min, bounds.max].into_iter().any(|corner| clamped(corner) != corner) {
@@ -135,11 +135,13 @@ impl Projection {
             }
             let errors = scales.into_iter().map(|scale| (scale - 1.0).abs());
             Distortion {
-                of_sizes: errors.fold(worst.of_sizes, f64::max),
-                of_shares: worst
-                    .of_shares
-                    .max(most.zip(least).map_or(0.0, |(most, least)| most / least - 1.0)),
+                of_sizes: errors.fold(0.0, f64::max),
+                of_shares: most.zip(least).map_or(0.0, |(most, least)| most / least - 1.0),
             }
+        });
+        of_features.reduce(Distortion::default, |a, b| Distortion {
+            of_sizes: a.of_sizes.max(b.of_sizes),
+            of_shares: a.of_shares.max(b.of_shares),
         })
     }
 
