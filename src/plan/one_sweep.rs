@@ -42,10 +42,14 @@ pub(super) fn is_one_sweep_cheaper(groups: [Group<'_, '_>; 2]) -> bool {
         let overhead = if is_deep[layer] { OVERHEAD as f64 / 2.0 * features_per_point(layer) } else { 0.0 };
         weight * depth(1 - layer, edge) * (1.0 + overhead)
     });
-    let together = deep().flat_map(edges).map(|(layer, edge, weight)| {
-        let crossings: usize = indexes.iter().flatten().map(|index| index.crossings(edge)).sum();
-        let faces = crossings as f64 / 2.0 + features_per_point(layer);
-        weight * faces * (POINTS_PER_FACE + depth(0, edge) * depth(1, edge) / PAIRS_PER_POINT)
+    let together = (0..2).flat_map(edges).map(|(layer, edge, weight)| {
+        let crossings = indexes.iter().flatten().map(|index| index.crossings(edge)).sum::<usize>() as f64;
+        let of_pairs = depth(0, edge) * depth(1, edge) / PAIRS_PER_POINT;
+        match is_deep[layer] {
+            true => weight * (crossings / 2.0 + features_per_point(layer)) * (POINTS_PER_FACE + of_pairs),
+            // The other layer makes these faces by either route, but only here do they have many owners.
+            false => weight * crossings * of_pairs,
+        }
     });
     let budget = sum_up_to(SMALL_COST.max(MAX_COST_PER_POINT * (points[0] + points[1])) as f64, apart);
     sum_up_to(budget, together) < budget
