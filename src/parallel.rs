@@ -116,31 +116,17 @@ pub(crate) fn filled<T: Copy + Send>(value: T, len: usize) -> Vec<T> {
     items
 }
 
-/// Joins pieces into one array, converting each item. `convert` is told which piece the item is from.
-pub(crate) fn concatenate<'a, T: Sync + 'a, U: Copy + Send>(
-    pieces: impl Iterator<Item = &'a [T]>,
-    convert: impl Fn(usize, &T) -> U + Sync,
-) -> Vec<U> {
-    let pieces: Vec<&[T]> = pieces.collect();
-    let first = pieces.iter().enumerate().find_map(|(number, piece)| Some(convert(number, piece.first()?)));
-    let Some(filler) = first else { return Vec::new() };
-    let len = pieces.iter().map(|piece| piece.len()).sum();
-    if len < BATCH {
-        let mut joined = Vec::with_capacity(len);
-        for (number, piece) in pieces.into_iter().enumerate() {
-            joined.extend(piece.iter().map(|item| convert(number, item)));
-        }
-        return joined;
-    }
+/// Joins pieces into one array.
+pub(crate) fn concatenate<T: Copy + Send + Sync>(pieces: &[Vec<T>]) -> Vec<T> {
+    let len = pieces.iter().map(Vec::len).sum();
+    let Some(&filler) = pieces.iter().flatten().next().filter(|_| len >= BATCH) else {
+        return pieces.concat();
+    };
     // Filled and then overwritten, since a parallel `collect` would have to find the piece for every item.
     let mut joined = filled(filler, len);
     let mut room = joined.as_mut_slice();
     let places: Vec<_> = pieces.iter().filter_map(|piece| room.split_off_mut(..piece.len())).collect();
-    places.into_par_iter().zip(pieces).enumerate().for_each(|(number, (places, piece))| {
-        for (place, item) in places.iter_mut().zip(piece) {
-            *place = convert(number, item);
-        }
-    });
+    places.into_par_iter().zip(pieces).for_each(|(places, piece)| places.copy_from_slice(piece));
     joined
 }
 

@@ -106,7 +106,7 @@ impl EdgeIndex {
         };
         let blocks: Vec<_> =
             Vec::from_iter(parts(0..count, MIN_SHARED)).into_par_iter().map(in_block).collect();
-        concatenate(blocks.iter().map(Vec::as_slice), |_, &item| item)
+        concatenate(&blocks)
     }
 
     /// The edge of least finite cost, with that cost. No edge in a box may cost less than its `floor`.

@@ -142,12 +142,15 @@ impl Layer {
 
     /// The notice that neither of those gives it one type.
     pub(crate) fn mixed_kinds_notice(&self) -> Option<&'static str> {
-        let is_mixed = self.dimensions().count() > 1;
-        is_mixed.then_some("it mixes points, lines or polygons, so it has no one geometry type")
+        self.is_mixed().then_some("it mixes points, lines or polygons, so it has no one geometry type")
+    }
+
+    pub(super) fn is_mixed(&self) -> bool {
+        self.dimensions().count() > 1
     }
 
     fn only_dimension(&self) -> Option<Dimension> {
-        self.dimensions().next().filter(|_| self.dimensions().count() == 1)
+        self.dimensions().next().filter(|_| !self.is_mixed())
     }
 
     fn dimensions(&self) -> impl Iterator<Item = Dimension> {

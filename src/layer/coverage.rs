@@ -8,7 +8,6 @@ use arrow_schema::Field;
 
 use super::measuring::Measured;
 use super::{Changes, Coverage, Layer};
-use crate::kernel::Dimension;
 use crate::notice::Notices;
 use crate::operations::{Findings, Problem, check_shapes, clean_shapes};
 use crate::table::table_of;
@@ -157,7 +156,6 @@ impl Layer {
     /// The same with the first vertex of each feature for its geometry, if its features differ in dimension.
     #[cfg(feature = "cli")]
     pub(crate) fn as_points_if_mixed(&self) -> Option<Self> {
-        let dimensions = Dimension::ALL.iter().filter(|&&dimension| self.shapes.has(dimension));
-        (dimensions.count() > 1).then(|| Self { shapes: self.shapes.first_points(), ..self.clone() })
+        self.is_mixed().then(|| Self { shapes: self.shapes.first_points(), ..self.clone() })
     }
 }
